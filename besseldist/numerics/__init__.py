@@ -1,0 +1,1 @@
+"""Inversion, quadrature, root finding, interpolation and precision. Nothing here knows a model."""

@@ -1,0 +1,1 @@
+"""The mathematics: each transform written once, for every precision."""

@@ -1,0 +1,180 @@
+"""Jin and Nagai's triple series for E[(2 rho)^p U^q], from their section 4.2.
+
+With x = x0^2, the moment is exp(-delta x / 2 - delta^2 v / 2) times the sum over n, j and l of
+
+    x^n (delta / 2)^(j + l) (-1)^(p + 1 + q + j) / (n! j! l!) int_0^1 J(v, s, -1/2, n, j + p + 1, l + q) ds.
+
+In J the 2F1 is a polynomial in 1 / T^2, where T = (1 - s) / (1 + s) = tanh(tau). Multiplied out, every
+integral is one of M(a, l) = int_0^inf tanh(tau)^a tau^l (2 cosh tau)^(-1/2) dtau, which depend on
+neither delta nor x and follow from a recurrence with positive terms. The series is cut where a majorant
+shows the rest to be negligible, and that majorant also gives the precision that its cancellation needs.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from flint import arb, arb_mat
+from scipy.special import gammaln, logsumexp
+
+from ..numerics.arithmetic import Balls, ball, balls
+from ..numerics.errors import AccuracyError
+from ..numerics.estimate import spread
+from ..numerics.inputs import Array
+
+MAX_ORDER = 1600
+"""The most powers of delta that the series will take."""
+MAX_START_ORDER = 400
+"""The most powers of x0^2 that the series will take."""
+MAX_WORK = 4e7
+"""The most multiplications, counted at 500 bits: about a minute."""
+
+
+@dataclass(frozen=True)
+class Cut:
+    """Keep n < `starts` and j + l < `drifts`. The rest is below exp(log_rest), no term above exp(log_largest)."""
+
+    starts: int
+    drifts: int
+    log_rest: float
+    log_largest: float
+
+    def bits(self, depth: float) -> int:
+        return math.ceil((depth + max(self.log_largest, 0)) / math.log(2)) + 48
+
+    def work(self, depth: float) -> float:
+        n, m = self.starts, self.drifts
+        integrals = (m + n) * m * 4 + m * depth
+        return (integrals + 2 * n * m * min(n, m) + (m + n) ** 2 * m * (n > 1) / 30) * (
+            1 + (self.bits(depth) / 500) ** 1.4
+        ) / 2
+
+
+def _log_power(base: float, exponents: Array) -> Array:
+    return exponents * math.log(base) if base > 0 else np.where(exponents == 0, 0, -np.inf)
+
+
+def _majorant(p: int, q: int, delta: float, x: float, v: float, starts: int, drifts: int) -> Array:
+    """log of a bound on the sum of |terms| with each n and each m = j + l.
+
+    M(a, l) <= l! 2^(l + 1), and the 2F1's coefficients sum to at most a Delannoy number.
+    """
+    m, n = np.arange(drifts), np.arange(starts)[:, None]
+    j = m + p + 1
+    delannoy = np.zeros((starts, drifts + p + 1))
+    for row in range(1, starts):
+        above = delannoy[row - 1]
+        delannoy[row] = np.logaddexp.accumulate(np.logaddexp(above, np.r_[-np.inf, above[:-1]]))
+    over_j = np.logaddexp.accumulate(delannoy[:, j] + gammaln(j + 1) - gammaln(m + 1), axis=1)
+    half = (j + q - n + 1) / 2
+    reciprocal_gamma = np.where(half >= 0.5, -gammaln(np.maximum(half, 0.5)), gammaln(1 - np.minimum(half, 0.5)))
+    return (
+        over_j
+        + _log_power(abs(delta) / math.sqrt(2), m)
+        + _log_power(x / math.sqrt(2), n)
+        + (gammaln(n + 1) - gammaln(n + 0.5) - gammaln(n + 1))
+        + (q * np.log(m + q + 1) + (p + q + 4) / 2 * math.log(2))
+        + (half - 1) * math.log(v)
+        + reciprocal_gamma
+        - delta * (x + delta * v) / 2
+    )
+
+
+def plan(p: int, q: int, delta: float, x0: float, v: float, depth: float) -> Cut | None:
+    """Where to cut for an error of exp(-depth) in units of v, or None if that is past the limits."""
+    x = x0 * x0
+    unit = (p + q) / 2 * math.log(v)
+    starts, drifts = 32 if x else 1, 32 if delta else 1
+    while True:
+        with np.errstate(all="ignore"):
+            bound = _majorant(p, q, delta, x, v, starts, drifts) - unit
+            by_n, by_m = logsumexp(bound, axis=1), logsumexp(bound, axis=0)
+        # Beyond the table the bounds fall faster than geometrically, so its far edge speaks for them.
+        more_n, more_m = (len(b) > 1 and not b[-1] < min(b[-3] - 0.1, -depth - 12) for b in (by_n, by_m))
+        if not (more_n or more_m):
+            break
+        if (more_n and starts == MAX_START_ORDER) or (more_m and drifts == MAX_ORDER):
+            return None
+        starts = min(starts * (1 + more_n), MAX_START_ORDER)
+        drifts = min(drifts * (1 + more_m), MAX_ORDER)
+    kept = [max(1, int(np.sum(np.logaddexp.accumulate(b[::-1]) > -depth - 2))) for b in (by_n, by_m)]
+    cut = Cut(kept[0], kept[1], unit - depth, float(bound.max()))
+    return cut if cut.work(depth) <= MAX_WORK else None
+
+
+def _tanh_integrals(powers: int, orders: int, ops: Balls) -> Array:
+    """M(a, l) / (l! 2^l) for a < powers and l < orders."""
+    # M(0, l) / l! = sum_k binomial(-1/2, k) / (2 k + 1/2)^(l + 1). The terms alternate and are totally
+    # monotone, so the weights of Cohen, Rodriguez Villegas and Zagier (2000) gain a factor 5.8 with each.
+    count = int(ops.bits / 2.5) + 2
+    gain = (3 + arb(8).sqrt()) ** count
+    gain = (gain + 1 / gain) / 2
+    b, c, binomial = arb(-1), -gain, arb(1)
+    terms = np.empty(count, dtype=object)
+    for k in range(count):
+        c = b - c
+        terms[k] = 2 * c * binomial / gain
+        b = b * (2 * (k + count) * (k - count)) / ((2 * k + 1) * (k + 1))
+        binomial = binomial * (2 * k + 1) / (2 * k + 2)
+    table = np.empty((max(powers, 2), orders), dtype=object)
+    divisors = (4 * np.arange(count) + 1).astype(object)
+    for l in range(orders):
+        terms = terms / divisors
+        table[0, l] = terms.sum() + arb(0, 4) / gain
+
+    # By parts: (a + 1/2) M(a + 1, l) = a M(a - 1, l) + l M(a, l - 1), with 1 / sqrt(2) more at a = l = 0.
+    for a in range(len(table) - 1):
+        lower_order = np.r_[arb(2).sqrt() if a == 0 else arb(0), table[a, :-1]]
+        table[a + 1] = (lower_order + 2 * a * table[a - 1] if a else lower_order) / (2 * a + 1)
+    return table[:powers]
+
+
+def _hypergeometric_terms(n: int, j: int, leading: arb) -> Array:
+    """`leading` times the coefficients of 2F1(-j, -n; 1/2 - j - n; .)."""
+    terms = [leading]
+    for k in range(min(j, n)):
+        terms.append(terms[-1] * (-2 * (j - k) * (n - k)) / ((2 * (j + n - k) - 1) * (k + 1)))
+    return np.array(terms, dtype=object)
+
+
+def _sum(p: int, q: int, delta: arb, x: arb, v: arb, cut: Cut, ops: Balls) -> arb:
+    first, starts, drifts = p + 1, cut.starts, cut.drifts
+    half_root = arb(0.5).sqrt()
+    step = delta * half_root
+    integrals = _tanh_integrals(drifts + first + starts - 1, drifts + q, ops)[:, q:]
+
+    # The gamma function sees n and j only through j - n, and the integral only through the power of T.
+    # So sum over n, j and the 2F1's index first, by that difference (rows) and that power (columns).
+    grouped = np.full((drifts + starts - 1, len(integrals)), arb(0), dtype=object)
+    in_n = arb(1)
+    for n in range(starts):
+        leading = in_n * arb(n + 0.5).rising(first)
+        for j in range(drifts):
+            terms = _hypergeometric_terms(n, j + first, leading)
+            top = j + first + n
+            grouped[j - n + starts - 1, top - 2 * len(terms) + 2 : top + 1 : 2] += terms[::-1]
+            leading = leading * step * (n + 0.5 + j + first) / (j + 1)
+        in_n = -in_n * x * half_root / (n + 1)
+    if starts == 1:
+        summed = grouped[np.arange(drifts), first + np.arange(drifts), None] * integrals[first:]
+    else:
+        product = arb_mat(grouped.tolist()) * arb_mat(integrals.tolist())
+        summed = np.array(product.entries(), dtype=object).reshape(len(grouped), drifts)
+
+    in_l = np.array([(-step) ** l * arb(l + 1).rising(q) for l in range(drifts)], dtype=object)
+    halves = [arb(k + first + q - starts + 2) / 2 for k in range(len(grouped))]
+    inverse = np.array([v ** (half - 1) * half.rgamma() for half in halves], dtype=object)
+    total = sum((summed[: len(grouped) - l, l] * inverse[l:]).sum() * in_l[l] for l in range(drifts))
+    return total * half_root ** -(first + q) * (-delta * (x + delta * v) / 2).exp()
+
+
+def bessel_moment(p: int, q: int, delta: float, x0: float, v: float, depth: float) -> arb:
+    """E[(2 rho)^p U^q], as a ball that takes in the truncation error."""
+    cut = plan(p, q, delta, x0, v, depth)
+    if cut is None:
+        raise AccuracyError(
+            f"the moment series would need more than {MAX_ORDER} powers of delta, {MAX_START_ORDER} powers "
+            f"of x0^2 or {MAX_WORK:.0e} multiplications here; use method='auto'"
+        )
+    with balls(cut.bits(depth)) as ops:
+        return _sum(p, q, ball(delta), ball(x0) ** 2, ball(v), cut, ops) + spread(cut.log_rest)
