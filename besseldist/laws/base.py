@@ -100,6 +100,10 @@ class Law(Frozen, ABC):
     def _tails(self, x: Array, finish: Callable[[Array], object]) -> Array:
         """The logit at a flat float64 array, passed through `finish`."""
 
+    def _short_of_underflow(self, x: Array) -> Array:
+        """`x`, with an infinity for any point so remote that its tail and density are surely 0 in float64."""
+        return x
+
     @abstractmethod
     def _locate(self, x: float) -> tuple[int, float]:
         """-1, 0 or 1 as the cdf at an exact point is 0, neither, or 1; and the argument for `_odds`."""
@@ -124,7 +128,8 @@ class Law(Frozen, ABC):
         if dps is not None:
             return each(lambda point: self._precise_tail(point, dps, upper, log), x)
         with np.errstate(over="ignore", under="ignore", invalid="ignore"):
-            return self._tails(x.reshape(-1), _FROM_LOGIT[upper, log]).reshape(x.shape)[()]
+            flat = x.reshape(-1) if log else self._short_of_underflow(x.reshape(-1))
+            return self._tails(flat, _FROM_LOGIT[upper, log]).reshape(x.shape)[()]
 
     def _precise_tail(self, x: float, dps: int, upper: bool, log: bool) -> Any:
         if math.isnan(x):

@@ -77,7 +77,7 @@ class ContinuousLaw(Law):
         return result
 
     def _log_tolerance(self, values: Array) -> Array:
-        return precision.allowance(0.4 * self._rtol, values)
+        return precision.allowance(0.3 * self._rtol, values)
 
     @cached_property
     def _logit_fit(self) -> PiecewiseFit:
@@ -105,7 +105,8 @@ class ContinuousLaw(Law):
             return each(lambda point: self._precise_pdf(point, dps, log), x)
         with np.errstate(over="ignore", under="ignore", invalid="ignore"):
             finish = (lambda y: None) if log else (lambda y: np.exp(y, out=y))
-            return self._density_fit(self._centred(x.reshape(-1)), finish).reshape(x.shape)[()]
+            flat = x.reshape(-1) if log else self._short_of_underflow(x.reshape(-1))
+            return self._density_fit(self._centred(flat), finish).reshape(x.shape)[()]
 
     def _precise_pdf(self, x: float, dps: int, log: bool) -> Any:
         if math.isnan(x):

@@ -15,14 +15,6 @@ def drift_and_start(delta: Real, x0: Real) -> tuple[float, float | str]:
     return delta, x0
 
 
-def ar1_model(beta: Real, c: Real, x0: Real, sigma: Real) -> dict[str, float | str]:
-    """The checked arguments of an AR(1) model sampled to the information c."""
-    model = {"beta": parameter("beta", beta), "c": parameter("c", c, above=0), "x0": start(x0)}
-    if model["x0"] == "stationary" and not abs(ratio(model["beta"])) < 1:
-        raise ValueError(f"x0='stationary' needs -1 < beta < 1, not beta = {float(model['beta'])!r}")
-    return model | {"sigma": parameter("sigma", sigma, above=0)}
-
-
 def _sqrt(x: Fraction) -> Fraction:
     """Exact for a square, and otherwise good to more digits than any `dps`."""
     return Fraction(isqrt(x.numerator * x.denominator << 2 * _ROOT_BITS), x.denominator << _ROOT_BITS)

@@ -4,11 +4,11 @@ from collections.abc import Callable
 from typing import Any, Self
 
 from ..numerics.arithmetic import Arithmetic
-from ..numerics.inputs import Real, parameter
+from ..numerics.inputs import Real, ar1_model, parameter
 from ..transforms import moment_series
 from ..transforms.passage import Passage
 from .frozen import Frozen
-from .parameters import ar1_model, drift_and_start, local_to_unity
+from .parameters import drift_and_start, local_to_unity
 
 MAX_INTEGRAL_DPS = 100
 """The most digits of anything that is an integral of inversions, whose cost grows as dps cubed."""
@@ -35,7 +35,7 @@ class PassageLaw(Frozen):
         The stopping time is in units of sqrt(c). The parameters are delta = (beta - 1) sqrt(c)
         and the start x0 / (sigma c^(1/4)), neither of them rounded.
         """
-        model: dict[str, Any] = ar1_model(beta, c, x0, sigma)
+        model = ar1_model(beta, c, x0, sigma)
         law = cls(*local_to_unity(**model))
         law._set(_model=model)
         return law

@@ -78,4 +78,4 @@ class U1(PassageLaw, ContinuousLaw):
         if self._series_is_quicker(0, order, ops, sums=order):
             return arb(0), [self._series_moment(0, q, ops) for q in orders]
         centre = float(self.median()) if order > 1 else 0.0
-        return arb(centre), self._passage.moments([0, *orders], centre, ops)[1:].balls()
+        return arb(centre), self._passage.moments(orders, centre, ops).balls()

@@ -29,6 +29,11 @@ class Estimate:
         return cls(np.full(shape, -np.inf), ops.real(np.zeros(shape)), np.full(shape, -np.inf))
 
     @classmethod
+    def failures(cls, size: int, ops: Arithmetic) -> Self:
+        """Numbers of which nothing is known, which sends each on to a higher precision."""
+        return cls(np.zeros(size), ops.real(np.ones(size)), np.full(size, np.nan))
+
+    @classmethod
     def from_log(cls, log: Number, ops: Arithmetic, error: Any = 0.0) -> Self:
         """exp(log), with a relative error of `error` beyond the rounding of `log`."""
         scale = floats(log)
@@ -61,6 +66,21 @@ class Estimate:
         value = self.value * factor
         return Estimate(np.broadcast_to(self.scale, value.shape), value, self.log_error + ops.log_size(factor))
 
+    def times_exp(self, log: Number, ops: Arithmetic) -> "Estimate":
+        """The product with exp(log), which may lie far outside float64's range."""
+        scale = self.scale + floats(log)
+        finite = np.isfinite(scale)
+        rest = (ops.real(np.where(finite, self.scale, 0)) - ops.real(np.where(finite, scale, 0))) + log
+        value = self.value * ops.exp(np.where(finite, rest, ops.real(0.0)))
+        rounding = ops.log_size(value) + np.log(ops.eps * (1 + np.abs(np.where(finite, floats(log), 0))))
+        return Estimate(scale, value, np.logaddexp(self.log_error, rounding))
+
+    def over(self, other: "Estimate", ops: Arithmetic) -> "Estimate":
+        relative = np.logaddexp(self.log_relative_error(ops), other.log_relative_error(ops))
+        value = self.value / other.value
+        quotient = Estimate(self.scale, value, relative + ops.log_size(value))
+        return quotient.times_exp(-ops.real(other.scale), ops)
+
     def rescaled(self, scale: Array, ops: Arithmetic) -> "Estimate":
         """The same numbers on a new scale."""
         zero = self.scale == -np.inf
@@ -74,6 +94,9 @@ class Estimate:
         a, b = self.rescaled(scale, ops), other.rescaled(scale, ops)
         return Estimate(scale, a.value + b.value, np.logaddexp(a.log_error, b.log_error))
 
+    def minus(self, other: "Estimate", ops: Arithmetic) -> "Estimate":
+        return self.plus(Estimate(other.scale, -other.value, other.log_error), ops)
+
     def total(self, ops: Arithmetic) -> "Estimate":
         """The sum along the second axis."""
         scale = self.scale.max(axis=1, keepdims=True)
@@ -84,6 +107,11 @@ class Estimate:
         """p / (1 - p), for probabilities p."""
         rest = 1 - self.value * ops.exp(ops.real(np.maximum(self.scale, -1e15)))
         return Estimate(self.scale, self.value / rest, self.log_error - 2 * ops.log_size(rest))
+
+    def probability(self, ops: Arithmetic) -> "Estimate":
+        """The probability p of which these are the odds p / (1 - p)."""
+        one = Estimate.from_log(ops.real(np.zeros(self.value.shape)), ops)
+        return one.plus(self.reciprocal(ops), ops).reciprocal(ops)
 
     def reciprocal(self, ops: Arithmetic) -> "Estimate":
         return Estimate(-self.scale, 1 / self.value, self.log_error - 2 * ops.log_size(self.value))

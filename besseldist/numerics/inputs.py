@@ -134,6 +134,14 @@ def start(x0: Real) -> float | str:
         raise ValueError(f"x0 must be a finite number or 'stationary', not {x0!r}") from None
 
 
+def ar1_model(beta: Real, c: Real, x0: Real, sigma: Real) -> dict[str, Any]:
+    """The checked arguments of an AR(1) model sampled to the information c."""
+    model: dict[str, Any] = {"beta": parameter("beta", beta), "c": parameter("c", c, above=0), "x0": start(x0)}
+    if model["x0"] == "stationary" and not abs(ratio(model["beta"])) < 1:
+        raise ValueError(f"x0='stationary' needs -1 < beta < 1, not beta = {float(model['beta'])!r}")
+    return model | {"sigma": parameter("sigma", sigma, above=0)}
+
+
 def whole(name: str, value: Any, at_least: int, at_most: int) -> int:
     """An integer within the given bounds."""
     problem = f"{name} must be a whole number from {at_least:,} to {at_most:,}, not {value!r}"
@@ -174,3 +182,34 @@ def repeated(value: float, count: int) -> Array:
     column = np.empty(count, dtype=object if isinstance(value, Precise) else float)
     column.fill(value)
     return column
+
+
+def broadcast(dps: int | None, **arguments: Any) -> tuple[tuple[int, ...], list[Array]]:
+    """The common shape of some arrays of points, and each of them flattened to it."""
+    arrays = [points(name, value, dps) for name, value in arguments.items()]
+    try:
+        arrays = list(np.broadcast_arrays(*arrays))
+    except ValueError:
+        shapes = ", ".join(f"{name} {a.shape}" for name, a in zip(arguments, arrays, strict=True))
+        raise ValueError(f"the shapes do not broadcast together: {shapes}") from None
+    return arrays[0].shape, [a.ravel() for a in arrays]
+
+
+def exact_column(column: Array) -> Array:
+    """A column on which sums, products and comparisons are exact, if it was read for `dps`."""
+    if column.dtype != object:
+        return column
+    return np.array([ratio(x) if isinstance(x, float) and math.isfinite(x) else x for x in column], dtype=object)
+
+
+def require(holds: Array, condition: str, **columns: Array) -> None:
+    """Raise an error that names the condition, and the first values that break it."""
+    if not np.all(holds):
+        row = np.argmin(holds)
+        values = ", ".join(f"{name} = {float(column[row])!r}" for name, column in columns.items())
+        raise ValueError(f"the arguments must satisfy {condition}, but {values}")
+
+
+def require_finite(**columns: Array) -> None:
+    for name, column in columns.items():
+        require(np.isfinite(column.astype(float)), f"{name} is finite", **{name: column})

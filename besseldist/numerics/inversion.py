@@ -157,6 +157,8 @@ def _midpoint_rule(
     rows, first = np.arange(size), 0
     while rows.size:
         if first * step > _LAST_U:
+            if not ops.native:
+                raise AccuracyError("the transform decays too slowly to be inverted to this accuracy")
             total[rows] = ops.real(np.nan)
             break
         path, weight = (_native_hyperbola if ops.native else _hyperbola)(step, first, count, ops)
@@ -233,7 +235,7 @@ def invert(transform: Transform, ops: Arithmetic) -> Estimate:
 
 
 def tail_odds(transform: Transform, lower_edge: Callable[[Array], Any], ops: Arithmetic) -> Estimate:
-    """P(A <= v) / P(A > v), from the transform E exp(-g A) on (0, upper).
+    """P(A <= v) / P(A > v), from the transform E exp(-g A).
 
     The smaller tail is the one computed. F(g) / g gives P(A <= v) on a contour right of its pole at 0,
     and -P(A > v) on one between the pole and the first singularity, which `lower_edge(rows)` gives.
@@ -242,7 +244,7 @@ def tail_odds(transform: Transform, lower_edge: Callable[[Array], Any], ops: Ari
     def over(sign: int) -> Callable[..., tuple[Number, Number]]:
         return lambda g, ops, *columns: (transform.terms(g, ops, *columns)[0], sign / g)
 
-    right = replace(transform, terms=over(1))
+    right = replace(transform, terms=over(1), lower=0.0)
     saddle = _find_saddle(right)
     guess = np.exp(saddle.height) * saddle.width / saddle.place / math.sqrt(2 * math.pi)
     small = guess < 0.75  # the guess tends to 1.08 as the probability tends to 1

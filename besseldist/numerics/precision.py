@@ -89,8 +89,11 @@ def resolve(
     return [np.float64(float(x)) for x in found]
 
 
-def signed_logs(formula: Formula, columns: Sequence[Array], rtol: float) -> tuple[Array, Array]:
-    """The sign and log |value| of `formula` at each row, each row in the least precision that will do."""
+def signed_logs(formula: Formula, columns: Sequence[Array], rtol: float, floor: float = -math.inf) -> tuple[Array, Array]:
+    """The sign and log |value| of `formula` at each row, each row in the least precision that will do.
+
+    A value that is surely below exp(floor) needs no digits.
+    """
     size = len(columns[0])
     signs, logs = np.empty(size), np.empty(size)
     with np.errstate(all="ignore"):
@@ -100,26 +103,28 @@ def signed_logs(formula: Formula, columns: Sequence[Array], rtol: float) -> tupl
                 found = formula(ops, *(column[rows] for column in columns))
                 log = (found.scale + np.log(np.abs(found.value))).astype(float)
                 signs[rows], logs[rows] = np.sign(found.value), log
-                rows = rows[~(found.log_relative_error(ops) <= np.log(allowance(rtol / _MARGIN, log)))]
+                accurate = found.log_relative_error(ops) <= np.log(allowance(rtol / _MARGIN, log))
+                rows = rows[~(accurate | (found.log_bound(ops) < floor))]
                 if not rows.size:
                     break
             for row in rows:
-                signs[row], logs[row] = _signed_log(formula, [c[row : row + 1] for c in columns], rtol)
+                signs[row], logs[row] = _signed_log(formula, [c[row : row + 1] for c in columns], rtol, floor)
     return signs, logs
 
 
-def _signed_log(formula: Formula, row: Sequence[Array], rtol: float) -> tuple[float, float]:
-    x = at_row(formula, row, math.ceil(-math.log2(rtol / _MARGIN)))
+def _signed_log(formula: Formula, row: Sequence[Array], rtol: float, floor: float) -> tuple[float, float]:
+    x = at_row(formula, row, math.ceil(-math.log2(rtol / _MARGIN)), floor)
     with balls(80):
         return (0.0, -math.inf) if x == 0 else (float(x.mid().sgn()), float(abs(x).log()))
 
 
-def at_row(formula: Formula, row: Sequence[Array], bits: int) -> arb:
+def at_row(formula: Formula, row: Sequence[Array], bits: int, floor: float = -math.inf) -> arb:
     """`formula` at one row, to `bits` bits. Its own scale says what is too small to tell from 0."""
 
     def compute(ops: Balls) -> list[arb]:
         found = formula(ops, *row)
-        return [or_zero(found.balls()[0], bits, float(found.scale[0]))]
+        (x,) = found.balls()
+        return [arb(0) if ops.log_size(x) < floor else or_zero(x, bits, float(found.scale[0]))]
 
     return tighten(compute, bits)[0]
 
@@ -137,9 +142,9 @@ def evaluate(formula: Formula, columns: Sequence[Array], dps: int | None, rtol: 
     if dps is None:
         if log:
             return logs(formula, columns, rtol)
-        signs, found = signed_logs(formula, columns, rtol)
+        signs, found = signed_logs(formula, columns, rtol, floor=-_UNDERFLOW - 1)
         with np.errstate(over="ignore", under="ignore"):
-            return signs * np.exp(found)
+            return signs * np.exp(found) + 0.0
     result = np.empty(len(columns[0]), dtype=object)
     for i in range(len(result)):
         row = [column[i : i + 1] for column in columns]

@@ -17,7 +17,7 @@ Integrand: TypeAlias = Callable[[Arithmetic, Number, Number, Array], Estimate]
 """f(ops, x, beyond, rows), on flat arrays: the integrand of each row at x.
 
 `beyond` is 1 - x / length, exact near the far end. The result may have a second axis, of
-several integrands that share their work. The first of them guides the search for the peak.
+several integrands that share their work.
 """
 
 _MAX_HALVINGS = 7
@@ -56,21 +56,24 @@ def _sample(f: Integrand, x: Number, beyond: Number, rows: Array, ops: Arithmeti
     return Estimate(*fields).reshape(*x.shape, -1)
 
 
-def find_window(f: Integrand, inverse_length: Array, guess: Any, depth: float) -> Window:
-    """Find each row's peak, starting from x = `guess`, and walk out until the integrand is negligible."""
+def find_window(f: Integrand, inverse_length: Array, guess: Any, depth: float, guide: Integrand | None = None) -> Window:
+    """Find each row's peak, starting from x = `guess`, and walk out until the integrand is negligible.
+
+    An integrand with zeros needs a `guide` for the search: a function of like shape that has one peak.
+    """
     inverse = floats(inverse_length)
     rows = np.arange(len(inverse))
 
     def lowness(s: Array, rows: Array) -> Array:
         x, beyond = stretch(s, inverse[rows, None], DOUBLE)
-        return -_sample(f, x, beyond, rows, DOUBLE).log_bound(DOUBLE)[:, :, 0] - np.log(x * beyond)
+        return -_sample(guide or f, x, beyond, rows, DOUBLE).log_bound(DOUBLE)[:, :, 0] - np.log(x * beyond)
 
     limit = np.full(len(rows), _LIMIT)
     begin = np.minimum(np.log(guess), -np.log(inverse))
     centre, width, _ = minimise(lowness, begin, -limit, limit, smooth=False)
     width = 3 * np.minimum(width, 0.5)
     window = Window(f, inverse_length, centre, width, np.zeros(len(rows)), np.zeros(len(rows)))
-    peak = window.sample(np.zeros((len(rows), 1)), rows, DOUBLE).log_bound(DOUBLE)[:, 0, :1]
+    peak = window.sample(np.zeros((len(rows), 1)), rows, DOUBLE).log_bound(DOUBLE)[:, 0]
 
     for end, direction in ((window.first, -1), (window.last, 1)):
         walking, top = rows, peak
@@ -90,13 +93,13 @@ def find_window(f: Integrand, inverse_length: Array, guess: Any, depth: float) -
     return window
 
 
-def integrate(f: Integrand, inverse_length: Array, guess: Any, ops: Arithmetic) -> Estimate:
+def integrate(f: Integrand, inverse_length: Array, guess: Any, ops: Arithmetic, guide: Integrand | None = None) -> Estimate:
     """The integral of each row's `f` over (0, length), with axes (row, integrand).
 
     The trapezoidal rule converges geometrically here, so that halving its step about doubles
     its digits. The error estimate counts on only one and a half times the digits.
     """
-    window = find_window(f, inverse_length, guess, ops.depth)
+    window = find_window(f, inverse_length, guess, ops.depth, guide)
     usable = np.isfinite(window.first + window.last)
     first = ops.real(np.where(usable, window.first, 0))
     span = ops.real(np.where(usable, window.last, 0)) - first
@@ -116,7 +119,7 @@ def integrate(f: Integrand, inverse_length: Array, guess: Any, ops: Arithmetic) 
     log_mass = mass.log_bound(ops)
     for _ in range(_MAX_HALVINGS):
         between, _ = rule((ops.real(np.arange(count)) + 0.5) * spacing, rows)
-        change = current.plus(between.times(ops.real(-1.0), ops), ops)
+        change = current.minus(between, ops)
         current = current.plus(between, ops).times(ops.real(0.5), ops)
         size = np.maximum(log_mass - current.scale, ops.log_size(current.value))
         discretisation = size + 1.5 * np.minimum(ops.log_size(change.value) - size, 0)

@@ -14,7 +14,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from flint import arb, arb_mat
+from flint import arb, arb_mat, arb_poly
 from scipy.special import gammaln, logsumexp
 
 from ..numerics.arithmetic import Balls, ball, balls
@@ -44,10 +44,9 @@ class Cut:
 
     def work(self, depth: float) -> float:
         n, m = self.starts, self.drifts
-        integrals = (m + n) * m * 4 + m * depth
-        return (integrals + 2 * n * m * min(n, m) + (m + n) ** 2 * m * (n > 1) / 30) * (
-            1 + (self.bits(depth) / 500) ** 1.4
-        ) / 2
+        small = (m + n) * m * 4 + m * depth + 10 * n * m
+        products = (n * m * min(n, m) / 5 + (m + n) ** 2 * m / 30) * (n > 1)
+        return (small + products) * (1 + (self.bits(depth) / 500) ** 1.4) / 2
 
 
 def _log_power(base: float, exponents: Array) -> Array:
@@ -72,7 +71,7 @@ def _majorant(p: int, q: int, delta: float, x: float, v: float, starts: int, dri
         over_j
         + _log_power(abs(delta) / math.sqrt(2), m)
         + _log_power(x / math.sqrt(2), n)
-        + (gammaln(n + 1) - gammaln(n + 0.5) - gammaln(n + 1))
+        - gammaln(n + 0.5)
         + (q * np.log(m + q + 1) + (p + q + 4) / 2 * math.log(2))
         + (half - 1) * math.log(v)
         + reciprocal_gamma
@@ -129,12 +128,28 @@ def _tanh_integrals(powers: int, orders: int, ops: Balls) -> Array:
     return table[:powers]
 
 
-def _hypergeometric_terms(n: int, j: int, leading: arb) -> Array:
-    """`leading` times the coefficients of 2F1(-j, -n; 1/2 - j - n; .)."""
-    terms = [leading]
-    for k in range(min(j, n)):
-        terms.append(terms[-1] * (-2 * (j - k) * (n - k)) / ((2 * (j + n - k) - 1) * (k + 1)))
-    return np.array(terms, dtype=object)
+def _coefficients(first: int, step: arb, start_step: arb, cut: Cut) -> Array:
+    """All but the integral and the gamma function, summed over n, j and the 2F1's index k.
+
+    The gamma function sees n and j only through j - n (the rows), and the integral only through the power
+    of T (the columns). With i = j + first, the falling factorial times the k-th coefficient of
+    2F1(-i, -n; 1/2 - i - n; .) is (-1)^(i + k) Gamma(n + i - k + 1/2) i! n! / (Gamma(n + 1/2) (i - k)! (n - k)! k!).
+    For a fixed u = n - k, the sum over k is therefore a product of two polynomials.
+    """
+    count = first + cut.drifts
+    inverse_factorial = np.array([1 / arb.fac_ui(k) for k in range(max(count, cut.starts))], dtype=object)
+    gamma = np.array([arb(k + 0.5).gamma() for k in range(count + cut.starts)], dtype=object)
+    in_j = np.array([arb(0)] * first + [step**j * arb(j + 1).rising(first) for j in range(cut.drifts)], dtype=object)
+    in_n = np.array([start_step**n / gamma[n] for n in range(cut.starts)], dtype=object)
+    grouped = np.full((cut.drifts + cut.starts - 1, count + cut.starts - 1), arb(0), dtype=object)
+    for u in range(cut.starts):
+        in_k = in_n[u:] * inverse_factorial[: cut.starts - u] * inverse_factorial[u]
+        in_k[1::2] *= -1
+        product = arb_poly((in_j * gamma[u : u + count]).tolist()) * arb_poly(in_k[::-1].tolist())
+        sums = np.array(product.coeffs()[len(in_k) - 1 :], dtype=object)
+        w = np.arange(max(0, first + u + 1 - cut.starts), len(sums))  # i - k
+        grouped[w - first - u + cut.starts - 1, w + u] = sums[w] * inverse_factorial[w]
+    return grouped
 
 
 def _sum(p: int, q: int, delta: arb, x: arb, v: arb, cut: Cut, ops: Balls) -> arb:
@@ -142,19 +157,7 @@ def _sum(p: int, q: int, delta: arb, x: arb, v: arb, cut: Cut, ops: Balls) -> ar
     half_root = arb(0.5).sqrt()
     step = delta * half_root
     integrals = _tanh_integrals(drifts + first + starts - 1, drifts + q, ops)[:, q:]
-
-    # The gamma function sees n and j only through j - n, and the integral only through the power of T.
-    # So sum over n, j and the 2F1's index first, by that difference (rows) and that power (columns).
-    grouped = np.full((drifts + starts - 1, len(integrals)), arb(0), dtype=object)
-    in_n = arb(1)
-    for n in range(starts):
-        leading = in_n * arb(n + 0.5).rising(first)
-        for j in range(drifts):
-            terms = _hypergeometric_terms(n, j + first, leading)
-            top = j + first + n
-            grouped[j - n + starts - 1, top - 2 * len(terms) + 2 : top + 1 : 2] += terms[::-1]
-            leading = leading * step * (n + 0.5 + j + first) / (j + 1)
-        in_n = -in_n * x * half_root / (n + 1)
+    grouped = _coefficients(first, step, -x * half_root, cut)
     if starts == 1:
         summed = grouped[np.arange(drifts), first + np.arange(drifts), None] * integrals[first:]
     else:

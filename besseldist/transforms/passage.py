@@ -35,6 +35,28 @@ def gaussian_mean(
     return total
 
 
+def area_odds(ops: Arithmetic, v: Number, t: Number, x: Number | None, delta: float) -> Estimate:
+    """P(A_t <= v) / P(A_t > v) from X_0^2 = x, or from a stationary start if x is None."""
+
+    def terms(g: Number, ops: Arithmetic, t: Number, x: Number | None = None) -> tuple[Number, Number]:
+        return weighted(g, t, delta, x, ops).log_mass, 1
+
+    transform = Transform(terms, v, (t,) if x is None else (t, x))
+    return tail_odds(transform, lambda rows: first_singularity(t[rows], delta, x is None), ops)
+
+
+def over_stationary_start(
+    f: Callable[[Arithmetic, Number, Number, Array], Estimate], least: Number, delta: float, ops: Arithmetic
+) -> Estimate:
+    """The mean of f(ops, x, x - least, rows) over x = X_0^2 > least, when X_0 is N(0, -1 / (2 delta))."""
+
+    def integrand(ops: Arithmetic, excess: Number, beyond: Number, rows: Array) -> Estimate:
+        x, drift = ops.real(least[rows]) + excess, ops.real(delta)
+        return f(ops, x, excess, rows).times_exp(drift * x + ops.log(-drift / (ops.pi * x)) / 2, ops)
+
+    return integrate(integrand, np.zeros(len(least)), -0.5 / delta, ops)[:, 0]
+
+
 @dataclass(frozen=True)
 class Passage:
     """The first passage of A over the level v. `x0` is a number, or "stationary"."""
@@ -60,23 +82,23 @@ class Passage:
         unforced = self.v / (x + root / 2)
         return min(unforced, math.log1p(2 * self.delta * unforced * (1 + self.delta * root)) / (2 * self.delta))
 
-    def _transform(self, t: Number, factor: Callable[..., Number], lower: Number = 0.0) -> Transform:
+    def _inverse(self, ops: Arithmetic, t: Number, factor: Callable[..., Number]) -> Estimate:
+        """The inverse at v of the transform of A_t times factor(weighted law, t, ops)."""
+
         def terms(g: Number, ops: Arithmetic, t: Number) -> tuple[Number, Number]:
             law = weighted(g, t, self.delta, self.start_square(ops), ops)
             return law.log_mass, factor(law, t, ops)
 
-        return Transform(terms, repeated(self.v, len(t)), (t,), lower)
-
-    def _edge(self, t: Number) -> Array:
-        return first_singularity(t, self.delta, self.stationary)
+        edge = first_singularity(t, self.delta, self.stationary)
+        return invert(Transform(terms, repeated(self.v, len(t)), (t,), edge), ops)
 
     def odds(self, ops: Arithmetic, t: Number) -> Estimate:
         """P(U <= t) / P(U > t)."""
-        transform = self._transform(t, lambda law, t, ops: 1)
-        return tail_odds(transform, lambda rows: self._edge(t[rows]), ops).reciprocal(ops)
+        x = None if self.stationary else np.full(len(t), self.start_square(ops))
+        return area_odds(ops, repeated(self.v, len(t)), t, x, self.delta).reciprocal(ops)
 
     def density(self, ops: Arithmetic, t: Number) -> Estimate:
-        return invert(self._transform(t, lambda law, t, ops: law.end_square, self._edge(t)), ops)
+        return self._inverse(ops, t, lambda law, t, ops: law.end_square)
 
     def moments(
         self,
@@ -97,11 +119,14 @@ class Passage:
             return gaussian_mean(lambda x, y: weight(x, y, t, ops), degree, law, not self.stationary, ops)
 
         def integrand(ops: Arithmetic, t: Number, beyond: Number, rows: Array) -> Estimate:
-            density = invert(self._transform(t, factor, self._edge(t)), ops).reshape(-1, 1)
+            density = self._inverse(ops, t, factor).reshape(-1, 1)
             offset = t - ops.real(centre)
             return density.times(np.stack([offset**k for k in powers], axis=1), ops)
 
-        return integrate(integrand, np.zeros(1), self.typical_time(), ops)[0]
+        def guide(ops: Arithmetic, t: Number, beyond: Number, rows: Array) -> Estimate:
+            return self.density(ops, t)
+
+        return integrate(integrand, np.zeros(1), self.typical_time(), ops, guide)[0]
 
     def modified_laplace(self, alpha: float, beta: float, ops: Arithmetic, x: Number) -> Estimate:
         """E[exp(-alpha X_U^2 - beta U) / X_U^2] from each fixed X_0^2 in `x`."""

@@ -1,0 +1,241 @@
+"""Monte Carlo for the sequential AR(1) experiment. It uses no law and no formula, so it can check them."""
+
+import math
+import os
+from collections import deque
+from collections.abc import Callable
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from contextlib import nullcontext
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .numerics.inputs import Array, Real, ar1_model, choice, parameter, whole
+
+MAX_SIZE = 10**9
+MAX_STEPS = 10**10
+"""The default limit on the AR steps of one run: a minute or two on two cores."""
+_BATCH = 2500  # paths in one task; part of what a seed means, so independent of the workers
+_CELLS = 160_000  # steps drawn at once
+_IN_FLIGHT = 256
+
+
+@dataclass(frozen=True)
+class Run:
+    """The stopping time `tau` and least-squares estimate `beta_hat` of each simulated path."""
+
+    c: float
+    tau: Array
+    beta_hat: Array
+
+    @property
+    def z(self) -> Array:
+        """sqrt(c) (beta_hat - 1)."""
+        return math.sqrt(self.c) * (self.beta_hat - 1)
+
+    @property
+    def u(self) -> Array:
+        """tau / sqrt(c)."""
+        return self.tau / math.sqrt(self.c)
+
+
+@dataclass(frozen=True)
+class _Standardised:
+    law: Any
+    mean: float
+    std: float
+
+    def __call__(self, rng: np.random.Generator, shape: tuple[int, int]) -> Array:
+        return (self.law.rvs(size=shape, random_state=rng) - self.mean) / self.std
+
+
+def _error_source(errors: Any) -> Callable[..., Array] | None:
+    if hasattr(errors, "rvs"):
+        mean, std = float(errors.mean()), float(errors.std())
+        if not (math.isfinite(mean) and 0 < std < math.inf):
+            raise ValueError("errors must have a finite, positive variance")
+        return _Standardised(errors, mean, std)
+    if errors is None or callable(errors):
+        return errors
+    raise TypeError("errors must be None, a frozen SciPy distribution or a function (rng, shape) -> array")
+
+
+@dataclass(frozen=True)
+class _Experiment:
+    """One model in units of sigma, and what it takes to run a batch of its paths."""
+
+    beta: float
+    c: float
+    x0: float | None
+    estimated: bool
+    min_nobs: int
+    errors: Callable[..., Array] | None
+
+    def typical_steps(self) -> float:
+        excess = self.beta * self.beta - 1
+        wanted = self.c if self.estimated else max(self.c - (self.x0 or 0) * (self.x0 or 0), 0)
+        steps = 2 * math.sqrt(wanted)
+        if excess > 0:
+            steps = min(steps, 2 * math.log1p(math.sqrt(wanted) * excess) / math.log1p(excess))
+        return max(steps + max(-excess, 0) * wanted, self.min_nobs)
+
+    def burn_in(self) -> int:
+        """Steps after which a normal start is forgotten, when the stationary law is not normal."""
+        if self.x0 is not None or self.errors is None:
+            return 0
+        return math.ceil(-12 / math.log(max(abs(self.beta), 1e-6)))
+
+    def advance(self, x: Array, steps: int, rng: np.random.Generator) -> tuple[Array, Array]:
+        """The paths from `x` on, one row a step, and their errors."""
+        shape = (steps, len(x))
+        errors = rng.standard_normal(shape) if self.errors is None else np.asarray(self.errors(rng, shape), float)
+        if errors.shape != shape or (self.errors and not np.isfinite(errors).all()):
+            raise ValueError("errors(rng, shape) must return finite numbers in an array of that shape")
+        path = np.empty((steps + 1, len(x)))
+        path[0], path[1:] = x, errors
+        # A doubling scan: a few passes over the block, in place of one short call for each step.
+        lag = 1
+        while lag * lag <= steps:
+            lag *= 2
+        carry = np.empty((steps // lag + 1, len(x)))
+        for k in range(1, lag):
+            later = path[k::lag]
+            later += np.multiply(path[k - 1 :: lag][: len(later)], self.beta, out=carry[: len(later)])
+        powers = self.beta ** np.arange(1, lag + 1)[:, None]
+        for first in range(lag, steps + 1, lag):
+            later = path[first : first + lag]
+            later += powers[: len(later)] * path[first - 1]
+        return path, errors
+
+    def batch(self, size: int, seed: np.random.SeedSequence, budget: float) -> tuple[Array, Array]:
+        rng = np.random.Generator(np.random.SFC64(seed))
+        x = np.full(size, self.x0) if self.x0 is not None else rng.standard_normal(size) / math.sqrt(1 - self.beta**2)
+        longest = max(1, int(100 / math.log(max(abs(self.beta), 1.001))))  # so that no path overflows
+        for left in range(self.burn_in(), 0, -(block := _CELLS // size)):
+            x = self.advance(x, min(block, left), rng)[0][-1]
+
+        tau, beta_hat = np.empty(size, dtype=np.int64), np.empty(size)
+        running, sums, done = np.arange(size), np.zeros((3 if self.estimated else 2, size)), 0
+        while running.size:
+            steps = min(max(4, int(self.typical_steps() / 8), done // 16), _CELLS // running.size, longest)
+            if (budget := budget - steps * running.size) < 0:
+                raise RuntimeError("the paths did not stop within max_steps; raise it, or check the errors")
+            path, e = self.advance(x, steps, rng)
+            pairs = [(path[:-1], path[:-1]), (path[:-1], e), (e, e)][: len(sums)]
+            after = sums + np.array([np.einsum("ij,ij->j", a, b) for a, b in pairs])
+            # Sums of squares only grow, so few paths can have stopped in this block. Look closely at those.
+            near = np.flatnonzero(after[0] >= self.level(sums, done + steps))
+            partial = sums[:, None, near] + np.cumsum([a[:, near] * b[:, near] for a, b in pairs], axis=1)
+            n = done + np.arange(1, steps + 1)[:, None]
+            reached = (partial[0] >= self.level(partial, n)) & (partial[0] > 0) & (n >= self.min_nobs)
+            stopped = np.flatnonzero(reached.any(axis=0))
+            when, which = reached.argmax(axis=0)[stopped], near[stopped]
+            tau[running[which]] = done + when + 1
+            beta_hat[running[which]] = self.beta + partial[1, when, stopped] / partial[0, when, stopped]
+            onward = np.ones(running.size, dtype=bool)
+            onward[which] = False
+            running, x, sums, done = running[onward], path[-1, onward], after[:, onward], done + steps
+        return tau, beta_hat
+
+    def level(self, sums: Array, n: Any) -> Any:
+        """c times the variance, known or estimated from the sums of x^2, x e and e^2."""
+        if not self.estimated:
+            return self.c
+        return self.c * (sums[2] - sums[1] * (sums[1] / np.maximum(sums[0], 1e-300))) / n
+
+
+def _seeds(seed: Any) -> Callable[[int], np.random.SeedSequence]:
+    if isinstance(seed, np.random.Generator):
+        seed = seed.integers(2**63, size=4).tolist()
+    try:
+        root = seed if isinstance(seed, np.random.SeedSequence) else np.random.SeedSequence(seed)
+    except (TypeError, ValueError) as problem:
+        raise type(problem)(f"seed must be None, a whole number >= 0 or a Generator, not {seed!r}") from None
+    return lambda k: np.random.SeedSequence(root.entropy, spawn_key=(*root.spawn_key, k))
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def ar1(
+    beta: Real,
+    c: Real,
+    x0: Real = 0,
+    sigma: Real = 1,
+    size: int = 10_000,
+    seed: Any = None,
+    variance: str = "known",
+    errors: Any = None,
+    executor: Executor | None = None,
+    *,
+    min_nobs: int | None = None,
+    max_steps: float = MAX_STEPS,
+    progress: Callable[[int], object] | None = None,
+) -> Run:
+    """Run x_n = beta x_(n-1) + sigma e_n until x_0^2 + ... + x_(N-1)^2 >= c sigma^2, `size` times.
+
+    Parameters
+    ----------
+    x0
+        The start, or "stationary".
+    seed
+        One seed gives the same numbers under any executor and any number of workers.
+    variance
+        "known", or "estimated" to stop by the residual variance at each N.
+    errors
+        None for normal errors; a frozen SciPy law, which is standardised; or a function
+        (rng, shape) -> array of errors with mean 0 and variance 1.
+    executor
+        Any `concurrent.futures.Executor`. By default, threads on all cores.
+    min_nobs
+        The least N at which a path may stop: by default 1, or 2 with an estimated variance.
+    max_steps
+        A run expected to take more steps is refused, and one that takes twice as many is stopped.
+    progress
+        Called with the number of paths in each batch as it arrives.
+
+    Examples
+    --------
+    >>> import besseldist as bd
+    >>> run = bd.simulate.ar1(beta=1, c=10_000, seed=1)
+    >>> print(f"{run.u.mean():.1f} {run.z.std():.1f}")
+    2.1 1.0
+    """
+    beta, c, x0, sigma = ar1_model(beta, c, x0, sigma).values()
+    size = whole("size", size, 1, MAX_SIZE)
+    estimated = choice("variance", variance, ("known", "estimated")) == "estimated"
+    least = 1 + estimated if min_nobs is None else whole("min_nobs", min_nobs, 1 + estimated, MAX_STEPS)
+    start = None if isinstance(x0, str) else parameter("x0 / sigma", x0 / sigma, above=-1e50, below=1e50)
+    beta = float(parameter("beta", beta, above=-1e20, below=1e20))
+    experiment = _Experiment(beta, float(c), start, estimated, least, _error_source(errors))
+    # However few the paths, a step costs about what it would for four.
+    expected = (experiment.typical_steps() + experiment.burn_in()) * max(size, 4)
+    if expected > parameter("max_steps", max_steps, above=0):
+        raise ValueError(
+            f"this run would take about {expected:.1e} steps, more than max_steps = {max_steps:.1e}; "
+            "lower size or c, or raise max_steps"
+        )
+
+    seeds, budget = _seeds(seed), 2 * max_steps / math.ceil(size / _BATCH)
+    run = Run(float(c), np.empty(size, dtype=np.int64), np.empty(size))
+    pending: deque[tuple[int, Future[tuple[Array, Array]]]] = deque()
+
+    def collect(until: int) -> None:
+        while len(pending) > until:
+            first, future = pending.popleft()
+            run.tau[first : first + _BATCH], run.beta_hat[first : first + _BATCH] = future.result()
+            if progress:
+                progress(min(_BATCH, size - first))
+
+    with nullcontext(executor) if executor else ThreadPoolExecutor(_cores()) as pool:
+        try:
+            for k, first in enumerate(range(0, size, _BATCH)):
+                pending.append((first, pool.submit(experiment.batch, min(_BATCH, size - first), seeds(k), budget)))
+                collect(until=_IN_FLIGHT)
+            collect(until=0)
+        finally:
+            for _, future in pending:
+                future.cancel()
+    return run
