@@ -86,6 +86,7 @@ class Law(Frozen, ABC):
 
     _rtol: ClassVar[float] = 1e-12
     _max_dps: ClassVar[int] = MAX_DPS
+    _extra_bits: ClassVar[int] = precision.MAX_EXTRA_BITS
     _support: tuple[float, float]
 
     @abstractmethod
@@ -117,7 +118,7 @@ class Law(Frozen, ABC):
 
     def _log_of(self, formula: precision.Formula, x: Array) -> Array:
         """The logarithm of the odds or of the density, in float64."""
-        return precision.logs(formula, [x], self._rtol)
+        return precision.logs(formula, [x], self._rtol, self._extra_bits)
 
     def _digits(self, dps: int | None) -> int | None:
         return digits(dps, self._max_dps)
@@ -150,7 +151,7 @@ class Law(Frozen, ABC):
             against = odds if upper else 1 / odds
             return [-against.log1p() if log else 1 / (1 + against)]
 
-        return precision.to_mpf(precision.tighten(compute, bits)[0], dps)
+        return precision.to_mpf(precision.tighten(compute, bits, extra=self._extra_bits)[0], dps)
 
     def cdf(self, x: Any, *, dps: int | None = None) -> Any:
         """P(X <= x)."""
@@ -225,7 +226,7 @@ class Law(Frozen, ABC):
         return self.ppf(np.maximum(generator(random_state).random(shape), 2.0**-54))
 
     def _from_moments(
-        self, order: int, dps: int | None, combine: Callable[[arb, list[arb], list[arb]], Sequence[arb]]
+        self, order: int, dps: int | None, combine: Callable[[arb, list[arb], list[arb]], Sequence[arb]], floors: list[float] | None = None
     ) -> list[Any]:
         """Numbers made from the mean, the raw moments and the central moments up to `order`."""
 
@@ -239,7 +240,7 @@ class Law(Frozen, ABC):
             orders = range(order + 1)
             return combine(centre + about[1], moved(centre), moved(-about[1]))
 
-        return precision.resolve(compute, self._digits(dps), self._rtol, may_vanish=self._support[0] < 0 or order > 2)
+        return precision.resolve(compute, self._digits(dps), self._rtol, self._support[0] < 0 or order > 2, floors)
 
     def moment(self, order: int, *, dps: int | None = None) -> Any:
         """E[X^order], for a whole order from 0 to 100."""
@@ -258,7 +259,10 @@ class Law(Frozen, ABC):
         return self._from_moments(2, dps, lambda mean, raw, central: [central[2].sqrt()])[0]
 
     def stats(self, moments: str = "mv", *, dps: int | None = None) -> Any:
-        """Any of the mean, variance, skewness and excess kurtosis ("mvsk"), in that order."""
+        """Any of the mean, variance, skewness and excess kurtosis ("mvsk"), in that order.
+
+        In float64 the last two, which are often near 0, have an absolute error of ten times the law's tolerance.
+        """
         if not (isinstance(moments, str) and moments and set(moments) <= set("mvsk")):
             raise ValueError(f"moments must be made of the letters m, v, s and k, not {moments!r}")
         orders = [k for k, letter in enumerate("mvsk", 1) if letter in moments]
@@ -274,7 +278,7 @@ class Law(Frozen, ABC):
             }
             return [arb(0) if k in shapeless else formulas[k]() for k in orders]
 
-        found = self._from_moments(orders[-1], dps, combine)
+        found = self._from_moments(orders[-1], dps, combine, [10.0 * (k > 2) for k in orders])
         found = [precision.constant(math.nan, dps) if k in shapeless else x for k, x in zip(orders, found, strict=True)]
         return found[0] if len(found) == 1 else tuple(found)
 

@@ -114,7 +114,7 @@ class ContinuousLaw(Law):
         side, argument = self._locate(x)
         special = self._density_at_origin(dps + 10) if exactly(argument) == 0 else None
         if special is None and side == 0:
-            return precision.evaluate(self._density, [single(argument)], dps, self._rtol, log)[0]
+            return precision.evaluate(self._density, [single(argument)], dps, self._rtol, log, self._extra_bits)[0]
         if not special or math.isinf(special):
             return precision.constant(math.inf if special else -math.inf if log else 0.0, dps)
         with balls(precision.bits_for(dps + 10)):

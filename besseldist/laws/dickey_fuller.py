@@ -8,6 +8,7 @@ from flint import arb
 from ..numerics.arithmetic import Arithmetic
 from ..numerics.estimate import Estimate
 from ..numerics.inputs import Array, Real, choice
+from ..numerics.precision import INTEGRAL_EXTRA_BITS
 from ..transforms.regression import Ratio, area_moment
 from .continuous import ContinuousLaw
 from .parameters import drift_and_start
@@ -44,6 +45,7 @@ class DickeyFuller(ContinuousLaw):
     _ratio: Ratio
     _rtol = 1e-10
     _max_dps = 60
+    _extra_bits = INTEGRAL_EXTRA_BITS
     _support = (-math.inf, math.inf)
 
     def __init__(self, statistic: str = "t", delta: Real = 0, x0: Real = 0) -> None:

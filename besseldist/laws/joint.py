@@ -30,6 +30,10 @@ _INTEGRAL_RTOL = 1e-10
 _REMOTE = 1e40
 
 
+def _integral(formula: precision.Formula, columns: list[Array], dps: int | None) -> Array:
+    return precision.evaluate(formula, columns, dps, _INTEGRAL_RTOL, extra=precision.INTEGRAL_EXTRA_BITS)
+
+
 def _positive_part(x: Number, ops: Arithmetic) -> Number:
     return np.where(floats(x) > 0, x, ops.real(0.0))
 
@@ -138,7 +142,8 @@ class JointLaw(PassageLaw):
 
             def integrand(ops: Arithmetic, elapsed: Number, beyond: Number, inner: Array) -> Estimate:
                 time, y = ops.real(earliest[inner]) + elapsed, ops.real(least[inner]) + elapsed
-                return truncated_density(ops, repeated(self.v, len(y)), time, x[inner], y, self.delta, "square")
+                level = repeated(self.v, len(y))
+                return truncated_density(ops, level, time, x[inner], y, self.delta, above=False, square=True)
 
             length = np.where(floats(edge) > 0, ops.real(t[rows]), last)
             guess = np.maximum(self._passage.typical_time() - floats(earliest), self._passage.typical_time() / 100)
@@ -168,8 +173,8 @@ class JointLaw(PassageLaw):
             both = possible & ~only_u & ~only_z & self._in_support(z, t)
         result[~known] = precision.constant(np.nan, dps)
         result[only_u] = self.stopping_time.cdf(t[only_u], dps=dps)
-        result[only_z] = precision.evaluate(self._normal_cdf, [z[only_z]], dps, _INTEGRAL_RTOL)
-        result[both] = precision.evaluate(self._probability, [z[both], t[both]], dps, _INTEGRAL_RTOL)
+        result[only_z] = _integral(self._normal_cdf, [z[only_z]], dps)
+        result[both] = _integral(self._probability, [z[both], t[both]], dps)
         return result.reshape(shape)[()]
 
     def laplace(self, alpha: Any, beta: Any, *, dps: int | None = None) -> Any:
@@ -183,7 +188,7 @@ class JointLaw(PassageLaw):
             def formula(ops: Arithmetic, zero: Array, a: float = a, b: float = b) -> Estimate:
                 return self._over_start(lambda ops, x, *_: self._passage.modified_laplace(a, b, ops, x), ops.real(zero), ops)
 
-            (result[i],) = precision.evaluate(formula, [np.zeros(1)], dps, _INTEGRAL_RTOL)
+            (result[i],) = _integral(formula, [np.zeros(1)], dps)
         return result.reshape(shape)[()]
 
     def _bessel_density(self, ops: Arithmetic, rho: Array) -> Estimate:
@@ -206,7 +211,7 @@ class JointLaw(PassageLaw):
         beyond = start + max(self.delta, 0) * self.v + 100 * math.sqrt(self.v) if dps is None else np.inf
         with np.errstate(invalid="ignore"):
             rows = (exact_column(rho) > 0) & (floats(rho) < beyond)
-        result[rows] = precision.evaluate(self._bessel_density, [rho[rows]], dps, _INTEGRAL_RTOL)
+        result[rows] = _integral(self._bessel_density, [rho[rows]], dps)
         return result.reshape(shape)[()]
 
     def _integrated_moment(self, p: int, q: int, ops: Arithmetic, centre: float | None = None) -> arb:

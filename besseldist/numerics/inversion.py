@@ -50,6 +50,8 @@ class Transform:
         inside `terms` hides from the size of the exponent.
     two_sided
         The transform is of a function on the whole line, so that the contour may have to bend right.
+    smooth
+        The exponent varies only on the scale of the distance to an end, which speeds the search.
     """
 
     terms: Callable[..., tuple[Number, Number]]
@@ -59,6 +61,7 @@ class Transform:
     upper: Any = np.inf
     rounding: Callable[..., Array] | None = None
     two_sided: bool = False
+    smooth: bool = True
 
     def take(self, rows: Array) -> "Transform":
         return replace(
@@ -89,7 +92,7 @@ class _Saddle:
         return _Saddle(self.place[rows], self.width[rows], self.room[rows], self.height[rows])
 
 
-def _find_saddle(transform: Transform) -> _Saddle:
+def _find_saddle(transform: Transform, ops: Arithmetic) -> _Saddle:
     """The minimum of the exponent, less a logarithmic barrier that stands for a pole at each end."""
     rough = transform.in_precision(DOUBLE)
     zeros = np.zeros(len(rough.level))
@@ -108,7 +111,8 @@ def _find_saddle(transform: Transform) -> _Saddle:
     lowest = np.maximum(np.log(4e-15 * np.abs(anchor)), -700)  # any nearer is the end itself, in float64
     highest = np.minimum(log_length + 33, 705)
     guess = np.where(rough.level == 0, 0, 1 - np.log(np.abs(rough.level)))
-    s, width, least = minimise(exponent, np.minimum(guess, log_length + 1), lowest, highest, smooth=True)
+    smooth = transform.smooth and ops is DOUBLE  # a higher precision may be called on to mend a poor saddle
+    s, width, least = minimise(exponent, np.minimum(guess, log_length + 1), lowest, highest, smooth)
     distance, beyond = stretch(s, inverse_length, DOUBLE)
     slope = distance * beyond
     room = np.minimum(distance, beyond / inverse_length)
@@ -231,7 +235,7 @@ def _invert_at(transform: Transform, saddle: _Saddle, ops: Arithmetic) -> Estima
 
 def invert(transform: Transform, ops: Arithmetic) -> Estimate:
     """The inverse of each transform at its level."""
-    return _invert_at(transform, _find_saddle(transform), ops)
+    return _invert_at(transform, _find_saddle(transform, ops), ops)
 
 
 def tail_odds(transform: Transform, lower_edge: Callable[[Array], Any], ops: Arithmetic) -> Estimate:
@@ -245,15 +249,18 @@ def tail_odds(transform: Transform, lower_edge: Callable[[Array], Any], ops: Ari
         return lambda g, ops, *columns: (transform.terms(g, ops, *columns)[0], sign / g)
 
     right = replace(transform, terms=over(1), lower=0.0)
-    saddle = _find_saddle(right)
+    saddle = _find_saddle(right, ops)
     guess = np.exp(saddle.height) * saddle.width / saddle.place / math.sqrt(2 * math.pi)
     small = guess < 0.75  # the guess tends to 1.08 as the probability tends to 1
     if small.all():
-        return _invert_at(right, saddle, ops).odds(ops)
-    result = Estimate.zeros(len(small), ops)
-    if (rows := np.flatnonzero(small)).size:
-        result[rows] = _invert_at(right.take(rows), saddle.take(rows), ops).odds(ops)
-    rows = np.flatnonzero(~small)
-    left = replace(transform.take(rows), terms=over(-1), lower=lower_edge(rows), upper=0.0)
-    result[rows] = invert(left, ops).odds(ops).reciprocal(ops)
+        found = _invert_at(right, saddle, ops)
+    else:
+        found = Estimate.failures(len(small), ops)
+        if (rows := np.flatnonzero(small)).size:
+            found[rows] = _invert_at(right.take(rows), saddle.take(rows), ops)
+    result = found.odds(ops)
+    # The guess can be far too low for a skewed law, and then the other tail is the one to compute.
+    if (rows := np.flatnonzero(~small | (found.scale + ops.log_size(found.value) > -0.05))).size:
+        left = replace(transform.take(rows), terms=over(-1), lower=lower_edge(rows), upper=0.0)
+        result[rows] = invert(left, ops).odds(ops).reciprocal(ops)
     return result

@@ -17,6 +17,8 @@ Formula: TypeAlias = Callable[..., Estimate]
 
 MAX_EXTRA_BITS = 2400
 """Cancellation is met with at most this many more bits: enough to tell a float64 result from 0."""
+INTEGRAL_EXTRA_BITS = 96
+"""The same for an integral of inversions, which is so costly that it should fail sooner."""
 _ZERO_BITS = 1150  # 2**-1150 is below the least float64
 _MARGIN = 8  # an error estimate must beat the promise by this factor
 _UNDERFLOW = 745
@@ -37,10 +39,10 @@ def or_zero(x: arb, bits: int, log_typical: float) -> arb:
     return arb(0) if x.contains(0) and x.abs_upper() < dust else x
 
 
-def tighten(compute: Callable[[Balls], Sequence[arb]], bits: int, may_vanish: bool = False) -> list[arb]:
+def tighten(compute: Callable[[Balls], Sequence[arb]], bits: int, may_vanish: bool = False, extra: int = MAX_EXTRA_BITS) -> list[arb]:
     """Raise the precision until each ball of `compute` has `bits` good bits, or is 0 if it may vanish."""
     working = bits + Balls.GUARD_BITS + 4
-    limit = working + MAX_EXTRA_BITS
+    limit = working + extra
     while True:
         with balls(working) as ops, np.errstate(all="ignore"):
             found = [or_zero(x, bits, 0.0) if may_vanish else x for x in compute(ops)]
@@ -71,25 +73,27 @@ def resolve(
     dps: int | None,
     rtol: float,
     may_vanish: bool = False,
+    floors: Sequence[float] | None = None,
 ) -> list[Any]:
     """A few related numbers, as floats good to `rtol` or as mpmath numbers good to `dps` digits.
 
     `compute` does its heavy work in the arithmetic that it is given, and combines the results as balls.
+    A float smaller than its entry in `floors` needs only an error of `rtol` times that entry.
     """
     if (dps := digits(dps)) is not None:
         return [to_mpf(x, dps) for x in tighten(compute, bits_for(dps), may_vanish)]
-    bits = math.ceil(-math.log2(rtol / 2))
     for ops in NATIVE:
         with balls(192), np.errstate(all="ignore"):
             found = compute(ops)
-        if all(x.is_finite() and x.rel_accuracy_bits() >= bits for x in found):
-            break
+            sizes = zip(found, floors or [0] * len(found), strict=True)
+            if all(x.is_finite() and x.rad() <= rtol / 2 * max(abs(x.mid()), floor) for x, floor in sizes):
+                break
     else:
-        found = tighten(compute, bits + 8, may_vanish)
+        found = tighten(compute, math.ceil(-math.log2(rtol)) + 8, may_vanish)
     return [np.float64(float(x)) for x in found]
 
 
-def signed_logs(formula: Formula, columns: Sequence[Array], rtol: float, floor: float = -math.inf) -> tuple[Array, Array]:
+def signed_logs(formula: Formula, columns: Sequence[Array], rtol: float, floor: float, extra: int) -> tuple[Array, Array]:
     """The sign and log |value| of `formula` at each row, each row in the least precision that will do.
 
     A value that is surely below exp(floor) needs no digits.
@@ -108,17 +112,17 @@ def signed_logs(formula: Formula, columns: Sequence[Array], rtol: float, floor: 
                 if not rows.size:
                     break
             for row in rows:
-                signs[row], logs[row] = _signed_log(formula, [c[row : row + 1] for c in columns], rtol, floor)
+                signs[row], logs[row] = _signed_log(formula, [c[row : row + 1] for c in columns], rtol, floor, extra)
     return signs, logs
 
 
-def _signed_log(formula: Formula, row: Sequence[Array], rtol: float, floor: float) -> tuple[float, float]:
-    x = at_row(formula, row, math.ceil(-math.log2(rtol / _MARGIN)), floor)
+def _signed_log(formula: Formula, row: Sequence[Array], rtol: float, floor: float, extra: int) -> tuple[float, float]:
+    x = at_row(formula, row, math.ceil(-math.log2(rtol / _MARGIN)), floor, extra)
     with balls(80):
         return (0.0, -math.inf) if x == 0 else (float(x.mid().sgn()), float(abs(x).log()))
 
 
-def at_row(formula: Formula, row: Sequence[Array], bits: int, floor: float = -math.inf) -> arb:
+def at_row(formula: Formula, row: Sequence[Array], bits: int, floor: float = -math.inf, extra: int = MAX_EXTRA_BITS) -> arb:
     """`formula` at one row, to `bits` bits. Its own scale says what is too small to tell from 0."""
 
     def compute(ops: Balls) -> list[arb]:
@@ -126,32 +130,32 @@ def at_row(formula: Formula, row: Sequence[Array], bits: int, floor: float = -ma
         (x,) = found.balls()
         return [arb(0) if ops.log_size(x) < floor else or_zero(x, bits, float(found.scale[0]))]
 
-    return tighten(compute, bits)[0]
+    return tighten(compute, bits, extra=extra)[0]
 
 
-def logs(formula: Formula, columns: Sequence[Array], rtol: float) -> Array:
+def logs(formula: Formula, columns: Sequence[Array], rtol: float, extra: int = MAX_EXTRA_BITS) -> Array:
     """The logarithm of a positive `formula` at each row."""
-    signs, found = signed_logs(formula, columns, rtol)
+    signs, found = signed_logs(formula, columns, rtol, -math.inf, extra)
     if np.any((signs <= 0) & (found > -np.inf)):
         raise AccuracyError("a quantity that must be positive came out negative")
     return found
 
 
-def evaluate(formula: Formula, columns: Sequence[Array], dps: int | None, rtol: float, log: bool = False) -> Array:
+def evaluate(formula: Formula, columns: Sequence[Array], dps: int | None, rtol: float, log: bool = False, extra: int = MAX_EXTRA_BITS) -> Array:
     """`formula`, or its logarithm, at each row: float64 good to `rtol`, or mpmath numbers to `dps` digits."""
     if dps is None:
         if log:
-            return logs(formula, columns, rtol)
-        signs, found = signed_logs(formula, columns, rtol, floor=-_UNDERFLOW - 1)
+            return logs(formula, columns, rtol, extra)
+        signs, found = signed_logs(formula, columns, rtol, -_UNDERFLOW - 1, extra)
         with np.errstate(over="ignore", under="ignore"):
             return signs * np.exp(found) + 0.0
     result = np.empty(len(columns[0]), dtype=object)
     for i in range(len(result)):
         row = [column[i : i + 1] for column in columns]
         if log:
-            (x,) = tighten(lambda ops, row=row: [formula(ops, *row).balls()[0].log()], bits_for(dps), True)
+            (x,) = tighten(lambda ops, row=row: [formula(ops, *row).balls()[0].log()], bits_for(dps), True, extra)
         else:
-            x = at_row(formula, row, bits_for(dps))
+            x = at_row(formula, row, bits_for(dps), extra=extra)
         result[i] = to_mpf(x, dps)
     return result
 

@@ -1,5 +1,6 @@
 """Solving increasing(x) = target for many targets at once."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -13,6 +14,8 @@ def scalar_root(f: Callable[[float], float], low: float, high: float) -> float:
     from scipy.optimize import brentq
 
     at_low, at_high = f(low), f(high)
+    if math.isnan(at_low + at_high):
+        return math.nan
     if at_low * at_high >= 0:
         return low if abs(at_low) < abs(at_high) else high
     return float(brentq(f, low, high, xtol=1e-300, rtol=9e-16, maxiter=1200))

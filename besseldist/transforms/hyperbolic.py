@@ -8,6 +8,11 @@ from ..numerics.arithmetic import DOUBLE, Arithmetic, Number, floats
 from ..numerics.inputs import Array
 
 
+def slow_ratio(lam: Number, u: Number, u_less_one: Number) -> Number:
+    """lam exp(lam t) / sinh(lam t), from u = exp(-lam t). It stays off the negative axis for Im g > 0."""
+    return -2 * lam / (u_less_one * (1 + u))
+
+
 @dataclass(frozen=True)
 class Hyperbolic:
     """lam / sinh(lam t), its continuous logarithm, and lam tanh(lam t / 2). Their sum is lam coth(lam t)."""
@@ -22,7 +27,7 @@ class Hyperbolic:
         lam = ops.sqrt(2 * g)
         decay = -t * lam
         u, u_less_one = ops.exp_and_expm1(decay)
-        slow = -2 * lam / (u_less_one * (1 + u))  # lam exp(lam t) / sinh(lam t), off the negative axis
+        slow = slow_ratio(lam, u, u_less_one)
         return cls(lam, slow * u, ops.log(slow) + decay, -lam * u_less_one / (1 + u))
 
     @classmethod
@@ -35,17 +40,12 @@ def log_es(h: Hyperbolic, nu: Number, r: Number, z: Number) -> Number:
     return nu * h.log_ratio - r * h.lam - z * (h.ratio + h.half_tanh)
 
 
-def log_bridge(h: Hyperbolic, nu: Number, z: Number, gap: Number) -> Number:
-    """log of (lam / sinh)^(1 + nu) exp(-z lam coth + 2 w lam / sinh), given gap = z - 2 w.
-
-    For small t the two terms of that exponent are large and nearly cancel. In terms of the gap they do not.
-    """
-    return (1 + nu) * h.log_ratio - gap * h.ratio - z * h.half_tanh
-
-
 def log_is(h: Hyperbolic, nu: Number, z: Number, w: Number, gap: Number, ops: Arithmetic) -> Number:
-    """log of w^-nu (lam / sinh) exp(-z lam coth) I_nu(2 w lam / sinh), which is finite at w = 0."""
-    return log_bridge(h, nu, z, gap) + ops.log_bessel(nu, 2 * w * h.ratio)
+    """log of w^-nu (lam / sinh) exp(-z lam coth) I_nu(2 w lam / sinh), which is finite at w = 0.
+
+    For small t the exponential and I_nu are huge and nearly cancel. In terms of gap = z - 2 w they do not.
+    """
+    return (1 + nu) * h.log_ratio - gap * h.ratio - z * h.half_tanh + ops.log_bessel(nu, 2 * w * h.ratio)
 
 
 def bessel_rounding(nu: Number, argument: Number) -> Array:

@@ -15,7 +15,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..numerics.arithmetic import Arithmetic, Number, floats
-from ..numerics.inputs import Array
+from ..numerics.inputs import Array, exactly
 from ..numerics.roots import scalar_root
 
 
@@ -38,15 +38,21 @@ class Weighted:
         return self.variance + self.start_square * self.memory
 
 
+def rates(g: Number, delta: float, ops: Arithmetic) -> tuple[Number, Number, Number]:
+    """lam, lam + delta and lam - delta. Of the last two, the smaller is 2 g over the larger."""
+    drift, twice = ops.real(delta), 2 * g
+    lam = ops.sqrt(drift * drift + twice)
+    if not exactly(delta):
+        return lam, lam, lam
+    larger = lam + abs(drift)
+    return (lam, larger, twice / larger) if delta > 0 else (lam, twice / larger, larger)
+
+
 def riccati(
     g: Number, t: Number, delta: float, ops: Arithmetic, alpha: Number | None = None
 ) -> tuple[Number, Number, Number, Number]:
     """(b, a, memory, variance), where E[exp(-g A_t - alpha X_t^2) | X_0] = exp(b - a X_0^2)."""
-    drift = ops.real(delta)
-    lam = ops.sqrt(drift * drift + 2 * g)
-    # Of lam + delta and lam - delta, the smaller is 2 g over the larger.
-    larger = lam + abs(drift)
-    plus, minus = (larger, 2 * g / larger) if delta > 0 else (2 * g / larger, larger)
+    lam, plus, minus = rates(g, delta, ops)
     w, w_less_one = ops.exp_and_expm1(-2 * t * lam)
     s = w_less_one / (-2 * lam)
     d, slope = w + minus * s, g * s

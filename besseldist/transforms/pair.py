@@ -6,79 +6,112 @@ from ..numerics.arithmetic import DOUBLE, Arithmetic, Number, floats
 from ..numerics.estimate import Estimate
 from ..numerics.inputs import Array
 from ..numerics.inversion import Transform, invert
-from .hyperbolic import Hyperbolic, ends, log_bridge
-from .ornstein import bridge_singularity, first_singularity, weighted
+from ..numerics.quadrature import gauss_legendre
+from .hyperbolic import slow_ratio
+from .ornstein import bridge_singularity, first_singularity, rates, weighted
+from .passage import area_density, end_square
 
 
 def pair_density(ops: Arithmetic, y: Number, v: Number, z: Number, t: Number, x: Number, delta: float) -> Estimate:
     """The density of (X_t^2, A_t) at (y, v), where z = (y - x - t) / 2 is given too, unrounded.
 
     This is Jin and Nagai's Lemma 1 in dimension 1, where I_(-1/2) is a cosh, times the Girsanov tilt.
+    The tilt is folded into lam = sqrt(delta^2 + 2 g) and the square is completed, for the two are
+    large and cancel when the drift is.
     """
-    drift = ops.real(delta)
-    constant = drift * (z - drift * v / 2) - ops.log(8 * ops.pi * y) / 2
+    roots = ops.sqrt(x), ops.sqrt(y)
+    rise = 2 * z + t  # y - x
+    # The square is (u high - low)^2, with `high` at the end that the drift makes the larger.
+    low, high = roots if delta > 0 else roots[::-1]
+    sign = 1 if delta > 0 else -1
     from_zero = not np.any(ops.log_size(x) > -np.inf)
 
-    def terms(g: Number, ops: Arithmetic, t: Number, c: Number, mean: Number, w: Number, gap: Number) -> Number:
-        h = Hyperbolic.at(g, t, ops)
-        exponent = log_bridge(h, -0.5, mean, gap) + c
+    def kernel(g: Number, ops: Arithmetic, t: Number, low: Number, high: Number, rise: Number) -> Number:
+        lam, plus, minus = rates(g, delta, ops)
+        u, u_less_one = ops.exp_and_expm1(-t * lam)
+        slow = slow_ratio(lam, u, u_less_one)
+        miss = np.where(ops.size(u) < 0.5, u * high - low, u_less_one * high + rise / (low + high))
+        linear = (minus if delta > 0 else plus) * rise
+        return (ops.log(slow) - plus * t - linear - slow * miss * miss) / 2, u, slow, miss, linear
+
+    def terms(g: Number, ops: Arithmetic, t: Number, low: Number, high: Number, rise: Number) -> Number:
+        exponent, u, slow, _, _ = kernel(g, ops, t, low, high, rise)
         if from_zero:
             return exponent, 2
-        argument = 2 * w * h.ratio
+        argument = low * high * slow * u
         right = np.where(floats(ops.re(argument)) < 0, -argument, argument)
         return exponent + (right - argument), 1 + ops.exp(-2 * right)
 
-    tilt = np.abs(delta) * (np.abs(floats(z)) + np.abs(delta) * floats(v))
-    columns = (t, constant, *ends(x, y, 2 * z + t, ops), tilt)
-    transform = Transform(
-        lambda g, ops, *columns: terms(g, ops, *columns[:-1]),
-        v,
-        columns,
-        bridge_singularity(t, 0.0),
-        rounding=lambda g, ops, *columns: ops.eps * columns[-1],
-    )
-    return invert(transform, ops)
+    def rounding(g: Array, ops: Arithmetic, t: Array, low: Array, high: Array, rise: Array) -> Array:
+        _, u, slow, miss, linear = kernel(g + 1e-40j, DOUBLE, t, low, high, rise)
+        parts = np.minimum(low, np.abs(rise) / (low + high)) + np.abs(miss)
+        return ops.eps * (np.abs(linear) + np.abs(slow * miss) * parts * (1 + np.abs(np.log(u + 1e-300))))
+
+    transform = Transform(terms, v, (t, low, high, sign * rise), bridge_singularity(t, delta), rounding=rounding)
+    return invert(transform, ops).times_exp(-ops.log(8 * ops.pi * y) / 2, ops)
 
 
 def _pieces(
-    g: Number, ops: Arithmetic, t: Number, x: Number, b: Number, delta: float, part: str
+    g: Number, ops: Arithmetic, t: Number, x: Number, b: Number, delta: float, above: bool, square: bool
 ) -> tuple[Number, list[Number], Number]:
-    """A logarithm and some terms, whose product and sum is the transform of a part of the normal law.
+    """A logarithm and some terms, whose product and sum is the transform on one side of |X_t| = b.
 
-    Also the largest normal score met, since its square is what rounding in the score is magnified by.
+    Also the further of the two normal scores, whose square magnifies its rounding.
     """
     law = weighted(g, t, delta, x, ops)
     s = ops.sqrt(law.variance)
     mu = ops.sqrt(x * law.memory) / s
     mu = np.where(floats(ops.re(mu)) < 0, -mu, mu)  # so that the two normal cdfs are never both near 1
-    near, far = b / s - mu, -b / s - mu
-    logs = [ops.log_ndtr(-near if part == "outside" else near), ops.log_ndtr(far)]
-    weights = [1, 1 if part == "outside" else -1]
-    if part == "square":
+    near, far, side = b / s - mu, -b / s - mu, 1 if above else -1
+    logs, weights = [ops.log_ndtr(-side * near), ops.log_ndtr(far)], [1, side]
+    if square:
         constant = ops.log(2 * ops.pi) / 2
         logs += [-near * near / 2 - constant, -far * far / 2 - constant]
-        weights = [law.end_square, -law.end_square, law.variance * far, -law.variance * near]
+        weights = [law.end_square, side * law.end_square, -side * law.variance * far, side * law.variance * near]
     top = ops.real(np.maximum.reduce([floats(ops.re(log)) for log in logs]))
-    return law.log_mass + top, [w * ops.exp(log - top) for w, log in zip(weights, logs, strict=True)], far
+    pieces = [w * ops.exp(log - top) for w, log in zip(weights, logs, strict=True)]
+    if ops.native and not above and (narrow := np.abs(b / s) * (1 + np.abs(mu)) < 1).any():
+        # Over a narrow range these cancel, and a short Gauss rule takes their place. Balls just add bits.
+        nodes, rule = gauss_legendre(12, ops)
+        half, centre = (b / s)[narrow][:, None], mu[narrow][:, None]
+        heights = np.exp(half * nodes * (centre - half * nodes / 2)) * half / np.sqrt(2 * ops.pi)
+        top = top + 0 * ops.i
+        top[narrow] = -mu[narrow] * mu[narrow] / 2
+        for piece in pieces:
+            piece[narrow] = 0
+        pieces[0][narrow] = heights @ (rule * nodes**2) * (b * b + 0 * s)[narrow] if square else heights @ rule
+    return law.log_mass + top, pieces, far
 
 
-def truncated_density(ops: Arithmetic, v: Number, t: Number, x: Number, y: Number, delta: float, part: str) -> Estimate:
-    """The density of A_t at v, weighted by a part of the law of X_t.
-
-    `part` is "inside" for the event X_t^2 <= y, "outside" for X_t^2 > y, and "square" for X_t^2 on the
-    first event. With X_t bounded, the transform is regular as far left as the bridge's is.
-    """
-
+def _one_side(
+    ops: Arithmetic, v: Number, t: Number, x: Number, y: Number, delta: float, above: bool, square: bool
+) -> Estimate:
     def terms(g: Number, ops: Arithmetic, t: Number, x: Number, b: Number) -> tuple[Number, Number]:
-        log, pieces, _ = _pieces(g, ops, t, x, b, delta, part)
+        log, pieces, _ = _pieces(g, ops, t, x, b, delta, above, square)
         return log + ops.log(sum(pieces)), 1
 
     def rounding(g: Array, ops: Arithmetic, t: Array, x: Array, b: Array) -> Array:
-        _, pieces, score = _pieces(g + 1e-40j, DOUBLE, t, x, b, delta, part)
+        _, pieces, score = _pieces(g + 1e-40j, DOUBLE, t, x, b, delta, above, square)
         sizes = np.abs(pieces)
-        # A term that is negligible beside the others has no say, however large its score.
-        amplified = 20 * sizes.sum(axis=0) + sizes[1] * np.abs(score) ** 2
-        return DOUBLE.eps * amplified / np.abs(sum(pieces))
+        return DOUBLE.eps * (20 * sizes.sum(axis=0) + sizes[1] * np.abs(score) ** 2) / np.abs(sum(pieces))
 
-    edge = first_singularity(t, delta, False) if part == "outside" else bridge_singularity(t, delta)
-    return invert(Transform(terms, v, (t, x, ops.sqrt(y)), edge, rounding=rounding), ops)
+    # With X_t bounded, the transform is regular as far left as the bridge's is.
+    edge = first_singularity(t, delta, False) if above else bridge_singularity(t, delta)
+    return invert(Transform(terms, v, (t, x, ops.sqrt(y)), edge, rounding=rounding, smooth=False), ops)
+
+
+def truncated_density(
+    ops: Arithmetic, v: Number, t: Number, x: Number, y: Number, delta: float, above: bool, square: bool = False
+) -> Estimate:
+    """The density of A_t at v on the event X_t^2 > y, or X_t^2 <= y, with the weight X_t^2 if `square`."""
+    upper = _one_side(ops, v, t, x, y, delta, True, square)
+    if above:
+        return upper
+    # Where the upper side is the small one, it hides in the lower side's transform as a term that is
+    # negligible at the saddle and grows along the contour. There the lower side is found by subtraction.
+    result = area_density(ops, v, t, x, delta, end_square if square else None)
+    direct = ~(upper.log_bound(ops) < result.log_bound(ops) - 0.3)
+    result = result.minus(upper, ops)
+    if direct.any():
+        result[direct] = _one_side(ops, v[direct], t[direct], x[direct], y[direct], delta, False, square)
+    return result

@@ -5,7 +5,8 @@ U_v > t is the event A_t < v, and the density of U_v at t is the inverse of E[X_
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import TypeAlias
 
 import numpy as np
 
@@ -15,6 +16,12 @@ from ..numerics.inputs import Array, repeated
 from ..numerics.inversion import Transform, invert, tail_odds
 from ..numerics.quadrature import gauss_hermite, integrate
 from .ornstein import Weighted, first_singularity, weighted
+
+Factor: TypeAlias = Callable[[Weighted, Number, Arithmetic], Number]
+
+
+def end_square(law: Weighted, t: Number, ops: Arithmetic) -> Number:
+    return law.end_square
 
 
 def gaussian_mean(
@@ -35,14 +42,26 @@ def gaussian_mean(
     return total
 
 
+def _area_transform(v: Number, t: Number, x: Number | None, delta: float, factor: Factor | None) -> Transform:
+    def terms(g: Number, ops: Arithmetic, t: Number, x: Number | None = None) -> tuple[Number, Number]:
+        law = weighted(g, t, delta, x, ops)
+        return law.log_mass, factor(law, t, ops) if factor else 1
+
+    return Transform(terms, v, (t,) if x is None else (t, x))
+
+
 def area_odds(ops: Arithmetic, v: Number, t: Number, x: Number | None, delta: float) -> Estimate:
     """P(A_t <= v) / P(A_t > v) from X_0^2 = x, or from a stationary start if x is None."""
-
-    def terms(g: Number, ops: Arithmetic, t: Number, x: Number | None = None) -> tuple[Number, Number]:
-        return weighted(g, t, delta, x, ops).log_mass, 1
-
-    transform = Transform(terms, v, (t,) if x is None else (t, x))
+    transform = _area_transform(v, t, x, delta, None)
     return tail_odds(transform, lambda rows: first_singularity(t[rows], delta, x is None), ops)
+
+
+def area_density(
+    ops: Arithmetic, v: Number, t: Number, x: Number | None, delta: float, factor: Factor | None
+) -> Estimate:
+    """The density of A_t at v, weighted by a variable whose mean is factor(weighted law, t, ops)."""
+    transform = _area_transform(v, t, x, delta, factor)
+    return invert(replace(transform, lower=first_singularity(t, delta, x is None)), ops)
 
 
 def over_stationary_start(
@@ -82,23 +101,16 @@ class Passage:
         unforced = self.v / (x + root / 2)
         return min(unforced, math.log1p(2 * self.delta * unforced * (1 + self.delta * root)) / (2 * self.delta))
 
-    def _inverse(self, ops: Arithmetic, t: Number, factor: Callable[..., Number]) -> Estimate:
-        """The inverse at v of the transform of A_t times factor(weighted law, t, ops)."""
-
-        def terms(g: Number, ops: Arithmetic, t: Number) -> tuple[Number, Number]:
-            law = weighted(g, t, self.delta, self.start_square(ops), ops)
-            return law.log_mass, factor(law, t, ops)
-
-        edge = first_singularity(t, self.delta, self.stationary)
-        return invert(Transform(terms, repeated(self.v, len(t)), (t,), edge), ops)
+    def _at(self, ops: Arithmetic, t: Number) -> tuple[Number, Number, Number | None, float]:
+        x = None if self.stationary else np.full(len(t), self.start_square(ops))
+        return repeated(self.v, len(t)), t, x, self.delta
 
     def odds(self, ops: Arithmetic, t: Number) -> Estimate:
         """P(U <= t) / P(U > t)."""
-        x = None if self.stationary else np.full(len(t), self.start_square(ops))
-        return area_odds(ops, repeated(self.v, len(t)), t, x, self.delta).reciprocal(ops)
+        return area_odds(ops, *self._at(ops, t)).reciprocal(ops)
 
     def density(self, ops: Arithmetic, t: Number) -> Estimate:
-        return self._inverse(ops, t, lambda law, t, ops: law.end_square)
+        return area_density(ops, *self._at(ops, t), end_square)
 
     def moments(
         self,
@@ -119,7 +131,7 @@ class Passage:
             return gaussian_mean(lambda x, y: weight(x, y, t, ops), degree, law, not self.stationary, ops)
 
         def integrand(ops: Arithmetic, t: Number, beyond: Number, rows: Array) -> Estimate:
-            density = self._inverse(ops, t, factor).reshape(-1, 1)
+            density = area_density(ops, *self._at(ops, t), factor).reshape(-1, 1)
             offset = t - ops.real(centre)
             return density.times(np.stack([offset**k for k in powers], axis=1), ops)
 

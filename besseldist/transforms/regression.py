@@ -6,6 +6,7 @@ X_1^2 <= x + 1 + 2 r a, so each probability is an integral over a of one inversi
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from flint import arb
@@ -62,20 +63,23 @@ class Ratio:
         return math.sqrt(area) if self.studentised else area
 
     def _given_start(self, ops: Arithmetic, r: Number, x: Number, part: str) -> Estimate:
-        """The density of R at r, or the probability "inside" or "outside" the event R <= r, given X_0^2."""
+        """The "density" of R at r, or its "lower" or "upper" tail, given X_0^2."""
         negative = floats(r) < 0
         inverse_length = np.where(negative, -2 * r / (x + 1), ops.real(0.0))
 
-        def integrand(ops: Arithmetic, a: Number, beyond: Number, rows: Array) -> Estimate:
+        def integrand(ops: Arithmetic, a: Number, beyond: Number, rows: Array, part: str = part) -> Estimate:
             start, z, one = ops.real(x[rows]), ops.real(r[rows]) * a, ops.real(np.ones(len(a)))
             y = np.where(negative[rows], (start + 1) * beyond, start + 1 + 2 * z)
             v, slope = (a * a, 2 * a) if self.studentised else (a, one)
             if part == "density":
                 return pair_density(ops, y, v, z, one, start, self.delta).times(2 * a * slope, ops)
-            return truncated_density(ops, v, one, start, y, self.delta, part).times(slope, ops)
+            return truncated_density(ops, v, one, start, y, self.delta, part == "upper").times(slope, ops)
 
-        found = integrate(integrand, inverse_length, self.typical_scale(), ops)[:, 0]
-        if part == "outside" and negative.any():  # where A is too large for X_1^2 to be below the curve
+        # An explosive X_1^2 is all but a multiple of A, and the tails' integrands then have a sharp step.
+        # The density's integrand peaks at that step, so it says where to crowd the nodes.
+        guide = partial(integrand, part="density") if self.delta > 1 else None
+        found = integrate(integrand, inverse_length, self.typical_scale(), ops, guide)[:, 0]
+        if part == "upper" and negative.any():  # where A is too large for X_1^2 to be below the curve
             a = 1 / inverse_length[negative]
             odds = area_odds(ops, a * a if self.studentised else a, a / a, x[negative], self.delta)
             found[negative] = found[negative].plus(odds.reciprocal(ops).probability(ops), ops)
@@ -96,13 +100,14 @@ class Ratio:
 
     def odds(self, ops: Arithmetic, r: Array) -> Estimate:
         """P(R <= r) / P(R > r), from the tail that is not near 1."""
-        result, done = Estimate.zeros(len(r), ops), np.zeros(len(r), dtype=bool)
-        centre = self.delta * (self.typical_scale() if self.studentised else 1)
-        likely_upper = floats(r) > centre
-        for rows_upper in likely_upper, ~likely_upper:
-            for upper in False, True:
-                if (rows := np.flatnonzero(~done & (rows_upper == upper))).size:
-                    tail = self._part(ops, r[rows], "outside" if upper else "inside")
-                    done[rows] = tail.log_bound(ops) < math.log(0.95)
-                    result[rows] = tail.odds(ops).reciprocal(ops) if upper else tail.odds(ops)
+        result = Estimate.zeros(len(r), ops)
+        upper = floats(r) > self.delta * (self.typical_scale() if self.studentised else 1)
+        wanted = np.ones(len(r), dtype=bool)
+        for _ in range(2):  # first the tail that should be the smaller, then the other where it was not
+            for side, part in (False, "lower"), (True, "upper"):
+                if (rows := np.flatnonzero(wanted & (upper == side))).size:
+                    tail = self._part(ops, r[rows], part)
+                    wanted[rows] = tail.log_bound(ops) > math.log(0.95)
+                    result[rows] = tail.odds(ops).reciprocal(ops) if side else tail.odds(ops)
+            upper = ~upper
         return result
