@@ -26,11 +26,11 @@ _HOMES = {
     "compare_models": "laws.comparison",
     "design": "inference.planning",
     "efficiency_ratios": "inference.efficiency",
-    "example_path": "inference.reader",
+    "example_path": "inference.reading",
     "imhof": "laws.imhof",
     "m_estimate": "inference.m_estimation",
     "mse_constants": "inference.efficiency",
-    "read_series": "inference.reader",
+    "read_series": "inference.reading",
     "sequential_test": "inference.sequential",
 }
 _MODULES = {
@@ -53,8 +53,8 @@ if TYPE_CHECKING:
     from .inference.efficiency import mse_constants as mse_constants
     from .inference.m_estimation import m_estimate as m_estimate
     from .inference.planning import design as design
-    from .inference.reader import example_path as example_path
-    from .inference.reader import read_series as read_series
+    from .inference.reading import example_path as example_path
+    from .inference.reading import read_series as read_series
     from .inference.sequential import SequentialTest as SequentialTest
     from .inference.sequential import sequential_test as sequential_test
     from .inference.series import DataNotice as DataNotice

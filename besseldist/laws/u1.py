@@ -4,11 +4,13 @@ import math
 
 import numpy as np
 from flint import arb
+from scipy.special import expit
 
 from ..numerics import precision
 from ..numerics.arithmetic import Arithmetic
 from ..numerics.estimate import Estimate
 from ..numerics.inputs import Array
+from ..transforms.passage import area_odds
 from .continuous import ContinuousLaw
 from .passage_law import PassageLaw
 
@@ -79,3 +81,12 @@ class U1(PassageLaw, ContinuousLaw):
             return arb(0), [self._series_moment(0, q, ops) for q in orders]
         centre = float(self.median()) if order > 1 else 0.0
         return arb(centre), self._passage.moments(orders, centre, ops).balls()
+
+
+def null_sf(t: Array, x0: Array) -> Array:
+    """U1(0, x0).sf(t), for a different start at each t."""
+
+    def odds(ops: Arithmetic, t: Array, x0: Array) -> Estimate:
+        return area_odds(ops, np.ones(len(t)), t, ops.real(x0) * ops.real(x0), 0.0)
+
+    return expit(precision.logs(odds, [t, x0], U1._rtol))

@@ -11,7 +11,7 @@ from functools import partial
 import numpy as np
 from flint import arb
 
-from ..numerics.arithmetic import Arithmetic, Number, floats
+from ..numerics.arithmetic import Arithmetic, Number, ball, floats
 from ..numerics.estimate import Estimate
 from ..numerics.inputs import Array
 from ..numerics.quadrature import integrate
@@ -23,7 +23,7 @@ from .passage import area_odds, gaussian_mean, over_stationary_start
 def area_moment(p: int, k: float, delta: float, x0: float | str, ops: Arithmetic, centre: float = 0.0) -> arb:
     """E[(Z - centre A)^p / A^k] for k > 0, by A^-k = int_0^inf g^(k - 1) exp(-g A) dg / Gamma(k)."""
     if centre:
-        shift = arb(centre)
+        shift = ball(centre)
         terms = (math.comb(p, i) * (-shift) ** (p - i) * area_moment(i, k - p + i, delta, x0, ops) for i in range(p + 1))
         return sum(terms, arb(0))
     if k == 0:

@@ -1,0 +1,217 @@
+"""Steland's Dickey-Fuller control chart, which watches a random walk for signs of stationarity."""
+
+import copy
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ..numerics.inputs import Array, Real, choice, parameter, whole
+from .results import Verdict
+from .series import observations, require_randomness, unit_of
+from .weighted import kernel_weights, simulated_minima
+
+MAX_HORIZON = 20_000
+MAX_STEPS = 2 * 10**9
+"""The most bootstrap steps in the life of one chart: a minute or so."""
+_LIMIT_STEPS = 1000  # the least number of steps on which the limit process is drawn
+
+
+@dataclass(frozen=True, kw_only=True)
+class ChartResult(Verdict):
+    """A `Verdict`, with the chart so far.
+
+    `times` runs from the start of monitoring, and `statistics` and `limits` hold D_t and its limit at each.
+    `pvalue` is the share of simulated walks that ever fall as low as the series has.
+    """
+
+    horizon: int
+    times: Array = field(repr=False, compare=False)
+    statistics: Array = field(repr=False, compare=False)
+    limits: Array = field(repr=False, compare=False)
+    dates: tuple[Any, ...] | None = field(default=None, repr=False)
+
+    @property
+    def signal(self) -> int | None:
+        """The time of the signal, if there was one."""
+        return self.nobs if self.decision == "reject" else None
+
+    def _details(self) -> list[list[Any]]:
+        return [["horizon", self.horizon]]
+
+    def _unfinished(self) -> str:
+        return f"there is no signal so far, and the horizon is {self.horizon:,}"
+
+
+class ControlChart:
+    """Signal at the first t from `start` to `horizon` at which D_t falls below a control limit.
+
+    D_t = t sum_s K((t - s) / bandwidth) Y_(s-1) (Y_s - Y_(s-1)) / sum_s Y_(s-1)^2, with Y_t = y[t] - y[0].
+    A random walk gives a false signal before the horizon with probability `alpha`.
+
+    Parameters
+    ----------
+    kernel
+        "epanechnikov", "gaussian", "flat" (K = 1: the plain Dickey-Fuller statistic), or a function of z >= 0.
+    seed
+        For the simulation of the limit. With one seed, `run` and `update` give the same chart.
+    limit
+        "differences" or "residuals" to bootstrap from the centred differences or AR(1) residuals seen so
+        far, or "asymptotic" to simulate the limit process.
+    replicates
+        The number of simulated walks behind the limit.
+    refresh
+        After each `refresh` observations, the oldest tenth of the bootstrap replicates is drawn anew.
+        By default 20, as in the paper, or a fiftieth of a horizon beyond 1000. With 0, never.
+
+    Examples
+    --------
+    >>> import numpy as np, besseldist as bd
+    >>> noise = np.r_[0, np.random.default_rng(0).standard_normal(150)]
+    >>> bd.ControlChart(horizon=150, start=25, bandwidth=25, seed=1).run(noise).decision
+    'reject'
+    """
+
+    def __init__(
+        self,
+        horizon: int,
+        start: int,
+        bandwidth: Real,
+        kernel: Any = "epanechnikov",
+        seed: Any = None,
+        *,
+        alpha: Real = 0.05,
+        limit: str = "differences",
+        replicates: int = 10_000,
+        refresh: int | None = None,
+    ) -> None:
+        self.horizon = whole("horizon", horizon, 5, MAX_HORIZON)
+        self.start = whole("start", start, 5, self.horizon)
+        self.bandwidth = float(parameter("bandwidth", bandwidth, above=0))
+        self.alpha = float(parameter("alpha", alpha, at_least=1e-5, at_most=0.5))
+        self.limit = choice("limit", limit, ("differences", "residuals", "asymptotic"))
+        self.replicates = whole("replicates", replicates, math.ceil(5 / self.alpha), 10**7)
+        self.refresh = max(20, self.horizon // 50) if refresh is None else whole("refresh", refresh, 0, 10**9)
+        self._fineness = math.ceil(_LIMIT_STEPS / self.horizon) if limit == "asymptotic" else 1
+        self._fine_weights = kernel_weights(kernel, self.bandwidth * self._fineness, self.horizon * self._fineness)
+        refreshes = (self.horizon - self.start) // self.refresh if self.refresh and limit != "asymptotic" else 0
+        if (steps := self.replicates * len(self._fine_weights) * (1 + refreshes / 10)) > MAX_STEPS:
+            raise ValueError(
+                f"the limits would take {steps:.1e} simulated steps, more than {MAX_STEPS:.0e}; "
+                "lower replicates or raise refresh"
+            )
+        try:
+            self._entropy = np.random.default_rng(seed).integers(2**63, size=2).tolist()
+        except (TypeError, ValueError) as problem:
+            raise type(problem)(f"seed must be None, a whole number >= 0 or a Generator, not {seed!r}") from None
+        self._asymptotic: Array | None = None
+        self._reset()
+
+    def _reset(self) -> None:
+        self._values, self._seen = np.empty(self.horizon + 1), 0
+        self._statistics, self._limits = np.empty(self.horizon + 1), np.empty(self.horizon + 1)
+        self._minima = np.empty(0)
+        self._dates: list[Any] = []
+        self._series: str | None = None
+        self._decision = "continue"
+
+    def _simulate(self, walk: Array, count: int) -> Array:
+        t = len(walk) - 1
+        rng = np.random.Generator(np.random.SFC64([*self._entropy, t]))
+        pool = changes = np.diff(walk)
+        if self.limit == "residuals" and walk[:-1].any():
+            pool = changes - walk[:-1] * (walk[:-1] @ changes) / (walk[:-1] @ walk[:-1])
+        pool = pool - pool.mean()
+        require_randomness(pool @ pool, changes @ changes, t * (1e-14 * np.abs(self._values[0]) / self._unit(t)) ** 2)
+        steps = (pool / pool.std()).astype(np.float32)
+
+        def draw(shape: tuple[int, int]) -> Array:
+            if self.limit == "asymptotic":
+                return rng.standard_normal(shape, dtype=np.float32)
+            return steps.take(rng.integers(t, size=shape, dtype=np.uint16), mode="clip")
+
+        if self.limit != "asymptotic":
+            return simulated_minima(draw, self._fine_weights, self.start, count)
+        if self._asymptotic is None:
+            self._asymptotic = simulated_minima(draw, self._fine_weights, self.start * self._fineness, count)
+        return self._asymptotic
+
+    def _unit(self, t: int) -> float:
+        return unit_of(np.abs(self._values[: t + 1]).max())
+
+    def _observe(self, value: float, date: Any) -> None:
+        """Nothing changes if this raises."""
+        t = self._seen
+        if date is not None and self._dates and self._dates[-1] is not None and not date > self._dates[-1]:
+            raise ValueError(f"observations must arrive oldest first, but {date} follows {self._dates[-1]}")
+        self._values[t] = value
+        if t >= self.start:
+            unit = self._unit(t)
+            walk = self._values[: t + 1] / unit - self._values[0] / unit
+            if t == self.start and not walk[: t // 2 + 1].any() and walk.any():
+                raise ValueError(
+                    f"the series opens with {int(walk.nonzero()[0][0])} equal values, which leaves too few changes "
+                    "to bootstrap from; start it at the last of them"
+                )
+            due = self.refresh and self.limit != "asymptotic" and (t - self.start) % self.refresh == 0
+            if t == self.start or due:
+                fresh = self._simulate(walk, self.replicates if t == self.start else self.replicates // 10)
+                self._minima = np.r_[self._minima[len(fresh) :], fresh]
+                self._limits[t] = np.quantile(self._minima, self.alpha)
+            else:
+                self._limits[t] = self._limits[t - 1]
+            weights = self._fine_weights[:: self._fineness][:t][::-1]
+            self._statistics[t] = t * (weights @ (walk[:-1] * np.diff(walk))) / (walk[:-1] @ walk[:-1])
+            if self._statistics[t] < self._limits[t]:
+                self._decision = "reject"
+            elif t == self.horizon:
+                self._decision = "do not reject"
+        self._seen += 1
+        self._dates.append(date)
+
+    def update(self, value: Real, date: Any = None) -> ChartResult:
+        """Take one observation, and give the chart so far. After a decision, more are ignored."""
+        if np.ndim(value) != 0:
+            raise TypeError("update takes one number; run takes a series")
+        if self._decision == "continue":
+            self._observe(observations([value], self._seen).values[0], date)
+        return self.result
+
+    def run(self, y: Any) -> ChartResult:
+        """The chart of a whole series, from y[0]. It neither uses nor changes what `update` has taken."""
+        given, chart = observations(y), copy.copy(self)
+        if not given.values.size:
+            raise ValueError("y is empty")
+        chart._reset()
+        chart._series = given.name
+        dates = [None] * (self.horizon + 1) if given.dates is None else given.dates[: self.horizon + 1]
+        for value, date in zip(given.values, dates, strict=False):
+            if chart._decision == "continue":
+                chart._observe(value, date)
+        self._asymptotic = chart._asymptotic  # it does not depend on the data
+        return chart.result
+
+    @property
+    def result(self) -> ChartResult:
+        """The chart so far."""
+        watched = slice(self.start, self._seen)
+        statistics, limits = self._statistics[watched].copy(), self._limits[watched].copy()
+        decided = self._decision != "continue"
+        return ChartResult(
+            name="Dickey-Fuller control chart",
+            alternative="stationary",
+            alpha=self.alpha,
+            decision=self._decision,
+            statistic=float(statistics[-1]) if statistics.size else 0.0,
+            pvalue=float((1 + np.sum(self._minima <= statistics.min())) / (1 + self.replicates)) if decided else None,
+            critical_values={"limit": float(limits[-1])} if limits.size else {},
+            nobs=max(self._seen - 1, 0),
+            date=self._dates[-1] if self._dates else None,
+            series=self._series,
+            horizon=self.horizon,
+            times=np.arange(self.start, self._seen),
+            statistics=statistics,
+            limits=limits,
+            dates=None if None in self._dates else tuple(self._dates[watched]),
+        )

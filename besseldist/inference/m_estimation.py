@@ -1,0 +1,172 @@
+"""M-estimates of a nearly nonstationary AR(1) coefficient, after Cox and Llatas (1987)."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..display import Result
+from ..numerics.inputs import Array, Real, choice, parameter
+from ..numerics.roots import scalar_root
+from .efficiency import mse_constants
+from .scores import error_law
+from .series import observations, require_randomness, unit_of
+
+SCORES = ("least-squares", "maximum-likelihood", "huber", "optimal")
+_ALIASES = {"ls": "least-squares", "ols": "least-squares", "ml": "maximum-likelihood", "mle": "maximum-likelihood"}
+_LEAST_NOBS = 5
+_FAR_FROM_UNITY = -1e4  # from here on L2' / L1' is 1 to four digits, and the optimal score is the likelihood's
+
+
+@dataclass(frozen=True)
+class MEstimate(Result):
+    """An M-estimate of beta, with delta_hat = nobs (beta_hat - 1).
+
+    `standard_error` is the sandwich estimate. Near a unit root the estimate is not normal, so it measures
+    spread but gives no normal interval. `scale` is the standard deviation used to scale the residuals.
+    """
+
+    beta_hat: float
+    standard_error: float
+    delta_hat: float
+    nobs: int
+    score: str
+    errors: str | None
+    scale: float
+    first_stage: float | None
+    adjust: str
+    date: Any = None
+    series: str | None = None
+
+    def title(self) -> str:
+        return "M-estimate of the AR(1) coefficient" + (f": {self.series}" if self.series else "")
+
+    def table(self) -> list[list[Any]]:
+        rows: list[list[Any]] = [
+            ["estimate of beta", self.beta_hat],
+            ["standard error", self.standard_error],
+            ["n (beta_hat - 1)", self.delta_hat],
+            ["observations", self.nobs],
+            ["last date", self.date],
+            ["score", self.score],
+            ["errors", self.errors],
+            ["scale of the errors", self.scale],
+            ["first-stage estimate", self.first_stage],
+            ["adjustment", self.adjust],
+        ]
+        return [row for row in rows if row[1] is not None]
+
+    def remarks(self) -> list[str]:
+        return [
+            f"The {self.score} score estimates beta as {self.beta_hat:.6g}. Near a unit root the estimate is "
+            "not normal, so the standard error does not give a confidence interval; a sequential test does."
+        ]
+
+
+def _nearest_root(f: Callable[[float], float], start: float, step: float) -> float:
+    """The root of `f` nearest `start`, by a search outward on both sides."""
+    sign, inner, outer = np.sign(f(start)), 0.0, step
+    while sign and outer < 1e6 * step:
+        brackets = [sorted([start + side * inner, start + side * outer]) for side in (-1, 1) if sign * f(start + side * outer) <= 0]
+        if brackets:
+            return min((scalar_root(f, *bracket) for bracket in brackets), key=lambda root: abs(root - start))
+        inner, outer = outer, max(outer + step, 1.2 * outer)
+    if sign:
+        raise ValueError("the estimating equation has no root near the first-stage estimate; try score='huber'")
+    return start
+
+
+def m_estimate(
+    y: Any,
+    score: str = "optimal",
+    errors: Any = "logistic",
+    *,
+    df: Real = 5,
+    tuning: Real = 1.345,
+    sigma: Real | None = None,
+    adjust: str = "none",
+) -> MEstimate:
+    """Solve sum y[k - 1] psi(y[k] - beta y[k - 1]) = 0 for beta.
+
+    Parameters
+    ----------
+    score
+        "least-squares" (or "ls"), "maximum-likelihood" (or "mle"), "huber", or "optimal": the blend (3.6) of the
+        first two that has the least mean squared error at the maximum-likelihood estimate of the drift. That
+        score is not monotone, so its root nearest the first-stage estimate is taken.
+    errors
+        The law of the errors, up to scale: "logistic", "t" with `df` > 2 degrees of freedom, "normal", a
+        frozen SciPy law, or a density function.
+    tuning
+        Where Huber's score turns flat, in standard deviations.
+    sigma
+        The standard deviation of the errors. By default that of the least-squares residuals, or for Huber's
+        score the one implied by their median absolute size.
+    adjust
+        "none", or "first" to subtract y[0].
+
+    Examples
+    --------
+    >>> import besseldist as bd
+    >>> y = bd.read_series(bd.example_path())
+    >>> print(f"{bd.m_estimate(y, errors='t', adjust='first').beta_hat:.2f}")
+    0.9...
+    """
+    score = choice("score", _ALIASES.get(score, score) if isinstance(score, str) else score, SCORES)
+    law, tuning = error_law(errors, df), float(parameter("tuning", tuning, above=0))
+    given = observations(y)
+    nobs = len(given.values) - 1
+    if nobs < _LEAST_NOBS:
+        raise ValueError(f"y has {nobs + 1} values, and an estimate needs at least {_LEAST_NOBS + 1}")
+    unit = unit_of(np.abs(given.values).max())
+    values = given.values / unit
+    x = values[:-1] - (values[0] if choice("adjust", adjust, ("none", "first")) == "first" else 0)
+    change, size = np.diff(values), x @ x
+    slope = x @ change / size if size else 0.0
+    residuals = change - slope * x
+    require_randomness(nobs * change.var() if size else 0.0, change @ change, 0.0)
+    require_randomness(residuals @ residuals, 0.0, nobs * 1e-28)
+    scale = math.sqrt(residuals @ residuals / nobs)
+    if sigma is not None:
+        scale = parameter("sigma", sigma, above=0) / unit
+    elif score == "huber" and (median := np.median(np.abs(residuals))) > 1e-8 * scale:
+        scale = median / 0.6744897501960817
+    spread = scale / math.sqrt(size)
+
+    def solve(psi: Callable[[Array], Array], start: float) -> float:
+        return _nearest_root(lambda b: float(x @ psi((change - b * x) / scale)), start, spread / 4)
+
+    def huber(z: Array) -> Array:
+        return np.clip(z, -tuning, tuning)
+
+    psi: Callable[[Array], Array] = huber if score == "huber" else np.positive if score == "least-squares" else law.score
+    first_stage = None
+    if score != "least-squares":
+        slope = solve(huber, slope)  # monotone, so it gives a likelihood with several peaks a sound start
+        slope = solve(psi, slope)
+    if score == "optimal":
+        first_stage = 1 + slope
+        l1, l2 = mse_constants(min(max(nobs * slope, _FAR_FROM_UNITY), 0.0))
+
+        def optimal(z: Array) -> Array:
+            return ((l2 - l1) * z + l1 * law.score(z)) / (l2 - l1 * (1 - law.information))
+
+        psi, slope = optimal, solve(optimal, slope)
+
+    z = (change - slope * x) / scale
+    steepness = abs(np.mean(psi(z + 0.1) - psi(z - 0.1))) / 0.2
+    return MEstimate(
+        beta_hat=float(1 + slope),
+        standard_error=float(spread * math.sqrt(np.mean(psi(z) ** 2)) / steepness) if steepness else math.inf,
+        delta_hat=float(nobs * slope),
+        nobs=nobs,
+        score=score,
+        errors=law.name if score in ("maximum-likelihood", "optimal") else None,
+        scale=float(scale * unit),
+        first_stage=first_stage,
+        adjust=adjust,
+        date=None if given.dates is None else given.dates[-1],
+        series=given.name,
+    )

@@ -1,0 +1,83 @@
+"""Error laws for M-estimation, scaled to mean 0 and variance 1, by their score -f' / f."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..numerics.inputs import Array, Real, choice, parameter
+
+_STEP = 1e-5
+
+
+@dataclass(frozen=True)
+class ErrorLaw:
+    name: str
+    score: Callable[[Array], Array]
+    information: float
+
+
+def _from_log_density(log_density: Callable[[Array], Array]) -> ErrorLaw:
+    """Standardise a density numerically. It need not be normalised."""
+    refusal = "errors must be a density that is smooth and positive on the whole line, with a finite variance"
+    centre, spread = 0.0, 1.0
+    for reach in 40, 30, 25:  # each pass centres and scales the grid by the moments from the last
+        u = np.linspace(-reach, reach, 40_001)
+        x = centre + spread * np.sinh(u)
+        logs = log_density(x)
+        mass = np.nan_to_num(np.exp(logs - np.nanmax(logs)) * np.cosh(u))
+        if not 0 < mass.sum() < math.inf:
+            raise ValueError(refusal)
+        mass /= mass.sum()
+        centre = float(mass @ x)
+        squares = mass * (x - centre) ** 2
+        spread = math.sqrt(squares.sum())
+    if not squares[np.abs(u) > 20].sum() < 1e-2 * squares.sum():
+        raise ValueError(refusal)
+    usable = (x[logs > np.nanmax(logs) - 600][[1, -2]] - centre) / spread  # the density underflows beyond
+
+    def score(z: Array) -> Array:
+        z = np.clip(z, *usable)
+        step = _STEP * np.maximum(1, np.abs(z))
+        return (log_density(centre + spread * (z - step)) - log_density(centre + spread * (z + step))) / (2 * step)
+
+    z = (x - centre) / spread
+    scores = score(z)
+    # By parts, E[z score(z)] = 1 unless the density jumps.
+    if not abs(mass @ (z * scores) - 1) < 1e-3 or not abs(mass @ scores) < 1e-2:
+        raise ValueError(refusal)
+    return ErrorLaw("the given density", score, max(float(mass @ scores**2), 1.0))
+
+
+def error_law(errors: Any, df: Real) -> ErrorLaw:
+    """ "logistic", "t" with `df` degrees of freedom, "normal", a frozen SciPy law, or a density function."""
+    if hasattr(errors, "logpdf") or callable(errors):
+
+        def log_density(x: Array) -> Array:
+            with np.errstate(all="ignore"):
+                if hasattr(errors, "logpdf"):
+                    return errors.logpdf(x)
+                try:
+                    return np.log(errors(x))
+                except (TypeError, ValueError):  # a function of one number
+                    return np.log([_or_zero(errors, point) for point in x.tolist()])
+
+        with np.errstate(all="ignore"):
+            return _from_log_density(log_density)
+    name = choice("errors", errors, ("logistic", "t", "normal"))
+    if name == "normal":
+        return ErrorLaw(name, lambda z: z, 1.0)
+    if name == "logistic":
+        rate = math.pi / math.sqrt(3)
+        return ErrorLaw(name, lambda z: rate * np.tanh(rate * z / 2), rate**2 / 3)
+    nu = float(parameter("df", df, above=2))
+    return ErrorLaw(f"Student t({nu:g})", lambda z: (nu + 1) * z / (nu - 2 + z * z), nu * (nu + 1) / ((nu - 2) * (nu + 3)))
+
+
+def _or_zero(density: Callable[[float], float], x: float) -> float:
+    try:
+        return density(x)
+    except OverflowError:  # as math.exp does far out in a tail
+        return 0.0

@@ -1,0 +1,148 @@
+"""The sequential unit-root tests of Nagai, Nishiyama and Hitomi (2018)."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ..laws.u1 import U1, null_sf
+from ..numerics.inputs import Array, Real, choice
+from . import regions
+from .results import SequentialResult
+from .sampler import Sampler
+
+_NAMES = {
+    "t": "Sequential t test",
+    "st": "Stopping-time test",
+    "bonferroni": "Bonferroni test of the estimate and the stopping time",
+    "joint": "Joint test of the estimate and the stopping time",
+}
+_LEAST_SPREAD = 1.5  # steps; a stopping time with less spread than this is too coarse for its limit law
+
+
+class SequentialTest(Sampler):
+    """`sequential_test`, one observation at a time, in constant time and memory. It can be pickled at any point.
+
+    Examples
+    --------
+    >>> import numpy as np, besseldist as bd
+    >>> test = bd.SequentialTest(c=600)
+    >>> for value in np.random.default_rng(1).standard_normal(1000).cumsum():
+    ...     if test.update(value).decision != "continue":
+    ...         break
+    >>> test.result.decision
+    'do not reject'
+    """
+
+    def __init__(
+        self,
+        c: Real,
+        test: str = "t",
+        alternative: str = "stationary",
+        alpha: Real = 0.05,
+        sigma: Real | None = None,
+        adjust: str = "none",
+        *,
+        min_nobs: int | None = None,
+    ) -> None:
+        super().__init__(c, alternative, alpha, sigma, adjust, 0, min_nobs)
+        self.test = choice("test", test, regions.TESTS)
+        self._name = _NAMES[test]
+        if test != "t" and adjust not in ("none", "first"):
+            raise ValueError(
+                f"adjust must be 'none' or 'first' for test={test!r}, since U1 is the law of the stopping time "
+                f"only then; the t test takes adjust={adjust!r}"
+            )
+
+    def _bound_levels(self, x0: Array) -> Array:
+        if self.sigma:  # the start is then one number, which is worth calibrating exactly
+            return np.full(len(x0), regions.bound_level(self.test, self.alternative, self.alpha, float(x0[0])))
+        return regions.bound_levels(self.test, self.alternative, self.alpha, x0)
+
+    def _early_stop(self, nobs: Array, variance: Array) -> int | None:
+        if self.test == "t" or self.alternative == "explosive":
+            return None
+        u, x0 = nobs / math.sqrt(self.c), self._start / np.sqrt(np.maximum(variance, 1e-300)) / self.c**0.25
+        # The start, in estimated standard deviations, moves with N. Cheap bounds leave few steps to compute.
+        largest = self.alpha / regions.bounds_count("st" if self.test == "joint" else self.test, self.alternative)
+        candidates = np.flatnonzero(u > regions.least_upper_quantile(largest, x0))
+        for first in range(0, len(candidates), 64):
+            steps = candidates[first : first + 64]
+            if (passed := null_sf(u[steps], x0[steps]) < self._bound_levels(x0[steps])).any():
+                return int(steps[passed.argmax()])
+        return None
+
+    @property
+    def _level(self) -> float:
+        """From a large start tau is nearly certain, and its rounding up to a whole number would decide the test."""
+        squared = self._start**2 / self._fit.variance if self._reached else 0.0
+        coarse = self.test != "t" and 1.15 * self.c**1.5 < _LEAST_SPREAD * squared * squared
+        return self._fit.information if coarse else super()._level
+
+    def _judge(self) -> dict[str, Any]:
+        fit, level = self._fit, self._level
+        statistics = {"z": math.sqrt(level) * fit.slope, "u": max(self._seen - 1, 0) / math.sqrt(level)}
+        used = {"t": ["z"], "st": ["u"]}.get(self.test, ["z", "u"])
+        if not self._stopped:
+            return {"statistic": statistics[used[0]], "statistics": statistics}
+
+        x0 = self._start / math.sqrt(fit.variance) / level**0.25 if "u" in used else 0.0
+        tails = {}
+        if "z" in used and self._reached:
+            tails["z"] = self._sides(self._z_tail(statistics["z"]), self._z_tail(-statistics["z"]))
+        if "u" in used:
+            tails["u"] = self._sides(float(U1(0, x0).sf(statistics["u"])), float(U1(0, x0).cdf(statistics["u"])))
+        extreme = min(tails, key=tails.__getitem__)
+        each = float(self._bound_levels(np.array([x0]))[0])
+        return {
+            "statistic": statistics[extreme],
+            "statistics": statistics,
+            "critical_values": self._critical_values(self.test, each, x0),
+            "pvalue": regions.size_at(self.test, self.alternative, tails[extreme], x0),
+            "decision": "reject" if tails[extreme] < each or not self._reached else "do not reject",
+        }
+
+
+def sequential_test(
+    y: Any,
+    c: Real,
+    test: str = "t",
+    alternative: str = "stationary",
+    alpha: Real = 0.05,
+    sigma: Real | None = None,
+    adjust: str = "none",
+    *,
+    min_nobs: int | None = None,
+) -> SequentialResult:
+    """Test for a unit root in y[0], y[1], ..., using them until the observed Fisher information reaches c.
+
+    Parameters
+    ----------
+    y
+        The series, oldest first. A pandas Series lends its dates and name to the result.
+    c
+        The information to stop at, which gives beta_hat a standard error of 1 / sqrt(c). Choose it
+        before seeing the data, for instance with `design`.
+    test
+        "t" uses z = sqrt(c) (beta_hat - 1), which is standard normal. "st" uses u = N / sqrt(c), whose law
+        is `U1` at the series' own start. "bonferroni" uses both, each at half the level. "joint" widens that
+        region until its limiting size is exactly `alpha`. The last three reject a unit root in favour
+        of stationarity as soon as N passes its critical value.
+    alternative
+        "stationary", "explosive" or "two-sided".
+    sigma
+        The standard deviation of the errors. By default it is estimated as the sample grows.
+    adjust
+        "none", or "first" to subtract y[0]. The t test also takes the others of `chang_park_test`.
+    min_nobs
+        The least N at which to decide: by default 10, or 2 when `sigma` is given.
+
+    Examples
+    --------
+    >>> import besseldist as bd
+    >>> y = bd.read_series(bd.example_path())
+    >>> result = bd.sequential_test(y, c=2500, adjust="first")
+    >>> print(result.decision, result.date)
+    do not reject 19...
+    """
+    return SequentialTest(c, test, alternative, alpha, sigma, adjust, min_nobs=min_nobs).finish(y)

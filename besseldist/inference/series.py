@@ -1,0 +1,112 @@
+"""Taking in a user's series: as finite floats, oldest first, with any dates that it has."""
+
+import math
+import sys
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..display import shown
+from ..numerics.inputs import Array
+
+_PACKAGE = str(Path(__file__).parents[1])
+
+
+class DataNotice(UserWarning):
+    """Something about the data that the user should know, though a result was still given."""
+
+
+def notify(message: str) -> None:
+    """Issue a `DataNotice`, charged to the first caller outside this package."""
+    frame, level = sys._getframe(1), 2
+    while frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, DataNotice, stacklevel=level)
+
+
+@dataclass(frozen=True)
+class Observations:
+    values: Array
+    dates: Any = None
+    name: str | None = None
+
+
+def _dates_of(index: Any) -> Any:
+    """What a pandas index says about time, in a form that can be sorted, or None."""
+    import pandas as pd
+
+    if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex):
+        return index
+    if index.inferred_type in ("date", "datetime"):
+        return pd.DatetimeIndex(index)
+    if index.inferred_type == "string":
+        from .reading.dates import index_of_text
+
+        return index_of_text(list(index))
+    # A reversed range is a series that its owner has turned round; other falling numbers may be years.
+    if index.inferred_type in ("integer", "floating") and len(index) and 1000 <= index.min() <= index.max() < 3000:
+        return index if index.name is not None or not isinstance(index, pd.RangeIndex) or index.step == -1 else None
+    return None
+
+
+def _floats(y: Any) -> Array:
+    if np.ma.isMaskedArray(y):
+        y = y.astype(float).filled(np.nan)
+    if hasattr(y, "isna") and y.isna().any():
+        y = y.astype(object).where(y.notna(), np.nan)
+    try:
+        given = np.asarray(y if hasattr(y, "__len__") or not np.iterable(y) else list(y))
+        if given.dtype.kind not in "fiuO":
+            raise TypeError
+        values = given.astype(float, copy=False)
+    except (TypeError, ValueError):
+        raise TypeError("y must be a sequence of real numbers; read_series reads one from a file") from None
+    if values.ndim == 2 and values.shape[1] == 1:
+        values = values[:, 0]
+    if values.ndim != 1:
+        raise ValueError(f"y must be one series, not an array of shape {values.shape}")
+    return values
+
+
+def observations(y: Any, first_position: int = 0) -> Observations:
+    """Check a series. A pandas Series that is dated in another order is put oldest first, with a notice."""
+    if hasattr(y, "columns") and hasattr(y, "iloc"):
+        if y.shape[1] != 1:
+            raise ValueError(f"y must be one series, but the table has {y.shape[1]} columns; pass one of them")
+        y = y.iloc[:, 0]
+    values, labelled = _floats(y), hasattr(y, "iloc")
+    dates = _dates_of(y.index) if labelled else None
+    if values.size and not (math.isfinite(values.min()) and math.isfinite(values.max())):
+        at = int(np.argmin(np.isfinite(values)))
+        when = "" if dates is None else f" ({shown(dates[at])})"
+        raise ValueError(
+            f"y has {'a missing value (NaN)' if np.isnan(values[at]) else 'an infinite value'} at position "
+            f"{first_position + at}{when}; drop or fill it first"
+        )
+    if dates is not None:
+        if dates.hasnans:
+            raise ValueError(f"y has no date at position {int(dates.isna().argmax())}")
+        if not dates.is_unique:
+            raise ValueError(f"y has the date {shown(dates[dates.duplicated()][0])} more than once")
+        if not dates.is_monotonic_increasing:
+            order = "newest first" if dates.is_monotonic_decreasing else "out of order"
+            notify(f"The series is dated {order}, and was put oldest first.")
+            values, dates = values[dates.argsort()], dates.sort_values()
+    return Observations(values, dates, str(y.name) if labelled and y.name is not None else None)
+
+
+def unit_of(*values: float) -> float:
+    """A power of two near the largest of these. Dividing by it rounds nothing, and keeps squares in range."""
+    return math.ldexp(0.5, math.frexp(max(map(abs, values)))[1])
+
+
+def require_randomness(residual_sum: float, change_sum: float, rounding: float) -> None:
+    """Refuse a series whose residual sum of squares is lost beside that of its changes, or in rounding."""
+    if not residual_sum > max(1e-10 * change_sum, rounding):
+        raise ValueError(
+            "the series has no random variation to speak of: it is constant, or follows an exact line or "
+            "rule, so an autoregression says nothing about it"
+        )

@@ -1,0 +1,58 @@
+"""The stationary approximation to the sequential experiment."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ..numerics.inputs import Array, Real, choice, parameter
+from .frozen import Frozen
+
+
+class StationaryModel(Frozen):
+    """The normal law that (beta_hat, tau) approaches for a fixed |beta| < 1 as c grows.
+
+    This is Jin and Nagai's section 4.1. The start has no effect in that limit.
+
+    Parameters
+    ----------
+    variance
+        "known", or "estimated" if sampling stops by the estimated error variance.
+    kurtosis
+        E e^4 / sigma^4 of the errors, which is 3 if they are normal. It matters only for a known variance.
+
+    Examples
+    --------
+    >>> import besseldist as bd
+    >>> model = bd.StationaryModel(0.9, 2500)
+    >>> print(f"{model.mean()[1]:.2f} {model.to_scipy().std():.2f}")
+    475.00 95.13
+    """
+
+    beta: float
+    c: float
+    variance: str
+    kurtosis: float
+
+    def __init__(self, beta: Real, c: Real, variance: str = "known", kurtosis: Real = 3) -> None:
+        self._freeze(
+            beta=parameter("beta", beta, above=-1, below=1),
+            c=parameter("c", c, above=0),
+            variance=choice("variance", variance, ("known", "estimated")),
+            kurtosis=parameter("kurtosis", kurtosis, at_least=1),
+        )
+
+    def mean(self) -> tuple[float, float]:
+        """(E beta_hat, E tau)."""
+        return float(self.beta), self.c * (1 - self.beta) * (1 + self.beta)
+
+    def cov(self) -> Array:
+        """The covariance matrix of (beta_hat, tau)."""
+        from_errors = self.mean()[1] * (self.kurtosis - 1) if self.variance == "known" else 0.0
+        return np.array([[1 / self.c, -2 * self.beta], [-2 * self.beta, 4 * self.beta**2 * self.c + from_errors]])
+
+    def to_scipy(self) -> Any:
+        """The normal law of tau."""
+        from scipy.stats import norm
+
+        return norm(self.mean()[1], math.sqrt(self.cov()[1, 1]))
