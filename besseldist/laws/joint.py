@@ -116,7 +116,7 @@ class JointLaw(PassageLaw):
         with np.errstate(all="ignore"):
             rows = self._in_support(z, t)
             if dps is None and not log:  # these underflow for certain, and may overflow the transform
-                typical = self._passage.typical_time()
+                typical = self.typical_time()
                 rows &= (t > typical / _REMOTE) & (t < _REMOTE * max(typical, math.sqrt(self.v)))
                 rows &= np.abs(z - self.delta * self.v) < 1e3 * math.sqrt(self.v)
         result[rows] = precision.evaluate(self._density, [z[rows], t[rows]], dps, _RTOL, log)
@@ -146,7 +146,7 @@ class JointLaw(PassageLaw):
                 return truncated_density(ops, level, time, x[inner], y, self.delta, above=False, square=True)
 
             length = np.where(floats(edge) > 0, ops.real(t[rows]), last)
-            guess = np.maximum(self._passage.typical_time() - floats(earliest), self._passage.typical_time() / 100)
+            guess = np.maximum(self.typical_time() - floats(earliest), self._passage.typical_time() / 100)
             return integrate(integrand, 1 / length, guess, ops)[:, 0]
 
         return self._over_start(given, 2 * ops.real(z) + ops.real(t), ops)
@@ -197,7 +197,7 @@ class JointLaw(PassageLaw):
                 y, start = 2 * ops.real(rho[rows[inner]]), ops.real(x[inner])
                 return self._given_start(ops, (y - start - t) / 2, t, start, y)
 
-            return integrate(integrand, np.zeros(len(x)), self._passage.typical_time(), ops)[:, 0]
+            return integrate(integrand, np.zeros(len(x)), self.typical_time(), ops)[:, 0]
 
         return self._over_start(given, ops.real(np.zeros(len(rho))), ops)
 
@@ -286,5 +286,5 @@ class JointLaw(PassageLaw):
         count = math.prod(shape)
         z = self.delta * self.v + math.sqrt(self.v) * rng.standard_normal(count)
         x = -rng.standard_normal(count) ** 2 / (2 * self.delta) if isinstance(self.x0, str) else self.x0**2
-        t = draw_times(z, x, self.v, rng.random(count), self._passage.typical_time())
+        t = draw_times(z, x, self.v, rng.random(count), self.typical_time())
         return np.stack([z, t], axis=-1).reshape(*shape, 2)

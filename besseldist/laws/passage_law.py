@@ -40,6 +40,10 @@ class PassageLaw(Frozen):
         law._set(_model=model)
         return law
 
+    def typical_time(self) -> float:
+        """U to within a small factor, at no cost."""
+        return self._passage.typical_time()
+
     def _recipe(self) -> tuple[Callable[..., Any], dict[str, Any]]:
         return (type(self).from_ar1, self._model) if self._model else super()._recipe()
 

@@ -58,7 +58,7 @@ class U1(PassageLaw, ContinuousLaw):
         return self._passage.density(ops, x)
 
     def _bulk(self) -> tuple[float, float]:
-        centre = self._passage.typical_time()
+        centre = self.typical_time()
         return centre, min(centre / 2, 2 * math.sqrt(self.v))
 
     def _log_of(self, formula: precision.Formula, x: Array) -> Array:

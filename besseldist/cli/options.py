@@ -1,0 +1,47 @@
+"""Options that several commands share. Numbers stay text until the library reads them, so they are exact."""
+
+from collections.abc import Sequence
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+
+class Form(StrEnum):
+    table = "table"
+    csv = "csv"
+    json = "json"
+    latex = "latex"
+
+
+def number(help: str, *names: str, **more: Any) -> Any:
+    return typer.Option(*names, help=help, metavar="NUMBER", **more)
+
+
+Format = Annotated[Form, typer.Option("--format", "-f", case_sensitive=False, help="How to print the result.")]
+Dps = Annotated[int | None, typer.Option(help="Significant digits, in place of float64.")]
+Delta = Annotated[str | None, number("The drift; negative is stationary. By default 0.")]
+Start = Annotated[str, number("The start, or 'stationary'. With --beta, the start of the series itself.")]
+Level = Annotated[str | None, number("The level v of the limit law. By default 1.")]
+Beta = Annotated[str | None, number("The AR(1) coefficient. With --c, for a finite sample.")]
+Information = Annotated[str | None, number("The information at which sampling stops.", "--c", "-c")]
+Sigma = Annotated[str | None, number("The standard deviation of the errors, if it is known.")]
+Alpha = Annotated[str, number("The level of the test.")]
+Seed = Annotated[int, typer.Option(help="The seed of any simulation.")]
+Simulate = Annotated[int | None, typer.Option(metavar="SIZE", min=2, help="Show this many simulated series too.")]
+Plot = Annotated[Path | None, typer.Option(metavar="FILE", help="Write a plot: .png, .pdf or .svg.")]
+
+
+def listed(values: Sequence[str] | None, default: Sequence[str]) -> list[str]:
+    """The values of an option that may be repeated, or hold several with commas between."""
+    return [part.strip() for value in values or default for part in value.split(",")]
+
+
+def finite_sample(beta: Any, c: str | None, **limit_options: Any) -> bool:
+    """Whether --beta and --c were given, in place of the limit law's options."""
+    if (beta is None) != (c is None):
+        raise ValueError("--beta and --c go together: give both for a finite sample, or neither for the limit law")
+    if beta is not None and (clash := [name for name, value in limit_options.items() if value is not None]):
+        raise ValueError(f"--{clash[0]} is for the limit law, and cannot go with --beta and --c")
+    return beta is not None

@@ -1,0 +1,71 @@
+"""Whole figures, as the commands and the report draw them."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from ..inference.planning import Design
+from ..laws.comparison import Comparison
+from ..laws.joint import JointLaw
+from . import plots
+from .plots.style import new_figure
+from .sampling import LimitSample
+
+
+def of_laws(kind: str, laws: Sequence[JointLaw], samples: Sequence[LimitSample] = ()) -> Figure:
+    """ "density", "cdf", "both", "contour" or "surface"."""
+    if kind == "contour":
+        figure = new_figure(7.2, 6)
+        plots.contours(laws, figure.add_subplot(), samples=[np.c_[s.z, s.u] for s in samples] or None)
+    elif kind == "surface":
+        figure = new_figure(6 * len(laws), 5.2)
+        for k, law in enumerate(laws, 1):
+            plots.surface(law, figure.add_subplot(1, len(laws), k, projection="3d"))
+    else:
+        draws = {"density": [plots.density], "cdf": [plots.cdf]}.get(kind, [plots.density, plots.cdf])
+        figure = new_figure(10, 4) if len(draws) > 1 else new_figure()
+        for draw, ax in zip(draws, figure.subplots(1, len(draws), squeeze=False)[0], strict=True):
+            draw([law.stopping_time for law in laws], ax, samples=[s.u for s in samples] or None)
+    return figure
+
+
+def of_exact_law(*model: Any, **options: Any) -> Figure:
+    figure = new_figure()
+    plots.exact_cdfs(*model, figure.add_subplot(), **options)
+    return figure
+
+
+def of_models(comparisons: Sequence[Comparison]) -> Figure:
+    figure = new_figure(12, 3.8)
+    for quantity, ax in zip(("mean", "se", "cov"), figure.subplots(1, 3), strict=True):
+        plots.models(comparisons, ax, quantity=quantity)
+    figure.suptitle(f"$c$ = {comparisons[0].c:g}, $x_0$ = {comparisons[0].x0}, {comparisons[0].variance} variance")
+    return figure
+
+
+def of_efficiency() -> Figure:
+    figure = new_figure(10, 4)
+    for score, ax in zip(("least-squares", "maximum-likelihood"), figure.subplots(1, 2), strict=True):
+        plots.efficiency(ax, score=score)
+    return figure
+
+
+def of_design(plan: Design) -> Figure:
+    figure = new_figure(10, 4)
+    for draw, ax in zip((plots.power, plots.sample_size), figure.subplots(1, 2), strict=True):
+        draw(plan, ax)
+    return figure
+
+
+def of_test(y: Any, result: Any) -> Figure:
+    figure = new_figure(8, 6)
+    plots.stopping(y, result, figure.subplots(2, sharex=True))
+    return figure
+
+
+def of_chart(result: Any) -> Figure:
+    figure = new_figure(8, 4.4)
+    plots.control_chart(result, figure.add_subplot())
+    return figure

@@ -1,0 +1,93 @@
+"""Plots of one-dimensional laws, and of the models of the stopping time against each other."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from ... import simulate
+from ...laws.comparison import Comparison
+from ...laws.stopping_time import StoppingTime
+from ...laws.u1 import U1
+from ...numerics.inputs import Array, Real, choice
+from .style import axes_or_new, colour, finish, law_label, line_style, several
+
+_QUANTITIES = {"mean": r"E $\tau$", "se": r"SE $\tau$", "cov": r"Cov($\hat\beta$, $\tau$)"}
+
+
+def _grid(law: Any, low: float, high: float) -> Array:
+    """Points over the common range, with more of them where this law has its mass."""
+    count = 300 if isinstance(law, U1) else 30
+    points = np.union1d(np.linspace(low, high, count), np.linspace(*law.interval(0.998), count))
+    return np.unique(np.round(points)) if hasattr(law, "pmf") else points
+
+
+def _curves(laws: Any, ax: Axes | None, samples: Any, cumulative: bool) -> Axes:
+    laws, ax = several(laws), axes_or_new(ax)
+    ends = np.array([law.interval(0.998) for law in laws])
+    low, high = ends[:, 0].min(), ends[:, 1].max()
+    low = 0.0 if 0 <= low < high / 4 else low
+    samples = [] if samples is None else [samples] if np.ndim(samples[0]) == 0 else samples
+    for k, law in enumerate(laws):
+        x, whole = _grid(law, low, high), hasattr(law, "pmf")
+        if k < len(samples):
+            edges = np.linspace(*ends[k], 50)
+            edges = np.arange(ends[k, 0] - 0.5, ends[k, 1] + 1, math.ceil(edges[1] - edges[0]) or 1) if whole else edges
+            shares = np.histogram(samples[k], np.r_[-np.inf, edges])[0] / len(samples[k])
+            label = "simulated" if k == 0 else None
+            if cumulative:
+                ax.plot(edges[::2], np.cumsum(shares)[::2], "o", color=colour(k), fillstyle="none", ms=4, label=label)
+            else:
+                ax.stairs(shares[1:] / np.diff(edges), edges, fill=True, color=colour(k), alpha=0.2, label=label)
+        y = law.cdf(x) if cumulative else law.pmf(x) if whole else law.pdf(x)
+        ax.plot(x, y, label=law_label(law), drawstyle="steps-post" if whole and cumulative else "default", **line_style(k))
+    ax.set_ylim(bottom=0)
+    ax.margins(x=0)
+    return finish(ax, "$t$" if isinstance(laws[0], U1) else "$x$", "cumulative probability" if cumulative else "density")
+
+
+def density(laws: Any, ax: Axes | None = None, *, samples: Any = None) -> Axes:
+    """The density of one law or of several, over a histogram of each one's sample if `samples` are given."""
+    return _curves(laws, ax, samples, cumulative=False)
+
+
+def cdf(laws: Any, ax: Axes | None = None, *, samples: Any = None) -> Axes:
+    """The distribution function of one law or of several, with that of each one's sample."""
+    return _curves(laws, ax, samples, cumulative=True)
+
+
+def exact_cdfs(
+    beta: Real, c: Real, x0: Real = 0, ax: Axes | None = None, *, sigma: Real = 1, size: int = 10_000, seed: Any = 0
+) -> Axes:
+    """The limit, exact and simulated cdfs of tau / sqrt(c): Jin and Nagai's Figures 3 to 6."""
+    exact, limit, ax = StoppingTime(beta, c, x0, sigma), U1.from_ar1(beta, c, x0, sigma), axes_or_new(ax)
+    root = math.sqrt(exact.c)
+    ends = np.r_[exact.interval(0.998), np.multiply(limit.interval(0.998), root)]
+    n = np.unique(np.round(np.linspace(max(ends.min() - 1, 0), ends.max() + 1, 400)))
+    t = np.linspace(n[0], n[-1], 400) / root
+    ax.plot(t, limit.cdf(t), label="limit", **line_style(0))
+    ax.step(n / root, exact.cdf(n), where="post", label="exact", color=colour(1), linewidth=1)
+    if size:
+        tau, marks = np.sort(simulate.ar1(beta, c, x0, sigma, size, seed).tau), n[:: max(1, len(n) // 25)]
+        shares = np.searchsorted(tau, marks, side="right") / size
+        ax.plot(marks / root, shares, "o", color="black", fillstyle="none", ms=4, label="simulated")
+    start = "stationary start" if isinstance(exact.x0, str) else f"$x_0$ = {exact.x0:.4g}"
+    ax.set_title(f"{law_label(exact)}, {start}")
+    return finish(ax, r"$\tau_c / \sqrt{c}$", "cumulative probability")
+
+
+def models(comparisons: Sequence[Comparison], ax: Axes | None = None, *, quantity: str = "mean") -> Axes:
+    """The "mean", "se" or "cov" of each model across beta: Jin and Nagai's Figures 7 to 9.
+
+    `comparisons` are results of `compare_models`.
+    """
+    choice("quantity", quantity, _QUANTITIES)
+    ax, ordered = axes_or_new(ax), sorted(comparisons, key=lambda comparison: comparison.beta)
+    for k, name in enumerate(["stationary", "local-to-unity", "exact", "simulated"]):
+        points = [(c.beta, getattr(c.models().get(name), quantity, None)) for c in ordered]
+        if points := [point for point in points if point[1] is not None]:
+            marks = {"marker": "o", "color": "black", "fillstyle": "none", "ms": 4, "linestyle": ""}
+            ax.plot(*zip(*points, strict=True), label=name, **(marks if name == "simulated" else line_style(k)))
+    return finish(ax, r"$\beta$", _QUANTITIES[quantity])

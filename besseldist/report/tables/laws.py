@@ -1,0 +1,108 @@
+"""Tables of the laws and of the tests built on them."""
+
+import math
+from collections.abc import Callable, Sequence
+from itertools import product
+from typing import Any
+
+from ...inference import regions
+from ...inference.planning import expected_time, null_region
+from ...laws.dickey_fuller import DickeyFuller
+from ...laws.joint import JointLaw
+from ...laws.u1 import U1
+from ...numerics.errors import AccuracyError
+from ..output import Digits, digits_of
+from ..summaries import PROBABILITIES
+from .recipe import Recipe, to_digits
+
+_GRID = list(product([-10, -5, -2, -1, 0, 1, 2, 5], [0, 0.5, 1, 2]))
+_SHOWN, _COMPUTED, _CONFIRMED = 20, 24, 32
+
+
+def _confirmed(compute: Callable[[int], Sequence[Any]]) -> list[Digits]:
+    first, second = ([digits_of(x, _SHOWN) for x in compute(dps)] for dps in (_COMPUTED, _CONFIRMED))
+    if first != second:
+        raise AccuracyError(f"a table's entries changed with the precision: {first} and {second}")
+    return first
+
+
+def _quantiles(delta: float, x0: float) -> list[list[Any]]:
+    found = _confirmed(lambda dps: U1(delta, x0).ppf(PROBABILITIES, dps=dps))
+    return [[Digits(p), quantile] for p, quantile in zip(PROBABILITIES, found, strict=True)]
+
+
+def _moments(delta: float, x0: float) -> list[list[Any]]:
+    return [_confirmed(lambda dps: U1(delta, x0).stats("mvsk", dps=dps))]
+
+
+def _joint_moments(delta: float, x0: float) -> list[list[Any]]:
+    law = JointLaw(delta, x0)
+    cov = law.cov()
+    values = [cov[0, 1], cov[0, 1] / math.sqrt(cov[1, 1]), law.moment(1, 1), law.moment(2, 1), law.moment(1, 2)]
+    return [[to_digits(value, 10) for value in [*values, law.bessel_moment(1, 0), law.bessel_moment(1, 1)]]]
+
+
+def _critical_values(test: str, alternative: str, x0: float) -> list[list[Any]]:
+    rows = []
+    for alpha in 0.01, 0.05, 0.1:
+        region = regions.region(test, alternative, regions.bound_level(test, alternative, alpha, x0), x0)
+        bounds = [region.critical_values().get(name) for name in vars(region)]
+        rows.append([Digits(alpha), *(to_digits(x, 7) for x in [*bounds, region.probability(0, x0)])])
+    return rows
+
+
+def _power(test: str, alternative: str) -> list[list[Any]]:
+    region, sizes = null_region(test, alternative, 0.05), [0.5, 1, 1.5, 2, 2.5, 3, 4, 5]
+    deltas = [-d for d in sizes[::-1] if alternative != "explosive"] + [0] + [d for d in sizes if alternative != "stationary"]
+    return [[Digits(d), to_digits(region.probability(d), 7), to_digits(expected_time(region, d), 7)] for d in deltas]
+
+
+def _dickey_fuller(statistic: str, delta: float, x0: float) -> list[list[Any]]:
+    found = DickeyFuller(statistic, delta, x0).ppf(PROBABILITIES)
+    return [[Digits(p), to_digits(quantile, 9)] for p, quantile in zip(PROBABILITIES, found, strict=True)]
+
+
+_TWICE = f"Inversion at {_COMPUTED} digits, confirmed at {_CONFIRMED}, shown to {_SHOWN}."
+RECIPES = [
+    Recipe("u1_quantiles", "Quantiles of U1.", _TWICE, ["delta", "x0", "probability", "quantile"], _GRID, _quantiles),
+    Recipe(
+        "u1_moments",
+        "Moments of U1.",
+        f"The moment series or an integral of inversions, at {_COMPUTED} digits, confirmed at {_CONFIRMED}.",
+        ["delta", "x0", "mean", "variance", "skewness", "excess_kurtosis"],
+        _GRID,
+        _moments,
+    ),
+    Recipe(
+        "joint_moments",
+        "Joint moments of (Z, U). Y is 2 rho, and Z2 and U2 are squares.",
+        "An integral of inversions in float64, shown to 10 digits.",
+        ["delta", "x0", "cov", "corr", "E_Z_U", "E_Z2_U", "E_Z_U2", "E_Y", "E_Y_U"],
+        _GRID,
+        _joint_moments,
+    ),
+    Recipe(
+        "critical_values",
+        "Critical values of the sequential tests, with each region's limiting size. x0 is on the limit's scale.",
+        "The normal law, U1 and the joint cdf.",
+        ["test", "alternative", "x0", "alpha", "z_lower", "z_upper", "u_lower", "u_upper", "size"],
+        list(product(regions.TESTS, regions.ALTERNATIVES, [0, 1, 2])),
+        _critical_values,
+    ),
+    Recipe(
+        "power",
+        "Limiting power and mean of N / sqrt(c) at the 5% level, from a start of 0.",
+        "The joint cdf, and the integral of U1's upper tail.",
+        ["test", "alternative", "delta", "power", "mean_u"],
+        list(product(regions.TESTS, regions.ALTERNATIVES)),
+        _power,
+    ),
+    Recipe(
+        "dickey_fuller_quantiles",
+        "Quantiles of the Dickey-Fuller laws with no deterministic terms.",
+        "An integral of inversions in float64, shown to 9 digits.",
+        ["statistic", "delta", "x0", "probability", "quantile"],
+        list(product(["t", "coefficient"], [0, -5, -10], [0, 1])),
+        _dickey_fuller,
+    ),
+]

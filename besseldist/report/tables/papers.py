@@ -1,0 +1,131 @@
+"""The papers' own tables, with each printed figure beside ours."""
+
+import math
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from ... import simulate
+from ...inference.chart import ControlChart
+from ...inference.efficiency import mse_constants
+from ...inference.planning import null_region
+from ...inference.sampler import MIN_NOBS
+from ...laws.comparison import compare_models
+from ...numerics.inputs import Array
+from ..sampling import fixed_sample
+from . import printed
+from .recipe import Recipe, as_given, to_digits
+
+_SEED = 2022
+_PATHS = 100_000
+_CHARTS, _REPLICATES = 500, 1000
+
+
+def _beside(figure: float | None, draws: Array) -> list[Any]:
+    """The printed figure, the mean of our draws, and its standard error."""
+    return [as_given(figure), to_digits(draws.mean(), 5), to_digits(draws.std(ddof=1) / math.sqrt(len(draws)), 2)]
+
+
+def _nagai(table: int, beta: float, c: int) -> list[list[Any]]:
+    run = simulate.ar1(beta, c, size=_PATHS, seed=[_SEED, table], variance="estimated", min_nobs=MIN_NOBS)
+    figures, rows = printed.NAGAI[table, beta, c], []
+    for k, test in enumerate(["t", "st", "bonferroni"]):
+        region = null_region(test, "stationary" if table < 3 else "explosive", 0.05)
+        rejected = (run.z < region.z_lower) | (run.z > region.z_upper) | (run.u < region.u_lower) | (run.u > region.u_upper)
+        decided = np.minimum(run.tau, np.floor(region.u_upper * math.sqrt(c)) + 1)
+        rows.append([test, "rejection rate", *_beside(figures[k], rejected)])
+        rows.append([test, "mean of N / sqrt(c)", *_beside(figures[3 + k], decided / math.sqrt(c))])
+    return rows
+
+
+def _jin(table: int, beta: float) -> list[list[Any]]:
+    variance = "estimated" if table == 11 else "known"
+    models = compare_models(beta, 2500, int(table == 10), variance=variance, size=_PATHS, seed=_SEED).models()
+    cells = list(product(["cov", "mean", "se"], ["stationary", "local-to-unity", "simulated"]))
+    figures = dict(zip(cells, printed.JIN[table, beta], strict=True))
+    return [
+        [quantity, name, as_given(figures.get((quantity, name))), to_digits(getattr(found, quantity), 6)]
+        for quantity in ("cov", "mean", "se")
+        for name, found in models.items()
+        if getattr(found, quantity) is not None
+    ]
+
+
+def _signals(kernel: str, horizon: int, bandwidth: int, start: int, limit: str, beta: float) -> Array:
+    """The time of each simulated chart's signal, or NaN."""
+    rng, y = np.random.default_rng(_SEED), np.zeros((horizon + 1, _CHARTS))
+    for t in range(horizon):
+        y[t + 1] = beta * y[t] + rng.standard_normal(_CHARTS)
+    charts = (ControlChart(horizon, start, bandwidth, kernel, rng, limit=limit, replicates=_REPLICATES) for _ in y.T)
+    return np.array([chart.run(path).signal or np.nan for chart, path in zip(charts, y.T, strict=True)])
+
+
+def _steland(kernel: str, horizon: int, bandwidth: int, start: int, limit: str) -> list[list[Any]]:
+    size, power, delay = printed.STELAND[kernel, horizon, bandwidth, start][3 * (limit == "residuals") :][:3]
+    null, alternative = (_signals(kernel, horizon, bandwidth, start, limit, beta) for beta in (1, 0.9))
+    return [
+        ["size", *_beside(size, ~np.isnan(null))],
+        ["power", *_beside(power, ~np.isnan(alternative))],
+        ["CARL", *_beside(delay, alternative[~np.isnan(alternative)] - start)],
+    ]
+
+
+def _cox_first(beta: float) -> list[list[Any]]:
+    pairs = zip(["L1", "L2"], printed.COX_I[beta], mse_constants(-beta), strict=True)
+    return [[name, as_given(figure), to_digits(ours, 10)] for name, figure, ours in pairs]
+
+
+def _cox_second(beta: int, n: int) -> list[list[Any]]:
+    figures = printed.COX_II[beta, n]
+    if n == 0:
+        cells = [[as_given(f), to_digits(ours, 10), None] for f, ours in zip(figures, mse_constants(-beta), strict=True)]
+    else:
+        z, area = fixed_sample(-beta, 0, n, _PATHS, _SEED)
+        cells = [_beside(figures[0], (z / area + beta) ** 2), _beside(figures[1], 1 / area)]
+    return [["L1", *cells[0]], ["L2", *cells[1]]]
+
+
+_SIMULATED = ["printed", "ours", "standard_error"]
+RECIPES = [
+    Recipe(
+        "nagai_nishiyama_hitomi_1_to_4",
+        "Size, power and mean stopping time of the sequential tests. Tables 3 and 4 are for the explosive side.",
+        f"{_PATHS:,} seeded series from 0, with the estimated variance. The last printed block is illegible.",
+        ["table", "beta", "c", "test", "quantity", *_SIMULATED],
+        list(printed.NAGAI),
+        _nagai,
+    ),
+    Recipe(
+        "jin_nagai_9_to_11",
+        "Moments of the stopping time at c = 2500. Table 10 starts at 1, and Table 11 estimates the variance.",
+        f"`compare_models` with {_PATHS:,} seeded series. The exact law is not in the paper's tables.",
+        ["table", "beta", "quantity", "model", "printed", "ours"],
+        list(printed.JIN),
+        _jin,
+    ),
+    Recipe(
+        "steland_1",
+        "Size of the control chart, its power at beta = 0.9, and its mean delay after the start (CARL).",
+        f"{_CHARTS} seeded charts, each with {_REPLICATES:,} bootstrap replicates and the rolling refresh.",
+        ["kernel", "horizon", "bandwidth", "start", "limit", "quantity", *_SIMULATED],
+        [(*key, limit) for key in printed.STELAND for limit in ("differences", "residuals")],
+        _steland,
+    ),
+    Recipe(
+        "cox_llatas_1",
+        "The constants L1' and L2'. Their beta is -delta.",
+        "`mse_constants`.",
+        ["beta", "constant", "printed", "ours"],
+        [(beta,) for beta in printed.COX_I],
+        _cox_first,
+    ),
+    Recipe(
+        "cox_llatas_2",
+        "The same constants from series of length n. n = 0 stands for the limit.",
+        f"{_PATHS:,} seeded series. A blank printed figure is missing or illegible in the paper.",
+        ["beta", "n", "constant", *_SIMULATED],
+        list(printed.COX_II),
+        _cox_second,
+    ),
+]
