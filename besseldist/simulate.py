@@ -16,8 +16,11 @@ from .numerics.inputs import Array, Real, ar1_model, choice, parameter, whole
 MAX_SIZE = 10**9
 MAX_STEPS = 10**10
 """The default limit on the AR steps of one run: a minute or two on two cores."""
-_BATCH = 2500  # paths in one task; part of what a seed means, so independent of the workers
-_CELLS = 160_000  # steps drawn at once
+_BATCH_STEPS = 5_000_000  # the work in one task
+_BATCH_PATHS = 1000, 50_000  # its least and most paths
+_CELLS = 300_000  # the most steps drawn at once
+_FEW_CELLS = 30_000  # fewer than these cost less than the calls that draw them
+_WIDE = 8000  # paths, from which one call for each step is efficient
 _IN_FLIGHT = 256
 
 
@@ -86,59 +89,70 @@ class _Experiment:
             return 0
         return math.ceil(-12 / math.log(max(abs(self.beta), 1e-6)))
 
-    def advance(self, x: Array, steps: int, rng: np.random.Generator) -> tuple[Array, Array]:
-        """The paths from `x` on, one row a step, and their errors."""
-        shape = (steps, len(x))
-        errors = rng.standard_normal(shape) if self.errors is None else np.asarray(self.errors(rng, shape), float)
-        if errors.shape != shape or (self.errors and not np.isfinite(errors).all()):
-            raise ValueError("errors(rng, shape) must return finite numbers in an array of that shape")
-        path = np.empty((steps + 1, len(x)))
-        path[0], path[1:] = x, errors
-        # A doubling scan: a few passes over the block, in place of one short call for each step.
-        lag = 1
-        while lag * lag <= steps:
-            lag *= 2
-        carry = np.empty((steps // lag + 1, len(x)))
+    def advance(self, x: Array, steps: int, rng: np.random.Generator, room: Array) -> tuple[Array, Array]:
+        """The paths from `x` on, one row a step, and their errors. Both live in `room`, which is reused."""
+        shape = (steps + 1, len(x))
+        path, shocks, scratch = (part[: math.prod(shape)].reshape(shape) for part in room)
+        shocks[0] = x
+        if self.errors is None:
+            rng.standard_normal(out=shocks[1:])
+        else:
+            errors = np.asarray(self.errors(rng, (steps, len(x))), dtype=float)
+            if errors.shape != (steps, len(x)) or not np.isfinite(errors).all():
+                raise ValueError("errors(rng, shape) must return finite numbers in an array of that shape")
+            shocks[1:] = errors
+        # The recursion runs in all stretches of `lag` rows at once, and each then takes in the one before.
+        # That is a few long array operations, in place of one short one for each step.
+        lag = 1 + (steps if len(x) >= _WIDE else math.isqrt(steps))
+        path[::lag] = shocks[::lag]
         for k in range(1, lag):
             later = path[k::lag]
-            later += np.multiply(path[k - 1 :: lag][: len(later)], self.beta, out=carry[: len(later)])
+            np.multiply(path[k - 1 :: lag][: len(later)], self.beta, out=later)
+            later += shocks[k::lag]
         powers = self.beta ** np.arange(1, lag + 1)[:, None]
         for first in range(lag, steps + 1, lag):
             later = path[first : first + lag]
-            later += powers[: len(later)] * path[first - 1]
-        return path, errors
+            later += np.multiply(powers[: len(later)], path[first - 1], out=scratch[: len(later)])
+        return path, shocks[1:]
 
     def batch(self, size: int, seed: np.random.SeedSequence, budget: float) -> tuple[Array, Array]:
         rng = np.random.Generator(np.random.SFC64(seed))
         x = np.full(size, self.x0) if self.x0 is not None else rng.standard_normal(size) / math.sqrt(1 - self.beta**2)
         longest = max(1, int(100 / math.log(max(abs(self.beta), 1.001))))  # so that no path overflows
+        room = np.empty((3, _CELLS + size))
         for left in range(self.burn_in(), 0, -(block := _CELLS // size)):
-            x = self.advance(x, min(block, left), rng)[0][-1]
+            x = self.advance(x, min(block, left), rng, room)[0][-1].copy()
 
         tau, beta_hat = np.empty(size, dtype=np.int64), np.empty(size)
         running, sums, done = np.arange(size), np.zeros((3 if self.estimated else 2, size)), 0
+        typical = math.ceil(self.typical_steps())
         while running.size:
-            steps = min(max(4, int(self.typical_steps() / 8), done // 16), _CELLS // running.size, longest)
+            wanted = max(4, typical // 8, done // 16, min(_FEW_CELLS // running.size, typical))
+            steps = min(wanted, _CELLS // running.size, longest)
             if (budget := budget - steps * running.size) < 0:
                 raise RuntimeError("the paths did not stop within max_steps; raise it, or check the errors")
-            path, e = self.advance(x, steps, rng)
+            path, e = self.advance(x, steps, rng, room)
             pairs = [(path[:-1], path[:-1]), (path[:-1], e), (e, e)][: len(sums)]
             after = sums + np.array([np.einsum("ij,ij->j", a, b) for a, b in pairs])
             # Sums of squares only grow, so few paths can have stopped in this block. Look closely at those.
-            near = np.flatnonzero(after[0] >= self.level(sums, done + steps))
-            partial = sums[:, None, near] + np.cumsum([a[:, near] * b[:, near] for a, b in pairs], axis=1)
+            near = np.flatnonzero(after[0] >= self.threshold(sums, done + steps))
+            level, shock = path[:-1].take(near, axis=1), e.take(near, axis=1)
+            partial = np.stack([level * level, level * shock, shock * shock][: len(sums)])
+            partial[:, 0] += sums[:, near]
+            np.cumsum(partial, axis=1, out=partial)
             n = done + np.arange(1, steps + 1)[:, None]
-            reached = (partial[0] >= self.level(partial, n)) & (partial[0] > 0) & (n >= self.min_nobs)
+            reached = (partial[0] >= self.threshold(partial, n)) & (partial[0] > 0) & (n >= self.min_nobs)
             stopped = np.flatnonzero(reached.any(axis=0))
             when, which = reached.argmax(axis=0)[stopped], near[stopped]
             tau[running[which]] = done + when + 1
             beta_hat[running[which]] = self.beta + partial[1, when, stopped] / partial[0, when, stopped]
             onward = np.ones(running.size, dtype=bool)
             onward[which] = False
-            running, x, sums, done = running[onward], path[-1, onward], after[:, onward], done + steps
+            running, x, sums = running[onward], path[-1][onward], after.compress(onward, axis=1)
+            done += steps
         return tau, beta_hat
 
-    def level(self, sums: Array, n: Any) -> Any:
+    def threshold(self, sums: Array, n: Any) -> Any:
         """c times the variance, known or estimated from the sums of x^2, x e and e^2."""
         if not self.estimated:
             return self.c
@@ -218,21 +232,24 @@ def ar1(
             "lower size or c, or raise max_steps"
         )
 
-    seeds, budget = _seeds(seed), 2 * max_steps / math.ceil(size / _BATCH)
+    # The batches are part of what a seed means, so they depend on the model and never on the workers.
+    paths = np.clip(_BATCH_STEPS / experiment.typical_steps(), *_BATCH_PATHS)
+    batch = size if size < _BATCH_PATHS[0] else math.ceil(size / (2 * math.ceil(size / paths / 2)))
+    seeds, budget = _seeds(seed), 2 * max_steps * batch / size
     run = Run(float(c), np.empty(size, dtype=np.int64), np.empty(size))
     pending: deque[tuple[int, Future[tuple[Array, Array]]]] = deque()
 
     def collect(until: int) -> None:
         while len(pending) > until:
             first, future = pending.popleft()
-            run.tau[first : first + _BATCH], run.beta_hat[first : first + _BATCH] = future.result()
+            run.tau[first : first + batch], run.beta_hat[first : first + batch] = future.result()
             if progress:
-                progress(min(_BATCH, size - first))
+                progress(min(batch, size - first))
 
     with nullcontext(executor) if executor else ThreadPoolExecutor(_cores()) as pool:
         try:
-            for k, first in enumerate(range(0, size, _BATCH)):
-                pending.append((first, pool.submit(experiment.batch, min(_BATCH, size - first), seeds(k), budget)))
+            for k, first in enumerate(range(0, size, batch)):
+                pending.append((first, pool.submit(experiment.batch, min(batch, size - first), seeds(k), budget)))
                 collect(until=_IN_FLIGHT)
             collect(until=0)
         finally:

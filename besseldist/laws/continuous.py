@@ -55,10 +55,10 @@ class ContinuousLaw(Law):
             x = keep(ratio(x) - ratio(self._origin))
         return (1 if exactly(x) >= self._range[1] else -1 if exactly(x) <= self._range[0] else 0), x
 
-    def _on_support(self, formula: precision.Formula, x: Array, beyond: float, skip: Any = False) -> Array:
+    def _on_support(self, formula: precision.Formula, x: Array, beyond: float, skip: Array | None = None) -> Array:
         """log `formula` inside the support, -inf before it and `beyond` after it."""
         low, high = self._range
-        inside = (x > low) & (x < high) & ~np.asarray(skip)
+        inside = (x > low) & (x < high) if skip is None else (x > low) & (x < high) & ~skip
         if inside.all():
             return self._log_of(formula, x)
         result = np.where(x >= high, beyond, np.where(np.isnan(x), np.nan, -np.inf))
@@ -160,7 +160,7 @@ class ContinuousLaw(Law):
         keys += np.copysign(_KEY_GAP, keys)
 
         def finish(s: Array) -> None:
-            s[:] = self._from_line(s) + self._origin
+            np.add(self._from_line(s), self._origin, out=s)
 
         return self._quantile_fit(keys, finish)
 

@@ -50,9 +50,9 @@ def imhof(q: Any, weights: Any, df: Any = 1, nc: Any = 0, *, dps: int | None = N
     def tail(level: float) -> Any:
         if math.isnan(level):
             return precision.constant(math.nan, dps)
-        if level == math.inf or (exactly(level) >= 0 and not np.any(terms.weights > 0)):
+        if level == math.inf or (exactly(level) >= 0 and terms.greatest == 0):
             return precision.constant(0.0, dps)
-        if level == -math.inf or (exactly(level) <= 0 and not np.any(terms.weights < 0)):
+        if level == -math.inf or (exactly(level) <= 0 and terms.least == 0):
             return precision.constant(1.0, dps)
         return absolute(lambda ops: upper_tail(terms, single(level), ops), dps)
 

@@ -15,6 +15,8 @@ from ..transforms.quadratic import Terms
 from .continuous import ContinuousLaw
 
 MAX_TERMS = 10_000_000
+_REMOTE = 1e6  # largest weights; no tail is slower than the exponential one of that weight
+_FEW_TERMS = 16  # up to here, looking for equal weights costs more than it can save
 
 
 def _column(name: str, values: Any) -> Array:
@@ -27,7 +29,7 @@ def _column(name: str, values: Any) -> Array:
         raise ValueError(f"{name} must be a number or a flat sequence, not an array of shape {given.shape}")
     if given.size > MAX_TERMS:
         raise ValueError(f"{name} may have at most {MAX_TERMS:,} entries, not {given.size:,}")
-    plain = given.dtype.kind == "f" or (given.dtype.kind in "iu" and np.all(np.abs(given) < 2**53))
+    plain = given.dtype.kind == "f" or (given.dtype.kind in "iu" and np.abs(given).max(initial=0) < 2**53)
     column = given.astype(float) if plain else points(name, values, dps=1)
     if not plain and all(type(x) is float for x in column.flat):
         column = column.astype(float)
@@ -37,28 +39,35 @@ def _column(name: str, values: Any) -> Array:
     return column
 
 
+def _merged(w: Array, df: Array, nc: Array) -> tuple[Array, Array, Array]:
+    """One term for each distinct weight, if the sums of df and nc are exact: Fractions, or short binary ones."""
+    distinct, group = np.unique(w, return_inverse=True)
+    if len(distinct) == len(w) or any(c.dtype != object and np.any(c * 1024 % 1) for c in (df, nc)):
+        return w, df, nc
+    sums = [np.zeros(len(distinct), dtype=column.dtype) for column in (df, nc)]
+    for total, column in zip(sums, (df, nc), strict=True):
+        np.add.at(total, group, column)
+    return distinct, sums[0], sums[1]
+
+
 def read_terms(weights: Any, df: Any, nc: Any, normal_sd: float = 0.0) -> tuple[dict[str, Any], Terms]:
-    """The checked arguments, and their terms with zero weights dropped and equal weights merged."""
-    given = {"weights": np.atleast_1d(_column("weights", weights)), "df": _column("df", df), "nc": _column("nc", nc)}
+    """The checked arguments, and their terms without those of zero weight."""
+    given = {"weights": _column("weights", weights).reshape(-1), "df": _column("df", df), "nc": _column("nc", nc)}
     size = len(given["weights"])
     for name in "df", "nc":
-        if given[name].shape not in ((), (1,), (size,)):
+        if given[name].size not in (1, size):
             raise ValueError(f"{name} must be one number, or one for each of the {size} weights")
-    w, degrees, shifts = (exact_column(np.broadcast_to(column, size)) for column in given.values())
-    if np.any(degrees <= 0):
+    w, degrees, shifts = (exact_column(c if c.shape == (size,) else c.repeat(size)) for c in given.values())
+    if size and degrees.min() <= 0:
         raise ValueError(f"df must be > 0, not {float(degrees.min())!r}")
-    if np.any(shifts < 0):
+    if size and shifts.min() < 0:
         raise ValueError(f"nc must be >= 0, not {float(shifts.min())!r}")
-    columns = [column[w != 0] for column in (w, degrees, shifts)]
-    distinct, group = np.unique(columns[0], return_inverse=True)
-    # Merging must not round, which it cannot if the summands are short binary fractions.
-    if len(distinct) < len(group) and all(c.dtype == object or np.all(c * 1024 % 1 == 0) for c in columns[1:]):
-        sums = [np.zeros(len(distinct), dtype=column.dtype) for column in columns[1:]]
-        for total, column in zip(sums, columns[1:], strict=True):
-            np.add.at(total, group, column)
-        columns = [distinct, *sums]
+    if np.count_nonzero(w) < size:
+        w, degrees, shifts = w[w != 0], degrees[w != 0], shifts[w != 0]
+    if size > _FEW_TERMS:
+        w, degrees, shifts = _merged(w, degrees, shifts)
     arguments = {name: column if column.ndim else column.item() for name, column in given.items()}
-    return arguments, Terms(columns[0], columns[1], columns[2], normal_sd)
+    return arguments, Terms(w, degrees, shifts, normal_sd)
 
 
 def _square(name: str, matrix: Any, size: int | None = None) -> Array:
@@ -124,8 +133,8 @@ class QuadraticForm(ContinuousLaw):
         normal_sd, loc = parameter("normal_sd", normal_sd, at_least=0), parameter("loc", loc)
         arguments, terms = read_terms(weights, df, nc, normal_sd)
         self._freeze(**arguments, normal_sd=normal_sd, loc=loc)
-        low = -math.inf if normal_sd or np.any(terms.weights < 0) else loc
-        high = math.inf if normal_sd or np.any(terms.weights > 0) else loc
+        low = -math.inf if normal_sd or terms.least < 0 else loc
+        high = math.inf if normal_sd or terms.greatest > 0 else loc
         self._set(_terms=terms, _origin=loc, _support=(low, high))
 
     @classmethod
@@ -198,14 +207,10 @@ class QuadraticForm(ContinuousLaw):
         return mean * self._terms.unit, sd * self._terms.unit
 
     def _short_of_underflow(self, x: Array) -> Array:
-        if not self._terms.weights.size and not self.normal_sd:
+        reach = _REMOTE * self._terms.unit + 2 * abs(self.loc)
+        if not x.size or -reach <= x.min() <= x.max() <= reach:
             return x
-        # No tail is slower than the exponential one of the largest weight, which is below the spread.
-        mean, sd = self._bulk()
-        reach = 4000 * max(sd, self._terms.unit)
-        if not (x.size and (x.max() > self.loc + mean + reach or x.min() < self.loc + mean - reach)):
-            return x
-        return np.where(np.abs(x - self.loc - mean) > reach, np.copysign(np.inf, x - self.loc - mean), x)
+        return np.where(np.abs(x) > reach + 2 * abs(self._bulk()[0]) + 1e3 * self._bulk()[1], np.copysign(np.inf, x), x)
 
     def _moments(self, order: int, ops: Arithmetic) -> tuple[arb, list[arb]]:
         mean, *higher = self._terms.cumulants(order)

@@ -63,9 +63,9 @@ class U1(PassageLaw, ContinuousLaw):
 
     def _log_of(self, formula: precision.Formula, x: Array) -> Array:
         root = math.sqrt(self.v)
-        near = np.clip(x, root / _FAR, root * _FAR)
-        if (near == x).all():
+        if not x.size or root / _FAR <= x.min() <= x.max() <= root * _FAR:
             return super()._log_of(formula, x)
+        near = np.clip(x, root / _FAR, root * _FAR)
         drift = abs(self.delta) * root
         start = 1 / drift if isinstance(self.x0, str) else self.x0 * self.x0 / root
         if max(drift, start) > _MODERATE:

@@ -68,23 +68,28 @@ class Arithmetic:
     def exp_and_expm1(self, z: Number) -> tuple[Number, Number]:
         """exp(z) and exp(z) - 1, each to full relative accuracy."""
         power = np.exp(z)
-        return power, np.expm1(z, out=np.asarray(power - 1), where=np.abs(z.real) < 0.7)
+        less_one = np.asarray(power - 1)
+        return power, np.expm1(z, out=less_one, where=np.abs(less_one) < 0.4)
 
     def log(self, z: Number) -> Number:
         # NumPy's complex logarithm takes three times as long, for digits near |z| = 1 that are not needed.
-        return np.log(np.abs(z)) + self.i * np.arctan2(z.imag, z.real) if np.iscomplexobj(z) else np.log(z)
+        if np.asarray(z).dtype.kind != "c":
+            return np.log(z)
+        result = np.empty_like(z)
+        np.log(np.abs(z), out=result.real)
+        np.arctan2(z.imag, z.real, out=result.imag)
+        return result
 
     def log1p(self, z: Number) -> Number:
         if not np.iscomplexobj(z):
             return np.log1p(z)
         # NumPy's complex log1p forms 1 + z, and so loses a small z.
         x, y = z.real, z.imag
-        modulus = np.abs(1 + z)
-        near = (modulus > 0.7) & (modulus < 1.5)
-        log_modulus = np.log1p(x * (2 + x) + y * y, out=np.empty_like(x), where=near)
-        np.log(modulus, out=log_modulus, where=~near)
-        np.multiply(log_modulus, 0.5, out=log_modulus, where=near)
-        return log_modulus + self.i * np.arctan2(y, 1 + x)
+        shifted = 1 + x
+        excess = x + x * shifted + y * y  # |1 + z|^2 - 1
+        log_modulus = 0.5 * np.log1p(excess)
+        np.log(np.abs(1 + z), out=log_modulus, where=~(np.abs(excess) < 0.6))
+        return log_modulus + self.i * np.arctan2(y, shifted)
 
     def sin(self, x: Number) -> Number:
         return np.sin(x)

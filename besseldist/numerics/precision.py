@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from flint import arb
 
-from .arithmetic import NATIVE, Arithmetic, Balls, ball, balls
+from .arithmetic import NATIVE, Arithmetic, Balls, ball, balls, floats
 from .errors import AccuracyError
 from .estimate import Estimate
 from .inputs import Array, digits
@@ -22,7 +22,7 @@ INTEGRAL_EXTRA_BITS = 96
 _ZERO_BITS = 1150  # 2**-1150 is below the least float64
 _MARGIN = 8  # an error estimate must beat the promise by this factor
 _UNDERFLOW = 745
-_BLOCK = 512  # rows at a time, so that a formula's temporaries stay in cache
+_BLOCK = 1024  # rows at a time, so that a formula's temporaries stay in cache
 
 
 def allowance(rtol: float, log_value: Array) -> Array:
@@ -99,20 +99,24 @@ def signed_logs(formula: Formula, columns: Sequence[Array], rtol: float, floor: 
     A value that is surely below exp(floor) needs no digits.
     """
     size = len(columns[0])
-    signs, logs = np.empty(size), np.empty(size)
+    if size > _BLOCK:
+        blocks = ([column[i : i + _BLOCK] for column in columns] for i in range(0, size, _BLOCK))
+        signs, logs = np.concatenate([signed_logs(formula, block, rtol, floor, extra) for block in blocks], axis=1)
+        return signs, logs
+    signs, logs, rows = np.empty(size), np.empty(size), np.arange(size)
     with np.errstate(all="ignore"):
-        for first in range(0, size, _BLOCK):
-            rows = np.arange(first, min(first + _BLOCK, size))
-            for ops in NATIVE:
-                found = formula(ops, *(column[rows] for column in columns))
-                log = (found.scale + np.log(np.abs(found.value))).astype(float)
-                signs[rows], logs[rows] = np.sign(found.value), log
-                accurate = found.log_relative_error(ops) <= np.log(allowance(rtol / _MARGIN, log))
-                rows = rows[~(accurate | (found.log_bound(ops) < floor))]
-                if not rows.size:
-                    break
-            for row in rows:
-                signs[row], logs[row] = _signed_log(formula, [c[row : row + 1] for c in columns], rtol, floor, extra)
+        for ops in NATIVE if size else ():
+            found = formula(ops, *(column[rows] for column in columns))
+            log_size = np.log(np.abs(found.value))
+            signs[rows], logs[rows] = np.sign(found.value), (log := floats(found.scale + log_size))
+            accurate = found.log_error - log_size < np.log(allowance(rtol / _MARGIN, log))
+            if accurate.all():
+                return signs, logs
+            rows = rows[~(accurate | (found.scale == -np.inf) | (found.log_bound(ops) < floor))]
+            if not rows.size:
+                break
+        for row in rows:
+            signs[row], logs[row] = _signed_log(formula, [c[row : row + 1] for c in columns], rtol, floor, extra)
     return signs, logs
 
 
@@ -136,7 +140,7 @@ def at_row(formula: Formula, row: Sequence[Array], bits: int, floor: float = -ma
 def logs(formula: Formula, columns: Sequence[Array], rtol: float, extra: int = MAX_EXTRA_BITS) -> Array:
     """The logarithm of a positive `formula` at each row."""
     signs, found = signed_logs(formula, columns, rtol, -math.inf, extra)
-    if np.any((signs <= 0) & (found > -np.inf)):
+    if (signs < 0).any():
         raise AccuracyError("a quantity that must be positive came out negative")
     return found
 

@@ -44,10 +44,11 @@ def pair_density(ops: Arithmetic, y: Number, v: Number, z: Number, t: Number, x:
 
     def rounding(g: Array, ops: Arithmetic, t: Array, low: Array, high: Array, rise: Array) -> Array:
         _, u, slow, miss, linear = kernel(g + 1e-40j, DOUBLE, t, low, high, rise)
-        parts = np.minimum(low, np.abs(rise) / (low + high)) + np.abs(miss)
-        return ops.eps * (np.abs(linear) + np.abs(slow * miss) * parts * (1 + np.abs(np.log(u + 1e-300))))
+        # `miss` is the difference of two numbers, of which the second carries the rounding of lam t.
+        moving = high * np.minimum(np.abs(u), np.abs(1 - u)) * np.maximum(1, -np.log(np.abs(u) + 1e-300))
+        return ops.eps * (np.abs(linear) / 2 + np.abs(slow * miss) * (np.abs(miss) / 2 + 2 * moving))
 
-    transform = Transform(terms, v, (t, low, high, sign * rise), bridge_singularity(t, delta), rounding=rounding)
+    transform = Transform(terms, v, (t, low, high, sign * rise), bridge_singularity(t, delta), rounding=rounding, one_scale=True)
     return invert(transform, ops).times_exp(-ops.log(8 * ops.pi * y) / 2, ops)
 
 

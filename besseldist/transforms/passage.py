@@ -47,7 +47,7 @@ def _area_transform(v: Number, t: Number, x: Number | None, delta: float, factor
         law = weighted(g, t, delta, x, ops)
         return law.log_mass, factor(law, t, ops) if factor else 1
 
-    return Transform(terms, v, (t,) if x is None else (t, x))
+    return Transform(terms, v, (t,) if x is None else (t, x), one_scale=True)
 
 
 def area_odds(ops: Arithmetic, v: Number, t: Number, x: Number | None, delta: float) -> Estimate:
