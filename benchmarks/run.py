@@ -41,8 +41,14 @@ def peak_bytes(job):
 
 def show(work, ours, peer, target=None, unit="s", aim=False, remark=""):
     ratio = ours / peer
-    verdict = "" if target is None else f"{'aim' if aim else 'target'} {target:.3g}: {'met' if ratio <= target else 'MISSED'}"
-    print(f"{work:<58} {ours:9.3g} {peer:9.3g} {unit:<2} {ratio:9.3g}  {verdict} {remark}".rstrip(), flush=True)
+    verdict = (
+        ""
+        if target is None
+        else f"{'aim' if aim else 'target'} {target:.3g}: {'met' if ratio <= target else 'MISSED'}"
+    )
+    print(
+        f"{work:<58} {ours:9.3g} {peer:9.3g} {unit:<2} {ratio:9.3g}  {verdict} {remark}".rstrip(), flush=True
+    )
 
 
 def talbot(transform, dps):
@@ -71,23 +77,49 @@ def u1():
     for name in "cdf", "sf", "pdf":
         ours, peer = race(lambda name=name: getattr(law(), name)(t), lambda: gamma.cdf(t))
         show(f"U1.{name}, a million points / gamma.cdf", ours, peer, 0.5)
-    show("U1.cdf, a million points / norm.cdf", *race(lambda: law().cdf(t), lambda: stats.norm.cdf(t)), 1, aim=True)
-    show("U1.ppf, a million points / gamma.ppf", *race(lambda: law().ppf(q), lambda: gamma.ppf(q), rounds=4), 0.25)
+    show(
+        "U1.cdf, a million points / norm.cdf",
+        *race(lambda: law().cdf(t), lambda: stats.norm.cdf(t)),
+        1,
+        aim=True,
+    )
+    show(
+        "U1.ppf, a million points / gamma.ppf",
+        *race(lambda: law().ppf(q), lambda: gamma.ppf(q), rounds=4),
+        0.25,
+    )
     for point in 0.7, 2.5, 9.0:
         peer = survival_transform(point)
         assert abs(talbot(peer, 15) / law().sf(point) - 1) < 1e-10
         for dps, target in (None, 0.1), (50, 0.5):
-            times = race(lambda: [law().sf(point, dps=dps) for _ in range(5)], lambda: [talbot(peer, dps or 15) for _ in range(5)])  # noqa: B023
-            show(f"U1.sf({point}), {f'{dps} digits' if dps else 'float64'} / Talbot", times[0] / 5, times[1] / 5, target)
+            times = race(
+                lambda: [law().sf(point, dps=dps) for _ in range(5)],
+                lambda: [talbot(peer, dps or 15) for _ in range(5)],
+            )
+            show(
+                f"U1.sf({point}), {f'{dps} digits' if dps else 'float64'} / Talbot",
+                times[0] / 5,
+                times[1] / 5,
+                target,
+            )
 
     for variance in "known", "estimated":
         steps = int(bd.simulate.ar1(1, 10**4, size=10**5, seed=1, variance=variance).tau.sum())
-        times = race(lambda: bd.simulate.ar1(1, 10**4, size=10**5, seed=1, variance=variance), lambda: RNG.standard_normal(10**7))  # noqa: B023
+        times = race(
+            lambda: bd.simulate.ar1(1, 10**4, size=10**5, seed=1, variance=variance),
+            lambda: RNG.standard_normal(10**7),
+        )
         target = 1.25 if variance == "known" else None
         show(f"an AR step, {variance} variance / standard_normal", times[0] / steps, times[1] / 10**7, target)
     for name, points in ("cdf", np.tile(t, 10)), ("ppf", np.tile(q, 10)):
         peak = peak_bytes(lambda: getattr(law(), name)(points)) + points.nbytes  # noqa: B023
-        show(f"peak memory, U1.{name} at ten million / input + output", peak / 1e6, 2 * points.nbytes / 1e6, 3, "MB")
+        show(
+            f"peak memory, U1.{name} at ten million / input + output",
+            peak / 1e6,
+            2 * points.nbytes / 1e6,
+            3,
+            "MB",
+        )
 
 
 def joint():
@@ -101,7 +133,10 @@ def joint():
         exponent = log_ratio / 2 - (x + y) * lam * (1 + w) / (1 - w) / 2
         return mpmath.exp(exponent) * mpmath.cosh(mpmath.sqrt(x * y) * mpmath.exp(log_ratio))
 
-    assert abs(2 * np.sqrt(y / (2 * np.pi)) * talbot(transform, 15) / bd.JointLaw(0, X0).pdf(0.3, at) - 1) < 1e-10
+    assert (
+        abs(2 * np.sqrt(y / (2 * np.pi)) * talbot(transform, 15) / bd.JointLaw(0, X0).pdf(0.3, at) - 1)
+        < 1e-10
+    )
     grid, peer, series = race(
         lambda: bd.JointLaw(DELTA, X0).pdf(z, t),
         lambda: talbot(transform, 15),
@@ -124,7 +159,9 @@ def quadratic():
         truth = bd.QuadraticForm(weights, df, nc).cdf(q, dps=25)
         jobs = lambda: bd.QuadraticForm(weights, df, nc).cdf(q), lambda: gx2.cdf(q, weights, df, nc, 0, 0)  # noqa: B023
         with mpmath.workdps(25):
-            errors = "errors {:.0e} and {:.0e}".format(*(float(abs(float(job()) / truth - 1)) for job in jobs))
+            errors = "errors {:.0e} and {:.0e}".format(
+                *(float(abs(float(job()) / truth - 1)) for job in jobs)
+            )
         show(f"QuadraticForm.cdf, {terms} terms / gx2.cdf", *race(*jobs, rounds=15), 1 / 3, remark=errors)
     weights = RNG.uniform(0.1, 1, 100_000)
     jobs = (lambda w=w: bd.QuadraticForm(w).cdf(w.sum()) for w in (weights, weights[:10_000]))
@@ -147,13 +184,17 @@ def procedures():
     show("sequential_test, memory at ten million / at a million", *peaks, 12, "MB")
     times = race(lambda: test(10**6), lambda: adfuller(y[: 10**6], maxlag=0, autolag=None), rounds=4)
     show("sequential_test on a million points / adfuller", *times, 1)
-    times = race(lambda: bd.ControlChart(250, 50, 50, seed=1).run(y[:51]), lambda: RNG.standard_normal(2_500_000))
+    times = race(
+        lambda: bd.ControlChart(250, 50, 50, seed=1).run(y[:51]), lambda: RNG.standard_normal(2_500_000)
+    )
     show("a bootstrap limit, T = 250 / 2.5 million normals", *times, 2)
 
 
 def start():
     commands = ["-m", "besseldist", "quantiles"], ["-c", "import scipy.stats"]
-    jobs = (lambda c=c: subprocess.run([sys.executable, *c], check=True, capture_output=True) for c in commands)
+    jobs = (
+        lambda c=c: subprocess.run([sys.executable, *c], check=True, capture_output=True) for c in commands
+    )
     show("besseldist quantiles / import scipy.stats", *race(*jobs), 1.5, aim=True)
 
 

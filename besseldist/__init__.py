@@ -41,7 +41,7 @@ _MODULES = {
     "symbolic": "transforms.symbolic",
 }
 # `from besseldist import *` leaves out the two modules that load Matplotlib and SymPy.
-__all__ = [*_HOMES, "besq", "simulate", "special"]  # noqa: PLE0604
+__all__ = [*_HOMES, "besq", "simulate", "special"]
 
 if TYPE_CHECKING:
     from . import besq as besq

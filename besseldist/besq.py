@@ -46,7 +46,9 @@ def _power_of_y(ops: Arithmetic, y: Number, nu: Number) -> Number:
     return nu * ops.log(ops.real(np.where(exact_column(y) == 0, 2.0, y)) / 2) - ops.log(ops.real(2.0))
 
 
-def _density(formula: precision.Formula, columns: list[Array], positive: list[Array], dps: int | None) -> Array:
+def _density(
+    formula: precision.Formula, columns: list[Array], positive: list[Array], dps: int | None
+) -> Array:
     """A density in y = columns[0], with dim = columns[-1], whose support also needs `positive` > 0."""
     y, dim = exact_column(columns[0]), exact_column(columns[-1])
     inside = (y >= 0) & (y < np.inf)
@@ -54,7 +56,9 @@ def _density(formula: precision.Formula, columns: list[Array], positive: list[Ar
         inside &= (column > 0) & (column < np.inf)
     result = precision.filled(y.shape, 0.0, dps)
     result[inside & (y == 0) & (dim < 2)] = precision.constant(np.inf, dps)
-    result[np.isnan([floats(column) for column in (columns[0], *positive)]).any(axis=0)] = precision.constant(np.nan, dps)
+    result[np.isnan([floats(column) for column in (columns[0], *positive)]).any(axis=0)] = precision.constant(
+        np.nan, dps
+    )
     rows = inside & ((y > 0) | (dim == 2))
     result[rows] = precision.evaluate(formula, [column[rows] for column in columns], dps, _RTOL)
     return result

@@ -26,7 +26,8 @@ for _command in (
 
 @app.callback(invoke_without_command=True)
 def _start(
-    context: typer.Context, version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False,
 ) -> None:
     """Laws and tests for an AR(1) series sampled until its Fisher information reaches c."""
     if version or context.invoked_subcommand is None:
@@ -35,7 +36,9 @@ def _start(
 
 
 def _fail(message: str, status: int) -> int:
-    print(f"Error: {' '.join(message.split()).rstrip('.')}" + "." * (not message.endswith("?")), file=sys.stderr)
+    print(
+        f"Error: {' '.join(message.split()).rstrip('.')}" + "." * (not message.endswith("?")), file=sys.stderr
+    )
     return status
 
 
@@ -58,6 +61,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except (AccuracyError, RuntimeError, MemoryError) as problem:
         return _fail(str(problem) or "out of memory", 1)
     except Exception as problem:
-        if not hasattr(problem, "format_message"):  # a usage error, whose class differs between Typer's versions
+        if not hasattr(
+            problem, "format_message"
+        ):  # a usage error, whose class differs between Typer's versions
             raise
         return _fail(problem.format_message(), 2)

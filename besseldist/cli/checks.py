@@ -21,7 +21,11 @@ def _run_checks(delta: str | None, x0: str, size: int | None, seed: int) -> list
 
 
 def validate(
-    delta: opt.Delta = None, x0: opt.Start = "0", size: Size = None, seed: opt.Seed = 0, form: opt.Format = opt.Form.table
+    delta: opt.Delta = None,
+    x0: opt.Start = "0",
+    size: Size = None,
+    seed: opt.Seed = 0,
+    form: opt.Format = opt.Form.table,
 ) -> None:
     """Check every law against the simulator, and every series against its inversion. Exits 1 on a failure."""
     from ..report import validation
@@ -33,9 +37,13 @@ def validate(
 
 
 def tables(
-    names: Annotated[list[str] | None, typer.Argument(help="Which tables. By default all, in some minutes.")] = None,
+    names: Annotated[
+        list[str] | None, typer.Argument(help="Which tables. By default all, in some minutes.")
+    ] = None,
     out: Annotated[Path, typer.Option("--out", "-o", help="The folder.")] = Path("tables"),
-    form: Annotated[str, typer.Option("--format", "-f", metavar="csv|json|latex", help="The kind of file.")] = "csv",
+    form: Annotated[
+        str, typer.Option("--format", "-f", metavar="csv|json|latex", help="The kind of file.")
+    ] = "csv",
 ) -> None:
     """Compute the tables of quantiles, moments, critical values and power, and the papers' tables."""
     from ..report.tables import chosen, write_tables

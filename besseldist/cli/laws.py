@@ -31,14 +31,17 @@ def _limit_sample(law: Any, size: int, seed: int) -> Any:
 
 
 def quantiles(
-    probabilities: Annotated[list[str] | None, typer.Argument(help="By default, eleven from 0.01 to 0.99.")] = None,
+    probabilities: Annotated[
+        list[str] | None, typer.Argument(help="By default, eleven from 0.01 to 0.99.")
+    ] = None,
     delta: opt.Delta = None,
     x0: opt.Start = "0",
     v: opt.Level = None,
     beta: opt.Beta = None,
     c: opt.Information = None,
     statistic: Annotated[
-        str | None, typer.Option("--dickey-fuller", metavar="t|coefficient", help="Use this Dickey-Fuller law.")
+        str | None,
+        typer.Option("--dickey-fuller", metavar="t|coefficient", help="Use this Dickey-Fuller law."),
     ] = None,
     simulate: opt.Simulate = None,
     seed: opt.Seed = 0,
@@ -77,7 +80,9 @@ def moments(
     v: opt.Level = None,
     beta: opt.Beta = None,
     c: opt.Information = None,
-    variance: Annotated[str, typer.Option(metavar="known|estimated", help="With --beta: how sampling stops.")] = "known",
+    variance: Annotated[
+        str, typer.Option(metavar="known|estimated", help="With --beta: how sampling stops.")
+    ] = "known",
     simulate: opt.Simulate = None,
     seed: opt.Seed = 0,
     dps: opt.Dps = None,
@@ -93,7 +98,9 @@ def moments(
             table = moment_table(law, dps, sample)
     elif dps is not None:
         if variance != "known" or simulate:
-            raise ValueError("with --beta, --dps is for the exact law alone, so it takes neither --variance nor --simulate")
+            raise ValueError(
+                "with --beta, --dps is for the exact law alone, so it takes neither --variance nor --simulate"
+            )
         with progress("Computing"):
             table = exact_moment_table(bd.StoppingTime(beta, c, x0), dps)
     else:
@@ -111,9 +118,13 @@ def plot(
     delta: Annotated[list[str] | None, opt.number("A drift. Repeat it, or use commas, for several.")] = None,
     x0: opt.Start = "0",
     v: opt.Level = None,
-    beta: Annotated[list[str] | None, opt.number("The AR(1) coefficient: one for exact, several for models.")] = None,
+    beta: Annotated[
+        list[str] | None, opt.number("The AR(1) coefficient: one for exact, several for models.")
+    ] = None,
     c: opt.Information = None,
-    variance: Annotated[str, typer.Option(metavar="known|estimated", help="For models: how sampling stops.")] = "known",
+    variance: Annotated[
+        str, typer.Option(metavar="known|estimated", help="For models: how sampling stops.")
+    ] = "known",
     simulate: opt.Simulate = None,
     seed: opt.Seed = 0,
     out: Annotated[Path | None, typer.Option("--out", "-o", help="The file: .png, .pdf or .svg.")] = None,
@@ -131,14 +142,18 @@ def plot(
         comparisons = []
         with progress("Comparing the models", len(betas)) as advance:
             for b in betas:
-                comparisons.append(bd.compare_models(b, c, x0, variance=variance, size=simulate or 20_000, seed=seed))
+                comparisons.append(
+                    bd.compare_models(b, c, x0, variance=variance, size=simulate or 20_000, seed=seed)
+                )
                 advance(1)
         return write_picture(out, lambda figures: figures.of_models(comparisons))
     finite = opt.finite_sample(beta, c, delta=delta, v=v)
     if kind == Kind.exact:
         if len(betas) != 1:
             raise ValueError("the exact plot needs one --beta, and --c")
-        return write_picture(out, lambda figures: figures.of_exact_law(betas[0], c, x0, size=simulate or 10_000, seed=seed))
+        return write_picture(
+            out, lambda figures: figures.of_exact_law(betas[0], c, x0, size=simulate or 10_000, seed=seed)
+        )
     if finite:
         note("Drawing the limit law for these --beta and --c; 'plot exact' draws the finite-sample law.")
         laws = [bd.JointLaw.from_ar1(b, c, x0) for b in betas]

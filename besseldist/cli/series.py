@@ -23,7 +23,9 @@ def _word(help: str, *words: str) -> Any:
 
 def _adjustment(adjust: str | None) -> str:
     if adjust is None:
-        note("Note: The first value is subtracted from the series (--adjust first), since few series start at 0.")
+        note(
+            "Note: The first value is subtracted from the series (--adjust first), since few series start at 0."
+        )
     return adjust or "first"
 
 
@@ -32,7 +34,9 @@ def design(
     power: Annotated[str, opt.number("The wanted probability of detecting it.")] = "0.8",
     alpha: opt.Alpha = "0.05",
     test: Annotated[str, _word("The test", "t", "st", "bonferroni", "joint")] = "t",
-    alternative: Annotated[str | None, _word("By default beta's side", "stationary", "explosive", "two-sided")] = None,
+    alternative: Annotated[
+        str | None, _word("By default beta's side", "stationary", "explosive", "two-sided")
+    ] = None,
     plot: opt.Plot = None,
     form: opt.Format = opt.Form.table,
 ) -> None:
@@ -49,10 +53,14 @@ def test(
     c: opt.Information = None,
     se: Annotated[str | None, opt.number("In place of --c: the wanted standard error of beta.")] = None,
     test: Annotated[str, _word("The test", "t", "st", "bonferroni", "joint", "chang-park")] = "t",
-    alternative: Annotated[str, _word("The alternative", "stationary", "explosive", "two-sided")] = "stationary",
+    alternative: Annotated[
+        str, _word("The alternative", "stationary", "explosive", "two-sided")
+    ] = "stationary",
     alpha: opt.Alpha = "0.05",
     sigma: opt.Sigma = None,
-    adjust: Annotated[str | None, _word("What to remove", "first (the default)", "none", "mean", "trend-first", "trend")] = None,
+    adjust: Annotated[
+        str | None, _word("What to remove", "first (the default)", "none", "mean", "trend-first", "trend")
+    ] = None,
     lags: Annotated[int, typer.Option(help="Lagged differences, for chang-park.")] = 0,
     plot: opt.Plot = None,
     form: opt.Format = opt.Form.table,
@@ -78,11 +86,19 @@ def test(
 @takes_a_series
 def monitor(
     read: Callable[[], Any],
-    horizon: Annotated[int | None, typer.Option(help="The last time watched. By default, the series' end.")] = None,
-    start: Annotated[int | None, typer.Option(help="The first time watched. By default, a fifth of the horizon.")] = None,
-    bandwidth: Annotated[str | None, opt.number("The kernel's memory. By default, a fifth of the horizon.")] = None,
+    horizon: Annotated[
+        int | None, typer.Option(help="The last time watched. By default, the series' end.")
+    ] = None,
+    start: Annotated[
+        int | None, typer.Option(help="The first time watched. By default, a fifth of the horizon.")
+    ] = None,
+    bandwidth: Annotated[
+        str | None, opt.number("The kernel's memory. By default, a fifth of the horizon.")
+    ] = None,
     kernel: Annotated[str, _word("The kernel", "epanechnikov", "gaussian", "flat")] = "epanechnikov",
-    limit: Annotated[str, _word("What the limit is simulated from", "differences", "residuals", "asymptotic")] = "differences",
+    limit: Annotated[
+        str, _word("What the limit is simulated from", "differences", "residuals", "asymptotic")
+    ] = "differences",
     replicates: Annotated[int, typer.Option(help="Simulated walks behind the limit.")] = 10_000,
     alpha: opt.Alpha = "0.05",
     seed: opt.Seed = 0,
@@ -95,10 +111,23 @@ def monitor(
     if horizon is None:
         horizon = len(y) - 1
         if horizon < 10:
-            raise ValueError(f"the series has {len(y)} values, too few to watch; give the --horizon that it will run to")
-        note(f"Note: The horizon is the end of the series, {horizon}. To keep watching as data arrive, fix it with --horizon.")
+            raise ValueError(
+                f"the series has {len(y)} values, too few to watch; give the --horizon that it will run to"
+            )
+        note(
+            f"Note: The horizon is the end of the series, {horizon}. To keep watching as data arrive, fix it with --horizon."
+        )
     start = max(horizon // 5, min(horizon, 10)) if start is None else start
-    chart = bd.ControlChart(horizon, start, bandwidth or horizon / 5, kernel, seed, alpha=alpha, limit=limit, replicates=replicates)
+    chart = bd.ControlChart(
+        horizon,
+        start,
+        bandwidth or horizon / 5,
+        kernel,
+        seed,
+        alpha=alpha,
+        limit=limit,
+        replicates=replicates,
+    )
     with progress("Simulating the limits"):
         result = chart.run(y)
     show_result(result, form, signal=result.signal)
@@ -108,7 +137,9 @@ def monitor(
 @takes_a_series
 def estimate(
     read: Callable[[], Any],
-    score: Annotated[str, _word("The score", "optimal", "least-squares", "maximum-likelihood", "huber")] = "optimal",
+    score: Annotated[
+        str, _word("The score", "optimal", "least-squares", "maximum-likelihood", "huber")
+    ] = "optimal",
     errors: Annotated[str, _word("The law of the errors", "logistic", "t", "normal")] = "logistic",
     df: Annotated[str, opt.number("Degrees of freedom, for --errors t.")] = "5",
     sigma: opt.Sigma = None,

@@ -16,7 +16,7 @@ class _ChangPark(Sampler):
         ratio = self._fit.slope * math.sqrt(self._fit.information)
         if not self._stopped:
             return {"statistic": ratio if self._fit.nobs >= self.min_nobs else 0.0}
-        tail = self._sides(self._z_tail(ratio), self._z_tail(-ratio))
+        tail = self._z_pvalue(ratio)
         each = regions.bound_level("t", self.alternative, self.alpha, 0.0)
         return {
             "statistic": ratio,

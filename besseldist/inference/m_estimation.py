@@ -15,9 +15,16 @@ from .scores import error_law
 from .series import observations, require_randomness, unit_of
 
 SCORES = ("least-squares", "maximum-likelihood", "huber", "optimal")
-_ALIASES = {"ls": "least-squares", "ols": "least-squares", "ml": "maximum-likelihood", "mle": "maximum-likelihood"}
+_ALIASES = {
+    "ls": "least-squares",
+    "ols": "least-squares",
+    "ml": "maximum-likelihood",
+    "mle": "maximum-likelihood",
+}
 _LEAST_NOBS = 5
-_FAR_FROM_UNITY = -1e4  # from here on L2' / L1' is 1 to four digits, and the optimal score is the likelihood's
+_FAR_FROM_UNITY = (
+    -1e4
+)  # from here on L2' / L1' is 1 to four digits, and the optimal score is the likelihood's
 
 
 @dataclass(frozen=True)
@@ -69,12 +76,18 @@ def _nearest_root(f: Callable[[float], float], start: float, step: float) -> flo
     """The root of `f` nearest `start`, by a search outward on both sides."""
     sign, inner, outer = np.sign(f(start)), 0.0, step
     while sign and outer < 1e6 * step:
-        brackets = [sorted([start + side * inner, start + side * outer]) for side in (-1, 1) if sign * f(start + side * outer) <= 0]
+        brackets = [
+            sorted([start + side * inner, start + side * outer])
+            for side in (-1, 1)
+            if sign * f(start + side * outer) <= 0
+        ]
         if brackets:
             return min((scalar_root(f, *bracket) for bracket in brackets), key=lambda root: abs(root - start))
         inner, outer = outer, max(outer + step, 1.2 * outer)
     if sign:
-        raise ValueError("the estimating equation has no root near the first-stage estimate; try score='huber'")
+        raise ValueError(
+            "the estimating equation has no root near the first-stage estimate; try score='huber'"
+        )
     return start
 
 
@@ -141,7 +154,9 @@ def m_estimate(
     def huber(z: Array) -> Array:
         return np.clip(z, -tuning, tuning)
 
-    psi: Callable[[Array], Array] = huber if score == "huber" else np.positive if score == "least-squares" else law.score
+    psi: Callable[[Array], Array] = (
+        huber if score == "huber" else np.positive if score == "least-squares" else law.score
+    )
     first_stage = None
     if score != "least-squares":
         slope = solve(huber, slope)  # monotone, so it gives a likelihood with several peaks a sound start

@@ -67,7 +67,20 @@ class RunningRegression:
     def starting_at(cls, value: float, unit: float, adjust: str, lags: int) -> "RunningRegression":
         first, pairs = value / unit, (lags + 2) * (lags + 3) // 2
         level = first if adjust == "none" else 0.0
-        return cls(adjust, lags, unit, first, 0, 0.0, level, np.zeros(3), np.zeros(lags), np.zeros(pairs), np.zeros(5), 0.0)
+        return cls(
+            adjust,
+            lags,
+            unit,
+            first,
+            0,
+            0.0,
+            level,
+            np.zeros(3),
+            np.zeros(lags),
+            np.zeros(pairs),
+            np.zeros(5),
+            0.0,
+        )
 
     def _levels(self, y: Array, rise: Array, t: Array) -> tuple[Array, Array]:
         """Chang and Park's (12) to (15), and the running sums that they need."""
@@ -109,7 +122,8 @@ class RunningRegression:
             sums=sums.copy(),
             changes=history[len(history) - lags :].copy(),
             products=products[:, -1].copy(),
-            quartics=self.quartics + [np.einsum("i,i", *pair) for pair in ((dd, dd), (dd, xd), (xd, xd), (xd, xx), (xx, xx))],
+            quartics=self.quartics
+            + [np.einsum("i,i", *pair) for pair in ((dd, dd), (dd, xd), (xd, xd), (xd, xx), (xx, xx))],
             raw_squares=self.raw_squares + float(np.einsum("i,i", raw, raw)),
         )
         gram = dict(zip(pairs, products, strict=True))

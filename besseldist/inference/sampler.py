@@ -19,6 +19,8 @@ MIN_NOBS = 10
 """With fewer observations an estimated variance is too often tiny by chance, and the tests lose their size."""
 MAX_LAGS = 50
 _LONG_RUN = 10
+_SHORT = 50  # observations, beyond which Student's law and the normal give the same test
+_LARGEST_BIAS = 0.42  # the mean of the Dickey-Fuller t-ratio from a start of 0
 _CHUNK = 16_384
 
 
@@ -53,7 +55,14 @@ class Sampler(ABC):
     _name: str
 
     def __init__(
-        self, c: Real, alternative: str, alpha: Real, sigma: Real | None, adjust: str, lags: int, min_nobs: int | None
+        self,
+        c: Real,
+        alternative: str,
+        alpha: Real,
+        sigma: Real | None,
+        adjust: str,
+        lags: int,
+        min_nobs: int | None,
     ) -> None:
         self.c = float(parameter("c", c, above=0))
         self.alternative = choice("alternative", alternative, ALTERNATIVES)
@@ -63,7 +72,9 @@ class Sampler(ABC):
         self.lags = whole("lags", lags, 0, MAX_LAGS)
         least = 2 + 2 * self.lags
         usual = least if self.sigma else MIN_NOBS + 3 * self.lags
-        self.min_nobs = usual if min_nobs is None else whole("min_nobs", min_nobs, least + (not self.sigma), 10**15)
+        self.min_nobs = (
+            usual if min_nobs is None else whole("min_nobs", min_nobs, least + (not self.sigma), 10**15)
+        )
         self._opening: list[float] = []  # equal values, held until a different one sets the unit
         self._regression: RunningRegression | None = None
         self._fit = Snapshot()
@@ -190,24 +201,41 @@ class Sampler(ABC):
         """The information at which the test is judged."""
         return self._fit.information if self._held_back else self.c
 
-    def _z_tail(self, z: float) -> float:
-        """P(Z <= z) under the null. At the minimum sample the estimated variance makes it Student's."""
-        dof, factor = self._student()
-        return float(stdtr(dof, z * factor) if dof else ndtr(z))
+    def _short_sample(self) -> tuple[float, float, float]:
+        """What a large start does to a normal score: its degrees of freedom, a scale, and z's bias.
 
-    def _z_quantile(self, level: float) -> float:
-        dof, factor = self._student()
-        return float(stdtrit(dof, level) / factor if dof else ndtri(level))
+        The sample's size is then nearly fixed, so an estimated variance makes scores Student's. At the
+        minimum sample it is quite fixed, and the t-ratio has the first-order bias of the Dickey-Fuller law.
+        """
+        fit = self._fit
+        rows = fit.nobs - 2 * self.lags
+        bias = -min((rows - 1) / (2 * math.sqrt(fit.information)), _LARGEST_BIAS) if self._held_back else 0.0
+        from_start = (
+            self._reached and fit.nobs <= _SHORT and fit.nobs * self._start**2 > fit.variance * self.c / 2
+        )
+        if self.sigma or not (self._held_back or from_start):
+            return math.inf, 1.0, bias
+        return rows - 1, math.sqrt(1 - 1 / rows), bias
+
+    def _tail(self, score: float) -> float:
+        """The lower tail of a score that would be standard normal in a long sample."""
+        dof, scale, _ = self._short_sample()
+        return float(ndtr(score) if math.isinf(dof) else stdtr(dof, score * scale))
+
+    def _score(self, level: float) -> float:
+        """The inverse of `_tail`."""
+        dof, scale, _ = self._short_sample()
+        return float(ndtri(level) if math.isinf(dof) else stdtrit(dof, level) / scale)
+
+    def _z_pvalue(self, z: float) -> float:
+        centred = z - self._short_sample()[2]
+        return self._sides(self._tail(centred), self._tail(-centred))
 
     def _critical_values(self, test: str, level: float, x0: float) -> dict[str, float]:
+        dof, _, bias = self._short_sample()
+        level = level if math.isinf(dof) else max(float(ndtr(self._score(level))), 1e-300)
         bounds = region(test, self.alternative, level, x0).critical_values()
-        return {name: math.copysign(self._z_quantile(level), x) if name[0] == "z" else x for name, x in bounds.items()}
-
-    def _student(self) -> tuple[int, float]:
-        if self.sigma or not self._held_back:
-            return 0, 1.0
-        rows = self._fit.nobs - 2 * self.lags
-        return rows - 1, math.sqrt(1 - 1 / rows)
+        return {name: bound + bias if name[0] == "z" else bound for name, bound in bounds.items()}
 
     def _notes(self) -> list[str]:
         fit, notes = self._fit, []
@@ -218,9 +246,13 @@ class Sampler(ABC):
             )
             notify(notes[-1])
         if self._reached and self._level != self.c:
-            notes.append(f"So short a sample overshoots c, and is judged at the information reached, {self._level:.6g}.")
+            notes.append(
+                f"So short a sample overshoots c, and is judged at the information reached, {self._level:.6g}."
+            )
         if self._stopped and not self._reached:
-            notes.append("The test stopped before the information reached c, so the p-value is an upper bound.")
+            notes.append(
+                "The test stopped before the information reached c, so the p-value is an upper bound."
+            )
         return notes
 
     @property
@@ -234,14 +266,17 @@ class Sampler(ABC):
         fit, regression, estimates = self._fit, self._regression, {}
         informative = regression is not None and fit.nobs > 2 * self.lags + 1 and fit.rss > 0
         if regression and informative:
-            square, error = regression.unit * regression.unit, regression.variance_error(fit.slope, fit.estimated_variance)
+            square, error = (
+                regression.unit * regression.unit,
+                regression.variance_error(fit.slope, fit.estimated_variance),
+            )
             estimates = {
                 "beta_hat": 1 + fit.slope,
                 "variance": fit.estimated_variance * square,
                 "variance_se": None if error is None else error * square,
             }
         if self._reached:
-            half_width = -self._z_quantile(self.alpha / 2) / math.sqrt(self._level)
+            half_width = -self._score(self.alpha / 2) / math.sqrt(self._level)
             estimates["confidence_interval"] = (1 + fit.slope - half_width, 1 + fit.slope + half_width)
         return SequentialResult(
             **{"decision": "continue", "pvalue": None, "critical_values": {}} | self._judge() | estimates,
@@ -262,7 +297,9 @@ class Sampler(ABC):
 
     def _sides(self, stationary: float, explosive: float) -> float:
         """Of two one-sided p-values, the least that counts under this alternative."""
-        return {"stationary": stationary, "explosive": explosive}.get(self.alternative, min(stationary, explosive))
+        return {"stationary": stationary, "explosive": explosive}.get(
+            self.alternative, min(stationary, explosive)
+        )
 
 
 def information_path(y: Any, result: SequentialResult) -> Array:
@@ -273,5 +310,7 @@ def information_path(y: Any, result: SequentialResult) -> Array:
     for piece in chunks(values[1:], result.lags):
         state, fits = state.advance(piece)
         variance = np.full(len(piece), result.sigma / unit) ** 2 if result.sigma else fits.variance
-        path.append(np.where((variance > 0) & (fits.nobs > 2 * result.lags + 1), information_of(fits, variance), 0))
+        path.append(
+            np.where((variance > 0) & (fits.nobs > 2 * result.lags + 1), information_of(fits, variance), 0)
+        )
     return np.concatenate(path)

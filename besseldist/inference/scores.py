@@ -41,7 +41,9 @@ def _from_log_density(log_density: Callable[[Array], Array]) -> ErrorLaw:
     def score(z: Array) -> Array:
         z = np.clip(z, *usable)
         step = _STEP * np.maximum(1, np.abs(z))
-        return (log_density(centre + spread * (z - step)) - log_density(centre + spread * (z + step))) / (2 * step)
+        return (log_density(centre + spread * (z - step)) - log_density(centre + spread * (z + step))) / (
+            2 * step
+        )
 
     z = (x - centre) / spread
     scores = score(z)
@@ -73,7 +75,9 @@ def error_law(errors: Any, df: Real) -> ErrorLaw:
         rate = math.pi / math.sqrt(3)
         return ErrorLaw(name, lambda z: rate * np.tanh(rate * z / 2), rate**2 / 3)
     nu = float(parameter("df", df, above=2))
-    return ErrorLaw(f"Student t({nu:g})", lambda z: (nu + 1) * z / (nu - 2 + z * z), nu * (nu + 1) / ((nu - 2) * (nu + 3)))
+    return ErrorLaw(
+        f"Student t({nu:g})", lambda z: (nu + 1) * z / (nu - 2 + z * z), nu * (nu + 1) / ((nu - 2) * (nu + 3))
+    )
 
 
 def _or_zero(density: Callable[[float], float], x: float) -> float:

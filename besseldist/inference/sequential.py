@@ -4,8 +4,9 @@ import math
 from typing import Any
 
 import numpy as np
+from scipy.special import expit, ndtri
 
-from ..laws.u1 import U1, null_sf
+from ..laws.u1 import null_logit
 from ..numerics.inputs import Array, Real, choice
 from . import regions
 from .results import SequentialResult
@@ -56,7 +57,9 @@ class SequentialTest(Sampler):
 
     def _bound_levels(self, x0: Array) -> Array:
         if self.sigma:  # the start is then one number, which is worth calibrating exactly
-            return np.full(len(x0), regions.bound_level(self.test, self.alternative, self.alpha, float(x0[0])))
+            return np.full(
+                len(x0), regions.bound_level(self.test, self.alternative, self.alpha, float(x0[0]))
+            )
         return regions.bound_levels(self.test, self.alternative, self.alpha, x0)
 
     def _early_stop(self, nobs: Array, variance: Array) -> int | None:
@@ -64,11 +67,13 @@ class SequentialTest(Sampler):
             return None
         u, x0 = nobs / math.sqrt(self.c), self._start / np.sqrt(np.maximum(variance, 1e-300)) / self.c**0.25
         # The start, in estimated standard deviations, moves with N. Cheap bounds leave few steps to compute.
-        largest = self.alpha / regions.bounds_count("st" if self.test == "joint" else self.test, self.alternative)
+        largest = self.alpha / regions.bounds_count(
+            "st" if self.test == "joint" else self.test, self.alternative
+        )
         candidates = np.flatnonzero(u > regions.least_upper_quantile(largest, x0))
         for first in range(0, len(candidates), 64):
             steps = candidates[first : first + 64]
-            if (passed := null_sf(u[steps], x0[steps]) < self._bound_levels(x0[steps])).any():
+            if (passed := expit(-null_logit(u[steps], x0[steps])) < self._bound_levels(x0[steps])).any():
                 return int(steps[passed.argmax()])
         return None
 
@@ -89,9 +94,10 @@ class SequentialTest(Sampler):
         x0 = self._start / math.sqrt(fit.variance) / level**0.25 if "u" in used else 0.0
         tails = {}
         if "z" in used and self._reached:
-            tails["z"] = self._sides(self._z_tail(statistics["z"]), self._z_tail(-statistics["z"]))
+            tails["z"] = self._z_pvalue(statistics["z"])
         if "u" in used:
-            tails["u"] = self._sides(float(U1(0, x0).sf(statistics["u"])), float(U1(0, x0).cdf(statistics["u"])))
+            logit = float(null_logit(np.array([statistics["u"]]), np.array([x0]))[0])
+            tails["u"] = self._sides(*(self._tail(ndtri(expit(side * logit))) for side in (-1, 1)))
         extreme = min(tails, key=tails.__getitem__)
         each = float(self._bound_levels(np.array([x0]))[0])
         return {

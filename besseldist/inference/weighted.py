@@ -23,12 +23,16 @@ def kernel_weights(kernel: Any, bandwidth: float, count: int) -> Array:
     if not callable(kernel):
         return KERNELS[choice("kernel", kernel, KERNELS)](z)
     weights = np.array([kernel(point) for point in z], dtype=float)
-    if weights.shape != z.shape or not (np.isfinite(weights).all() and weights.min() >= 0 and weights.max() > 0):
+    if weights.shape != z.shape or not (
+        np.isfinite(weights).all() and weights.min() >= 0 and weights.max() > 0
+    ):
         raise ValueError("kernel must give a finite number >= 0 at each z >= 0, and not always 0")
     return weights
 
 
-def simulated_minima(draw: Callable[[tuple[int, int]], Array], weights: Array, start: int, count: int) -> Array:
+def simulated_minima(
+    draw: Callable[[tuple[int, int]], Array], weights: Array, start: int, count: int
+) -> Array:
     """The least D_t over start <= t <= len(weights), for `count` walks from 0 with steps draw(shape).
 
     Single precision is ample for a quantile of ten thousand replicates, and twice as quick.
@@ -49,7 +53,9 @@ def simulated_minima(draw: Callable[[tuple[int, int]], Array], weights: Array, s
         else:
             from scipy.signal import fftconvolve
 
-            numerators = fftconvolve(products.astype(float), weights[:, None].astype(float), axes=0)[start - 2 : horizon - 1]
+            numerators = fftconvolve(products.astype(float), weights[:, None].astype(float), axes=0)[
+                start - 2 : horizon - 1
+            ]
         denominators = _running_sum(np.square(levels, out=levels))[start - 2 :]
         numerators /= np.maximum(denominators, np.float32(1e-12), out=denominators)
         numerators *= t[:, None].astype(np.float32)

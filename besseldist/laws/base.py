@@ -226,7 +226,11 @@ class Law(Frozen, ABC):
         return self.ppf(np.maximum(generator(random_state).random(shape), 2.0**-54))
 
     def _from_moments(
-        self, order: int, dps: int | None, combine: Callable[[arb, list[arb], list[arb]], Sequence[arb]], floors: list[float] | None = None
+        self,
+        order: int,
+        dps: int | None,
+        combine: Callable[[arb, list[arb], list[arb]], Sequence[arb]],
+        floors: list[float] | None = None,
     ) -> list[Any]:
         """Numbers made from the mean, the raw moments and the central moments up to `order`."""
 
@@ -235,12 +239,17 @@ class Law(Frozen, ABC):
             about = [arb(1), *about]
 
             def moved(by: arb) -> list[arb]:
-                return [sum(math.comb(n, k) * about[k] * by ** (n - k) for k in range(n)) + about[n] for n in orders]
+                return [
+                    sum(math.comb(n, k) * about[k] * by ** (n - k) for k in range(n)) + about[n]
+                    for n in orders
+                ]
 
             orders = range(order + 1)
             return combine(centre + about[1], moved(centre), moved(-about[1]))
 
-        return precision.resolve(compute, self._digits(dps), self._rtol, self._support[0] < 0 or order > 2, floors)
+        return precision.resolve(
+            compute, self._digits(dps), self._rtol, self._support[0] < 0 or order > 2, floors
+        )
 
     def moment(self, order: int, *, dps: int | None = None) -> Any:
         """E[X^order], for a whole order from 0 to 100."""
@@ -279,7 +288,10 @@ class Law(Frozen, ABC):
             return [arb(0) if k in shapeless else formulas[k]() for k in orders]
 
         found = self._from_moments(orders[-1], dps, combine, [10.0 * (k > 2) for k in orders])
-        found = [precision.constant(math.nan, dps) if k in shapeless else x for k, x in zip(orders, found, strict=True)]
+        found = [
+            precision.constant(math.nan, dps) if k in shapeless else x
+            for k, x in zip(orders, found, strict=True)
+        ]
         return found[0] if len(found) == 1 else tuple(found)
 
     @abstractmethod
@@ -299,7 +311,7 @@ class Law(Frozen, ABC):
         """
         low = self._support[0] if lb is None else float(number("lb", lb))
         high = self._support[1] if ub is None else float(number("ub", ub))
-        if not low <= high and (lb is not None and ub is not None or math.isnan(low + high)):
+        if not low <= high and ((lb is not None and ub is not None) or math.isnan(low + high)):
             raise ValueError(f"lb must not exceed ub, but lb = {lb!r} and ub = {ub!r}")
         low, high = max(low, self._support[0]), min(high, self._support[1])
         total, mass = self._expect(func or (lambda x: x), low, high) if low <= high else (0.0, 0.0)

@@ -67,7 +67,9 @@ class Comparison(Result):
     def remarks(self) -> list[str]:
         if self.stationary is None:
             return ["Only the local-to-unity approximation applies, since the series is not stationary."]
-        return [f"The {self.closer} approximation is closer to the {'exact law' if self.exact else 'simulation'}."]
+        return [
+            f"The {self.closer} approximation is closer to the {'exact law' if self.exact else 'simulation'}."
+        ]
 
 
 def compare_models(
@@ -106,7 +108,9 @@ def compare_models(
     if size != 0 or not has_exact:
         size = whole("size", size, 2, simulate.MAX_SIZE)
         run = simulate.ar1(**model, size=size, seed=seed, variance=variance, errors=errors)
-        simulated = Moments(float(run.tau.mean()), float(run.tau.std(ddof=1)), float(np.cov(run.beta_hat, run.tau)[0, 1]))
+        simulated = Moments(
+            float(run.tau.mean()), float(run.tau.std(ddof=1)), float(np.cov(run.beta_hat, run.tau)[0, 1])
+        )
     if has_exact:
         mean, spread = StoppingTime(**model).stats()
         exact = Moments(float(mean), math.sqrt(spread))

@@ -55,7 +55,9 @@ class ContinuousLaw(Law):
             x = keep(ratio(x) - ratio(self._origin))
         return (1 if exactly(x) >= self._range[1] else -1 if exactly(x) <= self._range[0] else 0), x
 
-    def _on_support(self, formula: precision.Formula, x: Array, beyond: float, skip: Array | None = None) -> Array:
+    def _on_support(
+        self, formula: precision.Formula, x: Array, beyond: float, skip: Array | None = None
+    ) -> Array:
         """log `formula` inside the support, -inf before it and `beyond` after it."""
         low, high = self._range
         inside = (x > low) & (x < high) if skip is None else (x > low) & (x < high) & ~skip
@@ -114,7 +116,9 @@ class ContinuousLaw(Law):
         side, argument = self._locate(x)
         special = self._density_at_origin(dps + 10) if exactly(argument) == 0 else None
         if special is None and side == 0:
-            return precision.evaluate(self._density, [single(argument)], dps, self._rtol, log, self._extra_bits)[0]
+            return precision.evaluate(
+                self._density, [single(argument)], dps, self._rtol, log, self._extra_bits
+            )[0]
         if not special or math.isinf(special):
             return precision.constant(math.inf if special else -math.inf if log else 0.0, dps)
         with balls(precision.bits_for(dps + 10)):
@@ -185,7 +189,10 @@ class ContinuousLaw(Law):
                 mantissa, exponent = (ball(x) - step).mid().man_exp()
                 x = keep(int(mantissa) * Fraction(2) ** int(exponent))
                 size = abs(ball(x)) + floor
-                correct, certain = (-float((part / size + arb(2) ** -(2 * goal)).log()) / math.log(2) for part in (abs(step.mid()), step.rad()))
+                correct, certain = (
+                    -float((part / size + arb(2) ** -(2 * goal)).log()) / math.log(2)
+                    for part in (abs(step.mid()), step.rad())
+                )
                 # Newton's method squares the error, less what a steep law costs it.
                 good = int(min(2 * correct - 20, certain))
                 if good >= goal:
@@ -209,7 +216,15 @@ class ContinuousLaw(Law):
         # Each piece is scaled to the spread, since quad maps an infinite range with a unit of 1.
         unit = self._bulk()[1]
         pieces = [
-            quad(lambda s: integrand(unit * s) * unit, a / unit, b / unit, epsabs=0, epsrel=1e-11, limit=200, full_output=1)[:2]
+            quad(
+                lambda s: integrand(unit * s) * unit,
+                a / unit,
+                b / unit,
+                epsabs=0,
+                epsrel=1e-11,
+                limit=200,
+                full_output=1,
+            )[:2]
             for a, b in pairwise(edges)
         ]
         values, errors = np.array(pieces).reshape(-1, 2).T

@@ -90,8 +90,14 @@ class JointLaw(PassageLaw):
 
         found = self._over_start(given, offset, ops)
         if ops.native and not isinstance(self.x0, str) and self.x0:
-            # Near the edge of the support y cancels, and keeps the rounding of x.
-            lost = ops.eps * self.x0**2 / np.abs(self._passage.start_square(ops) + offset)
+            # y = x + 2 z + t keeps the rounding of its terms, and the density is steep in y.
+            x = self.x0 * self.x0
+            y = np.abs(self._passage.start_square(ops) + offset)
+            lost = (
+                ops.eps
+                * np.minimum(x, np.abs(offset))
+                * (1 / y + abs(self.delta) + (x + y + t) / (2 * self.v))
+            )
             found.log_error = np.logaddexp(found.log_error, ops.log_size(found.value * lost))
         return found
 
@@ -104,7 +110,9 @@ class JointLaw(PassageLaw):
         y = x + (2 * floats(z) + floats(t))
         close = np.flatnonzero(inside & (np.abs(y) <= 1e-14 * (x + floats(t))))
         start = exact_column(np.array([self.x0], dtype=object))
-        exact = start * start + 2 * exact_column(z[close].astype(object)) + exact_column(t[close].astype(object))
+        exact = (
+            start * start + 2 * exact_column(z[close].astype(object)) + exact_column(t[close].astype(object))
+        )
         y[close] = exact > 0
         return inside & (y > 0)
 
@@ -186,7 +194,9 @@ class JointLaw(PassageLaw):
         for i, (a, b) in enumerate(zip(*columns, strict=True)):
 
             def formula(ops: Arithmetic, zero: Array, a: float = a, b: float = b) -> Estimate:
-                return self._over_start(lambda ops, x, *_: self._passage.modified_laplace(a, b, ops, x), ops.real(zero), ops)
+                return self._over_start(
+                    lambda ops, x, *_: self._passage.modified_laplace(a, b, ops, x), ops.real(zero), ops
+                )
 
             (result[i],) = _integral(formula, [np.zeros(1)], dps)
         return result.reshape(shape)[()]
@@ -226,15 +236,25 @@ class JointLaw(PassageLaw):
     def _moment(self, p: int, q: int, ops: Arithmetic) -> arb:
         v, mean = ball(self.v), ball(self.delta) * ball(self.v)
         if q == 0:
-            return sum(math.comb(p, k) * mean ** (p - k) * v ** (k // 2) * math.prod(range(1, k, 2)) for k in range(0, p + 1, 2))
+            return sum(
+                math.comb(p, k) * mean ** (p - k) * v ** (k // 2) * math.prod(range(1, k, 2))
+                for k in range(0, p + 1, 2)
+            )
         if not self._series_is_quicker(p, q + p, ops, sums=(p + 1) * (p + 2) // 2):
             return self._integrated_moment(p, q, ops)
         x = ball(self.x0) ** 2
-        return sum(
-            math.comb(p, i) * math.comb(p - i, j) * (-1) ** (p - i) * x ** (p - i - j) * self._series_moment(i, q + j, ops)
-            for i in range(p + 1)
-            for j in range(p - i + 1)
-        ) / 2**p
+        return (
+            sum(
+                math.comb(p, i)
+                * math.comb(p - i, j)
+                * (-1) ** (p - i)
+                * x ** (p - i - j)
+                * self._series_moment(i, q + j, ops)
+                for i in range(p + 1)
+                for j in range(p - i + 1)
+            )
+            / 2**p
+        )
 
     def moment(self, p: int, q: int, *, dps: int | None = None) -> Any:
         """E[Z^p U^q], for whole p and q from 0 to 20."""
@@ -285,6 +305,6 @@ class JointLaw(PassageLaw):
         shape, rng = sample_shape(size), generator(random_state)
         count = math.prod(shape)
         z = self.delta * self.v + math.sqrt(self.v) * rng.standard_normal(count)
-        x = -rng.standard_normal(count) ** 2 / (2 * self.delta) if isinstance(self.x0, str) else self.x0**2
+        x = -(rng.standard_normal(count) ** 2) / (2 * self.delta) if isinstance(self.x0, str) else self.x0**2
         t = draw_times(z, x, self.v, rng.random(count), self.typical_time())
         return np.stack([z, t], axis=-1).reshape(*shape, 2)

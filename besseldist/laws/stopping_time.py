@@ -141,7 +141,12 @@ class StoppingTime(Law):
         earlier[n == first] = Estimate.zeros(int(np.sum(n == first)), ops)
         found = at.probability(ops).minus(earlier, ops)
         late = (before.log_bound(ops) > 0) & (n > first)
-        found[late] = before[late].reciprocal(ops).probability(ops).minus(at[late].reciprocal(ops).probability(ops), ops)
+        found[late] = (
+            before[late]
+            .reciprocal(ops)
+            .probability(ops)
+            .minus(at[late].reciprocal(ops).probability(ops), ops)
+        )
         return found
 
     def _pmf(self, x: Any, dps: int | None, log: bool) -> Any:
@@ -187,8 +192,12 @@ class StoppingTime(Law):
             if not cells.size:
                 return grid[above]
             if grid[cells].max() > _LAST / 4:
-                raise AccuracyError("the quantile is too large for float64 to hold every whole number near it")
-            inner = np.setdiff1d(np.floor(grid[cells, None] + np.outer(np.diff(grid)[cells], [0.25, 0.5, 0.75])), grid)
+                raise AccuracyError(
+                    "the quantile is too large for float64 to hold every whole number near it"
+                )
+            inner = np.setdiff1d(
+                np.floor(grid[cells, None] + np.outer(np.diff(grid)[cells], [0.25, 0.5, 0.75])), grid
+            )
             order = np.argsort(np.r_[grid, inner])
             grid, values = np.r_[grid, inner][order], np.r_[values, self._logit(inner)][order]
 
@@ -205,7 +214,7 @@ class StoppingTime(Law):
         while n < self._support[1]:
             odds = precision.at_row(self._odds, [single(n)], bits)
             with balls(bits + 16):
-                if odds.log() - target > -arb(10) ** -dps / ball(1 - ratio(q)):
+                if odds.log() - target > -(arb(10) ** -dps) / ball(1 - ratio(q)):
                     break
             n += 1
         return precision.constant(n, dps)
@@ -214,7 +223,9 @@ class StoppingTime(Law):
         """Every n whose tails are both above exp(-depth)."""
         low, high = self._first_reaching(np.array([-depth, depth]))
         if high - low > limit:
-            raise ValueError(f"the law spreads over {high - low:,.0f} values, and at most {limit:,} can be summed")
+            raise ValueError(
+                f"the law spreads over {high - low:,.0f} values, and at most {limit:,} can be summed"
+            )
         return np.arange(low, high + 1)
 
     def _moments(self, order: int, ops: Arithmetic) -> tuple[arb, list[arb]]:

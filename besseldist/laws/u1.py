@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 from flint import arb
-from scipy.special import expit
 
 from ..numerics import precision
 from ..numerics.arithmetic import Arithmetic
@@ -83,10 +82,10 @@ class U1(PassageLaw, ContinuousLaw):
         return arb(centre), self._passage.moments(orders, centre, ops).balls()
 
 
-def null_sf(t: Array, x0: Array) -> Array:
-    """U1(0, x0).sf(t), for a different start at each t."""
+def null_logit(t: Array, x0: Array) -> Array:
+    """log(cdf / sf) of U1(0, x0) at t, for a different start at each t."""
 
     def odds(ops: Arithmetic, t: Array, x0: Array) -> Estimate:
-        return area_odds(ops, np.ones(len(t)), t, ops.real(x0) * ops.real(x0), 0.0)
+        return area_odds(ops, np.ones(len(t)), t, ops.real(x0) * ops.real(x0), 0.0).reciprocal(ops)
 
-    return expit(precision.logs(odds, [t, x0], U1._rtol))
+    return precision.logs(odds, [t, x0], U1._rtol)

@@ -150,6 +150,12 @@ class Balls(Arithmetic):
         self.pi = arb.pi()
         self.i = acb(0, 1)
 
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Balls) and other.bits == self.bits
+
+    def __hash__(self) -> int:
+        return self.bits
+
     real = _each(ball)
     re = _each(lambda z: z.real)
     im = _each(lambda z: z.imag)

@@ -15,17 +15,17 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from .arithmetic import Arithmetic, Number
 from .inputs import Array
 
-_USUAL_ANGLE = 0.4375  # from the vertical; a Gaussian factor exp(g^2) stops decaying near twice this
-_STEEP_ANGLE = 0.6875
-GAUSSIAN_ROOM = 3.0
-"""A saddle that is this many widths from any singularity counts as Gaussian, and gets the usual angle."""
+# From the vertical. A steeper contour needs fewer steps, but a Gaussian factor exp(g^2) stops decaying at
+# pi / 4, and a large noncentrality acts as one. The error estimate holds only with a wide strip to spare.
+_ANGLE = 0.4375
+_STRIP = math.pi / 4 - _ANGLE
 REACH_LIMITS = 4e-15, 33.0
 """How near an end float64 can place a saddle: as a share of the near end, and as a logit toward the far one."""
 
@@ -50,8 +50,6 @@ class Transform:
         The transform is of a function on the whole line, so that the contour may have to bend right.
     smooth
         The exponent varies only on the scale of the distance to an end, which speeds the search.
-    one_scale
-        If the integrand is not Gaussian near its saddle it is not so further out, which allows a steeper contour.
     """
 
     terms: Callable[..., tuple[Number, Number]]
@@ -62,7 +60,6 @@ class Transform:
     rounding: Callable[..., Array] | None = None
     two_sided: bool = False
     smooth: bool = True
-    one_scale: bool = False
 
     def take(self, rows: Array) -> "Transform":
         return replace(
@@ -82,45 +79,35 @@ class Transform:
         return g * self.level[rows, None], exponent, factor
 
 
-class Rule(NamedTuple):
-    """The angle of the hyperbola and the step of the midpoint rule."""
-
-    angle: float
-    step: float
-
-    @classmethod
-    def for_depth(cls, depth: float, steep: bool) -> "Rule":
-        angle = _STEEP_ANGLE if steep else _USUAL_ANGLE
-        return cls(angle, 2 * math.pi * angle / (1.1 * depth + 2))
-
-    def reach(self, room: Any, width: Any, depth: float) -> Any:
-        """b: as large as the singularities allow, or as suits a Gaussian bump of the saddle's width."""
-        return np.minimum(0.85 * room / math.sin(self.angle), 0.75 * width * math.sqrt(depth / 2) / self.angle)
-
-    def nodes(self, first: int, count: int, ops: Arithmetic) -> tuple[Number, Number]:
-        """(g(u) - g0) / b and g'(u) step / (i pi b), at `count` midpoints."""
-        return (_native_nodes if ops.native else _nodes)(self, first, count, ops)
-
-    def log_error(self, log_alternating: Any, log_mass: Any) -> Any:
-        """The error of discretisation, from the alternating sum of the terms and the sum of their sizes.
-
-        The alternating sum is the error of the rule at twice the step. Halving the step squares that
-        error at best, and at worst gains only what the width of the strip guarantees.
-        """
-        gain = np.maximum(log_alternating - log_mass, -self.angle * math.pi / self.step)
-        return log_alternating + np.minimum(gain + 1, 0)
+def step_for(depth: float) -> float:
+    """The step in u that should give a relative error of exp(-depth)."""
+    return 2 * math.pi * _ANGLE / (1.1 * depth + 2)
 
 
-def _nodes(rule: Rule, first: int, count: int, ops: Arithmetic) -> tuple[Number, Number]:
-    up = ops.exp(ops.real(np.arange(first, first + count) + 0.5) * rule.step) / 2
+def reach_for(room: Any, width: Any, depth: float) -> Any:
+    """b: as large as the singularities allow, or as suits a Gaussian bump of the saddle's width."""
+    return np.minimum(0.85 * room / math.sin(_ANGLE), 0.75 * width * math.sqrt(depth / 2) / _ANGLE)
+
+
+@lru_cache(maxsize=256)
+def hyperbola(step: float, first: int, count: int, ops: Arithmetic) -> tuple[Number, Number]:
+    """(g(u) - g0) / b and g'(u) step / (i pi b), at `count` midpoints."""
+    up = ops.exp(ops.real(np.arange(first, first + count) + 0.5) * step) / 2
     down = 0.25 / up
-    sine = ops.sin(ops.real(rule.angle))
-    cosine, factor = ops.sqrt(1 - sine * sine), rule.step / ops.pi
+    sine = ops.sin(ops.real(_ANGLE))
+    cosine, factor = ops.sqrt(1 - sine * sine), step / ops.pi
     cosh, sinh = up + down, up - down
     return sine - sine * cosh + ops.i * cosine * sinh, cosine * factor * cosh + ops.i * sine * factor * sinh
 
 
-_native_nodes = lru_cache(maxsize=512)(_nodes)
+def log_discretisation(log_alternating: Any, log_mass: Any, step: float) -> Any:
+    """The midpoint rule's error, from the alternating sum of the terms and the sum of their sizes.
+
+    The alternating sum is the error of the rule at twice the step. Halving the step squares that
+    error at best, and at worst gains only what the width of the strip guarantees.
+    """
+    gain = np.maximum(log_alternating - log_mass + 1, -_STRIP * math.pi / step)
+    return log_alternating + np.minimum(gain, 0)
 
 
 def rounding_growth(gv: Array, exponent: Array) -> Array:

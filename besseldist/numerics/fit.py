@@ -53,7 +53,9 @@ def _to_cells() -> Array:
 def _to_halves() -> Array:
     """From a cell's power coefficients to those of its two halves."""
     powers = range(_CELL_DEGREE + 1)
-    return np.array([[math.comb(k, j) * (start or j == k) / 2**k for start in (0, 1) for j in powers] for k in powers])
+    return np.array(
+        [[math.comb(k, j) * (start or j == k) / 2**k for start in (0, 1) for j in powers] for k in powers]
+    )
 
 
 @dataclass(frozen=True)

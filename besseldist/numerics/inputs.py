@@ -136,7 +136,11 @@ def start(x0: Real) -> float | str:
 
 def ar1_model(beta: Real, c: Real, x0: Real, sigma: Real) -> dict[str, Any]:
     """The checked arguments of an AR(1) model sampled to the information c."""
-    model: dict[str, Any] = {"beta": parameter("beta", beta), "c": parameter("c", c, above=0), "x0": start(x0)}
+    model: dict[str, Any] = {
+        "beta": parameter("beta", beta),
+        "c": parameter("c", c, above=0),
+        "x0": start(x0),
+    }
     if model["x0"] == "stationary" and not abs(ratio(model["beta"])) < 1:
         raise ValueError(f"x0='stationary' needs -1 < beta < 1, not beta = {float(model['beta'])!r}")
     return model | {"sigma": parameter("sigma", sigma, above=0)}
@@ -199,7 +203,9 @@ def exact_column(column: Array) -> Array:
     """A column on which sums, products and comparisons are exact, if it was read for `dps`."""
     if column.dtype != object:
         return column
-    return np.array([ratio(x) if isinstance(x, float) and math.isfinite(x) else x for x in column], dtype=object)
+    return np.array(
+        [ratio(x) if isinstance(x, float) and math.isfinite(x) else x for x in column], dtype=object
+    )
 
 
 def require(holds: Array, condition: str, **columns: Array) -> None:

@@ -12,7 +12,16 @@ import numpy as np
 
 from . import single
 from .arithmetic import DOUBLE, Arithmetic, Number, floats
-from .contour import GAUSSIAN_ROOM, REACH_LIMITS, Rule, Transform, rounding_growth, tail_guess
+from .contour import (
+    REACH_LIMITS,
+    Transform,
+    hyperbola,
+    log_discretisation,
+    reach_for,
+    rounding_growth,
+    step_for,
+    tail_guess,
+)
 from .errors import AccuracyError
 from .estimate import Estimate
 from .inputs import Array
@@ -65,7 +74,7 @@ def _find_saddle(transform: Transform, ops: Arithmetic) -> _Saddle:
 
 def _bends_right(transform: Transform, saddle: _Saddle, reach: Array, depth: float) -> Array:
     """Whether the integrand dies away with less growth on the mirrored hyperbola."""
-    path, _ = Rule.for_depth(depth, steep=False)._replace(step=0.7).nodes(0, 24, DOUBLE)
+    path, _ = hyperbola(0.7, 0, 24, DOUBLE)
     rough, rows = transform.in_precision(DOUBLE), np.arange(len(reach))
     costs = []
     for nodes in (path, -path.conj()):
@@ -78,26 +87,28 @@ def _bends_right(transform: Transform, saddle: _Saddle, reach: Array, depth: flo
 
 
 def _midpoint_rule(
-    transform: Transform, saddle: _Saddle, reach: Array, mirrored: Array, rule: Rule, ops: Arithmetic
+    transform: Transform, saddle: _Saddle, reach: Array, mirrored: Array, step: float, ops: Arithmetic
 ) -> tuple[Estimate, Array]:
     """The sum with its rounding error, and the log of its error of discretisation."""
     size = len(reach)
     place, b, scale = ops.real(saddle.place), ops.real(reach), ops.real(saddle.height)
     total, alternating, mass, noise, floor = (ops.real(np.zeros(size)) for _ in range(5))
-    count = 2 * max(4, min(40, 400 // size)) if ops.native else 16
+    count = 2 * max(4, min(40, 400 // size)) if ops.native else 24
     rows, first = np.arange(size), 0
     while rows.size:
-        if first * rule.step > _LAST_U:
+        if first * step > _LAST_U:
             if not ops.native:
                 raise AccuracyError("the transform decays too slowly to be inverted to this accuracy")
             total[rows] = ops.real(np.nan)
             break
-        path, weight = rule.nodes(first, count, ops)
+        path, weight = hyperbola(step, first, count, ops)
         if transform.two_sided:
             flip = mirrored[rows, None]
             path = np.where(flip, path - 2 * ops.re(path), path)
             weight = np.where(flip, 2 * ops.re(weight) - weight, weight)
-        g = np.add(place[rows, None], b[rows, None] * path, order="F")  # so that NumPy's inner loops are the long ones
+        g = np.add(
+            place[rows, None], b[rows, None] * path, order="F"
+        )  # so that NumPy's inner loops are the long ones
         gv, exponent, factor = transform.integrand(g, rows, ops)
         terms = ops.exp(gv + exponent - scale[rows, None]) * (factor * b[rows, None]) * weight
         sizes = ops.size(terms)
@@ -123,7 +134,9 @@ def _midpoint_rule(
         if transform.rounding:
             hidden = transform.rounding(saddle.place, ops, *map(floats, transform.columns))
         log_error = np.logaddexp(log_error, ops.log_size(ops.eps * noise + hidden * mass))
-    return Estimate(saddle.height.copy(), total, log_error), rule.log_error(ops.log_size(alternating), log_mass)
+    return Estimate(saddle.height.copy(), total, log_error), log_discretisation(
+        ops.log_size(alternating), log_mass, step
+    )
 
 
 def _invert_at(transform: Transform, saddle: _Saddle, ops: Arithmetic) -> Estimate:
@@ -142,26 +155,18 @@ def _invert_at(transform: Transform, saddle: _Saddle, ops: Arithmetic) -> Estima
         result[rows] = result[rows].times(ops.real(np.abs(factor + 0 * g)[:, 0]), ops)
     result.log_error[~placed] = np.nan
 
-    working, pending = transform.in_precision(ops), placed & ~far
-
-    def attempt(rule: Rule, rows: Array) -> None:
-        part, near = (working, saddle) if len(rows) == len(pending) else (working.take(rows), saddle.take(rows))
-        reach = rule.reach(near.room, near.width, ops.depth)
-        mirrored = _bends_right(part, near, reach, ops.depth) if transform.two_sided else rows < 0
-        found, discretisation = _midpoint_rule(part, near, reach, mirrored, rule, ops)
-        # A steep contour must also have kept clear of cancellation, which more steps would not cure.
-        cancelled = rule == steep and ~(found.log_relative_error(ops) < 6 - ops.depth + np.log1p(np.abs(near.height)))
-        pending[rows] = (discretisation > found.log_error + 1.5) | cancelled
+    working, rows, step = transform.in_precision(ops), np.flatnonzero(placed & ~far), step_for(ops.depth)
+    reach = reach_for(saddle.room, saddle.width, ops.depth)
+    mirrored = _bends_right(transform, saddle, reach, ops.depth) if transform.two_sided else far
+    for _ in range(_REFINEMENTS):
+        if not rows.size:
+            break
+        part = (working, saddle) if len(rows) == len(reach) else (working.take(rows), saddle.take(rows))
+        found, discretisation = _midpoint_rule(*part, reach[rows], mirrored[rows], step, ops)
+        unsettled = discretisation > found.log_error + 1.5
         found.log_error = np.logaddexp(found.log_error, discretisation)
         result[rows] = found
-
-    steep, usual = Rule.for_depth(ops.depth, steep=True), Rule.for_depth(ops.depth, steep=False)
-    if transform.one_scale and (rows := np.flatnonzero(pending & (saddle.room < GAUSSIAN_ROOM * saddle.width))).size:
-        attempt(steep, rows)
-    for k in range(_REFINEMENTS):
-        if not pending.any():
-            break
-        attempt(usual._replace(step=usual.step / 1.6**k), np.flatnonzero(pending))
+        rows, step = rows[unsettled], step / 1.6
     return result
 
 

@@ -39,7 +39,12 @@ def or_zero(x: arb, bits: int, log_typical: float) -> arb:
     return arb(0) if x.contains(0) and x.abs_upper() < dust else x
 
 
-def tighten(compute: Callable[[Balls], Sequence[arb]], bits: int, may_vanish: bool = False, extra: int = MAX_EXTRA_BITS) -> list[arb]:
+def tighten(
+    compute: Callable[[Balls], Sequence[arb]],
+    bits: int,
+    may_vanish: bool = False,
+    extra: int = MAX_EXTRA_BITS,
+) -> list[arb]:
     """Raise the precision until each ball of `compute` has `bits` good bits, or is 0 if it may vanish."""
     working = bits + Balls.GUARD_BITS + 4
     limit = working + extra
@@ -93,7 +98,9 @@ def resolve(
     return [np.float64(float(x)) for x in found]
 
 
-def signed_logs(formula: Formula, columns: Sequence[Array], rtol: float, floor: float, extra: int) -> tuple[Array, Array]:
+def signed_logs(
+    formula: Formula, columns: Sequence[Array], rtol: float, floor: float, extra: int
+) -> tuple[Array, Array]:
     """The sign and log |value| of `formula` at each row, each row in the least precision that will do.
 
     A value that is surely below exp(floor) needs no digits.
@@ -101,7 +108,9 @@ def signed_logs(formula: Formula, columns: Sequence[Array], rtol: float, floor: 
     size = len(columns[0])
     if size > _BLOCK:
         blocks = ([column[i : i + _BLOCK] for column in columns] for i in range(0, size, _BLOCK))
-        signs, logs = np.concatenate([signed_logs(formula, block, rtol, floor, extra) for block in blocks], axis=1)
+        signs, logs = np.concatenate(
+            [signed_logs(formula, block, rtol, floor, extra) for block in blocks], axis=1
+        )
         return signs, logs
     signs, logs, rows = np.empty(size), np.empty(size), np.arange(size)
     with np.errstate(all="ignore"):
@@ -116,17 +125,23 @@ def signed_logs(formula: Formula, columns: Sequence[Array], rtol: float, floor: 
             if not rows.size:
                 break
         for row in rows:
-            signs[row], logs[row] = _signed_log(formula, [c[row : row + 1] for c in columns], rtol, floor, extra)
+            signs[row], logs[row] = _signed_log(
+                formula, [c[row : row + 1] for c in columns], rtol, floor, extra
+            )
     return signs, logs
 
 
-def _signed_log(formula: Formula, row: Sequence[Array], rtol: float, floor: float, extra: int) -> tuple[float, float]:
+def _signed_log(
+    formula: Formula, row: Sequence[Array], rtol: float, floor: float, extra: int
+) -> tuple[float, float]:
     x = at_row(formula, row, math.ceil(-math.log2(rtol / _MARGIN)), floor, extra)
     with balls(80):
         return (0.0, -math.inf) if x == 0 else (float(x.mid().sgn()), float(abs(x).log()))
 
 
-def at_row(formula: Formula, row: Sequence[Array], bits: int, floor: float = -math.inf, extra: int = MAX_EXTRA_BITS) -> arb:
+def at_row(
+    formula: Formula, row: Sequence[Array], bits: int, floor: float = -math.inf, extra: int = MAX_EXTRA_BITS
+) -> arb:
     """`formula` at one row, to `bits` bits. Its own scale says what is too small to tell from 0."""
 
     def compute(ops: Balls) -> list[arb]:
@@ -145,7 +160,14 @@ def logs(formula: Formula, columns: Sequence[Array], rtol: float, extra: int = M
     return found
 
 
-def evaluate(formula: Formula, columns: Sequence[Array], dps: int | None, rtol: float, log: bool = False, extra: int = MAX_EXTRA_BITS) -> Array:
+def evaluate(
+    formula: Formula,
+    columns: Sequence[Array],
+    dps: int | None,
+    rtol: float,
+    log: bool = False,
+    extra: int = MAX_EXTRA_BITS,
+) -> Array:
     """`formula`, or its logarithm, at each row: float64 good to `rtol`, or mpmath numbers to `dps` digits."""
     if dps is None:
         if log:
@@ -157,7 +179,9 @@ def evaluate(formula: Formula, columns: Sequence[Array], dps: int | None, rtol: 
     for i in range(len(result)):
         row = [column[i : i + 1] for column in columns]
         if log:
-            (x,) = tighten(lambda ops, row=row: [formula(ops, *row).balls()[0].log()], bits_for(dps), True, extra)
+            (x,) = tighten(
+                lambda ops, row=row: [formula(ops, *row).balls()[0].log()], bits_for(dps), True, extra
+            )
         else:
             x = at_row(formula, row, bits_for(dps), extra=extra)
         result[i] = to_mpf(x, dps)

@@ -56,7 +56,9 @@ def _sample(f: Integrand, x: Number, beyond: Number, rows: Array, ops: Arithmeti
     return Estimate(*fields).reshape(*x.shape, -1)
 
 
-def find_window(f: Integrand, inverse_length: Array, guess: Any, depth: float, guide: Integrand | None = None) -> Window:
+def find_window(
+    f: Integrand, inverse_length: Array, guess: Any, depth: float, guide: Integrand | None = None
+) -> Window:
     """Find each row's peak, starting from x = `guess`, and walk out until the integrand is negligible.
 
     An integrand with zeros needs a `guide` for the search: a function of like shape that has one peak.
@@ -93,7 +95,9 @@ def find_window(f: Integrand, inverse_length: Array, guess: Any, depth: float, g
     return window
 
 
-def integrate(f: Integrand, inverse_length: Array, guess: Any, ops: Arithmetic, guide: Integrand | None = None) -> Estimate:
+def integrate(
+    f: Integrand, inverse_length: Array, guess: Any, ops: Arithmetic, guide: Integrand | None = None
+) -> Estimate:
     """The integral of each row's `f` over (0, length), with axes (row, integrand).
 
     The trapezoidal rule converges geometrically here, so that halving its step about doubles

@@ -57,7 +57,9 @@ def solve(
     return roots
 
 
-def _secant(f: Callable[[Array], Array], targets: Array, grid: Array, values: Array, cell: Array, tolerance: float) -> Array:
+def _secant(
+    f: Callable[[Array], Array], targets: Array, grid: Array, values: Array, cell: Array, tolerance: float
+) -> Array:
     """A few secant steps from the cubic through the four nearest points, or NaN where they do not settle."""
     near = (cell - 2).clip(0, len(grid) - 4)[:, None] + np.arange(4)
     with np.errstate(all="ignore"):
@@ -68,7 +70,11 @@ def _secant(f: Callable[[Array], Array], targets: Array, grid: Array, values: Ar
         for k in 2, 1, 0:
             x, slope = differences[:, k] - heights[:, k] * x, x - heights[:, k] * slope
         slope /= np.hypot(1, targets)
-        roots, last_step, last_miss = np.full(len(targets), np.nan), np.full(len(targets), np.nan), targets * np.nan
+        roots, last_step, last_miss = (
+            np.full(len(targets), np.nan),
+            np.full(len(targets), np.nan),
+            targets * np.nan,
+        )
         rows = np.arange(len(targets))
         for _ in range(6):
             rows = rows[(x[rows] >= grid[cell[rows] - 1]) & (x[rows] <= grid[cell[rows]])]
@@ -86,7 +92,9 @@ def _secant(f: Callable[[Array], Array], targets: Array, grid: Array, values: Ar
     return roots
 
 
-def _bracketed(f: Callable[[Array], Array], targets: Array, grid: Array, values: Array, cell: Array, tolerance: float) -> Array:
+def _bracketed(
+    f: Callable[[Array], Array], targets: Array, grid: Array, values: Array, cell: Array, tolerance: float
+) -> Array:
     from scipy.optimize.elementwise import find_root
 
     def gap(x: Array, target: Array) -> Array:

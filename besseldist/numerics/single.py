@@ -11,15 +11,24 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .arithmetic import DOUBLE
-from .contour import GAUSSIAN_ROOM, REACH_LIMITS, Rule, Transform, rounding_growth, tail_guess
+from .contour import (
+    REACH_LIMITS,
+    Transform,
+    hyperbola,
+    log_discretisation,
+    reach_for,
+    rounding_growth,
+    step_for,
+    tail_guess,
+)
 from .estimate import Estimate
 from .inputs import Array
 
 _HALF = 12
 _OFFSETS = np.arange(-_HALF, _HALF + 1.0)
 _FIRST_STEP = 0.625
-_RULES = Rule.for_depth(DOUBLE.depth, steep=False), Rule.for_depth(DOUBLE.depth, steep=True)
-_NODES = 80, 56
+_STEP = step_for(DOUBLE.depth)
+_NODES = 80, 200  # enough for most points, and for nearly all
 
 
 class _Saddle(NamedTuple):
@@ -39,13 +48,18 @@ class _Point:
     def saddles(self, intervals: list[tuple[float, float]]) -> list[_Saddle | None]:
         """The saddle in each interval. The first grids of all of them share one call."""
         guess = 1 - math.log(abs(self.level)) if self.level else 0.0
-        lines = [(low, 1, high - low) if abs(low) <= abs(high) else (high, -1, high - low) for low, high in intervals]
+        lines = [
+            (low, 1, high - low) if abs(low) <= abs(high) else (high, -1, high - low)
+            for low, high in intervals
+        ]
         starts = [min(guess, math.log(length) + 1) if length > 0 else math.nan for _, _, length in lines]
         values = self._exponents(lines, starts, _FIRST_STEP)
         return [self._refine(*found) for found in zip(lines, starts, values, strict=True)]
 
     def _exponents(self, lines: list[tuple[float, int, float]], centres: list[float], step: float) -> Array:
-        anchor, direction, length, centre = np.array([(*line, s) for line, s in zip(lines, centres, strict=True)]).T[:, :, None]
+        anchor, direction, length, centre = np.array(
+            [(*line, s) for line, s in zip(lines, centres, strict=True)]
+        ).T[:, :, None]
         power = np.exp(centre + step * _OFFSETS)
         beyond = 1 / (1 + power / length)
         distance = power * beyond
@@ -70,7 +84,12 @@ class _Point:
                 if distance < REACH_LIMITS[0] * abs(anchor) or not distance * beyond > 0:
                     return None
                 height = least - bend * vertex * vertex / 2 + math.log(distance * beyond)
-                return _Saddle(anchor + direction * distance, width * distance * beyond, min(distance, beyond * length), height)
+                return _Saddle(
+                    anchor + direction * distance,
+                    width * distance * beyond,
+                    min(distance, beyond * length),
+                    height,
+                )
             step /= 10
             values = self._exponents([line], [s], step)[0]
         return None
@@ -78,28 +97,38 @@ class _Point:
     def integral(self, saddle: _Saddle, pole: bool) -> tuple[float, float] | None:
         """The inverse, of the transform or of the transform over |g|, in units of exp(height); and its error."""
         transform = self.transform
-        steep = transform.one_scale and saddle.room < GAUSSIAN_ROOM * saddle.width
-        rule = _RULES[steep]
-        path, weight = rule.nodes(0, _NODES[steep], DOUBLE)
-        if self.level < 0:
-            path, weight = -path.conj(), weight.conj()
-        reach = float(rule.reach(saddle.room, saddle.width, DOUBLE.depth))
-        g = saddle.place + reach * path
-        exponent, factor = transform.terms(g, DOUBLE, *self.columns)
-        gv, factor = g * self.level, math.copysign(reach, saddle.place) / g if pole else reach * factor
-        terms = np.exp(gv + exponent - saddle.height) * factor * weight
-        sizes = np.abs(terms)
-        count = int((sizes <= max(sizes[:4].tolist()) * math.exp(-DOUBLE.depth - 2)).argmax())
-        if count < 4:
+        reach = float(reach_for(saddle.room, saddle.width, DOUBLE.depth))
+        # Where exp(g v) alone must end the integrand, it needs g to go out to some 200 / v.
+        slow = abs(self.level) * reach * math.exp(_NODES[0] * _STEP) < 400 and not transform.two_sided
+        for nodes in _NODES[slow:]:
+            path, weight = hyperbola(_STEP, 0, nodes, DOUBLE)
+            if self.level < 0:
+                path, weight = -path.conj(), weight.conj()
+            g = saddle.place + reach * path
+            exponent, factor = transform.terms(g, DOUBLE, *self.columns)
+            gv, factor = g * self.level, math.copysign(reach, saddle.place) / g if pole else reach * factor
+            terms = np.exp(gv + exponent - saddle.height) * factor * weight
+            sizes = np.abs(terms)
+            if (count := int((sizes <= max(sizes[:4].tolist()) * math.exp(-DOUBLE.depth - 2)).argmax())) >= 4:
+                break
+        else:
             return None
         sizes, listed = sizes[:count], terms[:count].tolist()
         even, odd, mass = sum(listed[::2]), sum(listed[1::2]), float(sizes.sum())
         total = (even + odd).real
-        error = DOUBLE.eps * float(sizes @ rounding_growth(gv[:count], exponent[:count])) + mass * math.exp(-DOUBLE.depth)
+        error = DOUBLE.eps * float(sizes @ rounding_growth(gv[:count], exponent[:count])) + mass * math.exp(
+            -DOUBLE.depth
+        )
         if transform.rounding:
             error += mass * float(transform.rounding(np.array([saddle.place]), DOUBLE, *self.columns)[0])
-        discretisation = float(np.exp(rule.log_error(np.log(abs((even - odd).imag)), np.log(mass))))
-        return (total, error + discretisation) if discretisation < 4 * error and mass < 30 * abs(total) else None
+        discretisation = float(
+            np.exp(log_discretisation(np.log(abs((even - odd).imag)), np.log(mass), _STEP))
+        )
+        return (
+            (total, error + discretisation)
+            if discretisation < 10 * error and mass < 30 * abs(total)
+            else None
+        )
 
 
 def _estimate(scale: float, value: float, error: float) -> Estimate:

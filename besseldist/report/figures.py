@@ -41,7 +41,9 @@ def of_models(comparisons: Sequence[Comparison]) -> Figure:
     figure = new_figure(12, 3.8)
     for quantity, ax in zip(("mean", "se", "cov"), figure.subplots(1, 3), strict=True):
         plots.models(comparisons, ax, quantity=quantity)
-    figure.suptitle(f"$c$ = {comparisons[0].c:g}, $x_0$ = {comparisons[0].x0}, {comparisons[0].variance} variance")
+    figure.suptitle(
+        f"$c$ = {comparisons[0].c:g}, $x_0$ = {comparisons[0].x0}, {comparisons[0].variance} variance"
+    )
     return figure
 
 

@@ -16,12 +16,16 @@ from .sampling import LimitSample
 PROBABILITIES = ("0.01", "0.025", "0.05", "0.1", "0.25", "0.5", "0.75", "0.9", "0.95", "0.975", "0.99")
 
 
-def quantile_table(law: Law, probabilities: Sequence[str], dps: int | None = None, sample: Array | None = None) -> Table:
+def quantile_table(
+    law: Law, probabilities: Sequence[str], dps: int | None = None, sample: Array | None = None
+) -> Table:
     """Quantiles at probabilities that are given as text, and so are exact."""
     exact = [Fraction(p) for p in probabilities]
     upper = [p for p in exact if p > 0.5]  # from the upper tail, so that 0.999... loses no digits
     lower = [p for p in exact if p <= 0.5]
-    found = dict(zip(lower + upper, [*law.ppf(lower, dps=dps), *law.isf([1 - p for p in upper], dps=dps)], strict=True))
+    found = dict(
+        zip(lower + upper, [*law.ppf(lower, dps=dps), *law.isf([1 - p for p in upper], dps=dps)], strict=True)
+    )
     whole = hasattr(law, "pmf")
     rows: list[list[Any]] = [
         [Exact(text), int(found[p]) if whole else digits_of(found[p], dps)]
@@ -30,7 +34,11 @@ def quantile_table(law: Law, probabilities: Sequence[str], dps: int | None = Non
     if sample is None:
         return Table(["probability", "quantile"], rows, repr(law))
     simulated = np.quantile(sample, [float(p) for p in exact], method="inverted_cdf")
-    return Table(["probability", "quantile", "simulated"], [[*r, s] for r, s in zip(rows, simulated, strict=True)], repr(law))
+    return Table(
+        ["probability", "quantile", "simulated"],
+        [[*r, s] for r, s in zip(rows, simulated, strict=True)],
+        repr(law),
+    )
 
 
 def _shape_estimates(x: Array) -> list[float]:
@@ -45,14 +53,25 @@ def moment_table(law: JointLaw, dps: int | None = None, sample: LimitSample | No
     cov = law.cov(dps=dps)
     names = ["mean of U", "variance of U", "standard deviation of U", "skewness of U", "excess kurtosis of U"]
     names += ["mean of Z", "variance of Z", "Cov(Z, U)", "E[Z U]", "E[Z^2 U]", "E[Z U^2]"]
-    values = [mean, variance, time.std(dps=dps), skewness, kurtosis, law.moment(1, 0, dps=dps), cov[0, 0], cov[0, 1]]
+    values = [
+        mean,
+        variance,
+        time.std(dps=dps),
+        skewness,
+        kurtosis,
+        law.moment(1, 0, dps=dps),
+        cov[0, 0],
+        cov[0, 1],
+    ]
     values += [law.moment(p, q, dps=dps) for p, q in mixed]
     columns = [names, [digits_of(value, dps) for value in values]]
     if sample is not None:
         z, u = sample.z, sample.u
         joint = [z.mean(), z.var(ddof=1), np.cov(z, u)[0, 1], *(np.mean(z**p * u**q) for p, q in mixed)]
         columns.append(_shape_estimates(u) + joint)
-    return Table(["moment", "value", "simulated"][: len(columns)], list(zip(*columns, strict=True)), repr(law))
+    return Table(
+        ["moment", "value", "simulated"][: len(columns)], list(zip(*columns, strict=True)), repr(law)
+    )
 
 
 def exact_moment_table(law: Law, dps: int) -> Table:

@@ -45,7 +45,14 @@ def _too_long() -> AccuracyError:
 
 
 def _shells(
-    v: arb, mu: arb, nu: arb, t: arb, start: arb, numerator: Callable[[int], list[arb]], length: int, ops: Balls
+    v: arb,
+    mu: arb,
+    nu: arb,
+    t: arb,
+    start: arb,
+    numerator: Callable[[int], list[arb]],
+    length: int,
+    ops: Balls,
 ) -> tuple[arb, Array]:
     """The sum over n < length, with a bound on the orders i left out, and the sum of |terms| for each n."""
     budget = MAX_TERMS / max(1, (ops.bits / 500) ** 1.4) - 2 * _CYLINDER_COST * length
@@ -81,8 +88,9 @@ def _shells(
         if quiet == _QUIET_ORDERS:
             total += arb(0, 1) * sizes.sum() * arb(2) ** -ops.bits
             break
-        below[lowest:], current[lowest:] = current[lowest:].copy(), (
-            x[lowest:] * current[lowest:] - (mu + i + 1) * below[lowest:]
+        below[lowest:], current[lowest:] = (
+            current[lowest:].copy(),
+            (x[lowest:] * current[lowest:] - (mu + i + 1) * below[lowest:]),
         )
         binomials, factor = np.cumsum(kept), 2 * factor / root
     return total, sizes

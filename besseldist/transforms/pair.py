@@ -12,7 +12,9 @@ from .ornstein import bridge_singularity, first_singularity, rates, weighted
 from .passage import area_density, end_square
 
 
-def pair_density(ops: Arithmetic, y: Number, v: Number, z: Number, t: Number, x: Number, delta: float) -> Estimate:
+def pair_density(
+    ops: Arithmetic, y: Number, v: Number, z: Number, t: Number, x: Number, delta: float
+) -> Estimate:
     """The density of (X_t^2, A_t) at (y, v), where z = (y - x - t) / 2 is given too, unrounded.
 
     This is Jin and Nagai's Lemma 1 in dimension 1, where I_(-1/2) is a cosh, times the Girsanov tilt.
@@ -48,7 +50,9 @@ def pair_density(ops: Arithmetic, y: Number, v: Number, z: Number, t: Number, x:
         moving = high * np.minimum(np.abs(u), np.abs(1 - u)) * np.maximum(1, -np.log(np.abs(u) + 1e-300))
         return ops.eps * (np.abs(linear) / 2 + np.abs(slow * miss) * (np.abs(miss) / 2 + 2 * moving))
 
-    transform = Transform(terms, v, (t, low, high, sign * rise), bridge_singularity(t, delta), rounding=rounding, one_scale=True)
+    transform = Transform(
+        terms, v, (t, low, high, sign * rise), bridge_singularity(t, delta), rounding=rounding
+    )
     return invert(transform, ops).times_exp(-ops.log(8 * ops.pi * y) / 2, ops)
 
 
@@ -68,7 +72,12 @@ def _pieces(
     if square:
         constant = ops.log(2 * ops.pi) / 2
         logs += [-near * near / 2 - constant, -far * far / 2 - constant]
-        weights = [law.end_square, side * law.end_square, -side * law.variance * far, side * law.variance * near]
+        weights = [
+            law.end_square,
+            side * law.end_square,
+            -side * law.variance * far,
+            side * law.variance * near,
+        ]
     top = ops.real(np.maximum.reduce([floats(ops.re(log)) for log in logs]))
     pieces = [w * ops.exp(log - top) for w, log in zip(weights, logs, strict=True)]
     if ops.native and not above and (narrow := np.abs(b / s) * (1 + np.abs(mu)) < 1).any():
@@ -80,7 +89,9 @@ def _pieces(
         top[narrow] = -mu[narrow] * mu[narrow] / 2
         for piece in pieces:
             piece[narrow] = 0
-        pieces[0][narrow] = heights @ (rule * nodes**2) * (b * b + 0 * s)[narrow] if square else heights @ rule
+        pieces[0][narrow] = (
+            heights @ (rule * nodes**2) * (b * b + 0 * s)[narrow] if square else heights @ rule
+        )
     return law.log_mass + top, pieces, far
 
 
@@ -102,7 +113,14 @@ def _one_side(
 
 
 def truncated_density(
-    ops: Arithmetic, v: Number, t: Number, x: Number, y: Number, delta: float, above: bool, square: bool = False
+    ops: Arithmetic,
+    v: Number,
+    t: Number,
+    x: Number,
+    y: Number,
+    delta: float,
+    above: bool,
+    square: bool = False,
 ) -> Estimate:
     """The density of A_t at v on the event X_t^2 > y, or X_t^2 <= y, with the weight X_t^2 if `square`."""
     upper = _one_side(ops, v, t, x, y, delta, True, square)

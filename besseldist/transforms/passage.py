@@ -47,7 +47,7 @@ def _area_transform(v: Number, t: Number, x: Number | None, delta: float, factor
         law = weighted(g, t, delta, x, ops)
         return law.log_mass, factor(law, t, ops) if factor else 1
 
-    return Transform(terms, v, (t,) if x is None else (t, x), one_scale=True)
+    return Transform(terms, v, (t,) if x is None else (t, x))
 
 
 def area_odds(ops: Arithmetic, v: Number, t: Number, x: Number | None, delta: float) -> Estimate:
@@ -99,7 +99,9 @@ class Passage:
             drifting = 2 * root - 2 * self.delta * self.v
             return drifting - x if drifting > x + root else self.v / (x + root)
         unforced = self.v / (x + root / 2)
-        return min(unforced, math.log1p(2 * self.delta * unforced * (1 + self.delta * root)) / (2 * self.delta))
+        return min(
+            unforced, math.log1p(2 * self.delta * unforced * (1 + self.delta * root)) / (2 * self.delta)
+        )
 
     def _at(self, ops: Arithmetic, t: Number) -> tuple[Number, Number, Number | None, float]:
         x = None if self.stationary else np.full(len(t), self.start_square(ops))

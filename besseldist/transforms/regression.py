@@ -24,7 +24,10 @@ def area_moment(p: int, k: float, delta: float, x0: float | str, ops: Arithmetic
     """E[(Z - centre A)^p / A^k] for k > 0, by A^-k = int_0^inf g^(k - 1) exp(-g A) dg / Gamma(k)."""
     if centre:
         shift = ball(centre)
-        terms = (math.comb(p, i) * (-shift) ** (p - i) * area_moment(i, k - p + i, delta, x0, ops) for i in range(p + 1))
+        terms = (
+            math.comb(p, i) * (-shift) ** (p - i) * area_moment(i, k - p + i, delta, x0, ops)
+            for i in range(p + 1)
+        )
         return sum(terms, arb(0))
     if k == 0:
         return arb(1)
@@ -41,7 +44,11 @@ def area_moment(p: int, k: float, delta: float, x0: float | str, ops: Arithmetic
         return found
 
     (total,) = integrate(
-        lambda ops, g, *_: estimate(ops, g, True), np.zeros(1), 1.0, ops, lambda ops, g, *_: estimate(ops, g, False)
+        lambda ops, g, *_: estimate(ops, g, True),
+        np.zeros(1),
+        1.0,
+        ops,
+        lambda ops, g, *_: estimate(ops, g, False),
     ).balls()
     return total / arb(k).gamma()
 
@@ -87,7 +94,9 @@ class Ratio:
 
     def _part(self, ops: Arithmetic, r: Array, part: str) -> Estimate:
         if not isinstance(self.x0, str):
-            return self._given_start(ops, ops.real(r), np.full(len(r), ops.real(self.x0) * ops.real(self.x0)), part)
+            return self._given_start(
+                ops, ops.real(r), np.full(len(r), ops.real(self.x0) * ops.real(self.x0)), part
+            )
         return over_stationary_start(
             lambda ops, x, excess, rows: self._given_start(ops, ops.real(r[rows]), x, part),
             np.zeros(len(r)),

@@ -22,16 +22,29 @@ def _decimal_mark(table: Table, k: int, rows: list[int], separator: str | None) 
     def only(mark: str, other: str, among: Sequence[tuple[int, Any]]) -> int | None:
         """The first row that can be read with this decimal mark alone."""
         marked = ((i, cell) for i, cell in among if isinstance(cell, str) and mark in cell)
-        return next((i for i, cell in marked if to_number(cell, mark) is not None and to_number(cell, other) is None), None)
+        return next(
+            (i for i, cell in marked if to_number(cell, mark) is not None and to_number(cell, other) is None),
+            None,
+        )
 
     point, comma = only(".", ",", cells), only(",", ".", cells)
     if point is not None and comma is not None:
-        raise ReadError(f"{table.where(point, k)} has a decimal point and {table.where(comma, k)} a decimal comma; correct one")
+        raise ReadError(
+            f"{table.where(point, k)} has a decimal point and {table.where(comma, k)} a decimal comma; correct one"
+        )
     if point is not None or comma is not None:
         return "." if comma is None else ","
-    doubtful = [i for i, cell in cells if None not in (readings := {to_number(cell, "."), to_number(cell, ",")}) and len(readings) > 1]
+    doubtful = [
+        i
+        for i, cell in cells
+        if None not in (readings := {to_number(cell, "."), to_number(cell, ",")}) and len(readings) > 1
+    ]
     if not doubtful:
-        return "," if any(to_number(cell, ".") is None and to_number(cell, ",") is not None for _, cell in cells) else "."
+        return (
+            ","
+            if any(to_number(cell, ".") is None and to_number(cell, ",") is not None for _, cell in cells)
+            else "."
+        )
 
     # Every marked value is like 1,234 or 1.234. Two marks in one value, or the other columns, may settle it.
     for mark, other in ".,", ",.":
@@ -44,13 +57,21 @@ def _decimal_mark(table: Table, k: int, rows: list[int], separator: str | None) 
     wide = all(abs(to_number(table.rows[i][k], ".") or 0) < 100 for i in doubtful)
     if "." in table.rows[doubtful[0]][k] and separator != ";" and not (hundreds and wide):
         return "."
-    raise ReadError(f"in {table.where(doubtful[0], k)} the mark could be for decimals or for thousands; give the decimal mark with {option('decimal')}")
+    raise ReadError(
+        f"in {table.where(doubtful[0], k)} the mark could be for decimals or for thousands; give the decimal mark with {option('decimal')}"
+    )
 
 
-def read_values(table: Table, k: int, separator: str | None, decimal: str | None, missing: Collection[Any]) -> Array:
+def read_values(
+    table: Table, k: int, separator: str | None, decimal: str | None, missing: Collection[Any]
+) -> Array:
     """The column as floats, with NaN where a value is marked as missing."""
     cells, marks = table.column(k), {str(mark).strip().casefold() for mark in missing}
-    rows = [i for i, cell in enumerate(cells) if not (is_missing(cell) or (marks and str(cell).casefold() in marks))]
+    rows = [
+        i
+        for i, cell in enumerate(cells)
+        if not (is_missing(cell) or (marks and str(cell).casefold() in marks))
+    ]
     decimal = decimal or _decimal_mark(table, k, rows, separator)
     values = np.full(len(cells), np.nan)
     for i in rows:
@@ -63,11 +84,17 @@ def read_values(table: Table, k: int, separator: str | None, decimal: str | None
     values[np.isin(values, [x for mark in marks if (x := to_number(mark, ".")) is not None])] = np.nan
     percent = [i for i in rows if isinstance(cells[i], str) and cells[i].endswith("%")]
     if 0 < len(percent) < len(rows):
-        raise ReadError(f"{table.where(percent[0], k)} is a percentage and other values are not; write them all one way")
+        raise ReadError(
+            f"{table.where(percent[0], k)} is a percentage and other values are not; write them all one way"
+        )
     if not marks and rows:
         for extreme in np.nanmin(values), np.nanmax(values):
             rest = values[(values != extreme) & ~np.isnan(values)]
-            if _SENTINEL.fullmatch(repr(float(extreme))) and len(rest) > 2 and np.abs(rest - extreme).min() > 2 * np.ptp(rest):
+            if (
+                _SENTINEL.fullmatch(repr(float(extreme)))
+                and len(rest) > 2
+                and np.abs(rest - extreme).min() > 2 * np.ptp(rest)
+            ):
                 raise ReadError(
                     f"{table.where(int(np.argmax(values == extreme)), k)} looks like a code for a missing value; say "
                     f"so with {option('missing')}, or give that option the word none if it is a real value"
@@ -95,7 +122,9 @@ def _not_a_date(table: Table, i: int, k: int) -> ReadError:
     )
 
 
-def _written_dates(table: Table, k: int, rows: Array, dayfirst: bool | None, date_format: str | None, notices: list[str]) -> Any:
+def _written_dates(
+    table: Table, k: int, rows: Array, dayfirst: bool | None, date_format: str | None, notices: list[str]
+) -> Any:
     clock = k + 1 < table.width and all(dates.TIME.fullmatch(str(table.rows[i][k + 1])) for i in rows)
     parsed = []
     for i in rows:
@@ -112,7 +141,9 @@ def _counted_time(table: Table, columns: list[int], rows: Array) -> Any:
     """Time from numbers: one column, or a year with its quarter, or its month and perhaps its day."""
     parts = {}
     for k in columns:
-        role = next((word for word in ("year", "quarter", "month", "day") if word in table.names[k].casefold()), k)
+        role = next(
+            (word for word in ("year", "quarter", "month", "day") if word in table.names[k].casefold()), k
+        )
         numbers = [dates.part_of_date(table.rows[i][k], role) for i in rows]
         if None in numbers:
             raise _not_a_date(table, rows[numbers.index(None)], k)
@@ -122,16 +153,25 @@ def _counted_time(table: Table, columns: list[int], rows: Array) -> Any:
     frequency = "Q" if "month" not in parts else None if "day" in parts else "M"
     if "year" not in parts or not {"quarter", "month"} & set(parts):
         names = ", ".join(repr(table.names[k]) for k in columns)
-        raise ReadError(f"several columns could give the time; choose one of {names} with {option('date_column')}")
+        raise ReadError(
+            f"several columns could give the time; choose one of {names} with {option('date_column')}"
+        )
     month = parts["month"] if "month" in parts else 3 * parts["quarter"] - 2
-    index = pd.DatetimeIndex(pd.to_datetime({"year": parts["year"], "month": month, "day": parts.get("day", 1)}, errors="coerce"))
+    index = pd.DatetimeIndex(
+        pd.to_datetime({"year": parts["year"], "month": month, "day": parts.get("day", 1)}, errors="coerce")
+    )
     if index.hasnans:
         raise _not_a_date(table, rows[index.isna().argmax()], columns[-1])
     return index.to_period(frequency) if frequency else index
 
 
 def read_time(
-    table: Table, columns: list[int], rows: Array, dayfirst: bool | None, date_format: str | None, notices: list[str]
+    table: Table,
+    columns: list[int],
+    rows: Array,
+    dayfirst: bool | None,
+    date_format: str | None,
+    notices: list[str],
 ) -> Any:
     """The time of each of these rows, as a pandas index."""
     if columns[0] not in date_columns(table.rows, table.width, date_format):
@@ -141,5 +181,7 @@ def read_time(
     first, *others = (_written_dates(table, k, rows, dayfirst, date_format, notices) for k in columns)
     if any(not other[first.argsort()].is_monotonic_increasing for other in others):
         names = ", ".join(repr(table.names[k]) for k in columns)
-        raise ReadError(f"the columns of dates give different orders; choose one of {names} with {option('date_column')}")
+        raise ReadError(
+            f"the columns of dates give different orders; choose one of {names} with {option('date_column')}"
+        )
     return first

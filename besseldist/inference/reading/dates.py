@@ -40,7 +40,9 @@ TIME = re.compile(_TIME, re.IGNORECASE)
 _WITH_TIME = re.compile(rf"(.+?)(?:,? +|(?<=\d)t){_TIME}")
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +")
 _FILLER = re.compile(r"(?<=\d)(?:st|nd|rd|th|er)\b|\b(?:de|of)\b|[\u5e74\u6708\u65e5]")
-_QUARTER = re.compile(r"(?P<year>\d{4})[-:/ ]?q(?P<q>[1-4])|(?:q(?P<q2>[1-4])|(?P<q3>[1-4])q)[-:/ ]?(?P<year2>\d{4})")
+_QUARTER = re.compile(
+    r"(?P<year>\d{4})[-:/ ]?q(?P<q>[1-4])|(?:q(?P<q2>[1-4])|(?P<q3>[1-4])q)[-:/ ]?(?P<year2>\d{4})"
+)
 _WEEK = re.compile(r"(\d{4})-?w(\d\d)")
 _SHAPE = re.compile(r"[a-z0-9]+(?:[-/., ]+[a-z0-9]+){1,2}\.?")
 
@@ -81,12 +83,18 @@ def _day(text: str) -> Parsed | None:
     if len(numbers) == len(parts) - 1:
         month = _MONTH_OF[next(part for part in parts if not part.isdigit())]
         year, *day = numbers if len(numbers[0]) == 4 else numbers[::-1]
-        return _certain(dt.datetime(_year(year), month, int(day[0]) if day else 1), None if day else "M", len(year) == 2)
+        return _certain(
+            dt.datetime(_year(year), month, int(day[0]) if day else 1), None if day else "M", len(year) == 2
+        )
     if len(numbers) < len(parts) or "," in text or not re.search(r"[-/. ]", text):
         return None
     if len(parts) == 2:  # with a point or a space between them, two numbers are not a month
         year, month_text = parts if len(parts[0]) == 4 else parts[::-1]
-        return _certain(dt.datetime(int(year), int(month_text), 1), "M") if len(year) == 4 and re.search("[-/]", text) else None
+        return (
+            _certain(dt.datetime(int(year), int(month_text), 1), "M")
+            if len(year) == 4 and re.search("[-/]", text)
+            else None
+        )
     if not re.search(r"[-/.]", text) or max(map(len, parts[1:2])) > 2:
         return None
     if len(parts[0]) == 4:
@@ -112,7 +120,11 @@ def _clock(hour: str, minute: str, second: str | None, half: str | None, zone: s
 def parse(cell: Any, date_format: str | None = None) -> Parsed | None:
     """The cell as a date, or None. A bare number is never one here."""
     if isinstance(cell, dt.date):
-        return _certain(cell.replace(tzinfo=None) if isinstance(cell, dt.datetime) else dt.datetime(cell.year, cell.month, cell.day))
+        return _certain(
+            cell.replace(tzinfo=None)
+            if isinstance(cell, dt.datetime)
+            else dt.datetime(cell.year, cell.month, cell.day)
+        )
     try:
         if date_format:
             return _certain(dt.datetime.strptime(str(cell), date_format).replace(tzinfo=None))
@@ -120,26 +132,36 @@ def parse(cell: Any, date_format: str | None = None) -> Parsed | None:
             return None
         if len(cell) in (10, 19) and cell[4] == cell[7] == "-":
             return _certain(dt.datetime.fromisoformat(cell))
-        text = "".join(c for c in unicodedata.normalize("NFKD", cell.casefold()) if not unicodedata.combining(c))
+        text = "".join(
+            c for c in unicodedata.normalize("NFKD", cell.casefold()) if not unicodedata.combining(c)
+        )
         text, elapsed = _WEEKDAY.sub("", text), dt.timedelta()
         if found := _WITH_TIME.fullmatch(text):
             text, elapsed = found[1], _clock(*found.groups()[1:])
         day = _day(_FILLER.sub(" ", text).strip())
     except (ValueError, KeyError, OverflowError):
         return None
-    return day and Parsed({first: moment + elapsed for first, moment in day.readings.items()}, day.frequency, day.short_year)
+    return day and Parsed(
+        {first: moment + elapsed for first, moment in day.readings.items()}, day.frequency, day.short_year
+    )
 
 
-def _choose_reading(dates: Sequence[Parsed], where: Sequence[str], dayfirst: bool | None, notices: list[str]) -> Any:
+def _choose_reading(
+    dates: Sequence[Parsed], where: Sequence[str], dayfirst: bool | None, notices: list[str]
+) -> Any:
     allowed = ["day", "month"] if dayfirst is None else ["day" if dayfirst else "month"]
-    failures = {first: next((i for i, d in enumerate(dates) if first not in d.readings), None) for first in allowed}
+    failures = {
+        first: next((i for i, d in enumerate(dates) if first not in d.readings), None) for first in allowed
+    }
     moments = {
         first: pd.DatetimeIndex(np.array([d.readings[first] for d in dates], dtype="datetime64[us]"))
         for first, failure in failures.items()
         if failure is None
     }
     if not moments:
-        broken = ", and ".join(f"{where[i]} cannot have the {first} first" for first, i in failures.items() if i is not None)
+        broken = ", and ".join(
+            f"{where[i]} cannot have the {first} first" for first, i in failures.items() if i is not None
+        )
         raise ReadError(f"the dates do not fit one form: {broken}; correct them, or see {option('dayfirst')}")
     if len(moments) == 1 or moments["day"].equals(moments["month"]):
         return next(iter(moments.values()))
@@ -151,15 +173,22 @@ def _choose_reading(dates: Sequence[Parsed], where: Sequence[str], dayfirst: boo
         )
     # The order is the same either way, so only the labels are at stake. Take the more even spacing.
     gaps = {first: np.diff(found.sort_values().asi8).astype(float) for first, found in moments.items()}
-    first = min(["month", "day"], key=lambda first: gaps[first].std() / max(gaps[first].mean(), 1) if gaps[first].size else 0)
-    notices.append(f"The dates could have the day or the month first, in the same order, and were read with the {first} first.")
+    first = min(
+        ["month", "day"],
+        key=lambda first: gaps[first].std() / max(gaps[first].mean(), 1) if gaps[first].size else 0,
+    )
+    notices.append(
+        f"The dates could have the day or the month first, in the same order, and were read with the {first} first."
+    )
     return moments[first]
 
 
 def to_index(dates: Sequence[Parsed], where: Sequence[str], dayfirst: bool | None, notices: list[str]) -> Any:
     """One pandas index for a column of dates. `where` describes each, for messages."""
     index = _choose_reading(dates, where, dayfirst, notices)
-    if any(date.short_year for date in dates) and not (index.is_monotonic_increasing or index.is_monotonic_decreasing):
+    if any(date.short_year for date in dates) and not (
+        index.is_monotonic_increasing or index.is_monotonic_decreasing
+    ):
         steps = np.sign(np.diff(index.asi8))
         raise ReadError(
             f"the years have two digits and {where[1 + int((steps == -np.sign(steps.sum() + 0.5)).argmax())]} is out of "
@@ -179,7 +208,9 @@ def index_of_text(labels: list[str]) -> Any:
     try:
         return to_index(dates, [repr(label) for label in labels], None, []) if dates else None
     except ReadError:
-        raise ValueError("the index of y is text that is ambiguous as dates; convert it with pandas.to_datetime") from None
+        raise ValueError(
+            "the index of y is text that is ambiguous as dates; convert it with pandas.to_datetime"
+        ) from None
 
 
 def from_numbers(values: Any) -> Any:
@@ -190,7 +221,11 @@ def from_numbers(values: Any) -> Any:
             found = pd.to_datetime(values.astype(np.int64).astype(str), format=form, errors="coerce")
             if not found.hasnans:
                 return found.to_period("M") if form == "%Y%m" else found
-    for low, high, unit, origin in (1e4, 8e4, "D", "1899-12-30"), (1e8, 5e9, "s", "unix"), (1e11, 5e12, "ms", "unix"):
+    for low, high, unit, origin in (
+        (1e4, 8e4, "D", "1899-12-30"),
+        (1e8, 5e9, "s", "unix"),
+        (1e11, 5e12, "ms", "unix"),
+    ):
         if low < values.min() and values.max() < high:
             return pd.to_datetime(values, unit=unit, origin=origin)
     return pd.Index(values.astype(np.int64) if whole and np.abs(values).max() < 2**62 else values)

@@ -65,9 +65,13 @@ def _decode(data: bytes, encoding: str | None, notices: list[str]) -> str:
         raise ReadError(f"there is no encoding called {encoding!r}") from None
     except UnicodeError:
         if known:
-            raise ReadError(f"the file is not valid {known}; name its encoding with {option('encoding')}") from None
+            raise ReadError(
+                f"the file is not valid {known}; name its encoding with {option('encoding')}"
+            ) from None
         text = data.decode("cp1252", errors="replace")
-        notices.append(f"The file is not UTF-8 and was read as Windows-1252. If names look wrong, set {option('encoding')}.")
+        notices.append(
+            f"The file is not UTF-8 and was read as Windows-1252. If names look wrong, set {option('encoding')}."
+        )
     if "\0" in text.rstrip("\0"):
         raise ReadError("the file is neither text nor an xlsx workbook; save it as CSV or xlsx")
     return text.rstrip("\0")
@@ -85,7 +89,11 @@ def _split(lines: list[str], separator: str) -> list[tuple[int, list[str]]]:
         for cells in reader:
             records.append((done + 1, cells))
             # A quote that is never closed swallows the rows after it.
-            if reader.line_num - done > 1 and any(sum(c.isdigit() for c in part) > 3 for cell in cells for part in cell.split("\n")[1:]) and (reader.line_num == len(lines) or reader.line_num - done > 5):
+            if (
+                reader.line_num - done > 1
+                and any(sum(c.isdigit() for c in part) > 3 for cell in cells for part in cell.split("\n")[1:])
+                and (reader.line_num == len(lines) or reader.line_num - done > 5)
+            ):
                 raise csv.Error
             done = reader.line_num
     except csv.Error:
@@ -117,14 +125,23 @@ def _find_separator(lines: list[str], decimal: str | None) -> str:
 
     # A line such as 4132,20 or 4 132 is one number, or two.
     whole = [line for line in sample if _stray_digits(line, "") == 0]
-    first = next(i for i, line in enumerate(filled) if _stray_digits(line[:5000], "") == 0 and any(c.isdigit() for c in line))
+    first = next(
+        i
+        for i, line in enumerate(filled)
+        if _stray_digits(line[:5000], "") == 0 and any(c.isdigit() for c in line)
+    )
     if 10 * len(whole) < 9 * len(sample) - 30:
         return best
     if best == "," and first:
         return best if len(_cells(filled[first - 1], best)) == len(_cells(whole[0], best)) > 1 else ""
     pieces = [_cells(line, best) for line in whole]
     padded = any(re.match(r"0\d", piece) for cells in pieces for piece in cells[1:])
-    if decimal or padded or len({len(cells) for cells in pieces}) > 1 or len({cells[0] for cells in pieces}) < len(pieces) / 4:
+    if (
+        decimal
+        or padded
+        or len({len(cells) for cells in pieces}) > 1
+        or len({cells[0] for cells in pieces}) < len(pieces) / 4
+    ):
         return ""
     if first and len(_cells(filled[first - 1], best)) == 1:
         return ""
@@ -138,9 +155,13 @@ def _workbook(data: bytes, sheet: str | int | None) -> list[tuple[int, list[Any]
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
-            frames = pd.read_excel(io.BytesIO(data), None, header=None, dtype=object, na_filter=False, engine="openpyxl")
+            frames = pd.read_excel(
+                io.BytesIO(data), None, header=None, dtype=object, na_filter=False, engine="openpyxl"
+            )
     except (zipfile.BadZipFile, KeyError, OSError, ValueError, SyntaxError):
-        raise ReadError("the file is an archive but not a readable xlsx workbook; unpack it, or save it as CSV") from None
+        raise ReadError(
+            "the file is an archive but not a readable xlsx workbook; unpack it, or save it as CSV"
+        ) from None
     sheets = {name: frame.where(frame.notna(), "").to_numpy().tolist() for name, frame in frames.items()}
     if sheet is None:
         counts = {name: sum(any(map(is_number, row)) for row in rows) for name, rows in sheets.items()}
@@ -150,12 +171,19 @@ def _workbook(data: bytes, sheet: str | int | None) -> list[tuple[int, list[Any]
         names = names or [name for k, name in enumerate(sheets, 1) if str(k) == str(sheet)]
     if len(names) != 1:
         cause = f"there is no sheet {sheet!r}" if sheet is not None else "several sheets hold numbers"
-        raise ReadError(f"{cause}; choose one of {', '.join(map(repr, names or sheets))} with {option('sheet')}")
+        raise ReadError(
+            f"{cause}; choose one of {', '.join(map(repr, names or sheets))} with {option('sheet')}"
+        )
     return list(enumerate(sheets[names[0]], 1))
 
 
 def read_grid(
-    source: Any, encoding: str | None, separator: str | None, decimal: str | None, sheet: str | int | None, notices: list[str]
+    source: Any,
+    encoding: str | None,
+    separator: str | None,
+    decimal: str | None,
+    sheet: str | int | None,
+    notices: list[str],
 ) -> Grid:
     data = _bytes(source)
     if isinstance(data, bytes) and data.startswith(b"\xd0\xcf\x11\xe0"):

@@ -16,7 +16,9 @@ _TIME_NAME = re.compile(
     r"(.*[ _.])?(date|datetime|time|timestamp|year|yr|quarter|month|week|day|period|datum|jahr|zeit|fecha|ann[e\u00e9]e)|t|obs|yyyy\w*",
     re.IGNORECASE,
 )
-_SUMMARY = re.compile(r"(grand )?(totals?|sum|summe|gesamt|mean|average|avg|count|min|max|median|std|sd)\b", re.IGNORECASE)
+_SUMMARY = re.compile(
+    r"(grand )?(totals?|sum|summe|gesamt|mean|average|avg|count|min|max|median|std|sd)\b", re.IGNORECASE
+)
 
 
 @dataclass
@@ -42,12 +44,16 @@ class Table:
             for header in [self.names, *self.above[::-1]]:
                 found = [k for k, cell in enumerate(header[: self.width]) if same(cell) == same(wanted)]
                 if len(found) > 1:
-                    raise ReadError(f"several columns are called {wanted!r}; give its position, from 1, with {option(name)}")
+                    raise ReadError(
+                        f"several columns are called {wanted!r}; give its position, from 1, with {option(name)}"
+                    )
                 if found:
                     return found[0]
         if str(wanted).isdigit() and 1 <= int(wanted) <= self.width:
             return int(wanted) - 1
-        raise ReadError(f"there is no column {wanted!r}; choose one of {', '.join(map(repr, self.names))} with {option(name)}")
+        raise ReadError(
+            f"there is no column {wanted!r}; choose one of {', '.join(map(repr, self.names))} with {option(name)}"
+        )
 
 
 def _share(cells: Sequence[Any], test: Callable[[Any], Any]) -> float:
@@ -60,21 +66,29 @@ def _share(cells: Sequence[Any], test: Callable[[Any], Any]) -> float:
 def date_columns(rows: list[list[Any]], width: int, date_format: str | None) -> list[int]:
     """The columns of written dates, judged on the rows that hold a number."""
     sample = [row for row in rows[:: max(1, len(rows) // 300)] if any(map(is_number, row))]
-    return [k for k in range(width) if _share([row[k] for row in sample], lambda cell: dates.parse(cell, date_format)) > 0.5]
+    return [
+        k
+        for k in range(width)
+        if _share([row[k] for row in sample], lambda cell: dates.parse(cell, date_format)) > 0.5
+    ]
 
 
 def _extent(grid: Grid, width: int, date_format: str | None) -> tuple[int, int]:
     """The first row of observations, and the one after the last."""
     rows = grid.rows
     dated = date_columns(rows, width, date_format)[:1]
-    numeric = [k for k in range(width) if k not in dated and _share([row[k] for row in rows], is_number) > 0.5]
+    numeric = [
+        k for k in range(width) if k not in dated and _share([row[k] for row in rows], is_number) > 0.5
+    ]
     keys = dated or numeric or range(width)
 
     def belongs(row: list[Any]) -> bool:
         if dated:
             return bool(dates.parse(row[dated[0]], date_format))
         labels = [cell for cell in row if isinstance(cell, str) and _SUMMARY.match(cell)]
-        return not labels and (is_number(row[keys[0]]) or all(is_number(row[k]) or is_missing(row[k]) for k in keys))
+        return not labels and (
+            is_number(row[keys[0]]) or all(is_number(row[k]) or is_missing(row[k]) for k in keys)
+        )
 
     core = (i for i in range(len(rows)) if belongs(rows[i]) and any(map(is_number, rows[i])))
     first = next(core, None)
@@ -91,7 +105,9 @@ def _extent(grid: Grid, width: int, date_format: str | None) -> tuple[int, int]:
             return (is_missing(key) or looks_numeric(key)) and any(is_number(row[k]) for k in numeric)
         if any(isinstance(cell, str) and _SUMMARY.match(cell) for cell in row):
             return False
-        return all(is_missing(row[k]) or looks_numeric(row[k]) for k in keys) and any(row[k] != "" for k in keys)
+        return all(is_missing(row[k]) or looks_numeric(row[k]) for k in keys) and any(
+            row[k] != "" for k in keys
+        )
 
     while first > 0 and continues(rows[first - 1]):
         first -= 1
@@ -108,16 +124,25 @@ def _name_columns(table: Table, separator: str | None, dated: list[int]) -> None
     values = [k for k in range(table.width) if k not in dated and _share(table.column(k), is_number) > 0.2]
     if table.above and separator not in (",", None) and table.width > 1:
         nearest = table.above[-1]  # R writes no name over its row labels
-        if _filled_width(nearest) == table.width - 1 and nearest[0] != "" and values[-1:] == [table.width - 1] and not (dated and _TIME_NAME.fullmatch(str(nearest[0]))):
+        if (
+            _filled_width(nearest) == table.width - 1
+            and nearest[0] != ""
+            and values[-1:] == [table.width - 1]
+            and not (dated and _TIME_NAME.fullmatch(str(nearest[0])))
+        ):
             table.above[-1] = ["", *nearest[:-1]]
 
     def merit(row: list[Any]) -> tuple[int, bool]:
         over_time = str(row[dated[0]]) if dated else ""
-        return len({row[k] for k in values if row[k] != ""}), over_time == "" or bool(_TIME_NAME.fullmatch(over_time))
+        return len({row[k] for k in values if row[k] != ""}), over_time == "" or bool(
+            _TIME_NAME.fullmatch(over_time)
+        )
 
     header = max(table.above[::-1], key=merit, default=[""] * table.width)
     table.named = any(header[k] != "" for k in values) or (bool(table.above) and _filled_width(header) > 1)
-    table.names = [str(header[k]) if table.named and header[k] != "" else str(k + 1) for k in range(table.width)]
+    table.names = [
+        str(header[k]) if table.named and header[k] != "" else str(k + 1) for k in range(table.width)
+    ]
     if table.named and separator is not None:
         # An unquoted comma in 4,132.20 or 4132,20 adds a cell, and would shift or cut the value.
         limit = max(map(_filled_width, table.above))
@@ -139,7 +164,7 @@ def find_table(grid: Grid, date_format: str | None, notices: list[str]) -> Table
     table = Table(rows, grid.numbers[first:end], grid.rows[:first], max(map(_filled_width, rows)))
     dated = date_columns(rows, table.width, date_format)
     _name_columns(table, grid.separator, dated)
-    if grid.separator in (" ", "  ") and table.width > 2 or (grid.separator == "," and not table.named):
+    if (grid.separator in (" ", "  ") and table.width > 2) or (grid.separator == "," and not table.named):
         for length, row, number in zip(lengths[first:end], rows, table.numbers, strict=True):
             if 1 < length < table.width and any(map(is_number, row)):
                 raise ReadError(
@@ -187,17 +212,27 @@ def choose_columns(
         time = [k for k in numeric if k != value and counts_time(table, k)] if len(numeric) > 1 else []
         # A row counter gives way to a column that is named as a time.
         time = [k for k in time if _TIME_NAME.fullmatch(table.names[k])] or time
-        unread = [k for k in range(table.width) if k not in numeric and k != value and _TIME_NAME.fullmatch(table.names[k])]
+        unread = [
+            k
+            for k in range(table.width)
+            if k not in numeric and k != value and _TIME_NAME.fullmatch(table.names[k])
+        ]
         time = time + [k for k in unread if _share(table.column(k), bool)]
     if value is None:
         others = [k for k in numeric if k not in time]
         if len(others) > 1:
-            others = [k for k in others if not (counts_time(table, k) and k == 0 or dated and _TIME_NAME.fullmatch(table.names[k]))] or others
+            others = [
+                k
+                for k in others
+                if not ((counts_time(table, k) and k == 0) or (dated and _TIME_NAME.fullmatch(table.names[k])))
+            ] or others
         if len(others) != 1:
             cause = "several columns hold numbers" if others else "no column holds numbers"
             names = ", ".join(repr(table.names[k]) for k in others or range(table.width))
             raise ReadError(f"{cause}; choose one of {names} with {option('column')}")
         value = others[0]
     if value in time:
-        raise ReadError(f"the column {table.names[value]!r} holds the dates; choose the values with {option('column')}")
+        raise ReadError(
+            f"the column {table.names[value]!r} holds the dates; choose the values with {option('column')}"
+        )
     return value, time

@@ -11,7 +11,10 @@ from ...laws.joint import JointLaw
 from ...numerics.inputs import Array, parameter
 from .style import axes_or_new, colour, finish, law_label, line_style, several
 
-_Z_LABEL, _U_LABEL = r"$z$, the limit of $\sqrt{c}\,(\hat\beta - 1)$", r"$t$, the limit of $\tau_c / \sqrt{c}$"
+_Z_LABEL, _U_LABEL = (
+    r"$z$, the limit of $\sqrt{c}\,(\hat\beta - 1)$",
+    r"$t$, the limit of $\tau_c / \sqrt{c}$",
+)
 
 
 def density_grid(law: JointLaw, count: int = 120) -> tuple[Array, Array, Array]:
@@ -25,7 +28,9 @@ def density_grid(law: JointLaw, count: int = 120) -> tuple[Array, Array, Array]:
         mean, square = law.bessel_moment(1, 0), law.bessel_moment(2, 0)
         edge = -(law.x0**2 + t) / 2
         low = np.maximum(low, edge)
-        high = np.maximum(np.minimum(high, edge + (mean + 9 * math.sqrt(square - mean**2)) / 2), low + spread / 1000)
+        high = np.maximum(
+            np.minimum(high, edge + (mean + 9 * math.sqrt(square - mean**2)) / 2), low + spread / 1000
+        )
     z = low + (high - low) * np.linspace(0, 1, count) ** (1.5 if fixed else 1)
     t = np.broadcast_to(t, z.shape)
     return z, t, law.pdf(z, t)
@@ -53,7 +58,11 @@ def _marginals(ax: Axes, laws: Sequence[JointLaw]) -> None:
     top, side = ax.inset_axes((0, 1.02, 1, 0.16), sharex=ax), ax.inset_axes((1.02, 0, 0.16, 1), sharey=ax)
     z, t = np.linspace(*ax.get_xlim(), 300), np.linspace(*ax.get_ylim(), 300)
     for k, law in enumerate(laws):
-        top.plot(z, np.exp(-((z - law.delta * law.v) ** 2) / (2 * law.v)) / math.sqrt(2 * math.pi * law.v), **line_style(k))
+        top.plot(
+            z,
+            np.exp(-((z - law.delta * law.v) ** 2) / (2 * law.v)) / math.sqrt(2 * math.pi * law.v),
+            **line_style(k),
+        )
         side.plot(law.stopping_time.pdf(t), t, **line_style(k))
     top.set_ylim(bottom=0)
     side.set_xlim(left=0)
@@ -76,7 +85,9 @@ def contours(
     The region outside the support is shaded. `samples` holds an array of (z, u) pairs for each law.
     """
     laws, ax = several(laws), axes_or_new(ax)
-    levels = sorted({float(parameter("levels", p, at_least=0.01, at_most=0.999)) for p in levels}, reverse=True)
+    levels = sorted(
+        {float(parameter("levels", p, at_least=0.01, at_most=0.999)) for p in levels}, reverse=True
+    )
     samples = [] if samples is None else [samples] if np.ndim(samples[0]) == 1 else samples
     corners, drawn = [], []
     for k, law in enumerate(laws):
@@ -84,19 +95,38 @@ def contours(
         *heights, outermost = enclosing_heights(z, t, density, [*levels, max(0.99, levels[0])])
         corners += [(f(z[density >= outermost]), f(t[density >= outermost])) for f in (np.min, np.max)]
         if k < len(samples):
-            ax.plot(*np.asarray(samples[k])[:2000].T, ".", color=colour(k), ms=2, alpha=0.35, mew=0, rasterized=True)
-        lines = ax.contour(z, t, density, heights, colors=colour(k), linestyles=line_style(k)["linestyle"], linewidths=1.3)
+            ax.plot(
+                *np.asarray(samples[k])[:2000].T,
+                ".",
+                color=colour(k),
+                ms=2,
+                alpha=0.35,
+                mew=0,
+                rasterized=True,
+            )
+        lines = ax.contour(
+            z, t, density, heights, colors=colour(k), linestyles=line_style(k)["linestyle"], linewidths=1.3
+        )
         drawn.append((lines, {height: f"{100 * p:g}%" for height, p in zip(heights, levels, strict=True)}))
         ax.plot([], [], label=law_label(law), **line_style(k))
     (left, bottom), (right, top) = np.min(corners, axis=0), np.max(corners, axis=0)
-    ax.set(xlim=(left - 0.3 * (pad := (right - left) / 10), right + pad), ylim=(max(bottom - (top - bottom) / 4, 0), top))
+    ax.set(
+        xlim=(left - 0.3 * (pad := (right - left) / 10), right + pad),
+        ylim=(max(bottom - (top - bottom) / 4, 0), top),
+    )
     for lines, labels in drawn:
         ax.clabel(lines, fmt=labels, fontsize=8, inline_spacing=2, manual=_label_places(lines))
 
     t = np.array(ax.get_ylim())
     starts = sorted({law.x0**2 for law in laws if not isinstance(law.x0, str)})
     for x in (x for x in starts if -(x + t[0]) / 2 > ax.get_xlim()[0]):
-        ax.plot(-(x + t) / 2, t, color="0.45", linewidth=0.8, label="edge of the support" if x == starts[0] else None)
+        ax.plot(
+            -(x + t) / 2,
+            t,
+            color="0.45",
+            linewidth=0.8,
+            label="edge of the support" if x == starts[0] else None,
+        )
         if x == starts[-1] and not any(isinstance(law.x0, str) for law in laws):
             ax.fill_betweenx(t, ax.get_xlim()[0], -(x + t) / 2, color="0.94", linewidth=0, zorder=0)
     if marginals:
@@ -112,7 +142,17 @@ def surface(law: JointLaw, ax: Any = None) -> Any:
         raise ValueError("ax must be made with projection='3d'")
     z, t, density = density_grid(law)
     kept = t[:, 0] <= law.stopping_time.isf(0.002)
-    ax.plot_surface(z[kept], t[kept], density[kept], cmap="viridis", rcount=90, ccount=90, linewidth=0, antialiased=False, rasterized=True)
+    ax.plot_surface(
+        z[kept],
+        t[kept],
+        density[kept],
+        cmap="viridis",
+        rcount=90,
+        ccount=90,
+        linewidth=0,
+        antialiased=False,
+        rasterized=True,
+    )
     ax.set(xlabel="$z$", ylabel="$t$", zlabel="density", title=law_label(law))
     ax.view_init(elev=28, azim=35)
     ax.set_box_aspect(None, zoom=0.9)

@@ -34,18 +34,40 @@ def _curves(laws: Any, ax: Axes | None, samples: Any, cumulative: bool) -> Axes:
         x, whole = _grid(law, low, high), hasattr(law, "pmf")
         if k < len(samples):
             edges = np.linspace(*ends[k], 50)
-            edges = np.arange(ends[k, 0] - 0.5, ends[k, 1] + 1, math.ceil(edges[1] - edges[0]) or 1) if whole else edges
+            edges = (
+                np.arange(ends[k, 0] - 0.5, ends[k, 1] + 1, math.ceil(edges[1] - edges[0]) or 1)
+                if whole
+                else edges
+            )
             shares = np.histogram(samples[k], np.r_[-np.inf, edges])[0] / len(samples[k])
             label = "simulated" if k == 0 else None
             if cumulative:
-                ax.plot(edges[::2], np.cumsum(shares)[::2], "o", color=colour(k), fillstyle="none", ms=4, label=label)
+                ax.plot(
+                    edges[::2],
+                    np.cumsum(shares)[::2],
+                    "o",
+                    color=colour(k),
+                    fillstyle="none",
+                    ms=4,
+                    label=label,
+                )
             else:
-                ax.stairs(shares[1:] / np.diff(edges), edges, fill=True, color=colour(k), alpha=0.2, label=label)
+                ax.stairs(
+                    shares[1:] / np.diff(edges), edges, fill=True, color=colour(k), alpha=0.2, label=label
+                )
         y = law.cdf(x) if cumulative else law.pmf(x) if whole else law.pdf(x)
-        ax.plot(x, y, label=law_label(law), drawstyle="steps-post" if whole and cumulative else "default", **line_style(k))
+        ax.plot(
+            x,
+            y,
+            label=law_label(law),
+            drawstyle="steps-post" if whole and cumulative else "default",
+            **line_style(k),
+        )
     ax.set_ylim(bottom=0)
     ax.margins(x=0)
-    return finish(ax, "$t$" if isinstance(laws[0], U1) else "$x$", "cumulative probability" if cumulative else "density")
+    return finish(
+        ax, "$t$" if isinstance(laws[0], U1) else "$x$", "cumulative probability" if cumulative else "density"
+    )
 
 
 def density(laws: Any, ax: Axes | None = None, *, samples: Any = None) -> Axes:
@@ -59,7 +81,14 @@ def cdf(laws: Any, ax: Axes | None = None, *, samples: Any = None) -> Axes:
 
 
 def exact_cdfs(
-    beta: Real, c: Real, x0: Real = 0, ax: Axes | None = None, *, sigma: Real = 1, size: int = 10_000, seed: Any = 0
+    beta: Real,
+    c: Real,
+    x0: Real = 0,
+    ax: Axes | None = None,
+    *,
+    sigma: Real = 1,
+    size: int = 10_000,
+    seed: Any = 0,
 ) -> Axes:
     """The limit, exact and simulated cdfs of tau / sqrt(c): Jin and Nagai's Figures 3 to 6."""
     exact, limit, ax = StoppingTime(beta, c, x0, sigma), U1.from_ar1(beta, c, x0, sigma), axes_or_new(ax)
@@ -89,5 +118,7 @@ def models(comparisons: Sequence[Comparison], ax: Axes | None = None, *, quantit
         points = [(c.beta, getattr(c.models().get(name), quantity, None)) for c in ordered]
         if points := [point for point in points if point[1] is not None]:
             marks = {"marker": "o", "color": "black", "fillstyle": "none", "ms": 4, "linestyle": ""}
-            ax.plot(*zip(*points, strict=True), label=name, **(marks if name == "simulated" else line_style(k)))
+            ax.plot(
+                *zip(*points, strict=True), label=name, **(marks if name == "simulated" else line_style(k))
+            )
     return finish(ax, r"$\beta$", _QUANTITIES[quantity])

@@ -21,7 +21,10 @@ def index() -> str:
         "",
         "| file | content | columns | method |",
         "|---|---|---|---|",
-        *(f"| `{r.name}.csv` | {r.content} | {', '.join(r.columns)} | {r.method} |" for r in RECIPES.values()),
+        *(
+            f"| `{r.name}.csv` | {r.content} | {', '.join(r.columns)} | {r.method} |"
+            for r in RECIPES.values()
+        ),
     ]
     return "\n".join(lines) + "\n"
 
@@ -31,7 +34,10 @@ def chosen(names: Sequence[str] = ()) -> list[Recipe]:
 
 
 def write_tables(
-    folder: Path, recipes: Sequence[Recipe], form: str = "csv", progress: Callable[[int], object] = lambda count: None
+    folder: Path,
+    recipes: Sequence[Recipe],
+    form: str = "csv",
+    progress: Callable[[int], object] = lambda count: None,
 ) -> list[Path]:
     """Compute these tables and write them, with the index, as "csv", "json" or "latex"."""
     suffix = {"latex": "tex"}.get(choice("format", form, ("csv", "json", "latex")), form)
@@ -40,5 +46,7 @@ def write_tables(
     ours = not readme.exists() or readme.read_bytes().startswith(b"# Tables\n\n`besseldist tables`")
     written = [write_whole(readme if ours else folder / "TABLES.md", index())]
     for recipe in recipes:
-        written.append(write_whole(folder / f"{recipe.name}.{suffix}", getattr(recipe.table(progress), form)()))
+        written.append(
+            write_whole(folder / f"{recipe.name}.{suffix}", getattr(recipe.table(progress), form)())
+        )
     return written

@@ -38,7 +38,13 @@ def _moments(delta: float, x0: float) -> list[list[Any]]:
 def _joint_moments(delta: float, x0: float) -> list[list[Any]]:
     law = JointLaw(delta, x0)
     cov = law.cov()
-    values = [cov[0, 1], cov[0, 1] / math.sqrt(cov[1, 1]), law.moment(1, 1), law.moment(2, 1), law.moment(1, 2)]
+    values = [
+        cov[0, 1],
+        cov[0, 1] / math.sqrt(cov[1, 1]),
+        law.moment(1, 1),
+        law.moment(2, 1),
+        law.moment(1, 2),
+    ]
     return [[to_digits(value, 10) for value in [*values, law.bessel_moment(1, 0), law.bessel_moment(1, 1)]]]
 
 
@@ -53,8 +59,15 @@ def _critical_values(test: str, alternative: str, x0: float) -> list[list[Any]]:
 
 def _power(test: str, alternative: str) -> list[list[Any]]:
     region, sizes = null_region(test, alternative, 0.05), [0.5, 1, 1.5, 2, 2.5, 3, 4, 5]
-    deltas = [-d for d in sizes[::-1] if alternative != "explosive"] + [0] + [d for d in sizes if alternative != "stationary"]
-    return [[Digits(d), to_digits(region.probability(d), 7), to_digits(expected_time(region, d), 7)] for d in deltas]
+    deltas = (
+        [-d for d in sizes[::-1] if alternative != "explosive"]
+        + [0]
+        + [d for d in sizes if alternative != "stationary"]
+    )
+    return [
+        [Digits(d), to_digits(region.probability(d), 7), to_digits(expected_time(region, d), 7)]
+        for d in deltas
+    ]
 
 
 def _dickey_fuller(statistic: str, delta: float, x0: float) -> list[list[Any]]:
@@ -64,7 +77,14 @@ def _dickey_fuller(statistic: str, delta: float, x0: float) -> list[list[Any]]:
 
 _TWICE = f"Inversion at {_COMPUTED} digits, confirmed at {_CONFIRMED}, shown to {_SHOWN}."
 RECIPES = [
-    Recipe("u1_quantiles", "Quantiles of U1.", _TWICE, ["delta", "x0", "probability", "quantile"], _GRID, _quantiles),
+    Recipe(
+        "u1_quantiles",
+        "Quantiles of U1.",
+        _TWICE,
+        ["delta", "x0", "probability", "quantile"],
+        _GRID,
+        _quantiles,
+    ),
     Recipe(
         "u1_moments",
         "Moments of U1.",

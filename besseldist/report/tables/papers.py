@@ -24,7 +24,11 @@ _CHARTS, _REPLICATES = 500, 1000
 
 def _beside(figure: float | None, draws: Array) -> list[Any]:
     """The printed figure, the mean of our draws, and its standard error."""
-    return [as_given(figure), to_digits(draws.mean(), 5), to_digits(draws.std(ddof=1) / math.sqrt(len(draws)), 2)]
+    return [
+        as_given(figure),
+        to_digits(draws.mean(), 5),
+        to_digits(draws.std(ddof=1) / math.sqrt(len(draws)), 2),
+    ]
 
 
 def _nagai(table: int, beta: float, c: int) -> list[list[Any]]:
@@ -32,7 +36,12 @@ def _nagai(table: int, beta: float, c: int) -> list[list[Any]]:
     figures, rows = printed.NAGAI[table, beta, c], []
     for k, test in enumerate(["t", "st", "bonferroni"]):
         region = null_region(test, "stationary" if table < 3 else "explosive", 0.05)
-        rejected = (run.z < region.z_lower) | (run.z > region.z_upper) | (run.u < region.u_lower) | (run.u > region.u_upper)
+        rejected = (
+            (run.z < region.z_lower)
+            | (run.z > region.z_upper)
+            | (run.u < region.u_lower)
+            | (run.u > region.u_upper)
+        )
         decided = np.minimum(run.tau, np.floor(region.u_upper * math.sqrt(c)) + 1)
         rows.append([test, "rejection rate", *_beside(figures[k], rejected)])
         rows.append([test, "mean of N / sqrt(c)", *_beside(figures[3 + k], decided / math.sqrt(c))])
@@ -57,7 +66,9 @@ def _signals(kernel: str, horizon: int, bandwidth: int, start: int, limit: str, 
     rng, y = np.random.default_rng(_SEED), np.zeros((horizon + 1, _CHARTS))
     for t in range(horizon):
         y[t + 1] = beta * y[t] + rng.standard_normal(_CHARTS)
-    charts = (ControlChart(horizon, start, bandwidth, kernel, rng, limit=limit, replicates=_REPLICATES) for _ in y.T)
+    charts = (
+        ControlChart(horizon, start, bandwidth, kernel, rng, limit=limit, replicates=_REPLICATES) for _ in y.T
+    )
     return np.array([chart.run(path).signal or np.nan for chart, path in zip(charts, y.T, strict=True)])
 
 
@@ -79,7 +90,10 @@ def _cox_first(beta: float) -> list[list[Any]]:
 def _cox_second(beta: int, n: int) -> list[list[Any]]:
     figures = printed.COX_II[beta, n]
     if n == 0:
-        cells = [[as_given(f), to_digits(ours, 10), None] for f, ours in zip(figures, mse_constants(-beta), strict=True)]
+        cells = [
+            [as_given(f), to_digits(ours, 10), None]
+            for f, ours in zip(figures, mse_constants(-beta), strict=True)
+        ]
     else:
         z, area = fixed_sample(-beta, 0, n, _PATHS, _SEED)
         cells = [_beside(figures[0], (z / area + beta) ** 2), _beside(figures[1], 1 / area)]
