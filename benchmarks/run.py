@@ -42,13 +42,9 @@ def peak_bytes(job):
 def show(work, ours, peer, target=None, unit="s", aim=False, remark=""):
     ratio = ours / peer
     verdict = (
-        ""
-        if target is None
-        else f"{'aim' if aim else 'target'} {target:.3g}: {'met' if ratio <= target else 'MISSED'}"
+        "" if target is None else f"{'aim' if aim else 'target'} {target:.3g}: {'met' if ratio <= target else 'MISSED'}"
     )
-    print(
-        f"{work:<58} {ours:9.3g} {peer:9.3g} {unit:<2} {ratio:9.3g}  {verdict} {remark}".rstrip(), flush=True
-    )
+    print(f"{work:<58} {ours:9.3g} {peer:9.3g} {unit:<2} {ratio:9.3g}  {verdict} {remark}".rstrip(), flush=True)
 
 
 def talbot(transform, dps):
@@ -112,7 +108,7 @@ def u1():
         target = 1.25 if variance == "known" else None
         show(f"an AR step, {variance} variance / standard_normal", times[0] / steps, times[1] / 10**7, target)
     for name, points in ("cdf", np.tile(t, 10)), ("ppf", np.tile(q, 10)):
-        peak = peak_bytes(lambda: getattr(law(), name)(points)) + points.nbytes  # noqa: B023
+        peak = peak_bytes(lambda: getattr(law(), name)(points)) + points.nbytes
         show(
             f"peak memory, U1.{name} at ten million / input + output",
             peak / 1e6,
@@ -133,10 +129,7 @@ def joint():
         exponent = log_ratio / 2 - (x + y) * lam * (1 + w) / (1 - w) / 2
         return mpmath.exp(exponent) * mpmath.cosh(mpmath.sqrt(x * y) * mpmath.exp(log_ratio))
 
-    assert (
-        abs(2 * np.sqrt(y / (2 * np.pi)) * talbot(transform, 15) / bd.JointLaw(0, X0).pdf(0.3, at) - 1)
-        < 1e-10
-    )
+    assert abs(2 * np.sqrt(y / (2 * np.pi)) * talbot(transform, 15) / bd.JointLaw(0, X0).pdf(0.3, at) - 1) < 1e-10
     grid, peer, series = race(
         lambda: bd.JointLaw(DELTA, X0).pdf(z, t),
         lambda: talbot(transform, 15),
@@ -157,11 +150,9 @@ def quadratic():
         weights, df, nc = RNG.uniform(0.1, 1, terms), RNG.integers(1, 4, terms), RNG.uniform(0, 1, terms)
         q = float(bd.QuadraticForm(weights, df, nc).ppf(0.9))
         truth = bd.QuadraticForm(weights, df, nc).cdf(q, dps=25)
-        jobs = lambda: bd.QuadraticForm(weights, df, nc).cdf(q), lambda: gx2.cdf(q, weights, df, nc, 0, 0)  # noqa: B023
+        jobs = lambda: bd.QuadraticForm(weights, df, nc).cdf(q), lambda: gx2.cdf(q, weights, df, nc, 0, 0)
         with mpmath.workdps(25):
-            errors = "errors {:.0e} and {:.0e}".format(
-                *(float(abs(float(job()) / truth - 1)) for job in jobs)
-            )
+            errors = "errors {:.0e} and {:.0e}".format(*(float(abs(float(job()) / truth - 1)) for job in jobs))
         show(f"QuadraticForm.cdf, {terms} terms / gx2.cdf", *race(*jobs, rounds=15), 1 / 3, remark=errors)
     weights = RNG.uniform(0.1, 1, 100_000)
     jobs = (lambda w=w: bd.QuadraticForm(w).cdf(w.sum()) for w in (weights, weights[:10_000]))
@@ -184,17 +175,13 @@ def procedures():
     show("sequential_test, memory at ten million / at a million", *peaks, 12, "MB")
     times = race(lambda: test(10**6), lambda: adfuller(y[: 10**6], maxlag=0, autolag=None), rounds=4)
     show("sequential_test on a million points / adfuller", *times, 1)
-    times = race(
-        lambda: bd.ControlChart(250, 50, 50, seed=1).run(y[:51]), lambda: RNG.standard_normal(2_500_000)
-    )
+    times = race(lambda: bd.ControlChart(250, 50, 50, seed=1).run(y[:51]), lambda: RNG.standard_normal(2_500_000))
     show("a bootstrap limit, T = 250 / 2.5 million normals", *times, 2)
 
 
 def start():
     commands = ["-m", "besseldist", "quantiles"], ["-c", "import scipy.stats"]
-    jobs = (
-        lambda c=c: subprocess.run([sys.executable, *c], check=True, capture_output=True) for c in commands
-    )
+    jobs = (lambda c=c: subprocess.run([sys.executable, *c], check=True, capture_output=True) for c in commands)
     show("besseldist quantiles / import scipy.stats", *race(*jobs), 1.5, aim=True)
 
 

@@ -46,9 +46,7 @@ def _power_of_y(ops: Arithmetic, y: Number, nu: Number) -> Number:
     return nu * ops.log(ops.real(np.where(exact_column(y) == 0, 2.0, y)) / 2) - ops.log(ops.real(2.0))
 
 
-def _density(
-    formula: precision.Formula, columns: list[Array], positive: list[Array], dps: int | None
-) -> Array:
+def _density(formula: precision.Formula, columns: list[Array], positive: list[Array], dps: int | None) -> Array:
     """A density in y = columns[0], with dim = columns[-1], whose support also needs `positive` > 0."""
     y, dim = exact_column(columns[0]), exact_column(columns[-1])
     inside = (y >= 0) & (y < np.inf)

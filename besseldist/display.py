@@ -37,9 +37,7 @@ class Result(ABC):
         rows = [[shown(cell) for cell in row] for row in self.table()]
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         lines = ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
-        return "\n".join(
-            [self.title(), "", *lines, "", *(textwrap.fill(text, 100) for text in self.remarks())]
-        )
+        return "\n".join([self.title(), "", *lines, "", *(textwrap.fill(text, 100) for text in self.remarks())])
 
     def __str__(self) -> str:
         return self.summary()
@@ -48,11 +46,7 @@ class Result(ABC):
         def cells(row: list[Any]) -> str:
             label, *values = (html.escape(shown(cell)) for cell in row)
             left = ' style="text-align: left"'
-            return (
-                f"<tr><th{left}>{label}</th>"
-                + "".join(f"<td{left}>{value}</td>" for value in values)
-                + "</tr>"
-            )
+            return f"<tr><th{left}>{label}</th>" + "".join(f"<td{left}>{value}</td>" for value in values) + "</tr>"
 
         remarks = "".join(f"<p>{html.escape(text)}</p>" for text in self.remarks())
         rows = "".join(map(cells, self.table()))

@@ -117,11 +117,7 @@ class _Experiment:
 
     def batch(self, size: int, seed: np.random.SeedSequence, budget: float) -> tuple[Array, Array]:
         rng = np.random.Generator(np.random.SFC64(seed))
-        x = (
-            np.full(size, self.x0)
-            if self.x0 is not None
-            else rng.standard_normal(size) / math.sqrt(1 - self.beta**2)
-        )
+        x = np.full(size, self.x0) if self.x0 is not None else rng.standard_normal(size) / math.sqrt(1 - self.beta**2)
         longest = max(1, int(100 / math.log(max(abs(self.beta), 1.001))))  # so that no path overflows
         room = np.empty((3, _CELLS + size))
         for left in range(self.burn_in(), 0, -(block := _CELLS // size)):
@@ -253,9 +249,7 @@ def ar1(
     with nullcontext(executor) if executor else ThreadPoolExecutor(_cores()) as pool:
         try:
             for k, first in enumerate(range(0, size, batch)):
-                pending.append(
-                    (first, pool.submit(experiment.batch, min(batch, size - first), seeds(k), budget))
-                )
+                pending.append((first, pool.submit(experiment.batch, min(batch, size - first), seeds(k), budget)))
                 collect(until=_IN_FLIGHT)
             collect(until=0)
         finally:

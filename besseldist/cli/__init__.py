@@ -36,9 +36,7 @@ def _start(
 
 
 def _fail(message: str, status: int) -> int:
-    print(
-        f"Error: {' '.join(message.split()).rstrip('.')}" + "." * (not message.endswith("?")), file=sys.stderr
-    )
+    print(f"Error: {' '.join(message.split()).rstrip('.')}" + "." * (not message.endswith("?")), file=sys.stderr)
     return status
 
 
@@ -61,8 +59,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except (AccuracyError, RuntimeError, MemoryError) as problem:
         return _fail(str(problem) or "out of memory", 1)
     except Exception as problem:
-        if not hasattr(
-            problem, "format_message"
-        ):  # a usage error, whose class differs between Typer's versions
+        if not hasattr(problem, "format_message"):  # a usage error, whose class differs between Typer's versions
             raise
         return _fail(problem.format_message(), 2)

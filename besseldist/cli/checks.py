@@ -37,13 +37,9 @@ def validate(
 
 
 def tables(
-    names: Annotated[
-        list[str] | None, typer.Argument(help="Which tables. By default all, in some minutes.")
-    ] = None,
+    names: Annotated[list[str] | None, typer.Argument(help="Which tables. By default all, in some minutes.")] = None,
     out: Annotated[Path, typer.Option("--out", "-o", help="The folder.")] = Path("tables"),
-    form: Annotated[
-        str, typer.Option("--format", "-f", metavar="csv|json|latex", help="The kind of file.")
-    ] = "csv",
+    form: Annotated[str, typer.Option("--format", "-f", metavar="csv|json|latex", help="The kind of file.")] = "csv",
 ) -> None:
     """Compute the tables of quantiles, moments, critical values and power, and the papers' tables."""
     from ..report.tables import chosen, write_tables

@@ -31,9 +31,7 @@ def _limit_sample(law: Any, size: int, seed: int) -> Any:
 
 
 def quantiles(
-    probabilities: Annotated[
-        list[str] | None, typer.Argument(help="By default, eleven from 0.01 to 0.99.")
-    ] = None,
+    probabilities: Annotated[list[str] | None, typer.Argument(help="By default, eleven from 0.01 to 0.99.")] = None,
     delta: opt.Delta = None,
     x0: opt.Start = "0",
     v: opt.Level = None,
@@ -118,13 +116,9 @@ def plot(
     delta: Annotated[list[str] | None, opt.number("A drift. Repeat it, or use commas, for several.")] = None,
     x0: opt.Start = "0",
     v: opt.Level = None,
-    beta: Annotated[
-        list[str] | None, opt.number("The AR(1) coefficient: one for exact, several for models.")
-    ] = None,
+    beta: Annotated[list[str] | None, opt.number("The AR(1) coefficient: one for exact, several for models.")] = None,
     c: opt.Information = None,
-    variance: Annotated[
-        str, typer.Option(metavar="known|estimated", help="For models: how sampling stops.")
-    ] = "known",
+    variance: Annotated[str, typer.Option(metavar="known|estimated", help="For models: how sampling stops.")] = "known",
     simulate: opt.Simulate = None,
     seed: opt.Seed = 0,
     out: Annotated[Path | None, typer.Option("--out", "-o", help="The file: .png, .pdf or .svg.")] = None,
@@ -142,9 +136,7 @@ def plot(
         comparisons = []
         with progress("Comparing the models", len(betas)) as advance:
             for b in betas:
-                comparisons.append(
-                    bd.compare_models(b, c, x0, variance=variance, size=simulate or 20_000, seed=seed)
-                )
+                comparisons.append(bd.compare_models(b, c, x0, variance=variance, size=simulate or 20_000, seed=seed))
                 advance(1)
         return write_picture(out, lambda figures: figures.of_models(comparisons))
     finite = opt.finite_sample(beta, c, delta=delta, v=v)

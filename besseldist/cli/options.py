@@ -19,9 +19,7 @@ def number(help: str, *names: str, **more: Any) -> Any:
     return typer.Option(*names, help=help, metavar="NUMBER", **more)
 
 
-Format = Annotated[
-    Form, typer.Option("--format", "-f", case_sensitive=False, help="How to print the result.")
-]
+Format = Annotated[Form, typer.Option("--format", "-f", case_sensitive=False, help="How to print the result.")]
 Dps = Annotated[int | None, typer.Option(help="Significant digits, in place of float64.")]
 Delta = Annotated[str | None, number("The drift; negative is stationary. By default 0.")]
 Start = Annotated[str, number("The start, or 'stationary'. With --beta, the start of the series itself.")]
@@ -31,9 +29,7 @@ Information = Annotated[str | None, number("The information at which sampling st
 Sigma = Annotated[str | None, number("The standard deviation of the errors, if it is known.")]
 Alpha = Annotated[str, number("The level of the test.")]
 Seed = Annotated[int, typer.Option(help="The seed of any simulation.")]
-Simulate = Annotated[
-    int | None, typer.Option(metavar="SIZE", min=2, help="Show this many simulated series too.")
-]
+Simulate = Annotated[int | None, typer.Option(metavar="SIZE", min=2, help="Show this many simulated series too.")]
 Plot = Annotated[Path | None, typer.Option(metavar="FILE", help="Write a plot: .png, .pdf or .svg.")]
 
 
@@ -45,9 +41,7 @@ def listed(values: Sequence[str] | None, default: Sequence[str]) -> list[str]:
 def finite_sample(beta: Any, c: str | None, **limit_options: Any) -> bool:
     """Whether --beta and --c were given, in place of the limit law's options."""
     if (beta is None) != (c is None):
-        raise ValueError(
-            "--beta and --c go together: give both for a finite sample, or neither for the limit law"
-        )
+        raise ValueError("--beta and --c go together: give both for a finite sample, or neither for the limit law")
     if beta is not None and (clash := [name for name, value in limit_options.items() if value is not None]):
         raise ValueError(f"--{clash[0]} is for the limit law, and cannot go with --beta and --c")
     return beta is not None

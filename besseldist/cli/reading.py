@@ -16,36 +16,24 @@ def _option(help: str, *names: str, **more: Any) -> Any:
 
 
 def _read(
-    file: Annotated[
-        str | None, typer.Argument(help="A CSV, TSV, text or xlsx file, or - for standard input.")
-    ] = None,
-    example: Annotated[
-        bool, _option("Use the example series: US unemployment, 1959 to 2009.", "--example")
-    ] = False,
+    file: Annotated[str | None, typer.Argument(help="A CSV, TSV, text or xlsx file, or - for standard input.")] = None,
+    example: Annotated[bool, _option("Use the example series: US unemployment, 1959 to 2009.", "--example")] = False,
     column: Annotated[str | None, _option("The values: a name, or a position from 1.")] = None,
     log: Annotated[bool, _option("Take natural logarithms.", "--log")] = False,
     date_column: Annotated[str | None, _option("The dates, or 'none' to keep the file's order.")] = None,
-    dayfirst: Annotated[
-        bool | None, _option("What comes first in 01/02/2021.", "--dayfirst/--monthfirst")
-    ] = None,
+    dayfirst: Annotated[bool | None, _option("What comes first in 01/02/2021.", "--dayfirst/--monthfirst")] = None,
     date_format: Annotated[str | None, _option("The form of the dates, such as %y%m%d.")] = None,
     decimal: Annotated[str | None, _option("The decimal mark: . or ,")] = None,
     separator: Annotated[str | None, _option("One character, or tab, space or none.")] = None,
     encoding: Annotated[str | None, _option("Such as cp1251.")] = None,
     sheet: Annotated[str | None, _option("The sheet of a workbook.")] = None,
-    missing: Annotated[
-        list[str] | None, _option("Another mark for a missing value; may be repeated.")
-    ] = None,
-    duplicates: Annotated[
-        str | None, _option("Which row of a repeated date to keep.", metavar="first|last")
-    ] = None,
+    missing: Annotated[list[str] | None, _option("Another mark for a missing value; may be repeated.")] = None,
+    duplicates: Annotated[str | None, _option("Which row of a repeated date to keep.", metavar="first|last")] = None,
     skip_rows: Annotated[int, _option("Rows to leave unread at the top.")] = 0,
     skip_footer: Annotated[int, _option("Rows to leave unread at the bottom.")] = 0,
 ) -> Any:
     settings = {
-        name: value
-        for name, value in locals().items()
-        if name not in ("file", "example") and value is not None
+        name: value for name, value in locals().items() if name not in ("file", "example") and value is not None
     }
     if example and file is not None:
         raise ValueError("give a file or --example, not both")

@@ -23,9 +23,7 @@ def _word(help: str, *words: str) -> Any:
 
 def _adjustment(adjust: str | None) -> str:
     if adjust is None:
-        note(
-            "Note: The first value is subtracted from the series (--adjust first), since few series start at 0."
-        )
+        note("Note: The first value is subtracted from the series (--adjust first), since few series start at 0.")
     return adjust or "first"
 
 
@@ -34,9 +32,7 @@ def design(
     power: Annotated[str, opt.number("The wanted probability of detecting it.")] = "0.8",
     alpha: opt.Alpha = "0.05",
     test: Annotated[str, _word("The test", "t", "st", "bonferroni", "joint")] = "t",
-    alternative: Annotated[
-        str | None, _word("By default beta's side", "stationary", "explosive", "two-sided")
-    ] = None,
+    alternative: Annotated[str | None, _word("By default beta's side", "stationary", "explosive", "two-sided")] = None,
     plot: opt.Plot = None,
     form: opt.Format = opt.Form.table,
 ) -> None:
@@ -53,9 +49,7 @@ def test(
     c: opt.Information = None,
     se: Annotated[str | None, opt.number("In place of --c: the wanted standard error of beta.")] = None,
     test: Annotated[str, _word("The test", "t", "st", "bonferroni", "joint", "chang-park")] = "t",
-    alternative: Annotated[
-        str, _word("The alternative", "stationary", "explosive", "two-sided")
-    ] = "stationary",
+    alternative: Annotated[str, _word("The alternative", "stationary", "explosive", "two-sided")] = "stationary",
     alpha: opt.Alpha = "0.05",
     sigma: opt.Sigma = None,
     adjust: Annotated[
@@ -86,15 +80,11 @@ def test(
 @takes_a_series
 def monitor(
     read: Callable[[], Any],
-    horizon: Annotated[
-        int | None, typer.Option(help="The last time watched. By default, the series' end.")
-    ] = None,
+    horizon: Annotated[int | None, typer.Option(help="The last time watched. By default, the series' end.")] = None,
     start: Annotated[
         int | None, typer.Option(help="The first time watched. By default, a fifth of the horizon.")
     ] = None,
-    bandwidth: Annotated[
-        str | None, opt.number("The kernel's memory. By default, a fifth of the horizon.")
-    ] = None,
+    bandwidth: Annotated[str | None, opt.number("The kernel's memory. By default, a fifth of the horizon.")] = None,
     kernel: Annotated[str, _word("The kernel", "epanechnikov", "gaussian", "flat")] = "epanechnikov",
     limit: Annotated[
         str, _word("What the limit is simulated from", "differences", "residuals", "asymptotic")
@@ -114,9 +104,7 @@ def monitor(
             raise ValueError(
                 f"the series has {len(y)} values, too few to watch; give the --horizon that it will run to"
             )
-        note(
-            f"Note: The horizon is the end of the series, {horizon}. To keep watching as data arrive, fix it with --horizon."
-        )
+        note(f"Note: The horizon is the series' end, {horizon}. To keep watching as data arrive, set --horizon.")
     start = max(horizon // 5, min(horizon, 10)) if start is None else start
     chart = bd.ControlChart(
         horizon,
@@ -137,9 +125,7 @@ def monitor(
 @takes_a_series
 def estimate(
     read: Callable[[], Any],
-    score: Annotated[
-        str, _word("The score", "optimal", "least-squares", "maximum-likelihood", "huber")
-    ] = "optimal",
+    score: Annotated[str, _word("The score", "optimal", "least-squares", "maximum-likelihood", "huber")] = "optimal",
     errors: Annotated[str, _word("The law of the errors", "logistic", "t", "normal")] = "logistic",
     df: Annotated[str, opt.number("Degrees of freedom, for --errors t.")] = "5",
     sigma: opt.Sigma = None,

@@ -58,4 +58,4 @@ def chang_park_test(
     >>> bd.chang_park_test(y, c=2500, adjust="mean", lags=1).decision
     'reject'
     """
-    return _ChangPark(c, alternative, alpha, sigma, adjust, lags, min_nobs).finish(y)
+    return _ChangPark(c, alternative, alpha, sigma, adjust, lags, min_nobs)._finish(y)

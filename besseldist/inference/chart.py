@@ -94,12 +94,8 @@ class ControlChart:
         self.replicates = whole("replicates", replicates, math.ceil(5 / self.alpha), 10**7)
         self.refresh = max(20, self.horizon // 50) if refresh is None else whole("refresh", refresh, 0, 10**9)
         self._fineness = math.ceil(_LIMIT_STEPS / self.horizon) if limit == "asymptotic" else 1
-        self._fine_weights = kernel_weights(
-            kernel, self.bandwidth * self._fineness, self.horizon * self._fineness
-        )
-        refreshes = (
-            (self.horizon - self.start) // self.refresh if self.refresh and limit != "asymptotic" else 0
-        )
+        self._fine_weights = kernel_weights(kernel, self.bandwidth * self._fineness, self.horizon * self._fineness)
+        refreshes = (self.horizon - self.start) // self.refresh if self.refresh and limit != "asymptotic" else 0
         if (steps := self.replicates * len(self._fine_weights) * (1 + refreshes / 10)) > MAX_STEPS:
             raise ValueError(
                 f"the limits would take {steps:.1e} simulated steps, more than {MAX_STEPS:.0e}; "
@@ -108,9 +104,7 @@ class ControlChart:
         try:
             self._entropy = np.random.default_rng(seed).integers(2**63, size=2).tolist()
         except (TypeError, ValueError) as problem:
-            raise type(problem)(
-                f"seed must be None, a whole number >= 0 or a Generator, not {seed!r}"
-            ) from None
+            raise type(problem)(f"seed must be None, a whole number >= 0 or a Generator, not {seed!r}") from None
         self._asymptotic: Array | None = None
         self._reset()
 
@@ -129,9 +123,7 @@ class ControlChart:
         if self.limit == "residuals" and walk[:-1].any():
             pool = changes - walk[:-1] * (walk[:-1] @ changes) / (walk[:-1] @ walk[:-1])
         pool = pool - pool.mean()
-        require_randomness(
-            pool @ pool, changes @ changes, t * (1e-14 * np.abs(self._values[0]) / self._unit(t)) ** 2
-        )
+        require_randomness(pool @ pool, changes @ changes, t * (1e-14 * np.abs(self._values[0]) / self._unit(t)) ** 2)
         steps = (pool / pool.std()).astype(np.float32)
 
         def draw(shape: tuple[int, int]) -> Array:
@@ -212,9 +204,7 @@ class ControlChart:
             alpha=self.alpha,
             decision=self._decision,
             statistic=float(statistics[-1]) if statistics.size else 0.0,
-            pvalue=float((1 + np.sum(self._minima <= statistics.min())) / (1 + self.replicates))
-            if decided
-            else None,
+            pvalue=float((1 + np.sum(self._minima <= statistics.min())) / (1 + self.replicates)) if decided else None,
             critical_values={"limit": float(limits[-1])} if limits.size else {},
             nobs=max(self._seen - 1, 0),
             date=self._dates[-1] if self._dates else None,

@@ -22,9 +22,7 @@ _ALIASES = {
     "mle": "maximum-likelihood",
 }
 _LEAST_NOBS = 5
-_FAR_FROM_UNITY = (
-    -1e4
-)  # from here on L2' / L1' is 1 to four digits, and the optimal score is the likelihood's
+_FAR_FROM_UNITY = -1e4  # from here on L2' / L1' is 1 to four digits, and the optimal score is the likelihood's
 
 
 @dataclass(frozen=True)
@@ -85,9 +83,7 @@ def _nearest_root(f: Callable[[float], float], start: float, step: float) -> flo
             return min((scalar_root(f, *bracket) for bracket in brackets), key=lambda root: abs(root - start))
         inner, outer = outer, max(outer + step, 1.2 * outer)
     if sign:
-        raise ValueError(
-            "the estimating equation has no root near the first-stage estimate; try score='huber'"
-        )
+        raise ValueError("the estimating equation has no root near the first-stage estimate; try score='huber'")
     return start
 
 

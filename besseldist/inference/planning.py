@@ -48,10 +48,7 @@ class Design(Result):
 
     def table(self) -> list[list[Any]]:
         sizes = {"unit root": self.under_null, f"beta = {self.beta:g}": self.under_alternative}
-        rows = [
-            [name, *(round(n, 1) for n in (size.mean, *size.quantiles.values()))]
-            for name, size in sizes.items()
-        ]
+        rows = [[name, *(round(n, 1) for n in (size.mean, *size.quantiles.values()))] for name, size in sizes.items()]
         return [["sample size", "mean", *(f"{q:.0%}" for q in QUANTILES)], *rows]
 
     def remarks(self) -> list[str]:
@@ -115,9 +112,7 @@ def design(
 
     def sample_size(drift: float) -> SampleSize:
         quantiles = root * np.minimum(U1(drift).ppf(QUANTILES), region.u_upper)
-        return SampleSize(
-            root * expected_time(region, drift), dict(zip(QUANTILES, quantiles.tolist(), strict=True))
-        )
+        return SampleSize(root * expected_time(region, drift), dict(zip(QUANTILES, quantiles.tolist(), strict=True)))
 
     sizes = sample_size(0.0), sample_size(delta)
     return Design(beta, power, alpha, test, alternative, root * root, delta, region.critical_values(), *sizes)

@@ -51,7 +51,7 @@ def time_quantile(level: float, x0: float, upper: bool) -> float:
 
 def region(test: str, alternative: str, level: float, x0: float) -> Region:
     """The region each of whose bounds is crossed with probability `level` under the null."""
-    bounds = {}
+    bounds: dict[str, float] = {}
     if alternative != "explosive":
         bounds |= {"z_lower": float(ndtri(level))} if test != "st" else {}
         bounds |= {"u_upper": time_quantile(level, x0, True)} if test != "t" else {}

@@ -67,8 +67,9 @@ class Verdict(Result):
     def remarks(self) -> list[str]:
         when = f"after {self.nobs:,} observations" + ("" if self.date is None else f" ({shown(self.date)})")
         level = f"at the {100 * self.alpha:g}% level"
+        instead = _ALTERNATIVES[self.alternative]
         verdict = {
-            "reject": f"The unit root is rejected {level} {when}: the evidence is that {_ALTERNATIVES[self.alternative]}.",
+            "reject": f"The unit root is rejected {level} {when}: the evidence is that {instead}.",
             "do not reject": f"The unit root is not rejected {level} {when}.",
             "continue": f"There is no decision {when}: {self._unfinished()}. Continue sampling.",
         }

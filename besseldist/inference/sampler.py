@@ -72,9 +72,7 @@ class Sampler(ABC):
         self.lags = whole("lags", lags, 0, MAX_LAGS)
         least = 2 + 2 * self.lags
         usual = least if self.sigma else MIN_NOBS + 3 * self.lags
-        self.min_nobs = (
-            usual if min_nobs is None else whole("min_nobs", min_nobs, least + (not self.sigma), 10**15)
-        )
+        self.min_nobs = usual if min_nobs is None else whole("min_nobs", min_nobs, least + (not self.sigma), 10**15)
         self._opening: list[float] = []  # equal values, held until a different one sets the unit
         self._regression: RunningRegression | None = None
         self._fit = Snapshot()
@@ -105,11 +103,14 @@ class Sampler(ABC):
 
     def extend(self, y: Any) -> SequentialResult:
         """Take several observations, oldest first, and give the result so far."""
+        self._take_series(y)
+        return self.result
+
+    def _take_series(self, y: Any) -> None:
         if not self._stopped:
             given = observations(y, self._seen)
             self._take(given.values, given.dates)
             self._series = given.name or self._series
-        return self.result
 
     def _take(self, values: Array, dates: Any) -> None:
         """Nothing changes if this raises."""
@@ -174,7 +175,7 @@ class Sampler(ABC):
         if self._regression and (self._fit.nobs >= MIN_NOBS or (self._stopped and not self.sigma)):
             self._regression.require_randomness(self._fit.rss)
 
-    def finish(self, y: Any) -> SequentialResult:
+    def _finish(self, y: Any) -> SequentialResult:
         """The result on a whole series."""
         self.extend(y)
         if self._seen == 0:
@@ -210,9 +211,7 @@ class Sampler(ABC):
         fit = self._fit
         rows = fit.nobs - 2 * self.lags
         bias = -min((rows - 1) / (2 * math.sqrt(fit.information)), _LARGEST_BIAS) if self._held_back else 0.0
-        from_start = (
-            self._reached and fit.nobs <= _SHORT and fit.nobs * self._start**2 > fit.variance * self.c / 2
-        )
+        from_start = self._reached and fit.nobs <= _SHORT and fit.nobs * self._start**2 > fit.variance * self.c / 2
         if self.sigma or not (self._held_back or from_start):
             return math.inf, 1.0, bias
         return rows - 1, math.sqrt(1 - 1 / rows), bias
@@ -250,9 +249,7 @@ class Sampler(ABC):
                 f"So short a sample overshoots c, and is judged at the information reached, {self._level:.6g}."
             )
         if self._stopped and not self._reached:
-            notes.append(
-                "The test stopped before the information reached c, so the p-value is an upper bound."
-            )
+            notes.append("The test stopped before the information reached c, so the p-value is an upper bound.")
         return notes
 
     @property
@@ -263,14 +260,15 @@ class Sampler(ABC):
         return self._result
 
     def _build_result(self) -> SequentialResult:
-        fit, regression, estimates = self._fit, self._regression, {}
+        fit, regression = self._fit, self._regression
+        estimates: dict[str, Any] = {"decision": "continue", "pvalue": None, "critical_values": {}}
         informative = regression is not None and fit.nobs > 2 * self.lags + 1 and fit.rss > 0
         if regression and informative:
             square, error = (
                 regression.unit * regression.unit,
                 regression.variance_error(fit.slope, fit.estimated_variance),
             )
-            estimates = {
+            estimates |= {
                 "beta_hat": 1 + fit.slope,
                 "variance": fit.estimated_variance * square,
                 "variance_se": None if error is None else error * square,
@@ -279,7 +277,7 @@ class Sampler(ABC):
             half_width = -self._score(self.alpha / 2) / math.sqrt(self._level)
             estimates["confidence_interval"] = (1 + fit.slope - half_width, 1 + fit.slope + half_width)
         return SequentialResult(
-            **{"decision": "continue", "pvalue": None, "critical_values": {}} | self._judge() | estimates,
+            **estimates | self._judge(),
             name=self._name,
             alternative=self.alternative,
             alpha=self.alpha,
@@ -297,9 +295,7 @@ class Sampler(ABC):
 
     def _sides(self, stationary: float, explosive: float) -> float:
         """Of two one-sided p-values, the least that counts under this alternative."""
-        return {"stationary": stationary, "explosive": explosive}.get(
-            self.alternative, min(stationary, explosive)
-        )
+        return {"stationary": stationary, "explosive": explosive}.get(self.alternative, min(stationary, explosive))
 
 
 def information_path(y: Any, result: SequentialResult) -> Array:
@@ -310,7 +306,5 @@ def information_path(y: Any, result: SequentialResult) -> Array:
     for piece in chunks(values[1:], result.lags):
         state, fits = state.advance(piece)
         variance = np.full(len(piece), result.sigma / unit) ** 2 if result.sigma else fits.variance
-        path.append(
-            np.where((variance > 0) & (fits.nobs > 2 * result.lags + 1), information_of(fits, variance), 0)
-        )
+        path.append(np.where((variance > 0) & (fits.nobs > 2 * result.lags + 1), information_of(fits, variance), 0))
     return np.concatenate(path)

@@ -41,9 +41,7 @@ def _from_log_density(log_density: Callable[[Array], Array]) -> ErrorLaw:
     def score(z: Array) -> Array:
         z = np.clip(z, *usable)
         step = _STEP * np.maximum(1, np.abs(z))
-        return (log_density(centre + spread * (z - step)) - log_density(centre + spread * (z + step))) / (
-            2 * step
-        )
+        return (log_density(centre + spread * (z - step)) - log_density(centre + spread * (z + step))) / (2 * step)
 
     z = (x - centre) / spread
     scores = score(z)

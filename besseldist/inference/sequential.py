@@ -57,9 +57,7 @@ class SequentialTest(Sampler):
 
     def _bound_levels(self, x0: Array) -> Array:
         if self.sigma:  # the start is then one number, which is worth calibrating exactly
-            return np.full(
-                len(x0), regions.bound_level(self.test, self.alternative, self.alpha, float(x0[0]))
-            )
+            return np.full(len(x0), regions.bound_level(self.test, self.alternative, self.alpha, float(x0[0])))
         return regions.bound_levels(self.test, self.alternative, self.alpha, x0)
 
     def _early_stop(self, nobs: Array, variance: Array) -> int | None:
@@ -67,9 +65,7 @@ class SequentialTest(Sampler):
             return None
         u, x0 = nobs / math.sqrt(self.c), self._start / np.sqrt(np.maximum(variance, 1e-300)) / self.c**0.25
         # The start, in estimated standard deviations, moves with N. Cheap bounds leave few steps to compute.
-        largest = self.alpha / regions.bounds_count(
-            "st" if self.test == "joint" else self.test, self.alternative
-        )
+        largest = self.alpha / regions.bounds_count("st" if self.test == "joint" else self.test, self.alternative)
         candidates = np.flatnonzero(u > regions.least_upper_quantile(largest, x0))
         for first in range(0, len(candidates), 64):
             steps = candidates[first : first + 64]
@@ -84,28 +80,41 @@ class SequentialTest(Sampler):
         coarse = self.test != "t" and 1.15 * self.c**1.5 < _LEAST_SPREAD * squared * squared
         return self._fit.information if coarse else super()._level
 
-    def _judge(self) -> dict[str, Any]:
-        fit, level = self._fit, self._level
-        statistics = {"z": math.sqrt(level) * fit.slope, "u": max(self._seen - 1, 0) / math.sqrt(level)}
-        used = {"t": ["z"], "st": ["u"]}.get(self.test, ["z", "u"])
-        if not self._stopped:
-            return {"statistic": statistics[used[0]], "statistics": statistics}
+    def _statistics(self) -> dict[str, float]:
+        root = math.sqrt(self._level)
+        return {"z": root * self._fit.slope, "u": max(self._seen - 1, 0) / root}
 
-        x0 = self._start / math.sqrt(fit.variance) / level**0.25 if "u" in used else 0.0
-        tails = {}
-        if "z" in used and self._reached:
+    def _evidence(self) -> tuple[str, float, float, float]:
+        """Once stopped: the more extreme statistic, its tail, the level of each bound, and the limit's start."""
+        statistics, tails, x0 = self._statistics(), {}, 0.0
+        if self.test != "st" and self._reached:
             tails["z"] = self._z_pvalue(statistics["z"])
-        if "u" in used:
+        if self.test != "t":
+            x0 = self._start / math.sqrt(self._fit.variance) / self._level**0.25
             logit = float(null_logit(np.array([statistics["u"]]), np.array([x0]))[0])
             tails["u"] = self._sides(*(self._tail(ndtri(expit(side * logit))) for side in (-1, 1)))
         extreme = min(tails, key=tails.__getitem__)
-        each = float(self._bound_levels(np.array([x0]))[0])
+        return extreme, tails[extreme], float(self._bound_levels(np.array([x0]))[0]), x0
+
+    def _decision(self, tail: float, level: float) -> str:
+        return "reject" if tail < level or not self._reached else "do not reject"
+
+    def decide(self, y: Any) -> str:
+        """`extend`, giving the decision alone. With no p-value or critical value to find, it suits simulations."""
+        self._take_series(y)
+        return self._decision(*self._evidence()[1:3]) if self._stopped else "continue"
+
+    def _judge(self) -> dict[str, Any]:
+        statistics = self._statistics()
+        if not self._stopped:
+            return {"statistic": statistics["u" if self.test == "st" else "z"], "statistics": statistics}
+        extreme, tail, level, x0 = self._evidence()
         return {
             "statistic": statistics[extreme],
             "statistics": statistics,
-            "critical_values": self._critical_values(self.test, each, x0),
-            "pvalue": regions.size_at(self.test, self.alternative, tails[extreme], x0),
-            "decision": "reject" if tails[extreme] < each or not self._reached else "do not reject",
+            "critical_values": self._critical_values(self.test, level, x0),
+            "pvalue": regions.size_at(self.test, self.alternative, tail, x0),
+            "decision": self._decision(tail, level),
         }
 
 
@@ -151,4 +160,4 @@ def sequential_test(
     >>> print(result.decision, result.date)
     do not reject 19...
     """
-    return SequentialTest(c, test, alternative, alpha, sigma, adjust, min_nobs=min_nobs).finish(y)
+    return SequentialTest(c, test, alternative, alpha, sigma, adjust, min_nobs=min_nobs)._finish(y)

@@ -47,22 +47,14 @@ def _dates_of(index: Any) -> Any:
 
         return index_of_text(list(index))
     # A reversed range is a series that its owner has turned round; other falling numbers may be years.
-    if (
-        index.inferred_type in ("integer", "floating")
-        and len(index)
-        and 1000 <= index.min() <= index.max() < 3000
-    ):
-        return (
-            index
-            if index.name is not None or not isinstance(index, pd.RangeIndex) or index.step == -1
-            else None
-        )
+    if index.inferred_type in ("integer", "floating") and len(index) and 1000 <= index.min() <= index.max() < 3000:
+        return index if index.name is not None or not isinstance(index, pd.RangeIndex) or index.step == -1 else None
     return None
 
 
 def _floats(y: Any) -> Array:
     if np.ma.isMaskedArray(y):
-        y = y.astype(float).filled(np.nan)
+        y = np.ma.filled(y.astype(float), np.nan)
     if hasattr(y, "isna") and y.isna().any():
         y = y.astype(object).where(y.notna(), np.nan)
     try:
@@ -83,9 +75,7 @@ def observations(y: Any, first_position: int = 0) -> Observations:
     """Check a series. A pandas Series that is dated in another order is put oldest first, with a notice."""
     if hasattr(y, "columns") and hasattr(y, "iloc"):
         if y.shape[1] != 1:
-            raise ValueError(
-                f"y must be one series, but the table has {y.shape[1]} columns; pass one of them"
-            )
+            raise ValueError(f"y must be one series, but the table has {y.shape[1]} columns; pass one of them")
         y = y.iloc[:, 0]
     values, labelled = _floats(y), hasattr(y, "iloc")
     dates = _dates_of(y.index) if labelled else None
@@ -113,7 +103,7 @@ def unit_of(*values: float) -> float:
     return math.ldexp(0.5, math.frexp(max(map(abs, values)))[1])
 
 
-def require_randomness(residual_sum: float, change_sum: float, rounding: float) -> None:
+def require_randomness(residual_sum: Any, change_sum: Any, rounding: float) -> None:
     """Refuse a series whose residual sum of squares is lost beside that of its changes, or in rounding."""
     if not residual_sum > max(1e-10 * change_sum, rounding):
         raise ValueError(

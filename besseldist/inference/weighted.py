@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -23,16 +24,12 @@ def kernel_weights(kernel: Any, bandwidth: float, count: int) -> Array:
     if not callable(kernel):
         return KERNELS[choice("kernel", kernel, KERNELS)](z)
     weights = np.array([kernel(point) for point in z], dtype=float)
-    if weights.shape != z.shape or not (
-        np.isfinite(weights).all() and weights.min() >= 0 and weights.max() > 0
-    ):
+    if weights.shape != z.shape or not (np.isfinite(weights).all() and weights.min() >= 0 and weights.max() > 0):
         raise ValueError("kernel must give a finite number >= 0 at each z >= 0, and not always 0")
     return weights
 
 
-def simulated_minima(
-    draw: Callable[[tuple[int, int]], Array], weights: Array, start: int, count: int
-) -> Array:
+def simulated_minima(draw: Callable[[tuple[int, int]], Array], weights: Array, start: int, count: int) -> Array:
     """The least D_t over start <= t <= len(weights), for `count` walks from 0 with steps draw(shape).
 
     Single precision is ample for a quantile of ten thousand replicates, and twice as quick.
@@ -67,6 +64,6 @@ def _running_sum(rows: Array) -> Array:
     """In place, down the rows. For wide rows a loop is several times quicker than `cumsum`."""
     if rows.shape[1] < 200:
         return np.cumsum(rows, axis=0, out=rows)
-    for earlier, later in zip(rows, rows[1:], strict=False):
+    for earlier, later in pairwise(rows):
         later += earlier
     return rows

@@ -182,7 +182,7 @@ class Law(Frozen, ABC):
             def precise(q: float) -> Any:
                 if 0 < exactly(q) < 1:
                     return self._precise_quantile(q, upper, dps)
-                return precision.constant({0: at_zero, 1: at_one}.get(exactly(q), math.nan), dps)
+                return precision.constant(at_zero if exactly(q) == 0 else at_one if exactly(q) == 1 else math.nan, dps)
 
             return each(precise, q)
         flat = q.reshape(-1)
@@ -239,17 +239,12 @@ class Law(Frozen, ABC):
             about = [arb(1), *about]
 
             def moved(by: arb) -> list[arb]:
-                return [
-                    sum(math.comb(n, k) * about[k] * by ** (n - k) for k in range(n)) + about[n]
-                    for n in orders
-                ]
+                return [sum(math.comb(n, k) * about[k] * by ** (n - k) for k in range(n)) + about[n] for n in orders]
 
             orders = range(order + 1)
             return combine(centre + about[1], moved(centre), moved(-about[1]))
 
-        return precision.resolve(
-            compute, self._digits(dps), self._rtol, self._support[0] < 0 or order > 2, floors
-        )
+        return precision.resolve(compute, self._digits(dps), self._rtol, self._support[0] < 0 or order > 2, floors)
 
     def moment(self, order: int, *, dps: int | None = None) -> Any:
         """E[X^order], for a whole order from 0 to 100."""
@@ -288,10 +283,7 @@ class Law(Frozen, ABC):
             return [arb(0) if k in shapeless else formulas[k]() for k in orders]
 
         found = self._from_moments(orders[-1], dps, combine, [10.0 * (k > 2) for k in orders])
-        found = [
-            precision.constant(math.nan, dps) if k in shapeless else x
-            for k, x in zip(orders, found, strict=True)
-        ]
+        found = [precision.constant(math.nan, dps) if k in shapeless else x for k, x in zip(orders, found, strict=True)]
         return found[0] if len(found) == 1 else tuple(found)
 
     @abstractmethod

@@ -67,9 +67,7 @@ class Comparison(Result):
     def remarks(self) -> list[str]:
         if self.stationary is None:
             return ["Only the local-to-unity approximation applies, since the series is not stationary."]
-        return [
-            f"The {self.closer} approximation is closer to the {'exact law' if self.exact else 'simulation'}."
-        ]
+        return [f"The {self.closer} approximation is closer to the {'exact law' if self.exact else 'simulation'}."]
 
 
 def compare_models(

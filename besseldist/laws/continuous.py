@@ -24,6 +24,10 @@ _KEY_GAP = 4.0  # logits are fitted at y +- 4, which spares the fit the endless 
 _LOG_RANGE = 690.0
 
 
+def _bits_below(part: arb, size: arb, most: int) -> float:
+    return -float((abs(part) / size + arb(2) ** -most).log()) / math.log(2)
+
+
 class ContinuousLaw(Law):
     """A law with a density. The formulas take x less `_origin`, which is any finite end of the support."""
 
@@ -55,9 +59,7 @@ class ContinuousLaw(Law):
             x = keep(ratio(x) - ratio(self._origin))
         return (1 if exactly(x) >= self._range[1] else -1 if exactly(x) <= self._range[0] else 0), x
 
-    def _on_support(
-        self, formula: precision.Formula, x: Array, beyond: float, skip: Array | None = None
-    ) -> Array:
+    def _on_support(self, formula: precision.Formula, x: Array, beyond: float, skip: Array | None = None) -> Array:
         """log `formula` inside the support, -inf before it and `beyond` after it."""
         low, high = self._range
         inside = (x > low) & (x < high) if skip is None else (x > low) & (x < high) & ~skip
@@ -116,9 +118,7 @@ class ContinuousLaw(Law):
         side, argument = self._locate(x)
         special = self._density_at_origin(dps + 10) if exactly(argument) == 0 else None
         if special is None and side == 0:
-            return precision.evaluate(
-                self._density, [single(argument)], dps, self._rtol, log, self._extra_bits
-            )[0]
+            return precision.evaluate(self._density, [single(argument)], dps, self._rtol, log, self._extra_bits)[0]
         if not special or math.isinf(special):
             return precision.constant(math.inf if special else -math.inf if log else 0.0, dps)
         with balls(precision.bits_for(dps + 10)):
@@ -182,17 +182,14 @@ class ContinuousLaw(Law):
         good = 30
         for _ in range(20):
             bits = min(2 * good, goal) + 28
-            (odds,) = precision.tighten(lambda ops, x=x: self._odds(ops, single(x)).balls(), bits)
+            odds = precision.at_row(self._odds, [single(x)], bits, extra=self._extra_bits)
             density = precision.at_row(self._density, [single(x)], max(bits - good, 40))
             with balls(bits + 64):
                 step = (odds.log() - target) * odds / (density * (1 + odds) ** 2)
                 mantissa, exponent = (ball(x) - step).mid().man_exp()
                 x = keep(int(mantissa) * Fraction(2) ** int(exponent))
                 size = abs(ball(x)) + floor
-                correct, certain = (
-                    -float((part / size + arb(2) ** -(2 * goal)).log()) / math.log(2)
-                    for part in (abs(step.mid()), step.rad())
-                )
+                correct, certain = (_bits_below(part, size, 2 * goal) for part in (step.mid(), step.rad()))
                 # Newton's method squares the error, less what a steep law costs it.
                 good = int(min(2 * correct - 20, certain))
                 if good >= goal:

@@ -20,9 +20,7 @@ ATOL = 1e-12
 def absolute(compute: Callable[[Arithmetic], Estimate], dps: int | None) -> Any:
     """One probability, to `ATOL` in float64 or to `dps` significant digits."""
     if dps is not None:
-        return precision.to_mpf(
-            precision.tighten(lambda ops: compute(ops).balls(), precision.bits_for(dps))[0], dps
-        )
+        return precision.to_mpf(precision.tighten(lambda ops: compute(ops).balls(), precision.bits_for(dps))[0], dps)
     for ops in NATIVE:
         with np.errstate(all="ignore"):
             found = compute(ops)

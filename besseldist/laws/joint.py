@@ -93,11 +93,7 @@ class JointLaw(PassageLaw):
             # y = x + 2 z + t keeps the rounding of its terms, and the density is steep in y.
             x = self.x0 * self.x0
             y = np.abs(self._passage.start_square(ops) + offset)
-            lost = (
-                ops.eps
-                * np.minimum(x, np.abs(offset))
-                * (1 / y + abs(self.delta) + (x + y + t) / (2 * self.v))
-            )
+            lost = ops.eps * np.minimum(x, np.abs(offset)) * (1 / y + abs(self.delta) + (x + y + t) / (2 * self.v))
             found.log_error = np.logaddexp(found.log_error, ops.log_size(found.value * lost))
         return found
 
@@ -110,9 +106,7 @@ class JointLaw(PassageLaw):
         y = x + (2 * floats(z) + floats(t))
         close = np.flatnonzero(inside & (np.abs(y) <= 1e-14 * (x + floats(t))))
         start = exact_column(np.array([self.x0], dtype=object))
-        exact = (
-            start * start + 2 * exact_column(z[close].astype(object)) + exact_column(t[close].astype(object))
-        )
+        exact = start * start + 2 * exact_column(z[close].astype(object)) + exact_column(t[close].astype(object))
         y[close] = exact > 0
         return inside & (y > 0)
 
@@ -153,7 +147,7 @@ class JointLaw(PassageLaw):
                 level = repeated(self.v, len(y))
                 return truncated_density(ops, level, time, x[inner], y, self.delta, above=False, square=True)
 
-            length = np.where(floats(edge) > 0, ops.real(t[rows]), last)
+            length: Number = np.where(floats(edge) > 0, ops.real(t[rows]), last)
             guess = np.maximum(self.typical_time() - floats(earliest), self._passage.typical_time() / 100)
             return integrate(integrand, 1 / length, guess, ops)[:, 0]
 

@@ -51,11 +51,7 @@ class PassageLaw(Frozen):
         """Whether `sums` moment series beat the integral. With more digits than that allows, they must."""
         if ops.native:
             return False
-        cut = (
-            None
-            if isinstance(self.x0, str)
-            else moment_series.plan(p, q, self.delta, self.x0, self.v, ops.depth)
-        )
+        cut = None if isinstance(self.x0, str) else moment_series.plan(p, q, self.delta, self.x0, self.v, ops.depth)
         if ops.depth < 2.31 * MAX_INTEGRAL_DPS + 100:
             return cut is not None and sums * cut.work(ops.depth) < 300 * ops.depth**2
         if cut is None:

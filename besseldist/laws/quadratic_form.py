@@ -76,12 +76,7 @@ def read_terms(weights: Any, df: Any, nc: Any, normal_sd: float = 0.0) -> tuple[
 
 def _square(name: str, matrix: Any, size: int | None = None) -> Array:
     square = points(name, matrix, None)
-    if (
-        square.ndim != 2
-        or square.shape[0] != square.shape[1]
-        or size not in (None, len(square))
-        or not square.size
-    ):
+    if square.ndim != 2 or square.shape[0] != square.shape[1] or size not in (None, len(square)) or not square.size:
         wanted = "a square matrix" if size is None else f"a {size} x {size} matrix"
         raise ValueError(f"{name} must be {wanted}, not an array of shape {square.shape}")
     if not np.isfinite(square).all():
@@ -175,9 +170,7 @@ class QuadraticForm(ContinuousLaw):
         weights, vectors = np.linalg.eigh(inner)
         means, linear = vectors.T @ shift, vectors.T @ (root.T @ (form @ fixed))
         bound = np.abs(root.T) @ np.abs(form)
-        kept = np.abs(weights) > noise * max(
-            (bound @ np.abs(root)).max(initial=0), np.abs(weights).max(initial=0)
-        )
+        kept = np.abs(weights) > noise * max((bound @ np.abs(root)).max(initial=0), np.abs(weights).max(initial=0))
         if np.count_nonzero(inner) == np.count_nonzero(np.diag(inner)) and np.count_nonzero(root) <= size:
             kept = weights != 0  # a diagonal form was not rounded, however widely it is spread
         linear[np.abs(linear) <= noise * (bound @ np.abs(fixed)).max(initial=0)] = 0
@@ -189,9 +182,7 @@ class QuadraticForm(ContinuousLaw):
 
     def _key(self) -> tuple[str, ...]:
         size = len(self.weights)
-        columns = (
-            np.broadcast_to(np.asarray(c, dtype=object), size) for c in (self.weights, self.df, self.nc)
-        )
+        columns = (np.broadcast_to(np.asarray(c, dtype=object), size) for c in (self.weights, self.df, self.nc))
         return (*map(literal, columns), literal(self.normal_sd), literal(self.loc))
 
     def _odds(self, ops: Arithmetic, x: Array) -> Estimate:
@@ -227,15 +218,11 @@ class QuadraticForm(ContinuousLaw):
         reach = _REMOTE * self._terms.unit + 2 * abs(self.loc)
         if not x.size or -reach <= x.min() <= x.max() <= reach:
             return x
-        return np.where(
-            np.abs(x) > reach + 2 * abs(self._bulk()[0]) + 1e3 * self._bulk()[1], np.copysign(np.inf, x), x
-        )
+        return np.where(np.abs(x) > reach + 2 * abs(self._bulk()[0]) + 1e3 * self._bulk()[1], np.copysign(np.inf, x), x)
 
     def _moments(self, order: int, ops: Arithmetic) -> tuple[arb, list[arb]]:
         mean, *higher = self._terms.cumulants(order)
         central = [arb(1), arb(0)]
         for n in range(2, order + 1):
-            central.append(
-                sum(math.comb(n - 1, k - 1) * higher[k - 2] * central[n - k] for k in range(2, n + 1))
-            )
+            central.append(sum(math.comb(n - 1, k - 1) * higher[k - 2] * central[n - k] for k in range(2, n + 1)))
         return mean + ball(self.loc), central[1:]

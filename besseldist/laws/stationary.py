@@ -49,9 +49,7 @@ class StationaryModel(Frozen):
     def cov(self) -> Array:
         """The covariance matrix of (beta_hat, tau)."""
         from_errors = self.mean()[1] * (self.kurtosis - 1) if self.variance == "known" else 0.0
-        return np.array(
-            [[1 / self.c, -2 * self.beta], [-2 * self.beta, 4 * self.beta**2 * self.c + from_errors]]
-        )
+        return np.array([[1 / self.c, -2 * self.beta], [-2 * self.beta, 4 * self.beta**2 * self.c + from_errors]])
 
     def to_scipy(self) -> Any:
         """The normal law of tau."""

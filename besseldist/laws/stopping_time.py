@@ -142,10 +142,7 @@ class StoppingTime(Law):
         found = at.probability(ops).minus(earlier, ops)
         late = (before.log_bound(ops) > 0) & (n > first)
         found[late] = (
-            before[late]
-            .reciprocal(ops)
-            .probability(ops)
-            .minus(at[late].reciprocal(ops).probability(ops), ops)
+            before[late].reciprocal(ops).probability(ops).minus(at[late].reciprocal(ops).probability(ops), ops)
         )
         return found
 
@@ -192,12 +189,8 @@ class StoppingTime(Law):
             if not cells.size:
                 return grid[above]
             if grid[cells].max() > _LAST / 4:
-                raise AccuracyError(
-                    "the quantile is too large for float64 to hold every whole number near it"
-                )
-            inner = np.setdiff1d(
-                np.floor(grid[cells, None] + np.outer(np.diff(grid)[cells], [0.25, 0.5, 0.75])), grid
-            )
+                raise AccuracyError("the quantile is too large for float64 to hold every whole number near it")
+            inner = np.setdiff1d(np.floor(grid[cells, None] + np.outer(np.diff(grid)[cells], [0.25, 0.5, 0.75])), grid)
             order = np.argsort(np.r_[grid, inner])
             grid, values = np.r_[grid, inner][order], np.r_[values, self._logit(inner)][order]
 
@@ -223,9 +216,7 @@ class StoppingTime(Law):
         """Every n whose tails are both above exp(-depth)."""
         low, high = self._first_reaching(np.array([-depth, depth]))
         if high - low > limit:
-            raise ValueError(
-                f"the law spreads over {high - low:,.0f} values, and at most {limit:,} can be summed"
-            )
+            raise ValueError(f"the law spreads over {high - low:,.0f} values, and at most {limit:,} can be summed")
         return np.arange(low, high + 1)
 
     def _moments(self, order: int, ops: Arithmetic) -> tuple[arb, list[arb]]:

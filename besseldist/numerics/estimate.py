@@ -64,9 +64,7 @@ class Estimate:
 
     def times(self, factor: Number, ops: Arithmetic) -> "Estimate":
         value = self.value * factor
-        return Estimate(
-            np.broadcast_to(self.scale, value.shape), value, self.log_error + ops.log_size(factor)
-        )
+        return Estimate(np.broadcast_to(self.scale, value.shape), value, self.log_error + ops.log_size(factor))
 
     def times_exp(self, log: Number, ops: Arithmetic) -> "Estimate":
         """The product with exp(log), which may lie far outside float64's range."""

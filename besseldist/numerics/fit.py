@@ -53,9 +53,7 @@ def _to_cells() -> Array:
 def _to_halves() -> Array:
     """From a cell's power coefficients to those of its two halves."""
     powers = range(_CELL_DEGREE + 1)
-    return np.array(
-        [[math.comb(k, j) * (start or j == k) / 2**k for start in (0, 1) for j in powers] for k in powers]
-    )
+    return np.array([[math.comb(k, j) * (start or j == k) / 2**k for start in (0, 1) for j in powers] for k in powers])
 
 
 @dataclass(frozen=True)
@@ -153,7 +151,7 @@ class PiecewiseFit:
 
     def _fit(self, octaves: Array) -> dict[int, Array]:
         pieces: dict[int, list[tuple[int, int, Array]]] = {int(octave): [] for octave in octaves}
-        index = np.zeros(len(octaves), dtype=np.int64)
+        index: Array = np.zeros(len(octaves), dtype=np.int64)
         places = np.r_[_chebyshev_nodes(_NODES), _CHECKS]
         for depth in range(_MAX_DEPTH + 1):
             base = (octaves << _MANTISSA).view(float)[:, None]
@@ -165,7 +163,7 @@ class PiecewiseFit:
             for octave, i, piece in zip(octaves[good], index[good], cells[good], strict=True):
                 pieces[int(octave)].append((depth, int(i), piece))
             again = ~good & np.isfinite(values).any(axis=1)
-            octaves, index = np.repeat(octaves[again], 2), (2 * index[again, None] + [0, 1]).ravel()
+            octaves, index = np.repeat(octaves[again], 2), (2 * index[again, None] + np.arange(2)).ravel()
             if not octaves.size:
                 break
         return {octave: _join(found) for octave, found in pieces.items()}

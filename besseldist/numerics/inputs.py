@@ -203,9 +203,7 @@ def exact_column(column: Array) -> Array:
     """A column on which sums, products and comparisons are exact, if it was read for `dps`."""
     if column.dtype != object:
         return column
-    return np.array(
-        [ratio(x) if isinstance(x, float) and math.isfinite(x) else x for x in column], dtype=object
-    )
+    return np.array([ratio(x) if isinstance(x, float) and math.isfinite(x) else x for x in column], dtype=object)
 
 
 def require(holds: Array, condition: str, **columns: Array) -> None:

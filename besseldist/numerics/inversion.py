@@ -106,17 +106,16 @@ def _midpoint_rule(
             flip = mirrored[rows, None]
             path = np.where(flip, path - 2 * ops.re(path), path)
             weight = np.where(flip, 2 * ops.re(weight) - weight, weight)
-        g = np.add(
-            place[rows, None], b[rows, None] * path, order="F"
-        )  # so that NumPy's inner loops are the long ones
+        g = np.add(place[rows, None], b[rows, None] * path, order="F")  # so that NumPy's inner loops are the long ones
         gv, exponent, factor = transform.integrand(g, rows, ops)
-        terms = ops.exp(gv + exponent - scale[rows, None]) * (factor * b[rows, None]) * weight
-        sizes = ops.size(terms)
+        terms: Number = ops.exp(gv + exponent - scale[rows, None]) * (factor * b[rows, None]) * weight
+        sizes: Number = ops.size(terms)
         if first == 0:
             floor = ops.size(sizes[:, :4].max(axis=1) * ops.exp(ops.real(-ops.depth - 2)))
         # Once the integrand is negligible the contour may as well turn upward, where it stays so.
         alive = np.logical_and.accumulate(~(sizes <= floor[rows, None]), axis=1)
-        terms, sizes = np.where(alive, terms, 0 * ops.i), np.where(alive, sizes, ops.real(0.0))
+        terms = np.where(alive, terms, 0 * ops.i)
+        sizes = np.where(alive, sizes, ops.real(0.0))
         even, odd = terms[:, ::2].sum(axis=1), terms[:, 1::2].sum(axis=1)
         total[rows] += ops.re(even + odd)
         alternating[rows] += ops.im(even - odd)
@@ -130,7 +129,7 @@ def _midpoint_rule(
     log_mass = ops.log_size(mass)
     log_error = log_mass - ops.depth
     if ops.native:
-        hidden = 0.0
+        hidden: Any = 0.0
         if transform.rounding:
             hidden = transform.rounding(saddle.place, ops, *map(floats, transform.columns))
         log_error = np.logaddexp(log_error, ops.log_size(ops.eps * noise + hidden * mass))

@@ -108,9 +108,7 @@ def signed_logs(
     size = len(columns[0])
     if size > _BLOCK:
         blocks = ([column[i : i + _BLOCK] for column in columns] for i in range(0, size, _BLOCK))
-        signs, logs = np.concatenate(
-            [signed_logs(formula, block, rtol, floor, extra) for block in blocks], axis=1
-        )
+        signs, logs = np.concatenate([signed_logs(formula, block, rtol, floor, extra) for block in blocks], axis=1)
         return signs, logs
     signs, logs, rows = np.empty(size), np.empty(size), np.arange(size)
     with np.errstate(all="ignore"):
@@ -125,15 +123,11 @@ def signed_logs(
             if not rows.size:
                 break
         for row in rows:
-            signs[row], logs[row] = _signed_log(
-                formula, [c[row : row + 1] for c in columns], rtol, floor, extra
-            )
+            signs[row], logs[row] = _signed_log(formula, [c[row : row + 1] for c in columns], rtol, floor, extra)
     return signs, logs
 
 
-def _signed_log(
-    formula: Formula, row: Sequence[Array], rtol: float, floor: float, extra: int
-) -> tuple[float, float]:
+def _signed_log(formula: Formula, row: Sequence[Array], rtol: float, floor: float, extra: int) -> tuple[float, float]:
     x = at_row(formula, row, math.ceil(-math.log2(rtol / _MARGIN)), floor, extra)
     with balls(80):
         return (0.0, -math.inf) if x == 0 else (float(x.mid().sgn()), float(abs(x).log()))
@@ -175,17 +169,15 @@ def evaluate(
         signs, found = signed_logs(formula, columns, rtol, -_UNDERFLOW - 1, extra)
         with np.errstate(over="ignore", under="ignore"):
             return signs * np.exp(found) + 0.0
-    result = np.empty(len(columns[0]), dtype=object)
-    for i in range(len(result)):
-        row = [column[i : i + 1] for column in columns]
+    bits = bits_for(dps)
+
+    def precise(row: Sequence[Array]) -> arb:
         if log:
-            (x,) = tighten(
-                lambda ops, row=row: [formula(ops, *row).balls()[0].log()], bits_for(dps), True, extra
-            )
-        else:
-            x = at_row(formula, row, bits_for(dps), extra=extra)
-        result[i] = to_mpf(x, dps)
-    return result
+            return tighten(lambda ops: [formula(ops, *row).balls()[0].log()], bits, True, extra)[0]
+        return at_row(formula, row, bits, extra=extra)
+
+    rows = ([column[i : i + 1] for column in columns] for i in range(len(columns[0])))
+    return np.array([to_mpf(precise(row), dps) for row in rows], dtype=object)
 
 
 def constant(value: float, dps: int | None) -> Any:

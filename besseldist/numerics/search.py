@@ -38,9 +38,7 @@ def minimise(
     for _ in range(_MAX_ROUNDS):
         low, high = lowest[rows], highest[rows]
         h = np.minimum(step[rows], (high - low) / (2 * half))
-        grid = np.minimum(np.maximum(centre[rows], low + half * h), high - half * h)[:, None] + np.outer(
-            h, offsets
-        )
+        grid = np.minimum(np.maximum(centre[rows], low + half * h), high - half * h)[:, None] + np.outer(h, offsets)
         values = np.fmin(f(grid, rows), np.inf)  # NaN counts as high
         best = values.argmin(axis=1)
         each = np.arange(len(rows))

@@ -48,18 +48,15 @@ class _Point:
     def saddles(self, intervals: list[tuple[float, float]]) -> list[_Saddle | None]:
         """The saddle in each interval. The first grids of all of them share one call."""
         guess = 1 - math.log(abs(self.level)) if self.level else 0.0
-        lines = [
-            (low, 1, high - low) if abs(low) <= abs(high) else (high, -1, high - low)
-            for low, high in intervals
-        ]
+        lines = [(low, 1, high - low) if abs(low) <= abs(high) else (high, -1, high - low) for low, high in intervals]
         starts = [min(guess, math.log(length) + 1) if length > 0 else math.nan for _, _, length in lines]
         values = self._exponents(lines, starts, _FIRST_STEP)
         return [self._refine(*found) for found in zip(lines, starts, values, strict=True)]
 
     def _exponents(self, lines: list[tuple[float, int, float]], centres: list[float], step: float) -> Array:
-        anchor, direction, length, centre = np.array(
-            [(*line, s) for line, s in zip(lines, centres, strict=True)]
-        ).T[:, :, None]
+        anchor, direction, length, centre = np.array([(*line, s) for line, s in zip(lines, centres, strict=True)]).T[
+            :, :, None
+        ]
         power = np.exp(centre + step * _OFFSETS)
         beyond = 1 / (1 + power / length)
         distance = power * beyond
@@ -121,14 +118,8 @@ class _Point:
         )
         if transform.rounding:
             error += mass * float(transform.rounding(np.array([saddle.place]), DOUBLE, *self.columns)[0])
-        discretisation = float(
-            np.exp(log_discretisation(np.log(abs((even - odd).imag)), np.log(mass), _STEP))
-        )
-        return (
-            (total, error + discretisation)
-            if discretisation < 10 * error and mass < 30 * abs(total)
-            else None
-        )
+        discretisation = float(np.exp(log_discretisation(np.log(abs((even - odd).imag)), np.log(mass), _STEP)))
+        return (total, error + discretisation) if discretisation < 10 * error and mass < 30 * abs(total) else None
 
 
 def _estimate(scale: float, value: float, error: float) -> Estimate:

@@ -31,9 +31,9 @@ def of_laws(kind: str, laws: Sequence[JointLaw], samples: Sequence[LimitSample] 
     return figure
 
 
-def of_exact_law(*model: Any, **options: Any) -> Figure:
+def of_exact_law(beta: Any, c: Any, x0: Any, **options: Any) -> Figure:
     figure = new_figure()
-    plots.exact_cdfs(*model, figure.add_subplot(), **options)
+    plots.exact_cdfs(beta, c, x0, figure.add_subplot(), **options)
     return figure
 
 
@@ -41,9 +41,7 @@ def of_models(comparisons: Sequence[Comparison]) -> Figure:
     figure = new_figure(12, 3.8)
     for quantity, ax in zip(("mean", "se", "cov"), figure.subplots(1, 3), strict=True):
         plots.models(comparisons, ax, quantity=quantity)
-    figure.suptitle(
-        f"$c$ = {comparisons[0].c:g}, $x_0$ = {comparisons[0].x0}, {comparisons[0].variance} variance"
-    )
+    figure.suptitle(f"$c$ = {comparisons[0].c:g}, $x_0$ = {comparisons[0].x0}, {comparisons[0].variance} variance")
     return figure
 
 

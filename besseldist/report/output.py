@@ -96,22 +96,15 @@ class Table:
     title: str = ""
 
     def numeric_columns(self) -> list[bool]:
-        return [
-            all(row[k] is None or is_numeric(row[k]) for row in self.rows) for k in range(len(self.columns))
-        ]
+        return [all(row[k] is None or is_numeric(row[k]) for row in self.rows) for k in range(len(self.columns))]
 
     def csv(self) -> str:
         text = io.StringIO()
-        csv.writer(text, lineterminator="\n").writerows(
-            map(_csv_cell, row) for row in [self.columns, *self.rows]
-        )
+        csv.writer(text, lineterminator="\n").writerows(map(_csv_cell, row) for row in [self.columns, *self.rows])
         return text.getvalue()
 
     def json(self) -> str:
-        return (
-            json.dumps([jsonable(dict(zip(self.columns, row, strict=True))) for row in self.rows], indent=2)
-            + "\n"
-        )
+        return json.dumps([jsonable(dict(zip(self.columns, row, strict=True))) for row in self.rows], indent=2) + "\n"
 
     def latex(self) -> str:
         def line(row: Sequence[Any]) -> str:
@@ -126,8 +119,7 @@ class Table:
 
         def line(row: Sequence[Any], tag: str) -> str:
             cells = (
-                f"<{tag}{kind}>{html.escape(rounded(cell))}</{tag}>"
-                for kind, cell in zip(classes, row, strict=True)
+                f"<{tag}{kind}>{html.escape(rounded(cell))}</{tag}>" for kind, cell in zip(classes, row, strict=True)
             )
             return f"<tr>{''.join(cells)}</tr>"
 

@@ -12,7 +12,8 @@ from .sampling import limit_sample, resolution_for
 from .summaries import PROBABILITIES, moment_table, quantile_table
 
 _STYLE = """
-body { font: 16px/1.5 system-ui, sans-serif; color: #1c2430; background: #fff; max-width: 60rem; margin: 2rem auto; padding: 0 1rem; }
+body { font: 16px/1.5 system-ui, sans-serif; color: #1c2430; background: #fff; }
+body { max-width: 60rem; margin: 2rem auto; padding: 0 1rem; }
 h1 { font-size: 1.7rem; margin-bottom: 0.2rem; }
 h2 { font-size: 1.2rem; margin-top: 2rem; }
 img { max-width: 100%; height: auto; display: block; margin: auto; }

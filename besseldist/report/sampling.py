@@ -28,9 +28,7 @@ def resolution_for(law: PassageLaw) -> float:
     return max(_STEPS / law.typical_time(), 40 * abs(law.delta))
 
 
-def limit_sample(
-    law: PassageLaw, size: int, seed: Any, progress: Callable[[int], object] | None = None
-) -> LimitSample:
+def limit_sample(law: PassageLaw, size: int, seed: Any, progress: Callable[[int], object] | None = None) -> LimitSample:
     root = resolution_for(law)
     # Of the coefficients that tend to 1 + delta / root, this one gives the series the limit's own variance.
     beta = math.sqrt(1 + 2 * law.delta / root)
@@ -57,8 +55,6 @@ def bridge_areas(y: float, dim: int, steps: int, size: int, seed: Any) -> Array:
     end = np.eye(dim)[0] * math.sqrt(y)
     place, area = np.zeros((size, dim)), np.full(size, y / 2)
     for left in range(steps, 1, -1):
-        place += (end - place) / left + math.sqrt((left - 1) / (left * steps)) * rng.standard_normal(
-            (size, dim)
-        )
+        place += (end - place) / left + math.sqrt((left - 1) / (left * steps)) * rng.standard_normal((size, dim))
         area += (place * place).sum(axis=1)
     return area / steps

@@ -23,9 +23,7 @@ def quantile_table(
     exact = [Fraction(p) for p in probabilities]
     upper = [p for p in exact if p > 0.5]  # from the upper tail, so that 0.999... loses no digits
     lower = [p for p in exact if p <= 0.5]
-    found = dict(
-        zip(lower + upper, [*law.ppf(lower, dps=dps), *law.isf([1 - p for p in upper], dps=dps)], strict=True)
-    )
+    found = dict(zip(lower + upper, [*law.ppf(lower, dps=dps), *law.isf([1 - p for p in upper], dps=dps)], strict=True))
     whole = hasattr(law, "pmf")
     rows: list[list[Any]] = [
         [Exact(text), int(found[p]) if whole else digits_of(found[p], dps)]
@@ -69,9 +67,7 @@ def moment_table(law: JointLaw, dps: int | None = None, sample: LimitSample | No
         z, u = sample.z, sample.u
         joint = [z.mean(), z.var(ddof=1), np.cov(z, u)[0, 1], *(np.mean(z**p * u**q) for p, q in mixed)]
         columns.append(_shape_estimates(u) + joint)
-    return Table(
-        ["moment", "value", "simulated"][: len(columns)], list(zip(*columns, strict=True)), repr(law)
-    )
+    return Table(["moment", "value", "simulated"][: len(columns)], list(zip(*columns, strict=True)), repr(law))
 
 
 def exact_moment_table(law: Law, dps: int) -> Table:

@@ -97,21 +97,15 @@ def _limit_laws(delta: float, x0: float | str, size: int, seed: Any) -> Iterator
         yield draws.check(f"U1: cdf at its {p:.0%} quantile", time.cdf(t), lambda z, u, t=t: u <= t)
     low, middle, high = time.ppf([0.25, 0.5, 0.75])
     t, dt = _rule(middle, high)
-    yield draws.check(
-        "U1: density, third quartile", dt @ time.pdf(t), lambda z, u: (u > middle) & (u <= high)
-    )
+    yield draws.check("U1: density, third quartile", dt @ time.pdf(t), lambda z, u: (u > middle) & (u <= high))
 
     yield draws.check("joint: mean of Z", law.moment(1, 0), lambda z, u: z)
-    covariance = draws.check(
-        "joint: Cov(Z, U)", law.cov()[0, 1], lambda z, u: (z - z.mean()) * (u - u.mean())
-    )
+    covariance = draws.check("joint: Cov(Z, U)", law.cov()[0, 1], lambda z, u: (z - z.mean()) * (u - u.mean()))
     yield _widened(covariance, 2 * (stretch + step / mean))
     yield draws.check("joint: E[Z^2 U]", law.moment(2, 1), lambda z, u: z * z * u)
     yield draws.check("joint: cdf", law.cdf(delta + 0.5, high), lambda z, u: (z <= delta + 0.5) & (u <= high))
     if not isinstance(x0, str):
-        yield draws.check(
-            "joint: E[2 rho U]", law.bessel_moment(1, 1), lambda z, u: (x0 * x0 + 2 * z + u) * u
-        )
+        yield draws.check("joint: E[2 rho U]", law.bessel_moment(1, 1), lambda z, u: (x0 * x0 + 2 * z + u) * u)
         t, dt = _rule(low, high)
         edge = np.clip(-(x0 * x0 + t[:, None]) / 2, delta - 1, delta + 1)
         root, width = _rule(0, np.sqrt(delta + 1 - edge))  # in the root of the distance from the edge
@@ -148,9 +142,7 @@ def _finite_sample_laws(delta: float, x0: float | str, size: int, seed: Any) -> 
     draws = _Draws((run.tau.astype(float),), (4.0,))  # the model leaves out terms of order 1
     yield draws.check("stationary model: mean", stationary.mean()[1], lambda tau: tau)
     yield _widened(
-        draws.check(
-            "stationary model: variance", stationary.cov()[1, 1], lambda tau: (tau - tau.mean()) ** 2
-        ),
+        draws.check("stationary model: variance", stationary.cov()[1, 1], lambda tau: (tau - tau.mean()) ** 2),
         0.01,
     )
 
@@ -162,9 +154,7 @@ def _fixed_sample_laws(delta: float, x0: float | str, size: int, seed: Any) -> I
     for statistic, r in ("t", z / np.sqrt(area)), ("coefficient", z / area):
         law, draws = DickeyFuller(statistic, drift, start), _Draws((r,), (stretch * (np.abs(r) + r.std()),))
         point = law.ppf(0.05)
-        yield draws.check(
-            f"Dickey-Fuller {statistic}: cdf at 5%", law.cdf(point), lambda r, point=point: r <= point
-        )
+        yield draws.check(f"Dickey-Fuller {statistic}: cdf at 5%", law.cdf(point), lambda r, point=point: r <= point)
         yield draws.check(f"Dickey-Fuller {statistic}: mean", law.mean(), lambda r: r)
     draws = _Draws((area,), (2 * stretch * area,))
     yield draws.check("Cox and Llatas: L2'", mse_constants(drift, start)[1], lambda area: 1 / area)
@@ -179,9 +169,7 @@ def _other_laws(delta: float, x0: float | str, size: int, seed: Any) -> Iterator
     yield draws.check("quadratic form: sf at 8", law.sf(8), lambda q: q > 8)
     yield _routes("quadratic form: engine and Imhof", law.sf(8), imhof(8, weights, nc=shifts**2))
     draws = _Draws((bridge_areas(1.5, 3, 100, size, seed),), (1e-3,))
-    yield draws.check(
-        "Bessel bridge: transform", besq.bridge_laplace(1, 0, 1.5, 1, 3), lambda area: np.exp(-area)
-    )
+    yield draws.check("Bessel bridge: transform", besq.bridge_laplace(1, 0, 1.5, 1, 3), lambda area: np.exp(-area))
 
 
 def _series(delta: float, x0: float | str, size: int, seed: Any) -> Iterator[Check]:
@@ -194,12 +182,8 @@ def _series(delta: float, x0: float | str, size: int, seed: Any) -> Iterator[Che
         routes = (getattr(special, name)(*arguments, method=method) for method in ("series", "inversion"))
         yield _routes(f"{name.rstrip('_')}: series and inversion", *routes)
     law = JointLaw(min(max(delta, -4), 4), 0.0 if isinstance(x0, str) else min(abs(x0), 1))
-    yield _routes(
-        "E[2 rho U]: series and inversion", law.bessel_moment(1, 1, "series"), law.bessel_moment(1, 1)
-    )
-    yield _routes(
-        "E[1 / (2 rho)]: series and transform", law.bessel_moment(-1, 0, "series"), law.laplace(0, 0)
-    )
+    yield _routes("E[2 rho U]: series and inversion", law.bessel_moment(1, 1, "series"), law.bessel_moment(1, 1))
+    yield _routes("E[1 / (2 rho)]: series and transform", law.bessel_moment(-1, 0, "series"), law.laplace(0, 0))
 
 
 _GROUPS = (_limit_laws, _finite_sample_laws, _fixed_sample_laws, _other_laws, _series)
@@ -220,14 +204,10 @@ def validate(
     """
     law, seed = JointLaw(delta, x0), whole("seed", seed, 0, 2**53)
     affordable = int(_STEP_BUDGET / (resolution_for(law) * law.typical_time()))
-    size = (
-        max(min(SIZE, affordable), _LEAST_SIZE) if size is None else whole("size", size, _LEAST_SIZE, 10**7)
-    )
+    size = max(min(SIZE, affordable), _LEAST_SIZE) if size is None else whole("size", size, _LEAST_SIZE, 10**7)
     checks: list[Check] = []
     for k, group in enumerate(_GROUPS):
-        checks += group(
-            float(law.delta), law.x0 if isinstance(law.x0, str) else float(law.x0), size, [seed, k]
-        )
+        checks += group(float(law.delta), law.x0 if isinstance(law.x0, str) else float(law.x0), size, [seed, k])
         if progress:
             progress(1)
     assert len(checks) <= _MOST_CHECKS
@@ -236,8 +216,7 @@ def validate(
 
 def as_table(checks: list[Check]) -> Table:
     rows = [
-        [c.name, c.theory, c.simulation, c.standard_error, c.tolerance, "pass" if c.passed else "FAIL"]
-        for c in checks
+        [c.name, c.theory, c.simulation, c.standard_error, c.tolerance, "pass" if c.passed else "FAIL"] for c in checks
     ]
     return Table(["check", "theory", "simulation", "standard error", "tolerance", "verdict"], rows)
 

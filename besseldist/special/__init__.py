@@ -88,9 +88,7 @@ def s(v: Any, mu: Any, nu: Any, t: Any, z: Any, *, method: str = "auto", dps: in
     return _es([*named.values(), np.zeros(len(named["v"]))], method, dps).reshape(shape)[()]
 
 
-def es(
-    v: Any, mu: Any, nu: Any, t: Any, r: Any, z: Any, *, method: str = "auto", dps: int | None = None
-) -> Any:
+def es(v: Any, mu: Any, nu: Any, t: Any, r: Any, z: Any, *, method: str = "auto", dps: int | None = None) -> Any:
     """The inverse at v of lam^mu exp(-r lam - z lam coth(lam t)) / sinh(lam t)^nu.
 
     It needs nu >= 0 and nu t + r + z > 0.
@@ -104,9 +102,7 @@ def es(
     return _es(list(named.values()), method, dps).reshape(shape)[()]
 
 
-def is_(
-    v: Any, nu: Any, t: Any, r: Any, z: Any, w: Any, *, method: str = "auto", dps: int | None = None
-) -> Any:
+def is_(v: Any, nu: Any, t: Any, r: Any, z: Any, w: Any, *, method: str = "auto", dps: int | None = None) -> Any:
     """The inverse at v of (lam / sinh) exp(-r lam - z lam coth) I_nu(2 w lam / sinh), each of lam t.
 
     It needs nu >= -1, t + nu t + r + z > 0 and w >= 0, with w > 0 if -1 < nu < 0.

@@ -16,9 +16,7 @@ def _edge(t: Array, even: Array) -> Array:
 
 
 def es(ops: Arithmetic, v: Array, mu: Array, nu: Array, t: Array, r: Array, z: Array) -> Estimate:
-    def terms(
-        g: Number, ops: Arithmetic, power: Number, nu: Number, t: Number, r: Number, z: Number
-    ) -> Number:
+    def terms(g: Number, ops: Arithmetic, power: Number, nu: Number, t: Number, r: Number, z: Number) -> Number:
         h = Hyperbolic.at(g, t, ops)
         log_power = power * ops.log(h.lam)
         # A positive power of lam is not convex, so it is kept out of the choice of the contour.

@@ -54,9 +54,7 @@ def bessel_rounding(nu: Number, argument: Number) -> Array:
     return DOUBLE.eps * (100 + 2 * order * (np.log1p(order) + np.log1p(floats(argument))))
 
 
-def inversion_rounding(
-    g: Array, ops: Arithmetic, t: Array, nu: Array, z: Array, w: Array, *others: Array
-) -> Array:
+def inversion_rounding(g: Array, ops: Arithmetic, t: Array, nu: Array, z: Array, w: Array, *others: Array) -> Array:
     """The same, for a transform with these columns."""
     return bessel_rounding(nu, np.abs(w * Hyperbolic.at(g + 1e-40j, t, DOUBLE).ratio))
 

@@ -79,5 +79,5 @@ def upper_tail(terms: Terms, q: Array, ops: Arithmetic) -> Estimate:
         return values.sum(), (amplitude * (np.abs(phase) + np.abs(level * x)) + np.abs(values)).sum()
 
     (coarse, _), (fine, size) = rule(order), rule(order + 4)
-    log_error = np.logaddexp.reduce([ops.log_size(fine - coarse), ops.log_size(ops.eps * size), -ops.depth])
+    log_error = np.logaddexp(ops.log_size(abs(fine - coarse) + ops.eps * size), -ops.depth)
     return Estimate(np.zeros(1), np.array([fine + 0.5]), np.array([log_error]))

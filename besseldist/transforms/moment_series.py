@@ -66,9 +66,7 @@ def _majorant(p: int, q: int, delta: float, x: float, v: float, starts: int, dri
         delannoy[row] = np.logaddexp.accumulate(np.logaddexp(above, np.r_[-np.inf, above[:-1]]))
     over_j = np.logaddexp.accumulate(delannoy[:, j] + gammaln(j + 1) - gammaln(m + 1), axis=1)
     half = (j + q - n + 1) / 2
-    reciprocal_gamma = np.where(
-        half >= 0.5, -gammaln(np.maximum(half, 0.5)), gammaln(1 - np.minimum(half, 0.5))
-    )
+    reciprocal_gamma = np.where(half >= 0.5, -gammaln(np.maximum(half, 0.5)), gammaln(1 - np.minimum(half, 0.5)))
     return (
         over_j
         + _log_power(abs(delta) / math.sqrt(2), m)
@@ -141,9 +139,7 @@ def _coefficients(first: int, step: arb, start_step: arb, cut: Cut) -> Array:
     count = first + cut.drifts
     inverse_factorial = np.array([1 / arb.fac_ui(k) for k in range(max(count, cut.starts))], dtype=object)
     gamma = np.array([arb(k + 0.5).gamma() for k in range(count + cut.starts)], dtype=object)
-    in_j = np.array(
-        [arb(0)] * first + [step**j * arb(j + 1).rising(first) for j in range(cut.drifts)], dtype=object
-    )
+    in_j = np.array([arb(0)] * first + [step**j * arb(j + 1).rising(first) for j in range(cut.drifts)], dtype=object)
     in_n = np.array([start_step**n / gamma[n] for n in range(cut.starts)], dtype=object)
     grouped = np.full((cut.drifts + cut.starts - 1, count + cut.starts - 1), arb(0), dtype=object)
     for u in range(cut.starts):

@@ -12,9 +12,7 @@ from .ornstein import bridge_singularity, first_singularity, rates, weighted
 from .passage import area_density, end_square
 
 
-def pair_density(
-    ops: Arithmetic, y: Number, v: Number, z: Number, t: Number, x: Number, delta: float
-) -> Estimate:
+def pair_density(ops: Arithmetic, y: Number, v: Number, z: Number, t: Number, x: Number, delta: float) -> Estimate:
     """The density of (X_t^2, A_t) at (y, v), where z = (y - x - t) / 2 is given too, unrounded.
 
     This is Jin and Nagai's Lemma 1 in dimension 1, where I_(-1/2) is a cosh, times the Girsanov tilt.
@@ -50,9 +48,7 @@ def pair_density(
         moving = high * np.minimum(np.abs(u), np.abs(1 - u)) * np.maximum(1, -np.log(np.abs(u) + 1e-300))
         return ops.eps * (np.abs(linear) / 2 + np.abs(slow * miss) * (np.abs(miss) / 2 + 2 * moving))
 
-    transform = Transform(
-        terms, v, (t, low, high, sign * rise), bridge_singularity(t, delta), rounding=rounding
-    )
+    transform = Transform(terms, v, (t, low, high, sign * rise), bridge_singularity(t, delta), rounding=rounding)
     return invert(transform, ops).times_exp(-ops.log(8 * ops.pi * y) / 2, ops)
 
 
@@ -89,9 +85,7 @@ def _pieces(
         top[narrow] = -mu[narrow] * mu[narrow] / 2
         for piece in pieces:
             piece[narrow] = 0
-        pieces[0][narrow] = (
-            heights @ (rule * nodes**2) * (b * b + 0 * s)[narrow] if square else heights @ rule
-        )
+        pieces[0][narrow] = heights @ (rule * nodes**2) * (b * b + 0 * s)[narrow] if square else heights @ rule
     return law.log_mass + top, pieces, far
 
 

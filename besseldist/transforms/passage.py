@@ -99,9 +99,7 @@ class Passage:
             drifting = 2 * root - 2 * self.delta * self.v
             return drifting - x if drifting > x + root else self.v / (x + root)
         unforced = self.v / (x + root / 2)
-        return min(
-            unforced, math.log1p(2 * self.delta * unforced * (1 + self.delta * root)) / (2 * self.delta)
-        )
+        return min(unforced, math.log1p(2 * self.delta * unforced * (1 + self.delta * root)) / (2 * self.delta))
 
     def _at(self, ops: Arithmetic, t: Number) -> tuple[Number, Number, Number | None, float]:
         x = None if self.stationary else np.full(len(t), self.start_square(ops))

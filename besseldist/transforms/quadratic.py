@@ -83,17 +83,13 @@ def _transform(terms: Terms, q: Array, sign: int, ops: Arithmetic) -> Transform:
 
     def rounding(g: Array, ops: Arithmetic) -> Array:
         """Terms of opposite signs cancel in the exponent."""
-        sizes = terms.summed(
-            lambda z, df, nc: np.abs(z / (1 + z)) * (df + nc / (1 + z)), 2 * sign * g, DOUBLE
-        )
+        sizes = terms.summed(lambda z, df, nc: np.abs(z / (1 + z)) * (df + nc / (1 + z)), 2 * sign * g, DOUBLE)
         return ops.eps * (sizes + (normal_sd * g) ** 2)
 
     w, df, nc, normal_sd = terms.scaled(DOUBLE)
     level = ops.real(q) / (sign * terms.unit)
     extremes = (terms.greatest, -terms.least)[::sign]
-    lower, upper = (
-        side * (terms.unit / w / 2 if w else math.inf) for side, w in zip((-1, 1), extremes, strict=True)
-    )
+    lower, upper = (side * (terms.unit / w / 2 if w else math.inf) for side, w in zip((-1, 1), extremes, strict=True))
     if terms.normal_sd:  # it keeps the saddle within this reach, which stands in for a missing edge
         reach = 10 * (np.abs(floats(level)) + np.abs(w) @ (df + nc) + normal_sd) / normal_sd / normal_sd
         reach = np.minimum(reach, 1e300)

@@ -25,8 +25,7 @@ def area_moment(p: int, k: float, delta: float, x0: float | str, ops: Arithmetic
     if centre:
         shift = ball(centre)
         terms = (
-            math.comb(p, i) * (-shift) ** (p - i) * area_moment(i, k - p + i, delta, x0, ops)
-            for i in range(p + 1)
+            math.comb(p, i) * (-shift) ** (p - i) * area_moment(i, k - p + i, delta, x0, ops) for i in range(p + 1)
         )
         return sum(terms, arb(0))
     if k == 0:
@@ -94,9 +93,7 @@ class Ratio:
 
     def _part(self, ops: Arithmetic, r: Array, part: str) -> Estimate:
         if not isinstance(self.x0, str):
-            return self._given_start(
-                ops, ops.real(r), np.full(len(r), ops.real(self.x0) * ops.real(self.x0)), part
-            )
+            return self._given_start(ops, ops.real(r), np.full(len(r), ops.real(self.x0) * ops.real(self.x0)), part)
         return over_stationary_start(
             lambda ops, x, excess, rows: self._given_start(ops, ops.real(r[rows]), x, part),
             np.zeros(len(r)),

@@ -54,14 +54,10 @@ def _first_singularity(m: float, b: float, stationary: bool) -> float:
 
 def odds(m: Array, level: float, beta: float, start: float | None, ops: Arithmetic) -> Estimate:
     """P(sum < level) / P(sum >= level), for each number of steps m."""
-    transform = Transform(
-        lambda g, ops, m: (log_transform(g, m, beta, start, ops), 1), repeated(level, len(m)), (m,)
-    )
+    transform = Transform(lambda g, ops, m: (log_transform(g, m, beta, start, ops), 1), repeated(level, len(m)), (m,))
 
     def edge(rows: Array) -> Array:
-        return np.array(
-            [_first_singularity(steps, abs(beta), start is None) for steps in floats(m[rows]).tolist()]
-        )
+        return np.array([_first_singularity(steps, abs(beta), start is None) for steps in floats(m[rows]).tolist()])
 
     return tail_odds(transform, edge, ops)
 
@@ -76,9 +72,7 @@ def eigen_terms(m: int, beta: float, start: float | None, ops: Arithmetic) -> Te
     b, size = abs(ops.real(beta)), m + (start is None)
     first = ops.sqrt((1 - b) * (1 + b)) if start is None else ops.real(1.0)
     diagonal = np.r_[first, ops.real(np.ones(size - 1))]
-    vectors = tridiagonal_eigenvectors(
-        diagonal * diagonal + np.r_[0, [b * b] * (size - 1)], -b * diagonal[:-1], ops
-    )
+    vectors = tridiagonal_eigenvectors(diagonal * diagonal + np.r_[0, [b * b] * (size - 1)], -b * diagonal[:-1], ops)
     # |B'v|^2 has more digits than the solver's small eigenvalues. An explosive series has one eigenvalue
     # that is smaller still, and the determinant gives that.
     images = diagonal[:, None] * vectors

@@ -31,9 +31,7 @@ def _in_order(series: Any, numbers: Any, duplicates: str | None, notices: list[s
             f"of each date with {option('duplicates')}"
         )
     if repeated.any():
-        notices.append(
-            f"Dropped {repeated.sum()} of the rows with a repeated date, keeping the {duplicates} of each."
-        )
+        notices.append(f"Dropped {repeated.sum()} of the rows with a repeated date, keeping the {duplicates} of each.")
     series = series[~repeated]
     if not series.index.is_monotonic_increasing:
         order = "newest first" if series.index.is_monotonic_decreasing else "out of order"
@@ -110,9 +108,7 @@ def read_series(
 
     rows = np.flatnonzero(~np.isnan(values))
     if not rows.size:
-        raise ReadError(
-            f"the column {table.names[value]!r} has no values; choose another with {option('column')}"
-        )
+        raise ReadError(f"the column {table.names[value]!r} has no values; choose another with {option('column')}")
     if empty := len(values) - len(rows):
         notices.append(f"Skipped {empty:,} row{'s' * (empty > 1)} with no value.")
     if log and (values[rows] <= 0).any():
@@ -120,9 +116,7 @@ def read_series(
             f"{table.where(rows[np.argmax(values[rows] <= 0)], value)} is not positive, so it has no logarithm"
         )
     name = table.names[value] if table.named else None
-    series = pd.Series(
-        np.log(values[rows]) if log else values[rows], name=f"log {name}" if log and name else name
-    )
+    series = pd.Series(np.log(values[rows]) if log else values[rows], name=f"log {name}" if log and name else name)
     if time:
         series.index = read_time(table, time, rows, dayfirst, date_format, notices)
         series.index.name = table.names[time[0]] if table.named and len(time) == 1 else None

@@ -5,29 +5,12 @@ import re
 import unicodedata
 from typing import Any
 
-MISSING = frozenset(
-    ["", ".", "..", "...", "\u2026", "-", "--", "---", "\u2013", "\u2014", ":", "?", "\\n", "<na>"]
-    + [
-        "na",
-        "n/a",
-        "n.a.",
-        "n.a",
-        "#n/a",
-        "#na",
-        "#nv",
-        "nan",
-        "null",
-        "none",
-        "nil",
-        "nd",
-        "n.d.",
-        "missing",
-    ]
-)
+_MARKS = ". .. ... \u2026 - -- --- \u2013 \u2014 : ? \\n <na> #n/a #na #nv"
+_WORDS = "na n/a n.a. n.a nan null none nil nd n.d. missing"
+MISSING = frozenset(["", *_MARKS.split(), *_WORDS.split()])
 _SIGNS = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2019": "'"})
-_ORNAMENTS = re.compile(
-    r"^(?:US|R|C|A)?[$\u20ac\u00a3\u00a5\u20b9] ?| ?[$\u20ac\u00a3\u00a5\u20b9%]$|^(?:USD|EUR|GBP|CHF) ?| ?(?:USD|EUR|GBP|CHF)$"
-)
+_CURRENCY = "[$\u20ac\u00a3\u00a5\u20b9]|USD|EUR|GBP|CHF"
+_ORNAMENTS = re.compile(f"^(?:US|R|C|A)?(?:{_CURRENCY}) ?| ?(?:{_CURRENCY}|%)$")
 _PATTERNS = {
     decimal: re.compile(
         rf"(?P<whole>[1-9]\d{{0,2}}(?P<mark>[{other} '])\d{{3}}(?:(?P=mark)\d{{3}})*|[1-9]\d?(?:,\d\d)+,\d{{3}}|\d*)"
@@ -74,9 +57,8 @@ def to_number(cell: Any, decimal: str) -> float | None:
     found = _PATTERNS[decimal].fullmatch(_ORNAMENTS.sub("", text))
     if not found or not (found["whole"] or found["fraction"]) or decimal in found["whole"]:
         return None
-    value = sign * float(
-        f"{''.join(filter(str.isdigit, found['whole'])) or 0}.{found['fraction'] or 0}e{found['power'] or 0}"
-    )
+    whole = "".join(filter(str.isdigit, found["whole"]))
+    value = sign * float(f"{whole or 0}.{found['fraction'] or 0}e{found['power'] or 0}")
     return value if math.isfinite(value) else None
 
 

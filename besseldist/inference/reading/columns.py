@@ -41,9 +41,7 @@ def _decimal_mark(table: Table, k: int, rows: list[int], separator: str | None) 
     ]
     if not doubtful:
         return (
-            ","
-            if any(to_number(cell, ".") is None and to_number(cell, ",") is not None for _, cell in cells)
-            else "."
+            "," if any(to_number(cell, ".") is None and to_number(cell, ",") is not None for _, cell in cells) else "."
         )
 
     # Every marked value is like 1,234 or 1.234. Two marks in one value, or the other columns, may settle it.
@@ -58,20 +56,15 @@ def _decimal_mark(table: Table, k: int, rows: list[int], separator: str | None) 
     if "." in table.rows[doubtful[0]][k] and separator != ";" and not (hundreds and wide):
         return "."
     raise ReadError(
-        f"in {table.where(doubtful[0], k)} the mark could be for decimals or for thousands; give the decimal mark with {option('decimal')}"
+        f"in {table.where(doubtful[0], k)} the mark could be for decimals or for thousands; "
+        f"give the decimal mark with {option('decimal')}"
     )
 
 
-def read_values(
-    table: Table, k: int, separator: str | None, decimal: str | None, missing: Collection[Any]
-) -> Array:
+def read_values(table: Table, k: int, separator: str | None, decimal: str | None, missing: Collection[Any]) -> Array:
     """The column as floats, with NaN where a value is marked as missing."""
     cells, marks = table.column(k), {str(mark).strip().casefold() for mark in missing}
-    rows = [
-        i
-        for i, cell in enumerate(cells)
-        if not (is_missing(cell) or (marks and str(cell).casefold() in marks))
-    ]
+    rows = [i for i, cell in enumerate(cells) if not (is_missing(cell) or (marks and str(cell).casefold() in marks))]
     decimal = decimal or _decimal_mark(table, k, rows, separator)
     values = np.full(len(cells), np.nan)
     for i in rows:
@@ -141,9 +134,7 @@ def _counted_time(table: Table, columns: list[int], rows: Array) -> Any:
     """Time from numbers: one column, or a year with its quarter, or its month and perhaps its day."""
     parts = {}
     for k in columns:
-        role = next(
-            (word for word in ("year", "quarter", "month", "day") if word in table.names[k].casefold()), k
-        )
+        role = next((word for word in ("year", "quarter", "month", "day") if word in table.names[k].casefold()), k)
         numbers = [dates.part_of_date(table.rows[i][k], role) for i in rows]
         if None in numbers:
             raise _not_a_date(table, rows[numbers.index(None)], k)
@@ -153,9 +144,7 @@ def _counted_time(table: Table, columns: list[int], rows: Array) -> Any:
     frequency = "Q" if "month" not in parts else None if "day" in parts else "M"
     if "year" not in parts or not {"quarter", "month"} & set(parts):
         names = ", ".join(repr(table.names[k]) for k in columns)
-        raise ReadError(
-            f"several columns could give the time; choose one of {names} with {option('date_column')}"
-        )
+        raise ReadError(f"several columns could give the time; choose one of {names} with {option('date_column')}")
     month = parts["month"] if "month" in parts else 3 * parts["quarter"] - 2
     index = pd.DatetimeIndex(
         pd.to_datetime({"year": parts["year"], "month": month, "day": parts.get("day", 1)}, errors="coerce")

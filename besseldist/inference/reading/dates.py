@@ -40,9 +40,7 @@ TIME = re.compile(_TIME, re.IGNORECASE)
 _WITH_TIME = re.compile(rf"(.+?)(?:,? +|(?<=\d)t){_TIME}")
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +")
 _FILLER = re.compile(r"(?<=\d)(?:st|nd|rd|th|er)\b|\b(?:de|of)\b|[\u5e74\u6708\u65e5]")
-_QUARTER = re.compile(
-    r"(?P<year>\d{4})[-:/ ]?q(?P<q>[1-4])|(?:q(?P<q2>[1-4])|(?P<q3>[1-4])q)[-:/ ]?(?P<year2>\d{4})"
-)
+_QUARTER = re.compile(r"(?P<year>\d{4})[-:/ ]?q(?P<q>[1-4])|(?:q(?P<q2>[1-4])|(?P<q3>[1-4])q)[-:/ ]?(?P<year2>\d{4})")
 _WEEK = re.compile(r"(\d{4})-?w(\d\d)")
 _SHAPE = re.compile(r"[a-z0-9]+(?:[-/., ]+[a-z0-9]+){1,2}\.?")
 
@@ -121,9 +119,7 @@ def parse(cell: Any, date_format: str | None = None) -> Parsed | None:
     """The cell as a date, or None. A bare number is never one here."""
     if isinstance(cell, dt.date):
         return _certain(
-            cell.replace(tzinfo=None)
-            if isinstance(cell, dt.datetime)
-            else dt.datetime(cell.year, cell.month, cell.day)
+            cell.replace(tzinfo=None) if isinstance(cell, dt.datetime) else dt.datetime(cell.year, cell.month, cell.day)
         )
     try:
         if date_format:
@@ -132,9 +128,7 @@ def parse(cell: Any, date_format: str | None = None) -> Parsed | None:
             return None
         if len(cell) in (10, 19) and cell[4] == cell[7] == "-":
             return _certain(dt.datetime.fromisoformat(cell))
-        text = "".join(
-            c for c in unicodedata.normalize("NFKD", cell.casefold()) if not unicodedata.combining(c)
-        )
+        text = "".join(c for c in unicodedata.normalize("NFKD", cell.casefold()) if not unicodedata.combining(c))
         text, elapsed = _WEEKDAY.sub("", text), dt.timedelta()
         if found := _WITH_TIME.fullmatch(text):
             text, elapsed = found[1], _clock(*found.groups()[1:])
@@ -146,13 +140,9 @@ def parse(cell: Any, date_format: str | None = None) -> Parsed | None:
     )
 
 
-def _choose_reading(
-    dates: Sequence[Parsed], where: Sequence[str], dayfirst: bool | None, notices: list[str]
-) -> Any:
+def _choose_reading(dates: Sequence[Parsed], where: Sequence[str], dayfirst: bool | None, notices: list[str]) -> Any:
     allowed = ["day", "month"] if dayfirst is None else ["day" if dayfirst else "month"]
-    failures = {
-        first: next((i for i, d in enumerate(dates) if first not in d.readings), None) for first in allowed
-    }
+    failures = {first: next((i for i, d in enumerate(dates) if first not in d.readings), None) for first in allowed}
     moments = {
         first: pd.DatetimeIndex(np.array([d.readings[first] for d in dates], dtype="datetime64[us]"))
         for first, failure in failures.items()
@@ -177,18 +167,14 @@ def _choose_reading(
         ["month", "day"],
         key=lambda first: gaps[first].std() / max(gaps[first].mean(), 1) if gaps[first].size else 0,
     )
-    notices.append(
-        f"The dates could have the day or the month first, in the same order, and were read with the {first} first."
-    )
+    notices.append(f"The dates were read with the {first} first. The other reading gives the same order.")
     return moments[first]
 
 
 def to_index(dates: Sequence[Parsed], where: Sequence[str], dayfirst: bool | None, notices: list[str]) -> Any:
     """One pandas index for a column of dates. `where` describes each, for messages."""
     index = _choose_reading(dates, where, dayfirst, notices)
-    if any(date.short_year for date in dates) and not (
-        index.is_monotonic_increasing or index.is_monotonic_decreasing
-    ):
+    if any(date.short_year for date in dates) and not (index.is_monotonic_increasing or index.is_monotonic_decreasing):
         steps = np.sign(np.diff(index.asi8))
         raise ReadError(
             f"the years have two digits and {where[1 + int((steps == -np.sign(steps.sum() + 0.5)).argmax())]} is out of "

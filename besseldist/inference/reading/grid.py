@@ -16,7 +16,7 @@ from typing import Any
 import pandas as pd
 
 from . import dates
-from .cells import is_number, tidy
+from .cells import is_number, looks_numeric, tidy
 from .problems import ReadError, option
 
 MAX_BYTES = 500_000_000
@@ -65,9 +65,7 @@ def _decode(data: bytes, encoding: str | None, notices: list[str]) -> str:
         raise ReadError(f"there is no encoding called {encoding!r}") from None
     except UnicodeError:
         if known:
-            raise ReadError(
-                f"the file is not valid {known}; name its encoding with {option('encoding')}"
-            ) from None
+            raise ReadError(f"the file is not valid {known}; name its encoding with {option('encoding')}") from None
         text = data.decode("cp1252", errors="replace")
         notices.append(
             f"The file is not UTF-8 and was read as Windows-1252. If names look wrong, set {option('encoding')}."
@@ -75,6 +73,11 @@ def _decode(data: bytes, encoding: str | None, notices: list[str]) -> str:
     if "\0" in text.rstrip("\0"):
         raise ReadError("the file is neither text nor an xlsx workbook; save it as CSV or xlsx")
     return text.rstrip("\0")
+
+
+def _swallows_rows(cells: list[str]) -> bool:
+    """Whether a cell of several lines holds rows of data, as it does after a quote that is never closed."""
+    return any(looks_numeric(line) for cell in cells for line in cell.split("\n")[1:])
 
 
 def _split(lines: list[str], separator: str) -> list[tuple[int, list[str]]]:
@@ -88,12 +91,7 @@ def _split(lines: list[str], separator: str) -> list[tuple[int, list[str]]]:
     try:
         for cells in reader:
             records.append((done + 1, cells))
-            # A quote that is never closed swallows the rows after it.
-            if (
-                reader.line_num - done > 1
-                and any(sum(c.isdigit() for c in part) > 3 for cell in cells for part in cell.split("\n")[1:])
-                and (reader.line_num == len(lines) or reader.line_num - done > 5)
-            ):
+            if reader.line_num - done > 1 and _swallows_rows(cells):
                 raise csv.Error
             done = reader.line_num
     except csv.Error:
@@ -126,9 +124,7 @@ def _find_separator(lines: list[str], decimal: str | None) -> str:
     # A line such as 4132,20 or 4 132 is one number, or two.
     whole = [line for line in sample if _stray_digits(line, "") == 0]
     first = next(
-        i
-        for i, line in enumerate(filled)
-        if _stray_digits(line[:5000], "") == 0 and any(c.isdigit() for c in line)
+        i for i, line in enumerate(filled) if _stray_digits(line[:5000], "") == 0 and any(c.isdigit() for c in line)
     )
     if 10 * len(whole) < 9 * len(sample) - 30:
         return best
@@ -171,9 +167,7 @@ def _workbook(data: bytes, sheet: str | int | None) -> list[tuple[int, list[Any]
         names = names or [name for k, name in enumerate(sheets, 1) if str(k) == str(sheet)]
     if len(names) != 1:
         cause = f"there is no sheet {sheet!r}" if sheet is not None else "several sheets hold numbers"
-        raise ReadError(
-            f"{cause}; choose one of {', '.join(map(repr, names or sheets))} with {option('sheet')}"
-        )
+        raise ReadError(f"{cause}; choose one of {', '.join(map(repr, names or sheets))} with {option('sheet')}")
     return list(enumerate(sheets[names[0]], 1))
 
 

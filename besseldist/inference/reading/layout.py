@@ -12,10 +12,9 @@ from .cells import is_missing, is_number, looks_numeric, to_number
 from .grid import Grid
 from .problems import ReadError, option
 
-_TIME_NAME = re.compile(
-    r"(.*[ _.])?(date|datetime|time|timestamp|year|yr|quarter|month|week|day|period|datum|jahr|zeit|fecha|ann[e\u00e9]e)|t|obs|yyyy\w*",
-    re.IGNORECASE,
-)
+_TIME_WORDS = "date|datetime|time|timestamp|year|yr|quarter|month|week|day|period|datum|jahr|zeit|fecha|ann[e\u00e9]e"
+_TIME_NAME = re.compile(rf"(.*[ _.])?({_TIME_WORDS})|t|obs|yyyy\w*", re.IGNORECASE)
+_DATE_LIKE = re.compile(r"(?<!\d)(1[6-9]|20)\d\d(?!\d)|\d\d?[-/.]\w{1,4}[-/.]\d")
 _SUMMARY = re.compile(
     r"(grand )?(totals?|sum|summe|gesamt|mean|average|avg|count|min|max|median|std|sd)\b", re.IGNORECASE
 )
@@ -67,9 +66,7 @@ def date_columns(rows: list[list[Any]], width: int, date_format: str | None) -> 
     """The columns of written dates, judged on the rows that hold a number."""
     sample = [row for row in rows[:: max(1, len(rows) // 300)] if any(map(is_number, row))]
     return [
-        k
-        for k in range(width)
-        if _share([row[k] for row in sample], lambda cell: dates.parse(cell, date_format)) > 0.5
+        k for k in range(width) if _share([row[k] for row in sample], lambda cell: dates.parse(cell, date_format)) > 0.5
     ]
 
 
@@ -77,18 +74,14 @@ def _extent(grid: Grid, width: int, date_format: str | None) -> tuple[int, int]:
     """The first row of observations, and the one after the last."""
     rows = grid.rows
     dated = date_columns(rows, width, date_format)[:1]
-    numeric = [
-        k for k in range(width) if k not in dated and _share([row[k] for row in rows], is_number) > 0.5
-    ]
+    numeric = [k for k in range(width) if k not in dated and _share([row[k] for row in rows], is_number) > 0.5]
     keys = dated or numeric or range(width)
 
     def belongs(row: list[Any]) -> bool:
         if dated:
             return bool(dates.parse(row[dated[0]], date_format))
         labels = [cell for cell in row if isinstance(cell, str) and _SUMMARY.match(cell)]
-        return not labels and (
-            is_number(row[keys[0]]) or all(is_number(row[k]) or is_missing(row[k]) for k in keys)
-        )
+        return not labels and (is_number(row[keys[0]]) or all(is_number(row[k]) or is_missing(row[k]) for k in keys))
 
     core = (i for i in range(len(rows)) if belongs(rows[i]) and any(map(is_number, rows[i])))
     first = next(core, None)
@@ -99,15 +92,13 @@ def _extent(grid: Grid, width: int, date_format: str | None) -> tuple[int, int]:
     def continues(row: list[Any]) -> bool:
         """A row beside the table that is an observation, even a damaged one, and not a title or a footer."""
         if dated and belongs(row):
-            return any(cell != "" for k, cell in enumerate(row) if k != dated[0]) or len(row) > 1
+            return True
         if dated:
             key = row[dated[0]]
             return (is_missing(key) or looks_numeric(key)) and any(is_number(row[k]) for k in numeric)
         if any(isinstance(cell, str) and _SUMMARY.match(cell) for cell in row):
             return False
-        return all(is_missing(row[k]) or looks_numeric(row[k]) for k in keys) and any(
-            row[k] != "" for k in keys
-        )
+        return all(is_missing(row[k]) or looks_numeric(row[k]) for k in keys) and any(row[k] != "" for k in keys)
 
     while first > 0 and continues(rows[first - 1]):
         first -= 1
@@ -134,15 +125,11 @@ def _name_columns(table: Table, separator: str | None, dated: list[int]) -> None
 
     def merit(row: list[Any]) -> tuple[int, bool]:
         over_time = str(row[dated[0]]) if dated else ""
-        return len({row[k] for k in values if row[k] != ""}), over_time == "" or bool(
-            _TIME_NAME.fullmatch(over_time)
-        )
+        return len({row[k] for k in values if row[k] != ""}), over_time == "" or bool(_TIME_NAME.fullmatch(over_time))
 
     header = max(table.above[::-1], key=merit, default=[""] * table.width)
     table.named = any(header[k] != "" for k in values) or (bool(table.above) and _filled_width(header) > 1)
-    table.names = [
-        str(header[k]) if table.named and header[k] != "" else str(k + 1) for k in range(table.width)
-    ]
+    table.names = [str(header[k]) if table.named and header[k] != "" else str(k + 1) for k in range(table.width)]
     if table.named and separator is not None:
         # An unquoted comma in 4,132.20 or 4132,20 adds a cell, and would shift or cut the value.
         limit = max(map(_filled_width, table.above))
@@ -192,8 +179,17 @@ def counts_time(table: Table, k: int) -> bool:
     steps = np.diff(values)
     if 1e7 < values.min() <= values.max() < 3e7 and hasattr(dates.from_numbers(values), "year"):
         return True
-    monotone = np.all(steps > 0) or np.all(steps < 0)
+    years = values.min() >= 1000 and values.max() < 3000
+    monotone = np.all(steps > 0) or (years and np.all(steps < 0))
     return bool(monotone and np.median(np.abs(steps)) == 1)
+
+
+def _may_be_dates(table: Table, k: int) -> bool:
+    """Whether a column of text seems to tell the time. If it cannot then be read, the file's order is in doubt."""
+    cells = table.column(k)
+    if _TIME_NAME.fullmatch(table.names[k]):
+        return _share(cells, bool) > 0
+    return _share(cells, lambda cell: _DATE_LIKE.search(str(cell))) > 0.8 and 2 * len(set(cells)) > len(cells)
 
 
 def choose_columns(
@@ -212,27 +208,16 @@ def choose_columns(
         time = [k for k in numeric if k != value and counts_time(table, k)] if len(numeric) > 1 else []
         # A row counter gives way to a column that is named as a time.
         time = [k for k in time if _TIME_NAME.fullmatch(table.names[k])] or time
-        unread = [
-            k
-            for k in range(table.width)
-            if k not in numeric and k != value and _TIME_NAME.fullmatch(table.names[k])
-        ]
-        time = time + [k for k in unread if _share(table.column(k), bool)]
+        time += [k for k in range(table.width) if k not in numeric and k != value and _may_be_dates(table, k)]
     if value is None:
         others = [k for k in numeric if k not in time]
-        if len(others) > 1:
-            others = [
-                k
-                for k in others
-                if not ((counts_time(table, k) and k == 0) or (dated and _TIME_NAME.fullmatch(table.names[k])))
-            ] or others
+        if len(others) > 1:  # a row counter, or a year beside the date, is not what the user is after
+            others = [k for k in others if not counts_time(table, k)] or others
         if len(others) != 1:
             cause = "several columns hold numbers" if others else "no column holds numbers"
             names = ", ".join(repr(table.names[k]) for k in others or range(table.width))
             raise ReadError(f"{cause}; choose one of {names} with {option('column')}")
         value = others[0]
     if value in time:
-        raise ReadError(
-            f"the column {table.names[value]!r} holds the dates; choose the values with {option('column')}"
-        )
+        raise ReadError(f"the column {table.names[value]!r} holds the dates; choose the values with {option('column')}")
     return value, time

@@ -28,9 +28,7 @@ def density_grid(law: JointLaw, count: int = 120) -> tuple[Array, Array, Array]:
         mean, square = law.bessel_moment(1, 0), law.bessel_moment(2, 0)
         edge = -(law.x0**2 + t) / 2
         low = np.maximum(low, edge)
-        high = np.maximum(
-            np.minimum(high, edge + (mean + 9 * math.sqrt(square - mean**2)) / 2), low + spread / 1000
-        )
+        high = np.maximum(np.minimum(high, edge + (mean + 9 * math.sqrt(square - mean**2)) / 2), low + spread / 1000)
     z = low + (high - low) * np.linspace(0, 1, count) ** (1.5 if fixed else 1)
     t = np.broadcast_to(t, z.shape)
     return z, t, law.pdf(z, t)
@@ -85,9 +83,7 @@ def contours(
     The region outside the support is shaded. `samples` holds an array of (z, u) pairs for each law.
     """
     laws, ax = several(laws), axes_or_new(ax)
-    levels = sorted(
-        {float(parameter("levels", p, at_least=0.01, at_most=0.999)) for p in levels}, reverse=True
-    )
+    levels = sorted({float(parameter("levels", p, at_least=0.01, at_most=0.999)) for p in levels}, reverse=True)
     samples = [] if samples is None else [samples] if np.ndim(samples[0]) == 1 else samples
     corners, drawn = [], []
     for k, law in enumerate(laws):

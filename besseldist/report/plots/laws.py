@@ -20,7 +20,8 @@ _QUANTITIES = {"mean": r"E $\tau$", "se": r"SE $\tau$", "cov": r"Cov($\hat\beta$
 def _grid(law: Any, low: float, high: float) -> Array:
     """Points over the common range, with more of them where this law has its mass."""
     count = 300 if isinstance(law, U1) else 30
-    points = np.union1d(np.linspace(low, high, count), np.linspace(*law.interval(0.998), count))
+    first, last = law.interval(0.998)
+    points = np.union1d(np.linspace(low, high, count), np.linspace(first, last, count))
     return np.unique(np.round(points)) if hasattr(law, "pmf") else points
 
 
@@ -33,12 +34,8 @@ def _curves(laws: Any, ax: Axes | None, samples: Any, cumulative: bool) -> Axes:
     for k, law in enumerate(laws):
         x, whole = _grid(law, low, high), hasattr(law, "pmf")
         if k < len(samples):
-            edges = np.linspace(*ends[k], 50)
-            edges = (
-                np.arange(ends[k, 0] - 0.5, ends[k, 1] + 1, math.ceil(edges[1] - edges[0]) or 1)
-                if whole
-                else edges
-            )
+            edges = np.linspace(ends[k, 0], ends[k, 1], 50)
+            edges = np.arange(ends[k, 0] - 0.5, ends[k, 1] + 1, math.ceil(edges[1] - edges[0]) or 1) if whole else edges
             shares = np.histogram(samples[k], np.r_[-np.inf, edges])[0] / len(samples[k])
             label = "simulated" if k == 0 else None
             if cumulative:
@@ -52,9 +49,7 @@ def _curves(laws: Any, ax: Axes | None, samples: Any, cumulative: bool) -> Axes:
                     label=label,
                 )
             else:
-                ax.stairs(
-                    shares[1:] / np.diff(edges), edges, fill=True, color=colour(k), alpha=0.2, label=label
-                )
+                ax.stairs(shares[1:] / np.diff(edges), edges, fill=True, color=colour(k), alpha=0.2, label=label)
         y = law.cdf(x) if cumulative else law.pmf(x) if whole else law.pdf(x)
         ax.plot(
             x,
@@ -118,7 +113,5 @@ def models(comparisons: Sequence[Comparison], ax: Axes | None = None, *, quantit
         points = [(c.beta, getattr(c.models().get(name), quantity, None)) for c in ordered]
         if points := [point for point in points if point[1] is not None]:
             marks = {"marker": "o", "color": "black", "fillstyle": "none", "ms": 4, "linestyle": ""}
-            ax.plot(
-                *zip(*points, strict=True), label=name, **(marks if name == "simulated" else line_style(k))
-            )
+            ax.plot(*zip(*points, strict=True), label=name, **(marks if name == "simulated" else line_style(k)))
     return finish(ax, r"$\beta$", _QUANTITIES[quantity])

@@ -53,18 +53,14 @@ def control_chart(result: ChartResult, ax: Axes | None = None) -> Axes:
     ax = axes_or_new(ax)
     time, label = _time_axis(result.dates, result.times)
     ax.plot(time, result.statistics, color=colour(0), label="statistic $D_t$")
-    ax.step(
-        time, result.limits, where="post", color="black", linestyle="--", linewidth=1, label="control limit"
-    )
+    ax.step(time, result.limits, where="post", color="black", linestyle="--", linewidth=1, label="control limit")
     if result.signal is not None:
         ax.plot(time[-1], result.statistic, "o", color=colour(1), label=f"signal at t = {result.signal}")
     ax.set_title(as_text(result.title()))
     return finish(ax, label, "weighted Dickey-Fuller statistic")
 
 
-def _across_beta(
-    plan: Design, ax: Axes | None, f: Callable[[regions.Region, float], float], label: str
-) -> Axes:
+def _across_beta(plan: Design, ax: Axes | None, f: Callable[[regions.Region, float], float], label: str) -> Axes:
     ax, deltas = axes_or_new(ax), plan.delta * np.linspace(0, 1.6, 17)
     for k, test in enumerate(regions.TESTS):
         region = null_region(test, plan.alternative, plan.alpha)
@@ -82,9 +78,7 @@ def power(plan: Design, ax: Axes | None = None) -> Axes:
 
 def sample_size(plan: Design, ax: Axes | None = None) -> Axes:
     """The expected sample size of each test across beta, at the c of a `design`."""
-    return _across_beta(
-        plan, ax, lambda region, delta: expected_time(region, delta) / plan.se, "expected sample size"
-    )
+    return _across_beta(plan, ax, lambda region, delta: expected_time(region, delta) / plan.se, "expected sample size")
 
 
 def efficiency(
@@ -96,9 +90,7 @@ def efficiency(
     """The mean squared error of a score over the optimal one's: Cox and Llatas's Figures 3 and 4."""
     which = ["least-squares", "maximum-likelihood"]
     ax, deltas = axes_or_new(ax), -20 * np.linspace(0, 1, 31) ** 1.5
-    ratios = efficiency_ratios(deltas, np.array(information)[:, None])[
-        which.index(choice("score", score, which))
-    ]
+    ratios = efficiency_ratios(deltas, np.array(information)[:, None])[which.index(choice("score", score, which))]
     for k, (info, ratio) in enumerate(zip(information, ratios, strict=True)):
         ax.plot(deltas, ratio, label=f"information {info:.3g}", **line_style(k))
     ax.locator_params(axis="x", nbins=5)

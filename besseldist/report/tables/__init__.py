@@ -21,10 +21,7 @@ def index() -> str:
         "",
         "| file | content | columns | method |",
         "|---|---|---|---|",
-        *(
-            f"| `{r.name}.csv` | {r.content} | {', '.join(r.columns)} | {r.method} |"
-            for r in RECIPES.values()
-        ),
+        *(f"| `{r.name}.csv` | {r.content} | {', '.join(r.columns)} | {r.method} |" for r in RECIPES.values()),
     ]
     return "\n".join(lines) + "\n"
 
@@ -46,7 +43,5 @@ def write_tables(
     ours = not readme.exists() or readme.read_bytes().startswith(b"# Tables\n\n`besseldist tables`")
     written = [write_whole(readme if ours else folder / "TABLES.md", index())]
     for recipe in recipes:
-        written.append(
-            write_whole(folder / f"{recipe.name}.{suffix}", getattr(recipe.table(progress), form)())
-        )
+        written.append(write_whole(folder / f"{recipe.name}.{suffix}", getattr(recipe.table(progress), form)()))
     return written

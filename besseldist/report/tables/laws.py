@@ -64,10 +64,7 @@ def _power(test: str, alternative: str) -> list[list[Any]]:
         + [0]
         + [d for d in sizes if alternative != "stationary"]
     )
-    return [
-        [Digits(d), to_digits(region.probability(d), 7), to_digits(expected_time(region, d), 7)]
-        for d in deltas
-    ]
+    return [[Digits(d), to_digits(region.probability(d), 7), to_digits(expected_time(region, d), 7)] for d in deltas]
 
 
 def _dickey_fuller(statistic: str, delta: float, x0: float) -> list[list[Any]]:

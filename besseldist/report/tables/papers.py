@@ -37,10 +37,7 @@ def _nagai(table: int, beta: float, c: int) -> list[list[Any]]:
     for k, test in enumerate(["t", "st", "bonferroni"]):
         region = null_region(test, "stationary" if table < 3 else "explosive", 0.05)
         rejected = (
-            (run.z < region.z_lower)
-            | (run.z > region.z_upper)
-            | (run.u < region.u_lower)
-            | (run.u > region.u_upper)
+            (run.z < region.z_lower) | (run.z > region.z_upper) | (run.u < region.u_lower) | (run.u > region.u_upper)
         )
         decided = np.minimum(run.tau, np.floor(region.u_upper * math.sqrt(c)) + 1)
         rows.append([test, "rejection rate", *_beside(figures[k], rejected)])
@@ -66,9 +63,7 @@ def _signals(kernel: str, horizon: int, bandwidth: int, start: int, limit: str, 
     rng, y = np.random.default_rng(_SEED), np.zeros((horizon + 1, _CHARTS))
     for t in range(horizon):
         y[t + 1] = beta * y[t] + rng.standard_normal(_CHARTS)
-    charts = (
-        ControlChart(horizon, start, bandwidth, kernel, rng, limit=limit, replicates=_REPLICATES) for _ in y.T
-    )
+    charts = (ControlChart(horizon, start, bandwidth, kernel, rng, limit=limit, replicates=_REPLICATES) for _ in y.T)
     return np.array([chart.run(path).signal or np.nan for chart, path in zip(charts, y.T, strict=True)])
 
 
@@ -91,8 +86,7 @@ def _cox_second(beta: int, n: int) -> list[list[Any]]:
     figures = printed.COX_II[beta, n]
     if n == 0:
         cells = [
-            [as_given(f), to_digits(ours, 10), None]
-            for f, ours in zip(figures, mse_constants(-beta), strict=True)
+            [as_given(f), to_digits(ours, 10), None] for f, ours in zip(figures, mse_constants(-beta), strict=True)
         ]
     else:
         z, area = fixed_sample(-beta, 0, n, _PATHS, _SEED)

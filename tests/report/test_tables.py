@@ -1,0 +1,48 @@
+"""The stored tables cannot drift from the code: a block of each is computed again."""
+
+import csv
+from pathlib import Path
+
+import pytest
+
+from besseldist.report import tables
+from besseldist.report.output import Table
+
+FOLDER = Path(__file__).parents[2] / "tables"
+
+
+def stored(name):
+    return list(csv.reader((FOLDER / f"{name}.csv").read_text().splitlines()))
+
+
+def test_the_folder_holds_every_table_and_the_current_index():
+    assert {path.stem for path in FOLDER.glob("*.csv")} == set(tables.RECIPES)
+    assert (FOLDER / "README.md").read_text() == tables.index()
+
+
+@pytest.mark.parametrize("name", tables.RECIPES)
+def test_a_sample_of_each_table_is_recomputed(name):
+    recipe, (header, *rows) = tables.RECIPES[name], stored(name)
+    key = recipe.keys[len(recipe.keys) * 2 // 5]
+    columns, *fresh = csv.reader(Table(recipe.columns, recipe.rows(key)).csv().splitlines())
+    kept = [row for row in rows if row[: len(key)] == fresh[0][: len(key)]]
+    assert header == columns
+    assert len({tuple(row[: len(key)]) for row in rows}) == len(recipe.keys)
+    if name == "steland_1":  # its limits are in single precision, so another BLAS may tip the odd chart
+        assert all(abs(float(a[-2]) - float(b[-2])) < float(a[-1]) / 2 for a, b in zip(kept, fresh, strict=True))
+    else:
+        assert kept == fresh
+
+
+def test_the_simulated_tests_agree_with_nagai_nishiyama_and_hitomi():
+    for table, _, _, _, quantity, printed, ours, _ in stored("nagai_nishiyama_hitomi_1_to_4")[1:]:
+        if printed:  # they used 10,000 series, and critical values of their own simulation
+            allowed = {"abs": 0.025} if quantity == "rejection rate" else {"rel": 0.02}
+            assert float(ours) == pytest.approx(float(printed), **allowed), table
+
+
+def test_a_readme_that_is_not_the_index_is_left_alone(tmp_path):
+    (tmp_path / "README.md").write_text("Mine")
+    tables.write_tables(tmp_path, tables.chosen(["cox_llatas_1"]), "latex")
+    assert (tmp_path / "README.md").read_text() == "Mine"
+    assert r"1 & L1 & 15.301856 & 15.30185" in (tmp_path / "cox_llatas_1.tex").read_text()
