@@ -53,7 +53,11 @@ def sweep_law(law, rng, deepest, fitted=False):
                 many = np.ones(100)
                 note(f"`{name}` cdf, sf, large arrays", tail(x * many)[0], precise)
                 note(f"`{name}` pdf, large arrays", density(x * many)[0], slope)
-                note(f"`{name}` ppf, isf, large arrays", inverse(q * many)[0], x - (precise - q) / slope * (1 if tail == law.cdf else -1))
+                note(
+                    f"`{name}` ppf, isf, large arrays",
+                    inverse(q * many)[0],
+                    x - (precise - q) / slope * (1 if tail == law.cdf else -1),
+                )
 
 
 def u1(rng):
@@ -93,7 +97,10 @@ def quadratic(rng):
 
 def exact(rng):
     for _ in range(100):
-        beta, c = rng.choice([1, rng.uniform(-1, 1), rng.uniform(0.9, 1.1), rng.uniform(-3, 3)]), 10 ** rng.uniform(0, 8)
+        beta, c = (
+            rng.choice([1, rng.uniform(-1, 1), rng.uniform(0.9, 1.1), rng.uniform(-3, 3)]),
+            10 ** rng.uniform(0, 8),
+        )
         x0 = "stationary" if abs(beta) < 1 and rng.random() < 0.3 else rng.choice([0, rng.random() * c**0.5])
         law = bd.StoppingTime(beta, c, x0)
         sweep_law(law, rng, 300)
@@ -113,7 +120,11 @@ def special(rng):
     for _ in range(150):
         v, t = 10 ** rng.uniform(-1.5, 0.7), 10 ** rng.uniform(-0.6, 0.7)
         mu, nu, r, z, w = rng.uniform([-3, 0, 0, 0, 0], [6, 4, 2, 4, 3]) * [1, 1, rng.integers(2), 1, 1]
-        for name, arguments in {"s": (v, mu, nu, t, z), "es": (v, mu, nu, t, r, z), "is_": (v, nu - 1, t, r, z, w)}.items():
+        for name, arguments in {
+            "s": (v, mu, nu, t, z),
+            "es": (v, mu, nu, t, r, z),
+            "is_": (v, nu - 1, t, r, z, w),
+        }.items():
             function = getattr(bd.special, name)
             note(f"`special.{name}`", function(*arguments), function(*arguments, method="series", dps=DPS))
         dim, x, gamma = 10 ** rng.uniform([-1.5, -3, -5], [2.5, 4, 2]) * [1, rng.integers(2), 1]

@@ -133,7 +133,7 @@ def joint_pdf(y: Any, v: Any, x: Any, t: Any, dim: Any, *, dps: int | None = Non
 
     >>> from besseldist import besq
     >>> print(f"{besq.joint_pdf(1.5, 1, 0.5, 1, dim=3):.6f}")
-    0.1...
+    0.167529
     """
     shape, columns = broadcast(dps, y=y, v=v, x=x, t=t, dim=dim)
     _check({"t": columns[3], "dim": columns[4]}, {"x": columns[2]})

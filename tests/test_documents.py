@@ -13,7 +13,11 @@ from besseldist.cli import main
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 COMMANDS = sorted(
-    {line for page in PAGES for line in re.findall(r"^(?:\$ )?besseldist (?!is )(.*?)(?: +#.*)?$", page.read_text("utf-8"), re.M)}
+    {
+        line
+        for page in PAGES
+        for line in re.findall(r"^(?:\$ )?besseldist (?!is )(.*?)(?: +#.*)?$", page.read_text("utf-8"), re.M)
+    }
 )
 
 

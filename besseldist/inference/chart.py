@@ -149,10 +149,10 @@ class ControlChart:
         if t >= self.start:
             unit = self._unit(t)
             walk = self._values[: t + 1] / unit - self._values[0] / unit
-            if t == self.start and not walk[: t // 2 + 1].any() and walk.any():
+            if t == self.start and not walk[: t // 2 + 1].any():
                 raise ValueError(
-                    f"the series opens with {int(walk.nonzero()[0][0])} equal values, which leaves too few changes "
-                    "to bootstrap from; start it at the last of them"
+                    f"the series is constant for its first {np.logical_and.accumulate(walk == 0).sum()} values, which "
+                    "leaves too few changes to bootstrap from; start it where it begins to move"
                 )
             due = self.refresh and self.limit != "asymptotic" and (t - self.start) % self.refresh == 0
             if t == self.start or due:

@@ -19,7 +19,7 @@ def mse_constants(delta: Real, x0: Real = 0, *, dps: int | None = None) -> tuple
     --------
     >>> import besseldist as bd
     >>> print("{:.6f} {:.6f}".format(*bd.mse_constants(-1)))
-    15.301856 7.400631
+    15.301856 7.400632
     """
     delta, x0 = drift_and_start(delta, x0)
     first, second = precision.resolve(

@@ -121,7 +121,7 @@ def m_estimate(
     >>> import besseldist as bd
     >>> y = bd.read_series(bd.example_path())
     >>> print(f"{bd.m_estimate(y, errors='t', adjust='first').beta_hat:.2f}")
-    0.9...
+    0.97
     """
     score = choice("score", _ALIASES.get(score, score) if isinstance(score, str) else score, SCORES)
     law, tuning = error_law(errors, df), float(parameter("tuning", tuning, above=0))

@@ -87,7 +87,7 @@ def design(
     >>> import besseldist as bd
     >>> plan = bd.design(beta=0.95)
     >>> print(f"{plan.c:.0f} {plan.under_null.mean:.0f} {plan.under_alternative.mean:.0f}")
-    2473 104 27...
+    2473 104 277
     """
     from scipy.optimize import brentq
 

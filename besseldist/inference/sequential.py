@@ -158,6 +158,6 @@ def sequential_test(
     >>> y = bd.read_series(bd.example_path())
     >>> result = bd.sequential_test(y, c=2500, adjust="first")
     >>> print(result.decision, result.date)
-    do not reject 19...
+    do not reject 1992Q1
     """
     return SequentialTest(c, test, alternative, alpha, sigma, adjust, min_nobs=min_nobs)._finish(y)

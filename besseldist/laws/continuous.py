@@ -179,8 +179,14 @@ class ContinuousLaw(Law):
             raise AccuracyError("the quantile lies outside the range of float64, where it cannot be refined")
         # On the whole line a quantile may be 0, so there the digits count from a millionth of the spread.
         floor = 0.0 if 0.0 in self._range else 1e-6 * self._bulk()[1]
+        if abs(x) < floor:
+            at_origin = precision.at_row(self._odds, [single(0.0)], goal + 28, extra=self._extra_bits)
+            with balls(goal + 64):
+                if at_origin.log().overlaps(target):
+                    return precision.constant(self._origin, dps)
+            x = x or floor * 1e-12  # the density may be infinite at 0 itself
         good = 30
-        for _ in range(20):
+        for _ in range(40):
             bits = min(2 * good, goal) + 28
             odds = precision.at_row(self._odds, [single(x)], bits, extra=self._extra_bits)
             density = precision.at_row(self._density, [single(x)], max(bits - good, 40))
@@ -190,8 +196,8 @@ class ContinuousLaw(Law):
                 x = keep(int(mantissa) * Fraction(2) ** int(exponent))
                 size = abs(ball(x)) + floor
                 correct, certain = (_bits_below(part, size, 2 * goal) for part in (step.mid(), step.rad()))
-                # Newton's method squares the error, less what a steep law costs it.
-                good = int(min(2 * correct - 20, certain))
+                # Newton's method squares the error, less what a steep law costs it, except at a singular origin.
+                good = int(min(2 * correct - 20 if abs(x) >= floor else correct, certain))
                 if good >= goal:
                     return precision.to_mpf(ball(x) + ball(self._origin), dps)
             good = max(good, 30)

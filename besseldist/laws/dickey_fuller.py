@@ -36,7 +36,7 @@ class DickeyFuller(ContinuousLaw):
     --------
     >>> import besseldist as bd
     >>> print(f"{bd.DickeyFuller('t').ppf(0.05):.4f} {bd.DickeyFuller('coefficient').cdf(-8):.4f}")
-    -1.9408 0.0506
+    -1.9409 0.0506
     """
 
     statistic: str

@@ -55,13 +55,13 @@ class JointLaw(PassageLaw):
     >>> import besseldist as bd
     >>> law = bd.JointLaw()
     >>> print(f"{law.pdf(2, 0.25):.1e} {law.cov()[0, 1]:.4f}")
-    1.3e-10 -0.8906
+    1.3e-10 -0.8907
     """
 
     @cached_property
     def stopping_time(self) -> U1:
         """The marginal law of U."""
-        return U1(self.delta, self.x0, self.v)
+        return U1.from_ar1(**self._model) if self._model else U1(self.delta, self.x0, self.v)
 
     def _over_start(
         self, f: Callable[[Arithmetic, Number, Number, Array], Estimate], offset: Number, ops: Arithmetic

@@ -17,7 +17,10 @@ def drift_and_start(delta: Real, x0: Real) -> tuple[float, float | str]:
 
 def _sqrt(x: Fraction) -> Fraction:
     """Exact for a square, and otherwise good to more digits than any `dps`."""
-    return Fraction(isqrt(x.numerator * x.denominator << 2 * _ROOT_BITS), x.denominator << _ROOT_BITS)
+    product = x.numerator * x.denominator
+    if isqrt(product) ** 2 == product:
+        return Fraction(isqrt(product), x.denominator)
+    return Fraction(isqrt((x.numerator << 2 * _ROOT_BITS) // x.denominator), 1 << _ROOT_BITS)
 
 
 def local_to_unity(beta: float, c: float, x0: float | str, sigma: float) -> tuple[float, float | str]:

@@ -126,7 +126,7 @@ class QuadraticForm(ContinuousLaw):
     --------
     >>> import besseldist as bd
     >>> print(f"{bd.QuadraticForm([0.6, 0.3, 0.1], df=2).sf(19.97):.4e}")
-    1.4211e-07
+    1.4218e-07
     """
 
     weights: Array

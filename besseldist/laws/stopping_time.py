@@ -49,7 +49,7 @@ class StoppingTime(Law):
     >>> import besseldist as bd
     >>> law = bd.StoppingTime(beta=1, c=600)
     >>> print(f"{law.cdf(52):.9f} {law.cdf(52, method='imhof'):.9f} {law.ppf(0.95):.0f}")
-    0.585... 0.585... 104
+    0.585349147 0.585349147 104
     """
 
     beta: float

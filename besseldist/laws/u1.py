@@ -42,10 +42,10 @@ class U1(PassageLaw, ContinuousLaw):
     >>> import besseldist as bd
     >>> law = bd.U1()
     >>> print(f"{law.mean():.5f} {law.sf(30):.5e}")
-    2.09210 1.03838e-50
+    2.09210 1.03831e-50
     >>> import mpmath
     >>> mpmath.nstr(law.ppf("0.95", dps=30), 30)
-    '4.20853...'
+    '4.2085299602601565730937559516'
     """
 
     _support = (0.0, math.inf)

@@ -156,7 +156,7 @@ class Balls(Arithmetic):
     def __hash__(self) -> int:
         return self.bits
 
-    real = _each(ball)
+    _balls = _each(ball)
     re = _each(lambda z: z.real)
     im = _each(lambda z: z.imag)
     size = _each(lambda z: z.abs_upper())
@@ -169,6 +169,10 @@ class Balls(Arithmetic):
     log_ndtr = _each(lambda z: ((-acb(z) / arb(2).sqrt()).erfc() / 2).log())
     log_bessel = _each(_log_bessel, 2)
     _log_size = _each(lambda z: -math.inf if z == 0 else float(z.abs_upper().log()))
+
+    def real(self, x: Any) -> Number:
+        # A ufunc would first turn a lone `Precise` into a plain float64.
+        return self._balls(x) if isinstance(x, np.ndarray) else ball(x)
 
     def log_size(self, z: Number) -> Array:
         return np.asarray(self._log_size(z), dtype=float)

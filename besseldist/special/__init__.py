@@ -95,7 +95,7 @@ def es(v: Any, mu: Any, nu: Any, t: Any, r: Any, z: Any, *, method: str = "auto"
 
     >>> from besseldist import special
     >>> print(f"{special.es(1, 0.5, 0.5, 0.25, 0, 2.125, method='series'):.2e}")  # its largest term is 3
-    7...e-11
+    7.98e-11
     """
     shape, named = _read(dps, 0, v=v, mu=mu, nu=nu, t=t, r=r, z=z)
     _require_decay(named, "nu t + r + z > 0")
@@ -109,7 +109,7 @@ def is_(v: Any, nu: Any, t: Any, r: Any, z: Any, w: Any, *, method: str = "auto"
 
     >>> from besseldist import special
     >>> print(f"{special.is_(1, -0.5, 1, 0, 1.5, 0.5):.6f}")
-    0...
+    0.172740
     """
     shape, named = _read(dps, -1, v=v, nu=nu, t=t, r=r, z=z, w=w)
     _require_decay(named, "t + nu t + r + z > 0", extra=1)

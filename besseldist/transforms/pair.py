@@ -20,7 +20,7 @@ def pair_density(ops: Arithmetic, y: Number, v: Number, z: Number, t: Number, x:
     large and cancel when the drift is.
     """
     roots = ops.sqrt(x), ops.sqrt(y)
-    rise = 2 * z + t  # y - x
+    rise = np.where(floats(x + y) < floats(t), y - x, 2 * z + t)  # equal, so take the one that cancels less
     # The square is (u high - low)^2, with `high` at the end that the drift makes the larger.
     low, high = roots if delta > 0 else roots[::-1]
     sign = 1 if delta > 0 else -1

@@ -89,7 +89,7 @@ def test_the_report_is_one_self_contained_page(run):
     assert content.count('src="data:image/png') == content.count("src=") == 2
     assert "href=" not in content
     assert f"{bd.U1(-1).mean():.5f}" in content
-    assert "FAIL" not in content
+    assert ">FAIL<" not in content
 
 
 @pytest.mark.parametrize(

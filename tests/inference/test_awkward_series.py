@@ -53,7 +53,9 @@ def test_a_few_points_are_too_few_to_estimate_from():
 
 @pytest.mark.parametrize("name", ["t", "joint", "chang-park", "chart"])
 def test_a_long_opening_run_is_refused_with_its_length(name):
-    with pytest.raises(ValueError, match="opens with 40 equal values"):
+    with pytest.raises(
+        ValueError, match="constant for its first 26" if name == "chart" else "opens with 40 equal values"
+    ):
         PROCEDURES[name](np.r_[np.zeros(39), WALK] + 7)
 
 

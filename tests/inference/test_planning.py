@@ -13,7 +13,7 @@ def test_the_t_tests_level_has_a_closed_form():
 
 @pytest.mark.parametrize(
     ("beta", "test", "alternative"),
-    [(0.99, "st", None), (0.99, "joint", None), (1.01, "bonferroni", None), (0.99, "t", "two-sided")],
+    [(0.99, "st", None), (0.99, "joint", None), (1.003, "bonferroni", None), (0.99, "t", "two-sided")],
 )
 def test_the_design_delivers_its_power_and_sample_size(beta, test, alternative):
     plan = bd.design(beta, test=test, alternative=alternative)

@@ -28,7 +28,7 @@ def test_the_coefficient_matches_a_quadratic_form_in_the_far_tails(r):
         law = bd.QuadraticForm(weights, loc=-r * rest / 2)
         return law.cdf(0.5) if r < 0 else law.sf(0.5)
 
-    coarse, fine, law = by_expansion(600), by_expansion(1200), DickeyFuller("coefficient")
+    coarse, fine, law = by_expansion(1200), by_expansion(2400), DickeyFuller("coefficient")
     assert_allclose(law.cdf(r) if r < 0 else law.sf(r), fine + (fine - coarse) / 7, rtol=1e-8)
 
 

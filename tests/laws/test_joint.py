@@ -52,7 +52,7 @@ def test_float64_meets_its_accuracy_up_to_the_edge(delta, x0, p, score, nearness
 def test_the_density_off_and_far_along_its_support():
     law = bd.JointLaw(0, 1)
     assert_array_equal(law.pdf([-1, -1.1, 0, 0, 0, np.nan], [1, 1, 0, 1e-200, np.inf, 1]), [0, 0, 0, 0, 0, np.nan])
-    assert_allclose(bd.JointLaw().logpdf(1, 1e-20), -(np.pi**2) / 2e-40, rtol=1e-12)
+    assert_allclose(bd.JointLaw().logpdf(1, 1e-30), -(np.pi**2) / 2e-60, rtol=1e-12)
     assert law == pickle.loads(pickle.dumps(law)) == eval("bd." + repr(law))
 
 
@@ -71,7 +71,7 @@ def test_the_cdf_is_the_integral_of_the_density(law, p):
 def test_the_cdf_has_the_right_margins_and_digits():
     law = LAWS[1]
     assert_allclose(law.cdf([np.inf, 5.5], 2), law.stopping_time.cdf(2), rtol=1e-10)
-    assert_allclose(law.cdf(-1, [np.inf, 14]), stats.norm.cdf(0.5), rtol=1e-10)
+    assert_allclose(law.cdf(-1, [np.inf, 16]), stats.norm.cdf(0.5), rtol=1e-10)
     assert_array_equal(law.cdf([-np.inf, -3, 0, np.nan], [1, 1, 0, 1]), [0, 0, 0, np.nan])
     assert_allclose(law.cdf(-1, 3), float(law.cdf(-1, 3, dps=15)), rtol=1e-10)
 

@@ -55,7 +55,7 @@ def test_one_noncentral_square_is_a_folded_normal():
 
 @pytest.mark.parametrize("sd", [1e-4, 1, 30])
 def test_a_normal_term(sd):
-    x = 2 + np.array([-25 * sd, -2, 0, 10 + 25 * sd])
+    x = 2.0 + np.array([-25 * sd, -2, 0, 10 + 25 * sd])
     with mpmath.workdps(400):  # an exponential of mean 2 plus a normal
         at = [(mpmath.mpf(point), mpmath.mpf(sd)) for point in x - 2]
         expected = [mpmath.ncdf(-y / s) + mpmath.exp(s * s / 8 - y / 2) * mpmath.ncdf(y / s - s / 2) for y, s in at]

@@ -176,9 +176,10 @@ def to_index(dates: Sequence[Parsed], where: Sequence[str], dayfirst: bool | Non
     index = _choose_reading(dates, where, dayfirst, notices)
     if any(date.short_year for date in dates) and not (index.is_monotonic_increasing or index.is_monotonic_decreasing):
         steps = np.sign(np.diff(index.asi8))
+        stray = 1 + int((steps == -np.sign(steps.sum() + 0.5)).argmax())
         raise ReadError(
-            f"the years have two digits and {where[1 + int((steps == -np.sign(steps.sum() + 0.5)).argmax())]} is out of "
-            f"order, so the century or the place of the year is in doubt; give the form with {option('date_format')}"
+            f"the years have two digits and {where[stray]} is out of order, so their century or their place is "
+            f"in doubt; give the form with {option('date_format')}"
         )
     frequencies = {date.frequency for date in dates}
     return index.to_period(dates[0].frequency) if len(frequencies) == 1 and dates[0].frequency else index
