@@ -41,12 +41,12 @@ def enclosing_heights(z: Array, t: Array, density: Array, probabilities: Sequenc
     return np.interp(probabilities, np.cumsum(mass[order]) / mass.sum(), density.ravel()[order])
 
 
-def _label_places(lines: Any) -> list[tuple[float, float]]:
-    """A place on the right-hand side of each contour, since on the left they crowd against the edge."""
+def _label_places(lines: Any, share: float) -> list[tuple[float, float]]:
+    """A place this share of the way up each contour, on the right, since on the left they crowd the edge."""
     places = []
     for k, path in enumerate(path for path in lines.get_paths() if len(path.vertices)):
         z, t = path.vertices.T
-        off_level = np.abs(t - t.min() - (0.4 + 0.06 * k) * np.ptp(t)) / np.ptp(t)
+        off_level = np.abs(t - t.min() - (share - 0.02 * k) * np.ptp(t)) / np.ptp(t)
         best = np.argmax(np.where(off_level <= off_level.min() + 0.02, z, -np.inf))
         places.append((z[best], t[best]))
     return places
@@ -110,8 +110,11 @@ def contours(
         xlim=(left - 0.3 * (pad := (right - left) / 10), right + pad),
         ylim=(max(bottom - (top - bottom) / 4, 0), top),
     )
-    for lines, labels in drawn:
-        ax.clabel(lines, fmt=labels, fontsize=8, inline_spacing=2, manual=_label_places(lines))
+    # Each law is labelled toward the end of its contours that lies away from the others.
+    ranks = np.argsort(np.argsort([law.typical_time() for law in laws]))
+    for (lines, labels), share in zip(drawn, 0.32 + 0.36 * ranks / max(len(laws) - 1, 1), strict=True):
+        for text in ax.clabel(lines, fmt=labels, fontsize=8, inline=False, manual=_label_places(lines, share)):
+            text.set_bbox({"facecolor": "white", "edgecolor": "none", "pad": 0.3})
 
     t = np.array(ax.get_ylim())
     starts = sorted({law.x0**2 for law in laws if not isinstance(law.x0, str)})

@@ -41,10 +41,10 @@ def stopping(y: Any, result: SequentialResult, axes: Sequence[Axes] | None = Non
             ax.axvline(time[n], color=colour(1), linewidth=1)
             ax.plot(time[n], path[n], "o", color=colour(1), label=f"{result.decision}, at N = {n:,}")
     axes[1].axhline(result.c, color="black", linestyle="--", linewidth=1, label=f"c = {result.c:g}")
-    axes[1].set_ylim(0, 1.6 * max(result.c, information[n]))
+    axes[1].set_ylim(0, 1.7 * max(result.c, information[n]))
     axes[0].set_title(result.name)
     finish(axes[0], "", as_text(result.series or "series"), legend=False)
-    finish(axes[1], label, "observed information")
+    finish(axes[1], label, "observed information", legend=False).legend(frameon=False, loc="upper left", ncols=2)
     return axes
 
 
