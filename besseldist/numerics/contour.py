@@ -46,6 +46,8 @@ class Transform:
     rounding
         rounding(g, ops, *columns) gives any relative error in F, at real float64 g, that cancellation
         inside `terms` hides from the size of the exponent.
+    slopes
+        The exponent and its first two derivatives at a real g, if they are cheap. They speed a single tail.
     two_sided
         The transform is of a function on the whole line, so that the contour may have to bend right.
     smooth
@@ -58,6 +60,7 @@ class Transform:
     lower: Any = 0.0
     upper: Any = np.inf
     rounding: Callable[..., Array] | None = None
+    slopes: Callable[[float], tuple[float, float, float]] | None = None
     two_sided: bool = False
     smooth: bool = True
 

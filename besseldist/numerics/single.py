@@ -91,6 +91,23 @@ class _Point:
             values = self._exponents([line], [s], step)[0]
         return None
 
+    def tail_saddle(self, lower: float, upper: float) -> _Saddle | None:
+        """The saddle of the smaller tail, by Newton's method on the transform's own derivatives."""
+        assert self.transform.slopes
+        _, slope, curvature = self.transform.slopes(0.0)
+        excess = slope + self.level  # v less the mean
+        side, end = (1, upper) if excess < 0 else (-1, -lower)
+        # In x = |g|, with a barrier at the far end. The start is the saddle of the normal approximation.
+        x = min((abs(excess) + math.sqrt(excess * excess + 4 * curvature)) / (2 * curvature), end / 2)
+        for _ in range(30):
+            height, slope, curvature = self.transform.slopes(side * x)
+            slope = side * (slope + self.level) - 1 / x + 1 / (end - x)
+            width = (curvature + x**-2 + (end - x) ** -2) ** -0.5
+            if abs(slope) * width < 0.2:
+                return _Saddle(side * x, width, min(x, end - x), height + side * x * self.level)
+            x = min(max(x - slope * width * width, x / 4), x + 0.75 * (end - x))
+        return None
+
     def integral(self, saddle: _Saddle, pole: bool) -> tuple[float, float] | None:
         """The inverse, of the transform or of the transform over |g|, in units of exp(height); and its error."""
         transform = self.transform
@@ -127,7 +144,7 @@ def _estimate(scale: float, value: float, error: float) -> Estimate:
 
 
 def _scalar(x: Any) -> float:
-    return float(x[0] if np.ndim(x) else x)
+    return float(x[0] if isinstance(x, np.ndarray) else x)
 
 
 def invert(transform: Transform) -> Estimate | None:
@@ -139,8 +156,15 @@ def invert(transform: Transform) -> Estimate | None:
 
 def tail_odds(transform: Transform, lower_edge: Any) -> Estimate | None:
     point = _Point(transform)
-    saddles = filter(None, point.saddles([(0.0, _scalar(transform.upper)), (_scalar(lower_edge), 0.0)]))
-    saddle = min(saddles, key=lambda s: tail_guess(s.place, s.width, s.height), default=None)
+    lower, upper = _scalar(lower_edge), _scalar(transform.upper)
+    if transform.slopes:
+        try:
+            saddle = point.tail_saddle(lower, upper)
+        except (ArithmeticError, ValueError):  # Python's floats raise where NumPy's give inf or NaN
+            saddle = None
+    else:
+        saddles = filter(None, point.saddles([(0.0, upper), (lower, 0.0)]))
+        saddle = min(saddles, key=lambda s: tail_guess(s.place, s.width, s.height), default=None)
     if not (saddle and saddle.height < 700 and (found := point.integral(saddle, pole=True))):
         return None
     value, error = found

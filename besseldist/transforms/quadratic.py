@@ -86,6 +86,16 @@ def _transform(terms: Terms, q: Array, sign: int, ops: Arithmetic) -> Transform:
         sizes = terms.summed(lambda z, df, nc: np.abs(z / (1 + z)) * (df + nc / (1 + z)), 2 * sign * g, DOUBLE)
         return ops.eps * (sizes + (normal_sd * g) ** 2)
 
+    def slopes(g: float) -> tuple[float, float, float]:
+        value, slope, curvature = (normal_sd * g) ** 2 / 2, normal_sd**2 * g, normal_sd**2
+        for weight, degrees, shift in zip(w.tolist(), df.tolist(), nc.tolist(), strict=True):
+            shifted = 1 + 2 * sign * weight * g
+            tilted, shift = sign * weight / shifted, shift / shifted
+            value -= degrees * math.log(shifted) / 2 + shift * (shifted - 1) / 2
+            slope -= tilted * (degrees + shift)
+            curvature += 2 * tilted * tilted * (degrees + 2 * shift)
+        return value, slope, curvature
+
     w, df, nc, normal_sd = terms.scaled(DOUBLE)
     level = ops.real(q) / (sign * terms.unit)
     extremes = (terms.greatest, -terms.least)[::sign]
@@ -95,7 +105,9 @@ def _transform(terms: Terms, q: Array, sign: int, ops: Arithmetic) -> Transform:
         reach = np.minimum(reach, 1e300)
         lower, upper = np.maximum(lower, -reach), np.minimum(upper, reach)
     two_sided = bool(terms.normal_sd or extremes[1])
-    return Transform(log_transform, level, (), lower, upper, rounding if two_sided else None, two_sided)
+    return Transform(
+        log_transform, level, (), lower, upper, rounding if two_sided else None, slopes if few else None, two_sided
+    )
 
 
 def _orientation(terms: Terms) -> int:

@@ -140,7 +140,11 @@ def _counted_time(table: Table, columns: list[int], rows: Array) -> Any:
             raise _not_a_date(table, rows[numbers.index(None)], k)
         parts[role] = np.array(numbers)
     if len(parts) == 1:
-        return dates.from_numbers(next(iter(parts.values())))
+        (times,) = parts.values()
+        steps = np.sign(np.diff(times))
+        if np.any(times % 1) and {-1, 1} <= set(steps):  # 2021.10 may be October, after 2021.9
+            raise _not_a_date(table, rows[1 + np.argmax(steps == -np.sign(steps.sum() + 0.5))], columns[0])
+        return dates.from_numbers(times)
     frequency = "Q" if "month" not in parts else None if "day" in parts else "M"
     if "year" not in parts or not {"quarter", "month"} & set(parts):
         names = ", ".join(repr(table.names[k]) for k in columns)

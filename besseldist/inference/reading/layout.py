@@ -129,7 +129,8 @@ def _name_columns(table: Table, separator: str | None, dated: list[int]) -> None
 
     header = max(table.above[::-1], key=merit, default=[""] * table.width)
     table.named = any(header[k] != "" for k in values) or (bool(table.above) and _filled_width(header) > 1)
-    table.names = [str(header[k]) if table.named and header[k] != "" else str(k + 1) for k in range(table.width)]
+    names = (re.sub(r"[\x00-\x1f\x7f]", " ", str(cell)) for cell in header[: table.width])  # no line or escape codes
+    table.names = [name if table.named and name else str(k) for k, name in enumerate(names, 1)]
     if table.named and separator is not None:
         # An unquoted comma in 4,132.20 or 4132,20 adds a cell, and would shift or cut the value.
         limit = max(map(_filled_width, table.above))
