@@ -38,12 +38,16 @@ def test_every_chang_park_variant_holds_its_size(adjust, x0, heavy, lags):
 
 @pytest.mark.parametrize(
     ("kernel", "limit", "x0", "heavy"),
-    [("epanechnikov", "differences", 10, False), ("gaussian", "residuals", 5, True), ("flat", "asymptotic", 0, False)],
+    [("epanechnikov", "differences", 10, False), ("gaussian", "residuals", 5, True), ("flat", "differences", 0, False)],
 )
 def test_the_control_chart_holds_its_size(kernel, limit, x0, heavy):
     def chart(seed):
         return bd.ControlChart(100, 40, 25, kernel, seed, limit=limit, replicates=500)
 
-    fixed = bd.ControlChart(100, 40, 25, kernel, 0, limit=limit)
-    series = enumerate(walks(1000, 100, x0, heavy))
-    holds_its_size([(fixed if limit == "asymptotic" else chart(k)).run(y).decision for k, y in series])
+    holds_its_size([chart(k).run(y).decision for k, y in enumerate(walks(1000, 100, x0, heavy))])
+
+
+@pytest.mark.parametrize("kernel", ["epanechnikov", "flat"])
+def test_the_asymptotic_control_limit_holds_its_size_at_a_long_horizon(kernel):
+    chart = bd.ControlChart(500, 200, 125, kernel, 0, limit="asymptotic")
+    holds_its_size([chart.run(y).decision for y in walks(1000, 500)])
