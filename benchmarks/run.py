@@ -9,6 +9,7 @@ import subprocess
 import sys
 import time
 import tracemalloc
+import warnings
 
 import mpmath
 import numpy as np
@@ -164,6 +165,7 @@ def quadratic():
 def procedures():
     from statsmodels.tsa.stattools import adfuller
 
+    warnings.filterwarnings("ignore", "adfuller currently returns", FutureWarning)
     y = RNG.standard_normal(10**7).cumsum()
 
     def test(n):

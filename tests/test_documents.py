@@ -16,7 +16,8 @@ COMMANDS = sorted(
     {
         line
         for page in PAGES
-        for line in re.findall(r"^(?:\$ )?besseldist (?!is )(.*?)(?: +#.*)?$", page.read_text("utf-8"), re.M)
+        for block in re.findall(r"^```sh$(.*?)^```", page.read_text("utf-8"), re.M | re.S)
+        for line in re.findall(r"^besseldist (.*?)(?: +#.*)?$", block, re.M)
     }
 )
 
