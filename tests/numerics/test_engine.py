@@ -71,6 +71,19 @@ def test_a_fit_saves_calls_and_falls_back_where_it_fails_its_check():
     assert_allclose(found, f(x), rtol=0, atol=3e-13)
 
 
+def test_a_fit_keeps_its_tolerance_at_the_low_end_of_a_steep_octave():
+    x = np.linspace(64, 128, 20_001)
+    for slope in np.linspace(0.1, 0.15, 20):
+
+        def f(x, slope=slope):
+            return slope * (x - 64) * (x + 64)
+
+        def tolerance(values):
+            return 3e-13 * np.maximum(1, values - 200)
+
+        assert (np.abs(PiecewiseFit(f, tolerance)(x) - f(x)) <= tolerance(f(x))).all()
+
+
 @pytest.mark.parametrize("f", [np.sinh, lambda x: x**3, lambda x: x + np.floor(x) * 1e-3 + np.abs(x) / 2])
 def test_roots_are_found_for_smooth_flat_and_kinked_functions(f):
     roots = np.array([-20.3, -1.5, 1e-3, 0.7, 33.3])
