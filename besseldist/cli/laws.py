@@ -61,8 +61,7 @@ def quantiles(
             with progress("Simulating", simulate) as advance:
                 sample = bd.simulate.ar1(beta, c, x0, size=simulate, seed=seed, progress=advance).tau
     elif statistic is not None:
-        if simulate or v:
-            raise ValueError("--dickey-fuller takes neither --simulate nor --v")
+        opt.refuse("--dickey-fuller", simulate=simulate, v=v)
         law = bd.DickeyFuller(statistic, delta or 0, x0)
     else:
         law = bd.U1(delta or 0, x0, v or 1)
@@ -90,15 +89,15 @@ def moments(
     from ..report.summaries import exact_moment_table, moment_table
 
     if not opt.finite_sample(beta, c, delta=delta, v=v):
+        opt.refuse("the limit law", variance=variance != "known")
         law = bd.JointLaw(delta or 0, x0, v or 1)
         sample = _limit_sample(law, simulate, seed) if simulate else None
         with progress("Computing"):
             table = moment_table(law, dps, sample)
     elif dps is not None:
-        if variance != "known" or simulate:
-            raise ValueError(
-                "with --beta, --dps is for the exact law alone, so it takes neither --variance nor --simulate"
-            )
+        opt.refuse(
+            "--dps, which with --beta gives the exact law alone", variance=variance != "known", simulate=simulate
+        )
         with progress("Computing"):
             table = exact_moment_table(bd.StoppingTime(beta, c, x0), dps)
     else:
@@ -128,7 +127,10 @@ def plot(
     kind = kind or (Kind.both if not betas else Kind.exact if len(betas) == 1 else Kind.models)
     out = out or Path("u1.png" if kind == Kind.both else f"{kind}.png")
     check_picture(out)
+    if kind != Kind.models:
+        opt.refuse("any plot but models", variance=variance != "known")
     if kind == Kind.efficiency:
+        opt.refuse("the efficiency plot", delta=delta, x0=x0 != "0", v=v, beta=beta, c=c, simulate=simulate)
         return write_picture(out, lambda figures: figures.of_efficiency())
     if kind == Kind.models:
         betas, c = betas or [f"0.{k}" for k in (80, 83, 86, 89, 91, 93, 95, 97, 98, 99)], c or "2500"

@@ -45,3 +45,9 @@ def finite_sample(beta: Any, c: str | None, **limit_options: Any) -> bool:
     if beta is not None and (clash := [name for name, value in limit_options.items() if value is not None]):
         raise ValueError(f"--{clash[0]} is for the limit law, and cannot go with --beta and --c")
     return beta is not None
+
+
+def refuse(subject: str, **given: Any) -> None:
+    """Raise for an option that was given where it would have no effect."""
+    if idle := [name for name, value in given.items() if value]:
+        raise ValueError(f"--{idle[0]} does not go with {subject}")
