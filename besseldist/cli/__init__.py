@@ -45,6 +45,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("default", UserWarning)
+            warnings.simplefilter("ignore", DeprecationWarning)  # some libraries make theirs a UserWarning too
             warnings.showwarning = lambda message, *_, **__: print(f"Note: {message}", file=sys.stderr)
             return app(arguments, prog_name="besseldist", standalone_mode=False) or 0
     except (KeyboardInterrupt, typer.Abort):

@@ -90,7 +90,7 @@ def test_points_follow_scipy(law):
     assert_array_equal(law.cdf(edges), [0, 0, np.nan, 1, 1])
     assert_array_equal(law.sf(edges), [1, 1, np.nan, 0, 0])
     assert_array_equal(mass(law)(edges), [0, 0, np.nan, 0, 0])
-    assert_array_equal(law.cdf([-np.inf, np.nan, np.inf], dps=20).astype(float), [0, np.nan, 1])
+    assert_array_equal([float(p) for p in law.cdf([-np.inf, np.nan, np.inf], dps=20)], [0, np.nan, 1])
     low, high = law.support()
     assert_array_equal(law.ppf([-0.1, 0, 1, 1.1, np.nan]), [np.nan, low - discrete(law), high, np.nan, np.nan])
     assert isinstance(law.cdf(1), float)
