@@ -13,8 +13,9 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-from numpy.polynomial import Chebyshev, Polynomial, chebyshev
+from numpy.polynomial import chebyshev, polynomial
 
+from .arithmetic import DOUBLE
 from .inputs import Array
 
 _NODES = 24
@@ -22,7 +23,7 @@ _CHECKS = np.array([-1.0, 0.0, 1.0])  # where a piece is furthest from its nodes
 _CELL_DEGREE = 5
 _CELL_BITS = 8  # 256 cells in each piece
 _MAX_DEPTH = 8
-_ROUNDING = 16 * np.finfo(float).eps  # of a piece's rise, anywhere on it, which three check points can miss
+_ROUNDING = 16 * DOUBLE.eps  # of a piece's rise, anywhere on it, which three check points can miss
 _MANTISSA = 52
 _BLOCK = 16_384
 _WORTHWHILE = 64  # points in an octave, from which a fit costs less than they would
@@ -34,24 +35,18 @@ def _chebyshev_nodes(count: int) -> Array:
 
 
 @cache
-def _to_coefficients(count: int = _NODES) -> Array:
-    """From values at the Chebyshev nodes to Chebyshev coefficients."""
-    return np.linalg.inv(chebyshev.chebvander(_chebyshev_nodes(count), count - 1)).T
+def _to_coefficients() -> Array:
+    return np.linalg.inv(chebyshev.chebvander(_chebyshev_nodes(_NODES), _NODES - 1)).T
 
 
 @cache
 def _to_cells() -> Array:
     """From a piece's Chebyshev coefficients to the power coefficients, on [0, 1), of its cells."""
-    count = _CELL_DEGREE + 1
-    local = (1 + _chebyshev_nodes(count)) / 2
+    local = (1 + _chebyshev_nodes(_CELL_DEGREE + 1)) / 2
     places = (np.arange(1 << _CELL_BITS)[:, None] + local) / (1 << _CELL_BITS) * 2 - 1
     values = np.moveaxis(chebyshev.chebvander(places, _NODES - 1), 2, 0)
     left = values[:, :, -1:]  # taken out and put back, so that it is not rounded into the other powers
-    # By way of each cell's own Chebyshev series. A Vandermonde solve would round each power separately, and
-    # the roundings, a thousand times the cell's own, would not cancel.
-    shifted = (Chebyshev.basis(k, domain=[0, 1]).convert(kind=Polynomial).coef for k in range(count))
-    to_powers = np.array([np.pad(row, (0, count - len(row))) for row in shifted])
-    cells = (values - left) @ _to_coefficients(count) @ to_powers
+    cells = (values - left) @ np.linalg.inv(polynomial.polyvander(local, _CELL_DEGREE)).T
     cells[:, :, :1] += left
     return cells.reshape(_NODES, -1)
 
