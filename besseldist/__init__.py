@@ -13,6 +13,10 @@ __version__ = "1.0.0"
 # Each name is imported on first use, so that a program pays only for the libraries that it needs.
 _HOMES = {
     "AccuracyError": "numerics.errors",
+    "BesselArea": "laws.bessel_area",
+    "KPSS": "laws.kpss",
+    "compiled": "numerics.engine",
+    "set_threads": "numerics.threads",
     "ControlChart": "inference.chart",
     "DataNotice": "inference.series",
     "DickeyFuller": "laws.dickey_fuller",

@@ -11,7 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from .numerics.inputs import Array, Real, ar1_model, choice, parameter, whole
+from .hints import Scalar
+from .numerics.inputs import Array, choice, parameter, whole
+from .process import Series
 
 MAX_SIZE = 10**9
 MAX_STEPS = 10**10
@@ -174,10 +176,10 @@ def _cores() -> int:
 
 
 def ar1(
-    beta: Real,
-    c: Real,
-    x0: Real = 0,
-    sigma: Real = 1,
+    beta: Scalar,
+    c: Scalar,
+    x0: Scalar = 0,
+    sigma: Scalar = 1,
     size: int = 10_000,
     seed: Any = None,
     variance: str = "known",
@@ -217,13 +219,13 @@ def ar1(
     >>> print(f"{run.u.mean():.1f} {run.z.std():.1f}")
     2.1 1.0
     """
-    beta, c, x0, sigma = ar1_model(beta, c, x0, sigma).values()
+    series = Series.of(beta, c, x0, sigma)
     size = whole("size", size, 1, MAX_SIZE)
     estimated = choice("variance", variance, ("known", "estimated")) == "estimated"
     least = 1 + estimated if min_nobs is None else whole("min_nobs", min_nobs, 1 + estimated, MAX_STEPS)
-    start = None if isinstance(x0, str) else parameter("x0 / sigma", x0 / sigma, above=-1e50, below=1e50)
-    beta = float(parameter("beta", beta, above=-1e20, below=1e20))
-    experiment = _Experiment(beta, float(c), start, estimated, least, _error_source(errors))
+    start = None if series.start.stationary else parameter("x0 / sigma", series.start.value / series.sigma, above=-1e50, below=1e50)
+    beta = float(parameter("beta", series.beta, above=-1e20, below=1e20))
+    experiment = _Experiment(beta, float(series.c), start, estimated, least, _error_source(errors))
     # However few the paths, a step costs about what it would for four.
     expected = (experiment.typical_steps() + experiment.burn_in()) * max(size, 4)
     if expected > parameter("max_steps", max_steps, above=0):
@@ -236,7 +238,7 @@ def ar1(
     paths = np.clip(_BATCH_STEPS / experiment.typical_steps(), *_BATCH_PATHS)
     batch = size if size < _BATCH_PATHS[0] else math.ceil(size / (2 * math.ceil(size / paths / 2)))
     seeds, budget = _seeds(seed), 2 * max_steps * batch / size
-    run = Run(float(c), np.empty(size, dtype=np.int64), np.empty(size))
+    run = Run(float(series.c), np.empty(size, dtype=np.int64), np.empty(size))
     pending: deque[tuple[int, Future[tuple[Array, Array]]]] = deque()
 
     def collect(until: int) -> None:

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from ..numerics.inputs import Real
+from ..hints import Scalar
 from . import regions
 from .results import SequentialResult
 from .sampler import Sampler
@@ -28,13 +28,13 @@ class _ChangPark(Sampler):
 
 def chang_park_test(
     y: Any,
-    c: Real,
+    c: Scalar,
     adjust: str = "none",
     lags: int = 0,
     *,
     alternative: str = "stationary",
-    alpha: Real = 0.05,
-    sigma: Real | None = None,
+    alpha: Scalar = 0.05,
+    sigma: Scalar | None = None,
     min_nobs: int | None = None,
 ) -> SequentialResult:
     """The Dickey-Fuller t-ratio at the first N whose information reaches c, where it is standard normal.

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ..numerics.inputs import Array, Real, choice, parameter, whole
+from ..hints import Scalar
+from ..numerics.inputs import Array, choice, parameter, whole
 from .results import Verdict
 from .series import observations, require_randomness, unit_of
 from .weighted import kernel_weights, simulated_minima
@@ -77,11 +78,11 @@ class ControlChart:
         self,
         horizon: int,
         start: int,
-        bandwidth: Real,
+        bandwidth: Scalar,
         kernel: Any = "epanechnikov",
         seed: Any = None,
         *,
-        alpha: Real = 0.05,
+        alpha: Scalar = 0.05,
         limit: str = "differences",
         replicates: int = 10_000,
         refresh: int | None = None,
@@ -170,7 +171,7 @@ class ControlChart:
         self._seen += 1
         self._dates.append(date)
 
-    def update(self, value: Real, date: Any = None) -> ChartResult:
+    def update(self, value: Scalar, date: Any = None) -> ChartResult:
         """Take one observation, and give the chart so far. After a decision, more are ignored."""
         if np.ndim(value) != 0:
             raise TypeError("update takes one number; run takes a series")

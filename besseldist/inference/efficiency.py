@@ -1,19 +1,36 @@
 """Cox and Llatas's (1987) asymptotic mean squared errors of M-estimates near a unit root."""
 
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 
-from ..laws.parameters import drift_and_start
+from ..hints import Floats, Mpf, Numbers, Scalar
+from ..laws.dickey_fuller import DickeyFuller
 from ..numerics import precision
-from ..numerics.inputs import Real, broadcast, digits, require
-from ..transforms.regression import area_moment
+from ..numerics.balls import ball
+from ..numerics.engine import Precision
+from ..numerics.inputs import broadcast, require
+from ..process import drift_and_start
 
 
-def mse_constants(delta: Real, x0: Real = 0, *, dps: int | None = None) -> tuple[Any, Any]:
+@overload
+def mse_constants(delta: Scalar, x0: Scalar = 0, *, dps: None = None) -> tuple[float, float]: ...
+@overload
+def mse_constants(delta: Scalar, x0: Scalar = 0, *, dps: int) -> tuple[Mpf, Mpf]: ...
+def mse_constants(delta: Scalar, x0: Scalar = 0, *, dps: int | None = None) -> tuple[Any, Any]:
     """(L1', L2') = (E[(int X dW / int X^2)^2], E[1 / int X^2]) over [0, 1], for the drift `delta`.
 
-    Their beta is -delta, and their Table I is for x0 = 0. The relative error is 1e-11, or 10^-dps.
+    Parameters
+    ----------
+    delta, x0
+        As for `DickeyFuller`, but scalars. Their beta is -delta, and their Table I is for x0 = 0.
+    dps
+        Significant digits. Without it the relative error is 1e-11 or less.
+
+    Returns
+    -------
+    pair of float
+        The two constants.
 
     Examples
     --------
@@ -21,20 +38,36 @@ def mse_constants(delta: Real, x0: Real = 0, *, dps: int | None = None) -> tuple
     >>> print("{:.6f} {:.6f}".format(*bd.mse_constants(-1)))
     15.301856 7.400632
     """
-    delta, x0 = drift_and_start(delta, x0)
-    first, second = precision.resolve(
-        lambda ops: [area_moment(2, 2, delta, x0, ops, centre=delta), area_moment(0, 1, delta, x0, ops)],
-        digits(dps),
-        1e-11,
-    )
+    drift, start = drift_and_start(delta, x0)
+    law = DickeyFuller("coefficient", drift, start.x0)
+
+    def compute(working: Precision) -> list[Any]:
+        mean, square = (law._area_moment(p, p, working) for p in (1, 2))
+        return [square - 2 * ball(drift) * mean + ball(drift) ** 2, law._area_moment(0, 1, working)]
+
+    first, second = precision.resolve(compute, dps, 1e-11)
     return first, second
 
 
-def efficiency_ratios(delta: Any, information: Any) -> tuple[Any, Any]:
+@overload
+def efficiency_ratios(delta: Scalar, information: Scalar) -> tuple[float, float]: ...
+@overload
+def efficiency_ratios(delta: Numbers, information: Numbers) -> tuple[Floats, Floats]: ...
+def efficiency_ratios(delta: Numbers, information: Numbers) -> tuple[Any, Any]:
     """The mean squared errors of least squares and of maximum likelihood, over that of the optimal score.
 
-    These are (3.10) and (3.11). `information` is the Fisher information for location of the errors,
-    scaled to variance 1: it is 1 for normal errors and (pi / 3)^2 for logistic ones.
+    Parameters
+    ----------
+    delta
+        The drift.
+    information
+        The Fisher information for location of the errors, scaled to variance 1. It is 1 for normal errors and
+        (pi / 3)^2 for logistic ones.
+
+    Returns
+    -------
+    pair of float or array
+        Cox and Llatas's (3.10) and (3.11).
 
     Examples
     --------

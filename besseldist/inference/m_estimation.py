@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from ..display import Result
-from ..numerics.inputs import Array, Real, choice, parameter
-from ..numerics.roots import scalar_root
+from ..hints import Scalar
+from ..numerics.inputs import Array, choice, parameter
 from .efficiency import mse_constants
 from .scores import error_law
 from .series import observations, require_randomness, unit_of
@@ -72,6 +72,8 @@ class MEstimate(Result):
 
 def _nearest_root(f: Callable[[float], float], start: float, step: float) -> float:
     """The root of `f` nearest `start`, by a search outward on both sides."""
+    from scipy.optimize import brentq
+
     sign, inner, outer = np.sign(f(start)), 0.0, step
     while sign and outer < 1e6 * step:
         brackets = [
@@ -80,7 +82,7 @@ def _nearest_root(f: Callable[[float], float], start: float, step: float) -> flo
             if sign * f(start + side * outer) <= 0
         ]
         if brackets:
-            return min((scalar_root(f, *bracket) for bracket in brackets), key=lambda root: abs(root - start))
+            return min((brentq(f, *bracket, xtol=1e-300, rtol=9e-16, maxiter=1200) for bracket in brackets), key=lambda root: abs(root - start))
         inner, outer = outer, max(outer + step, 1.2 * outer)
     if sign:
         raise ValueError("the estimating equation has no root near the first-stage estimate; try score='huber'")
@@ -92,9 +94,9 @@ def m_estimate(
     score: str = "optimal",
     errors: Any = "logistic",
     *,
-    df: Real = 5,
-    tuning: Real = 1.345,
-    sigma: Real | None = None,
+    df: Scalar = 5,
+    tuning: Scalar = 1.345,
+    sigma: Scalar | None = None,
     adjust: str = "none",
 ) -> MEstimate:
     """Solve sum y[k - 1] psi(y[k] - beta y[k - 1]) = 0 for beta.

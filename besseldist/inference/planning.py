@@ -9,7 +9,8 @@ from scipy.special import ndtri, roots_legendre
 
 from ..display import Result
 from ..laws.u1 import U1
-from ..numerics.inputs import Real, choice, parameter
+from ..hints import Scalar
+from ..numerics.inputs import choice, parameter
 from . import regions
 
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
@@ -76,7 +77,7 @@ def expected_time(region: regions.Region, delta: float) -> float:
 
 
 def design(
-    beta: Real, power: Real = 0.8, alpha: Real = 0.05, test: str = "t", *, alternative: str | None = None
+    beta: Scalar, power: Scalar = 0.8, alpha: Scalar = 0.05, test: str = "t", *, alternative: str | None = None
 ) -> Design:
     """The c at which a sequential test has the wanted power against `beta`, and its sample sizes.
 

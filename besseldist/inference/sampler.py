@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr, ndtri, stdtr, stdtrit
 
-from ..numerics.inputs import Array, Real, choice, parameter, whole
+from ..hints import Scalar
+from ..numerics.inputs import Array, choice, parameter, whole
 from .regions import ALTERNATIVES, region
 from .results import SequentialResult
 from .running import ADJUSTMENTS, Fits, RunningRegression
@@ -56,10 +57,10 @@ class Sampler(ABC):
 
     def __init__(
         self,
-        c: Real,
+        c: Scalar,
         alternative: str,
-        alpha: Real,
-        sigma: Real | None,
+        alpha: Scalar,
+        sigma: Scalar | None,
         adjust: str,
         lags: int,
         min_nobs: int | None,
@@ -93,7 +94,7 @@ class Sampler(ABC):
     def _seen(self) -> int:
         return self._regression.nobs + 1 if self._regression else len(self._opening)
 
-    def update(self, value: Real, date: Any = None) -> SequentialResult:
+    def update(self, value: Scalar, date: Any = None) -> SequentialResult:
         """Take one observation, and give the result so far. After a decision, more are ignored."""
         if np.ndim(value) != 0:
             raise TypeError("update takes one number; extend takes several")

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ..numerics.inputs import Array, Real, choice, parameter
+from ..hints import Scalar
+from ..numerics.inputs import Array, choice, parameter
 
 _STEP = 1e-5
 
@@ -51,7 +52,7 @@ def _from_log_density(log_density: Callable[[Array], Array]) -> ErrorLaw:
     return ErrorLaw("the given density", score, max(float(mass @ scores**2), 1.0))
 
 
-def error_law(errors: Any, df: Real) -> ErrorLaw:
+def error_law(errors: Any, df: Scalar) -> ErrorLaw:
     """ "logistic", "t" with `df` degrees of freedom, "normal", a frozen SciPy law, or a density function."""
     if hasattr(errors, "logpdf") or callable(errors):
 

@@ -4,10 +4,11 @@ import math
 from typing import Any
 
 import numpy as np
-from scipy.special import expit, ndtri
+from scipy.special import ndtri
 
-from ..laws.u1 import null_logit
-from ..numerics.inputs import Array, Real, choice
+from ..laws.u1 import U1
+from ..hints import Scalar
+from ..numerics.inputs import Array, choice
 from . import regions
 from .results import SequentialResult
 from .sampler import Sampler
@@ -37,11 +38,11 @@ class SequentialTest(Sampler):
 
     def __init__(
         self,
-        c: Real,
+        c: Scalar,
         test: str = "t",
         alternative: str = "stationary",
-        alpha: Real = 0.05,
-        sigma: Real | None = None,
+        alpha: Scalar = 0.05,
+        sigma: Scalar | None = None,
         adjust: str = "none",
         *,
         min_nobs: int | None = None,
@@ -69,7 +70,7 @@ class SequentialTest(Sampler):
         candidates = np.flatnonzero(u > regions.least_upper_quantile(largest, x0))
         for first in range(0, len(candidates), 64):
             steps = candidates[first : first + 64]
-            if (passed := expit(-null_logit(u[steps], x0[steps])) < self._bound_levels(x0[steps])).any():
+            if (passed := U1(0, x0[steps]).sf(u[steps]) < self._bound_levels(x0[steps])).any():
                 return int(steps[passed.argmax()])
         return None
 
@@ -91,8 +92,8 @@ class SequentialTest(Sampler):
             tails["z"] = self._z_pvalue(statistics["z"])
         if self.test != "t":
             x0 = self._start / math.sqrt(self._fit.variance) / self._level**0.25
-            logit = float(null_logit(np.array([statistics["u"]]), np.array([x0]))[0])
-            tails["u"] = self._sides(*(self._tail(ndtri(expit(side * logit))) for side in (-1, 1)))
+            law, u = U1(0, x0), statistics["u"]
+            tails["u"] = self._sides(self._tail(ndtri(law.sf(u))), self._tail(ndtri(law.cdf(u))))
         extreme = min(tails, key=tails.__getitem__)
         return extreme, tails[extreme], float(self._bound_levels(np.array([x0]))[0]), x0
 
@@ -120,11 +121,11 @@ class SequentialTest(Sampler):
 
 def sequential_test(
     y: Any,
-    c: Real,
+    c: Scalar,
     test: str = "t",
     alternative: str = "stationary",
-    alpha: Real = 0.05,
-    sigma: Real | None = None,
+    alpha: Scalar = 0.05,
+    sigma: Scalar | None = None,
     adjust: str = "none",
     *,
     min_nobs: int | None = None,

@@ -1,325 +1,564 @@
-"""The methods that every one-dimensional law shares.
-
-A law supplies its support, the odds P(X <= x) / P(X > x), its density or mass, and its moments.
-Both tails and their logarithms follow from the odds with no subtraction.
-"""
+"""The methods that every one-dimensional law shares."""
 
 import math
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Callable, Sequence
-from typing import Any, ClassVar
+from typing import Any, Literal, overload
 
 import numpy as np
 from flint import arb
 
+from ..hints import Exact, Floats, Mpfs, Numbers, Scalar, Size, Value, Vector
 from ..numerics import precision
-from ..numerics.arithmetic import Arithmetic, Balls, ball, balls, floats
-from ..numerics.estimate import Estimate
-from ..numerics.inputs import MAX_DPS, Array, Real, digits, exactly, keep, number, points, ratio, whole
-from .frozen import Frozen
+from ..numerics.answer import LOG_LOWER, LOG_UPPER, LOWER, UPPER
+from ..numerics.engine import Precision
+from ..numerics.inputs import Array, elementwise, exactly, keep, number, points, ratio, whole
+from ..numerics.seeds import Seed, generator
+from .evaluation import Evaluation
+from .signatures import Gives, at_points, at_probabilities, summary
 
 MAX_MOMENT = 100
+_LEAST_UNIFORM = 2.0**-54  # in place of a draw of 0, which would give the end of the support
 
 
-def _upper_tail(y: Array) -> None:
-    np.exp(y, out=y)
-    y += 1
-    np.reciprocal(y, out=y)
+def sample_shape(size: Any, parameters: tuple[int, ...]) -> tuple[int, ...]:
+    """As in SciPy, `size` is the shape of the whole sample, and must take in that of the parameters."""
+    if size is None:
+        return parameters
+    shape = tuple(whole("size", n, 0, 10**10) for n in (size if np.iterable(size) else (size,)))
+    if len(shape) < len(parameters) or any(n not in (1, m) for n, m in zip(parameters[::-1], shape[::-1], strict=False)):
+        raise ValueError(f"size must end with the shape of the parameters, {parameters}, but it is {shape}")
+    return shape
 
 
-def _lower_tail(y: Array) -> None:
-    _upper_tail(np.negative(y, out=y))
-
-
-def _log_upper_tail(y: Array) -> None:
-    np.subtract(0.0, np.logaddexp(0, y, out=y), out=y)
-
-
-def _log_lower_tail(y: Array) -> None:
-    _log_upper_tail(np.negative(y, out=y))
-
-
-# From the logit to each tail, in place, keyed by (upper, log).
-_FROM_LOGIT = {
-    (False, False): _lower_tail,
-    (True, False): _upper_tail,
-    (False, True): _log_lower_tail,
-    (True, True): _log_upper_tail,
-}
-
-
-def generator(random_state: Any) -> np.random.Generator | np.random.RandomState:
-    """SciPy's `random_state`: None, a seed, a Generator or a RandomState."""
-    if isinstance(random_state, np.random.RandomState):
-        return random_state
-    try:
-        return np.random.default_rng(random_state)
-    except (TypeError, ValueError) as problem:
-        message = f"random_state must be None, a whole number >= 0 or a NumPy generator, not {random_state!r}"
-        raise type(problem)(message) from None
-
-
-def sample_shape(size: Any) -> tuple[int, ...]:
-    sizes = () if size is None else size if np.iterable(size) else (size,)
-    return tuple(whole("size", n, 0, 10**10) for n in sizes)
-
-
-def each(f: Callable[[Any], Any], values: Array) -> Any:
-    """`f` at each element of an object array. A scalar gives a scalar."""
-    result = np.empty(values.shape, dtype=object)
-    for index, value in np.ndenumerate(values):
-        result[index] = f(value)
-    return result[()]
-
-
-def single(x: float) -> Array:
-    """One exact point as a column."""
-    return np.array([x], dtype=object)
-
-
-class Law(Frozen, ABC):
+class Law(Evaluation, Gives[Value, Exact]):
     """A law on the line, with the methods of a frozen SciPy distribution.
 
-    Points broadcast, and a scalar gives a scalar. Without `dps` results are float64. With it they are
-    `mpmath.mpf`, right to that many significant digits, and str, Fraction and mpf inputs are taken exactly.
+    Points and parameters broadcast, and a scalar gives a scalar. Without `dps` results are float64. With it they
+    are `mpmath.mpf`, right to that many significant digits, and str, Fraction and mpf inputs are taken exactly.
     """
-
-    _rtol: ClassVar[float] = 1e-12
-    _max_dps: ClassVar[int] = MAX_DPS
-    _extra_bits: ClassVar[int] = precision.MAX_EXTRA_BITS
-    _support: tuple[float, float]
-
-    @abstractmethod
-    def _odds(self, ops: Arithmetic, x: Array) -> Estimate:
-        """P(X <= x) / P(X > x), where neither is 0."""
-
-    @abstractmethod
-    def _moments(self, order: int, ops: Arithmetic) -> tuple[arb, list[arb]]:
-        """Any centre, and the moments about it of orders 1 to `order`."""
-
-    @abstractmethod
-    def _tails(self, x: Array, finish: Callable[[Array], object]) -> Array:
-        """The logit at a flat float64 array, passed through `finish`."""
-
-    def _short_of_underflow(self, x: Array) -> Array:
-        """`x`, with an infinity for any point so remote that its tail and density are surely 0 in float64."""
-        return x
-
-    @abstractmethod
-    def _locate(self, x: float) -> tuple[int, float]:
-        """-1, 0 or 1 as the cdf at an exact point is 0, neither, or 1; and the argument for `_odds`."""
 
     @abstractmethod
     def _quantiles(self, q: Array, upper: bool) -> Array:
-        """Quantiles of a flat float64 array with 0 < q < 1."""
+        """Quantiles of a float64 array with 0 < q < 1, or NaN."""
 
     @abstractmethod
     def _precise_quantile(self, q: float, upper: bool, dps: int) -> Any: ...
 
-    def _log_of(self, formula: precision.Formula, x: Array) -> Array:
-        """The logarithm of the odds or of the density, in float64."""
-        return precision.logs(formula, [x], self._rtol, self._extra_bits)
+    @abstractmethod
+    def _moment(self, order: int, centre: float, working: Precision) -> arb:
+        """E[(X - centre)^order]."""
 
-    def _digits(self, dps: int | None) -> int | None:
-        return digits(dps, self._max_dps)
+    @abstractmethod
+    def _expect(self, func: Callable[[Any], Any], lb: float, ub: float) -> tuple[float, float]:
+        """The integral or sum of `func` over [lb, ub], and that range's probability."""
 
-    def _tail(self, x: Any, dps: int | None, upper: bool, log: bool) -> Any:
-        dps = self._digits(dps)
-        x = points("x", x, dps)
-        if dps is not None:
-            return each(lambda point: self._precise_tail(point, dps, upper, log), x)
-        with np.errstate(over="ignore", under="ignore", invalid="ignore"):
-            flat = x.reshape(-1) if log else self._short_of_underflow(x.reshape(-1))
-            return self._tails(flat, _FROM_LOGIT[upper, log]).reshape(x.shape)[()]
+    def _moment_centre(self, order: int, working: Precision) -> float:
+        """A point about which the central moments up to `order` are found with little cancellation."""
+        return float(self._quantiles(np.array(0.5), False))
 
-    def _precise_tail(self, x: float, dps: int, upper: bool, log: bool) -> Any:
-        if math.isnan(x):
-            return precision.constant(math.nan, dps)
-        side, argument = self._locate(x)
-        bits = precision.bits_for(dps)
-        if side == 0 and not log and argument != 0:
-            # The larger tail may be 1 to all the digits asked for, where the smaller is beyond reach.
-            logit = self._log_of(self._odds, floats([argument]))[0]
-            if (-logit if upper else logit) > 2 * bits + 100:
-                side = -1 if upper else 1
-        if side:
-            certain = (side < 0) == upper
-            return precision.constant((0.0 if certain else -math.inf) if log else float(certain), dps)
-
-        def compute(ops: Balls) -> list[arb]:
-            (odds,) = self._odds(ops, single(argument)).balls()
-            against = odds if upper else 1 / odds
-            return [-against.log1p() if log else 1 / (1 + against)]
-
-        return precision.to_mpf(precision.tighten(compute, bits, extra=self._extra_bits)[0], dps)
-
-    def cdf(self, x: Any, *, dps: int | None = None) -> Any:
-        """P(X <= x)."""
-        return self._tail(x, dps, upper=False, log=False)
-
-    def sf(self, x: Any, *, dps: int | None = None) -> Any:
-        """P(X > x), with the same relative accuracy as `cdf`."""
-        return self._tail(x, dps, upper=True, log=False)
-
-    def logcdf(self, x: Any, *, dps: int | None = None) -> Any:
-        """log P(X <= x). It goes on past the underflow of `cdf`."""
-        return self._tail(x, dps, upper=False, log=True)
-
-    def logsf(self, x: Any, *, dps: int | None = None) -> Any:
-        """log P(X > x). It goes on past the underflow of `sf`."""
-        return self._tail(x, dps, upper=True, log=True)
-
-    def _ends(self) -> tuple[float, float]:
+    def _ends(self) -> tuple[Any, Any]:
         """The quantiles of 0 and 1."""
         return self._support
+
+    @at_points
+    def cdf(self, x: Numbers, *, dps: int | None = None) -> Any:
+        """P(X <= x).
+
+        Parameters
+        ----------
+        x
+            Points, of any shape.
+        dps
+            Significant digits, for an `mpmath.mpf` in place of float64.
+
+        Returns
+        -------
+        float or array
+            The lower tail.
+
+        Examples
+        --------
+        >>> import besseldist as bd
+        >>> print(f"{bd.U1().cdf(2):.4f}")
+        0.5554
+        """
+        return self._at(x, LOWER, dps)
+
+    @at_points
+    def sf(self, x: Numbers, *, dps: int | None = None) -> Any:
+        """P(X > x), with the same relative accuracy as `cdf`.
+
+        Parameters
+        ----------
+        x
+            Points, of any shape.
+        dps
+            Significant digits, for an `mpmath.mpf` in place of float64.
+
+        Returns
+        -------
+        float or array
+            The upper tail.
+
+        Examples
+        --------
+        >>> import besseldist as bd
+        >>> print(f"{bd.U1().sf(30):.4e}")
+        1.0383e-50
+        """
+        return self._at(x, UPPER, dps)
+
+    @at_points
+    def logcdf(self, x: Numbers, *, dps: int | None = None) -> Any:
+        """log P(X <= x). It goes on past the underflow of `cdf`.
+
+        Parameters
+        ----------
+        x
+            Points, of any shape.
+        dps
+            Significant digits, for an `mpmath.mpf` in place of float64.
+
+        Returns
+        -------
+        float or array
+            The logarithm of the lower tail.
+
+        Examples
+        --------
+        >>> import besseldist as bd
+        >>> print(f"{bd.U1().logcdf(0.01):.1f}")
+        -12342.1
+        """
+        return self._at(x, LOG_LOWER, dps)
+
+    @at_points
+    def logsf(self, x: Numbers, *, dps: int | None = None) -> Any:
+        """log P(X > x). It goes on past the underflow of `sf`.
+
+        Parameters
+        ----------
+        x
+            Points, of any shape.
+        dps
+            Significant digits, for an `mpmath.mpf` in place of float64.
+
+        Returns
+        -------
+        float or array
+            The logarithm of the upper tail.
+
+        Examples
+        --------
+        >>> import besseldist as bd
+        >>> print(f"{bd.U1().logsf(1000):.1f}")
+        -125006.1
+        """
+        return self._at(x, LOG_UPPER, dps)
 
     def _inverse(self, q: Any, dps: int | None, upper: bool) -> Any:
         dps = self._digits(dps)
         q = points("q", q, dps)
-        at_zero, at_one = self._ends()[::-1] if upper else self._ends()
         if dps is not None:
+            return self._each(lambda law, one: law._exact_inverse(one, upper, dps), q, kind=object)
+        if q.size and (0 < q.item() < 1 if q.size == 1 else q.min() > 0 and q.max() < 1):
+            return self._quantiles(q, upper)[()]
+        at_zero, at_one = (np.asarray(end, dtype=float) for end in self._ends()[:: -1 if upper else 1])
+        inner = self._quantiles(np.where((q > 0) & (q < 1), q, np.nan), upper)
+        return np.where(q == 0, at_zero, np.where(q == 1, at_one, inner))[()]
 
-            def precise(q: float) -> Any:
-                if 0 < exactly(q) < 1:
-                    return self._precise_quantile(q, upper, dps)
-                return precision.constant(at_zero if exactly(q) == 0 else at_one if exactly(q) == 1 else math.nan, dps)
+    def _exact_inverse(self, q: float, upper: bool, dps: int) -> Any:
+        if 0 < exactly(q) < 1:
+            return self._precise_quantile(q, upper, dps)
+        return precision.constant(self._ends()[(q == 1) != upper] if exactly(q) in (0, 1) else math.nan, dps)
 
-            return each(precise, q)
-        flat = q.reshape(-1)
-        inside = (flat > 0) & (flat < 1)
-        if inside.all() and flat.size:
-            return self._quantiles(flat, upper).reshape(q.shape)[()]
-        result = np.where(flat == 0, at_zero, np.where(flat == 1, at_one, np.nan))
-        if inside.any():
-            result[inside] = self._quantiles(flat[inside], upper)
-        return result.reshape(q.shape)[()]
+    @at_probabilities
+    def ppf(self, q: Numbers, *, dps: int | None = None) -> Any:
+        """The quantile: the least x with cdf(x) >= q.
 
-    def ppf(self, q: Any, *, dps: int | None = None) -> Any:
-        """The quantile: the least x with cdf(x) >= q."""
+        Parameters
+        ----------
+        q
+            Probabilities from 0 to 1. Any other gives NaN.
+        dps
+            Significant digits, for an `mpmath.mpf` in place of float64.
+
+        Returns
+        -------
+        float or array
+            The quantiles.
+
+        Examples
+        --------
+        >>> import besseldist as bd
+        >>> print(f"{bd.U1().ppf(0.95):.4f}")
+        4.2085
+        """
         return self._inverse(q, dps, upper=False)
 
-    def isf(self, q: Any, *, dps: int | None = None) -> Any:
-        """The upper quantile: the least x with sf(x) <= q."""
+    @at_probabilities
+    def isf(self, q: Numbers, *, dps: int | None = None) -> Any:
+        """The upper quantile: the least x with sf(x) <= q.
+
+        Parameters
+        ----------
+        q
+            Probabilities from 0 to 1. Any other gives NaN.
+        dps
+            Significant digits, for an `mpmath.mpf` in place of float64.
+
+        Returns
+        -------
+        float or array
+            The quantiles, which keep their accuracy for a tiny q.
+
+        Examples
+        --------
+        >>> import besseldist as bd
+        >>> print(f"{bd.U1().isf(1e-50):.4f}")
+        30.0050
+        """
         return self._inverse(q, dps, upper=True)
 
+    @summary
     def median(self, *, dps: int | None = None) -> Any:
-        return self.ppf(0.5, dps=dps)
+        """The quantile at one half.
 
-    def interval(self, confidence: Any, *, dps: int | None = None) -> tuple[Any, Any]:
-        """The interval that holds this probability, with equal tails."""
+        Parameters
+        ----------
+        dps
+            Significant digits, for an `mpmath.mpf` in place of float64.
+
+        Returns
+        -------
+        float or array
+            The median.
+
+        Examples
+        --------
+        >>> import besseldist as bd
+        >>> print(f"{bd.U1().median():.4f}")
+        1.8556
+        """
+        return self._inverse(0.5, dps, upper=False)
+
+    @overload
+    def interval(self, confidence: Scalar, *, dps: None = None) -> tuple[Value, Value]: ...
+    @overload
+    def interval(self, confidence: Scalar, *, dps: int) -> tuple[Exact, Exact]: ...
+    @overload
+    def interval(self, confidence: Vector, *, dps: None = None) -> tuple[Floats, Floats]: ...
+    @overload
+    def interval(self, confidence: Vector, *, dps: int) -> tuple[Mpfs, Mpfs]: ...
+    def interval(self, confidence: Numbers, *, dps: int | None = None) -> tuple[Any, Any]:
+        """The interval that holds this probability, with equal tails.
+
+        Parameters
+        ----------
+        confidence
+            From 0 to 1.
+        dps
+            Significant digits, for an `mpmath.mpf` in place of float64.
+
+        Returns
+        -------
+        float or array
+            A pair of them: the two ends.
+
+        Examples
+        --------
+        >>> import besseldist as bd
+        >>> print("{:.4f} {:.4f}".format(*bd.U1().interval(0.9)))
+        0.7771 4.2085
+        """
         level = points("confidence", confidence, dps)
         if any(exactly(x) < 0 or exactly(x) > 1 for x in level.flat):
             raise ValueError(f"confidence must lie between 0 and 1, not {confidence!r}")
         if dps is None:
             tail = (1 - level) / 2
         else:
-            tail = each(lambda x: x if math.isnan(x) else keep((1 - ratio(x)) / 2), level)
-        return self.ppf(tail, dps=dps), self.isf(tail, dps=dps)
+            tail = elementwise(lambda x: x if math.isnan(x) else keep((1 - ratio(x)) / 2), level)
+        return self._inverse(tail, dps, upper=False), self._inverse(tail, dps, upper=True)
 
-    def support(self) -> tuple[float, float]:
-        """The ends of the support."""
-        return float(self._support[0]), float(self._support[1])
+    def support(self) -> tuple[Value, Value]:
+        """The ends of the support.
 
-    def rvs(self, size: Any = None, random_state: Any = None) -> Any:
-        """Random draws, by inversion of the distribution function."""
-        shape = sample_shape(size)
-        return self.ppf(np.maximum(generator(random_state).random(shape), 2.0**-54))
+        Returns
+        -------
+        pair of float or array
+            The least and the greatest value, either of which may be infinite.
+
+        Examples
+        --------
+        >>> import besseldist as bd
+        >>> bd.U1().support()
+        (0.0, inf)
+        """
+        low, high = (np.full(self._shape, end, dtype=float) if self._shape else float(end) for end in self._support)
+        return low, high  # type: ignore[return-value]
+
+    @overload
+    def rvs(self, size: None = None, random_state: Seed = None) -> Value: ...
+    @overload
+    def rvs(self, size: Size, random_state: Seed = None) -> Floats: ...
+    def rvs(self, size: Size | None = None, random_state: Seed = None) -> Any:
+        """Random draws, by inversion of the distribution function.
+
+        Parameters
+        ----------
+        size
+            The shape of the sample. By default that of the parameters.
+        random_state
+            A seed or a NumPy generator. By default NumPy's global state, which `np.random.seed` sets.
+
+        Returns
+        -------
+        float or array
+            The draws.
+
+        Examples
+        --------
+        >>> import besseldist as bd
+        >>> bd.U1(delta=[0, -5]).rvs((3, 2), random_state=0).shape
+        (3, 2)
+        """
+        uniform = generator(random_state, "random_state").random(sample_shape(size, self._shape))
+        return self._quantiles(np.asarray(np.maximum(uniform, _LEAST_UNIFORM)), upper=False)[()]
 
     def _from_moments(
-        self,
-        order: int,
-        dps: int | None,
-        combine: Callable[[arb, list[arb], list[arb]], Sequence[arb]],
-        floors: list[float] | None = None,
+        self, order: int, dps: int | None, combine: Callable[[arb, list[arb]], Sequence[arb]], floors: list[float] | None = None
     ) -> list[Any]:
-        """Numbers made from the mean, the raw moments and the central moments up to `order`."""
+        """Numbers made from the mean and the central moments up to `order`."""
 
-        def compute(ops: Arithmetic) -> Sequence[arb]:
-            centre, about = self._moments(order, ops)
-            about = [arb(1), *about]
+        def compute(working: Precision) -> Sequence[arb]:
+            centre = self._moment_centre(order, working) if order > 1 else 0.0
+            about = [arb(1), *(self._moment(k, centre, working) for k in range(1, order + 1))]
+            central = [
+                sum(math.comb(n, k) * about[k] * (-about[1]) ** (n - k) for k in range(n)) + about[n]
+                for n in range(order + 1)
+            ]
+            return combine(centre + about[1], central)
 
-            def moved(by: arb) -> list[arb]:
-                return [sum(math.comb(n, k) * about[k] * by ** (n - k) for k in range(n)) + about[n] for n in orders]
+        return precision.resolve(compute, dps, self._rtol, self._support[0] < 0 or order > 2, floors, self._extra_bits)
 
-            orders = range(order + 1)
-            return combine(centre + about[1], moved(centre), moved(-about[1]))
-
-        return precision.resolve(compute, self._digits(dps), self._rtol, self._support[0] < 0 or order > 2, floors)
-
+    @overload
+    def moment(self, order: int, *, dps: None = None) -> Value: ...
+    @overload
+    def moment(self, order: int, *, dps: int) -> Exact: ...
     def moment(self, order: int, *, dps: int | None = None) -> Any:
-        """E[X^order], for a whole order from 0 to 100."""
-        order = whole("order", order, 0, MAX_MOMENT)
-        if order == 0:
-            return precision.constant(1.0, self._digits(dps))
-        return self._from_moments(order, dps, lambda mean, raw, central: [raw[order]])[0]
+        """E[X^order].
 
+        Parameters
+        ----------
+        order
+            A whole number from 0 to 100.
+        dps
+            Significant digits, for an `mpmath.mpf` in place of float64.
+
+        Returns
+        -------
+        float or array
+            The moment about 0.
+
+        Examples
+        --------
+        >>> import besseldist as bd
+        >>> print(f"{bd.U1().moment(2):.4f}")
+        5.5629
+        """
+        order, dps = whole("order", order, 0, MAX_MOMENT), self._digits(dps)
+
+        def one(law: Law) -> Any:
+            def compute(working: Precision) -> list[arb]:
+                return [law._moment(order, 0.0, working) if order else arb(1)]
+
+            return precision.resolve(compute, dps, law._rtol, law._support[0] < 0, None, law._extra_bits)[0]
+
+        return self._each(one, kind=object if dps else float)
+
+    @summary
     def mean(self, *, dps: int | None = None) -> Any:
-        return self.stats("m", dps=dps)
+        """E[X].
 
+        Parameters
+        ----------
+        dps
+            Significant digits, for an `mpmath.mpf` in place of float64.
+
+        Returns
+        -------
+        float or array
+            The mean.
+
+        Examples
+        --------
+        >>> import besseldist as bd
+        >>> print(f"{bd.U1().mean():.4f}")
+        2.0921
+        """
+        return self._stats("m", dps)
+
+    @summary
     def var(self, *, dps: int | None = None) -> Any:
-        return self.stats("v", dps=dps)
+        """E[(X - E[X])^2].
 
+        Parameters
+        ----------
+        dps
+            Significant digits, for an `mpmath.mpf` in place of float64.
+
+        Returns
+        -------
+        float or array
+            The variance.
+
+        Examples
+        --------
+        >>> import besseldist as bd
+        >>> print(f"{bd.U1().var():.4f}")
+        1.1860
+        """
+        return self._stats("v", dps)
+
+    @summary
     def std(self, *, dps: int | None = None) -> Any:
-        return self._from_moments(2, dps, lambda mean, raw, central: [central[2].sqrt()])[0]
+        """The square root of the variance.
 
+        Parameters
+        ----------
+        dps
+            Significant digits, for an `mpmath.mpf` in place of float64.
+
+        Returns
+        -------
+        float or array
+            The standard deviation.
+
+        Examples
+        --------
+        >>> import besseldist as bd
+        >>> print(f"{bd.U1().std():.4f}")
+        1.0890
+        """
+        return self._each(
+            lambda law: law._from_moments(2, self._digits(dps), lambda mean, central: [central[2].nonnegative_part().sqrt()])[0],
+            kind=object if dps else float,
+        )
+
+    @overload
+    def stats(self, moments: Literal["m", "v", "s", "k"], *, dps: None = None) -> Value: ...  # type: ignore[overload-overlap]
+    @overload
+    def stats(self, moments: Literal["m", "v", "s", "k"], *, dps: int) -> Exact: ...  # type: ignore[overload-overlap]
+    @overload
+    def stats(self, moments: str = "mv", *, dps: None = None) -> tuple[Value, ...]: ...
+    @overload
+    def stats(self, moments: str = "mv", *, dps: int) -> tuple[Exact, ...]: ...
     def stats(self, moments: str = "mv", *, dps: int | None = None) -> Any:
-        """Any of the mean, variance, skewness and excess kurtosis ("mvsk"), in that order.
+        """Any of the mean, variance, skewness and excess kurtosis.
 
         In float64 the last two, which are often near 0, have an absolute error of ten times the law's tolerance.
+
+        Parameters
+        ----------
+        moments
+            Some of the letters "mvsk".
+        dps
+            Significant digits, for an `mpmath.mpf` in place of float64.
+
+        Returns
+        -------
+        float or array
+            One for each letter, in the order above: as a tuple, if there are several.
+
+        Examples
+        --------
+        >>> import besseldist as bd
+        >>> print("{:.4f} {:.4f}".format(*bd.U1().stats("sk")))
+        1.1000 1.3000
         """
         if not (isinstance(moments, str) and moments and set(moments) <= set("mvsk")):
             raise ValueError(f"moments must be made of the letters m, v, s and k, not {moments!r}")
-        orders = [k for k, letter in enumerate("mvsk", 1) if letter in moments]
-        # A law with all its mass at one point has no shape.
-        shapeless = [k for k in orders if k > 2] if self._support[0] == self._support[1] else []
+        return self._stats(moments, dps)
 
-        def combine(mean: arb, raw: list[arb], central: list[arb]) -> list[arb]:
+    def _stats(self, moments: str, dps: int | None) -> Any:
+        orders, dps = [k for k, letter in enumerate("mvsk", 1) if letter in moments], self._digits(dps)
+        found = self._each(lambda law: law._shape_numbers(orders, dps), kind=object if dps else float, more=(len(orders),))
+        each = tuple(np.moveaxis(found, -1, 0))
+        return each[0] if len(each) == 1 else each
+
+    def _shape_numbers(self, orders: list[int], dps: int | None) -> list[Any]:
+        if self._support[0] == self._support[1]:  # all the mass is at one point, so the law has no shape
+            return [precision.constant({1: self._support[0], 2: 0.0}.get(k, math.nan), dps) for k in orders]
+
+        def combine(mean: arb, central: list[arb]) -> list[arb]:
             formulas = {
                 1: lambda: mean,
                 2: lambda: central[2],
                 3: lambda: central[3] / central[2].sqrt() ** 3,
                 4: lambda: central[4] / central[2] ** 2 - 3,
             }
-            return [arb(0) if k in shapeless else formulas[k]() for k in orders]
+            return [formulas[k]() for k in orders]
 
-        found = self._from_moments(orders[-1], dps, combine, [10.0 * (k > 2) for k in orders])
-        found = [precision.constant(math.nan, dps) if k in shapeless else x for k, x in zip(orders, found, strict=True)]
-        return found[0] if len(found) == 1 else tuple(found)
-
-    @abstractmethod
-    def _expect(self, func: Callable[[Any], Any], lb: float, ub: float) -> tuple[float, float]:
-        """The integral or sum of `func` over [lb, ub], and that range's probability."""
+        return self._from_moments(orders[-1], dps, combine, [10.0 * (k > 2) for k in orders])
 
     def expect(
         self,
         func: Callable[[Any], Any] | None = None,
-        lb: Real | None = None,
-        ub: Real | None = None,
+        lb: Scalar | None = None,
+        ub: Scalar | None = None,
         conditional: bool = False,
-    ) -> float:
-        """E[func(X); lb <= X <= ub], or the mean given that range if `conditional`.
+    ) -> Value:
+        """E[func(X); lb <= X <= ub], in float64, to 1e-9 of E|func(X)|.
 
-        This is float64 only, to 1e-9 of E|func(X)|. `func` takes one number, and by default returns it.
+        Parameters
+        ----------
+        func
+            A function of one number. By default it returns that number.
+        lb, ub
+            The range. By default the whole support.
+        conditional
+            Whether to divide by the range's probability.
+
+        Returns
+        -------
+        float or array
+            The expectation.
+
+        Examples
+        --------
+        >>> import besseldist as bd
+        >>> print(f"{bd.U1().expect(lambda u: u * u):.4f}")
+        5.5629
         """
-        low = self._support[0] if lb is None else float(number("lb", lb))
-        high = self._support[1] if ub is None else float(number("ub", ub))
-        if not low <= high and ((lb is not None and ub is not None) or math.isnan(low + high)):
+        first = -math.inf if lb is None else float(number("lb", lb))
+        last = math.inf if ub is None else float(number("ub", ub))
+        if not first <= last:
             raise ValueError(f"lb must not exceed ub, but lb = {lb!r} and ub = {ub!r}")
-        low, high = max(low, self._support[0]), min(high, self._support[1])
-        total, mass = self._expect(func or (lambda x: x), low, high) if low <= high else (0.0, 0.0)
-        if conditional and mass == 0:
-            raise ValueError("the range from lb to ub has no probability to condition on")
-        return total / mass if conditional else total
+
+        def one(law: Law) -> float:
+            low, high = max(first, float(law._support[0])), min(last, float(law._support[1]))
+            total, mass = law._expect(func or (lambda x: x), low, high) if low <= high else (0.0, 0.0)
+            if conditional and mass == 0:
+                raise ValueError("the range from lb to ub has no probability to condition on")
+            return total / mass if conditional else total
+
+        return self._each(one) if self._shape else one(self)  # type: ignore[return-value]
 
     def to_scipy(self) -> Any:
-        """This law as a frozen `scipy.stats` distribution."""
+        """This law as a frozen `scipy.stats` distribution.
+
+        Returns
+        -------
+        frozen distribution
+            It also serves `scipy.stats.make_distribution`, and `scipy.stats.fit` for a location and a scale.
+
+        Examples
+        --------
+        >>> import besseldist as bd
+        >>> print(f"{bd.U1().to_scipy().sf(4.20853):.4f}")
+        0.0500
+        """
         from .scipy_adapter import freeze
 
         return freeze(self)
-
-
-def target_logit(q: float, upper: bool, bits: int) -> arb:
-    """The logit of the cdf at the quantile of an exact probability."""
-    with balls(bits + 16):
-        odds = ratio(q) / (1 - ratio(q))
-        return ball(1 / odds if upper else odds).log()

@@ -8,7 +8,9 @@ import numpy as np
 
 from .. import simulate
 from ..display import Result
-from ..numerics.inputs import Real, ar1_model, whole
+from ..hints import Scalar
+from ..numerics.inputs import whole
+from ..process import Series
 from .joint import JointLaw
 from .stationary import StationaryModel
 from .stopping_time import StoppingTime
@@ -71,11 +73,11 @@ class Comparison(Result):
 
 
 def compare_models(
-    beta: Real,
-    c: Real,
-    x0: Real = 0,
+    beta: Scalar,
+    c: Scalar,
+    x0: Scalar = 0,
     *,
-    sigma: Real = 1,
+    sigma: Scalar = 1,
     variance: str = "known",
     errors: Any = None,
     size: int = 20_000,
@@ -92,7 +94,8 @@ def compare_models(
     >>> bd.compare_models(0.99, 2500).closer, bd.compare_models(0.8, 2500).closer
     ('local-to-unity', 'stationary')
     """
-    model = ar1_model(beta, c, x0, sigma)
+    series = Series.of(beta, c, x0, sigma)
+    model = series.arguments()
     beta, c = float(model["beta"]), float(model["c"])
     if errors is not None and not hasattr(errors, "stats"):
         raise TypeError("errors must be None or a frozen SciPy distribution")
@@ -115,5 +118,4 @@ def compare_models(
     limit = JointLaw.from_ar1(**model)
     cov = limit.cov()
     local = Moments(math.sqrt(c) * float(limit.mean()[1]), math.sqrt(c * cov[1, 1]), float(cov[0, 1]))
-    start = model["x0"] if isinstance(model["x0"], str) else float(model["x0"])
-    return Comparison(beta, c, start, variance, stationary, local, exact, simulated)
+    return Comparison(beta, c, series.start.rough(), variance, stationary, local, exact, simulated)

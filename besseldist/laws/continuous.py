@@ -1,237 +1,210 @@
 """What laws with a density share: the density, quantiles, and the fits that make large arrays quick."""
 
 import math
-from abc import abstractmethod
 from collections.abc import Callable
-from fractions import Fraction
-from functools import cached_property
-from itertools import pairwise
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from flint import arb
 
-from ..numerics import precision
-from ..numerics.arithmetic import Arithmetic, ball, balls
+from ..hints import Exact, Numbers, Value
+from ..numerics import engine, fit, precision
+from ..numerics.answer import LOG, LOGIT, LOGIT_QUANTILE, LOWER, LOWER_QUANTILE, MOMENT, UPPER_QUANTILE, VALUE
+from ..numerics.balls import ball, balls, bits_for, exact_middle, to_mpf
+from ..numerics.engine import Precision
 from ..numerics.errors import AccuracyError
-from ..numerics.estimate import Estimate
-from ..numerics.fit import PiecewiseFit
-from ..numerics.inputs import Array, exactly, keep, points, ratio
-from ..numerics.roots import solve
-from .base import Law, each, single, target_logit
+from ..numerics.expectation import expectation
+from ..numerics.inputs import Array, keep
+from ..numerics.lazy import lazy
+from ..numerics.model import Model
+from .base import Law
+from .evaluation import target_logit
+from .signatures import at_points
 
-_KEY_GAP = 4.0  # logits are fitted at y +- 4, which spares the fit the endless octaves near 0
-_LOG_RANGE = 690.0
+MAX_INTEGRAL_DPS = 100
+"""The most digits of anything that is an integral of inversions, whose cost grows as dps cubed."""
+MAX_INTEGRAL_DEPTH = MAX_INTEGRAL_DPS * math.log(10) + 100  # with room for any cancellation
+_FIT_SHARE = 0.3  # of the law's tolerance that a fit may take
+_SEARCH_COST = 6.0  # probabilities, for one quantile
+_TAILS = np.array([1e-12, 1e-6, 1e-3, 0.05, 0.3])  # at which `expect` cuts the range
 
 
 def _bits_below(part: arb, size: arb, most: int) -> float:
     return -float((abs(part) / size + arb(2) ** -most).log()) / math.log(2)
 
 
-class ContinuousLaw(Law):
-    """A law with a density. The formulas take x less `_origin`, which is any finite end of the support."""
+class ContinuousLaw(Law[Value, Exact]):
+    """A law with a density. On the positive half-line its moments are integrals of that density."""
 
-    _origin: float = 0.0
+    _fit_from: ClassVar[int] = 200
+    """The fewest points for which a fit is tried. Fewer never use one, so their answers owe nothing to earlier calls."""
 
-    @abstractmethod
-    def _density(self, ops: Arithmetic, x: Array) -> Estimate:
-        """The density, inside the support and away from `_origin` if `_density_at_origin` has a value."""
+    def _origin(self) -> tuple["ContinuousLaw", float]:
+        """The law of X less the one point at which its density may be unbounded or not smooth, and that point."""
+        return self, 0.0
 
-    @abstractmethod
-    def _bulk(self) -> tuple[float, float]:
-        """A rough centre, less the origin, and a rough spread."""
+    def _logs_for_fit(self, x: Array, mode: int) -> Array:
+        """A node that only balls could compute costs too much, and leaves its piece unfitted."""
+        out, failures = engine.attempt(self._formula(mode), self._model, x, mode, self._rtol)
+        if failures:
+            engine.mend(self._formula(mode), self._model, x, mode, self._rtol, out, None)
+        return out
 
-    def _density_at_origin(self, dps: int | None) -> Any:
-        """The density at the origin if the general formula does not give it, and otherwise None."""
-        return precision.constant(0.0, dps) if self._origin in self._support else None
+    @lazy
+    def _fits(self) -> dict[int, fit.PiecewiseFit]:
+        gap = math.ldexp(1.0, math.frexp(self._floor)[1]) if self._floor else 0.0
+        twin = object.__new__(type(self))  # so that the law and its fits form no cycle, and are freed at once
+        twin._set(**vars(self))
+        return {
+            mode: fit.PiecewiseFit(lambda x, mode=mode: twin._logs_for_fit(x, mode), _FIT_SHARE * self._rtol, gap)
+            for mode in (LOG, LOGIT)
+        }
 
-    @cached_property
-    def _range(self) -> tuple[float, float]:
-        """The support, less the origin."""
-        low, high = self._support
-        return (low if math.isinf(low) else 0.0), (high if math.isinf(high) else 0.0)
+    @lazy
+    def _floor(self) -> float:
+        """If the support straddles 0, the spread against which the error of a quantile near 0 counts."""
+        return float(self._search_model.numbers[3]) if self._support[0] < 0 < self._support[1] else 0.0
 
-    def _centred(self, x: Array) -> Array:
-        return x - self._origin if self._origin else x
+    def _by_fit(self, x: Array, mode: int, cover: Callable[[Array], None], direct: Callable[[Array], Array]) -> Array:
+        """Look the points up in a fit. Any that it misses get a second try, and are then computed one by one."""
+        table, flat = self._fits[LOG if mode <= LOG else LOGIT], np.ravel(x)
+        cover(flat)
+        out, misses = table.look_up(flat, mode, self._floor)
+        if misses:
+            places = np.flatnonzero(np.isnan(out))
+            if misses >= self._fit_from:
+                cover(flat[places])
+                out[places], misses = table.look_up(flat[places], mode, self._floor)
+                places = places[np.isnan(out[places])]
+            distinct, back = np.unique(flat[places], return_inverse=True) if misses >= self._fit_from else (flat[places], slice(None))
+            out[places] = direct(distinct)[back]
+        return out.reshape(x.shape)
 
-    def _locate(self, x: float) -> tuple[int, float]:
-        if math.isfinite(x) and exactly(self._origin):
-            x = keep(ratio(x) - ratio(self._origin))
-        return (1 if exactly(x) >= self._range[1] else -1 if exactly(x) <= self._range[0] else 0), x
+    def _values(self, x: Array, mode: int) -> Array:
+        if x.size < self._fit_from or self._shape:
+            return super()._values(x, mode)
+        direct = super()._values
+        return self._by_fit(x, mode, self._fits[LOG if mode <= LOG else LOGIT].cover, lambda rest: direct(rest, mode))
 
-    def _on_support(self, formula: precision.Formula, x: Array, beyond: float, skip: Array | None = None) -> Array:
-        """log `formula` inside the support, -inf before it and `beyond` after it."""
-        low, high = self._range
-        inside = (x > low) & (x < high) if skip is None else (x > low) & (x < high) & ~skip
-        if inside.all():
-            return self._log_of(formula, x)
-        result = np.where(x >= high, beyond, np.where(np.isnan(x), np.nan, -np.inf))
-        result[inside] = self._log_of(formula, x[inside])
-        return result
+    @at_points
+    def pdf(self, x: Numbers, *, dps: int | None = None) -> Any:
+        """The density.
 
-    def _logit(self, x: Array) -> Array:
-        return self._on_support(self._odds, x, np.inf)
+        Parameters
+        ----------
+        x
+            Points, of any shape.
+        dps
+            Significant digits, for an `mpmath.mpf` in place of float64.
 
-    def _log_density(self, x: Array) -> Array:
-        special = self._density_at_origin(None) if (x == 0).any() else None
-        if special is None:
-            return self._on_support(self._density, x, -np.inf)
-        result = self._on_support(self._density, x, -np.inf, skip=x == 0)
-        result[x == 0] = math.log(special) if special else -math.inf
-        return result
+        Returns
+        -------
+        float or array
+            The density, which is 0 outside the support.
 
-    def _log_tolerance(self, values: Array) -> Array:
-        return precision.allowance(0.3 * self._rtol, values)
+        Examples
+        --------
+        >>> import besseldist as bd
+        >>> print(f"{bd.U1().pdf(2):.4f}")
+        0.3000
+        """
+        return self._at(x, VALUE, dps)
 
-    @cached_property
-    def _logit_fit(self) -> PiecewiseFit:
-        return PiecewiseFit(self._logit, self._log_tolerance)
+    @at_points
+    def logpdf(self, x: Numbers, *, dps: int | None = None) -> Any:
+        """The logarithm of the density. It goes on past the underflow of `pdf`.
 
-    @cached_property
-    def _density_fit(self) -> PiecewiseFit:
-        return PiecewiseFit(self._log_density, self._log_tolerance)
+        Parameters
+        ----------
+        x
+            Points, of any shape.
+        dps
+            Significant digits, for an `mpmath.mpf` in place of float64.
 
-    @cached_property
-    def _quantile_fit(self) -> PiecewiseFit:
-        return PiecewiseFit(
-            lambda keys: self._solve(keys - np.copysign(_KEY_GAP, keys)),
-            lambda values: np.full(values.shape, 0.3 * self._rtol),
-            worthwhile=48,
-        )
+        Returns
+        -------
+        float or array
+            The logarithm.
 
-    def _tails(self, x: Array, finish: Callable[[Array], object]) -> Array:
-        return self._logit_fit(self._centred(x), finish)
+        Examples
+        --------
+        >>> import besseldist as bd
+        >>> print(f"{bd.U1().logpdf(1000):.1f}")
+        -125000.6
+        """
+        return self._at(x, LOG, dps)
 
-    def _pdf(self, x: Any, dps: int | None, log: bool) -> Any:
-        dps = self._digits(dps)
-        x = points("x", x, dps)
-        if dps is not None:
-            return each(lambda point: self._precise_pdf(point, dps, log), x)
-        with np.errstate(over="ignore", under="ignore", invalid="ignore"):
-            finish = (lambda y: None) if log else (lambda y: np.exp(y, out=y))
-            flat = x.reshape(-1) if log else self._short_of_underflow(x.reshape(-1))
-            return self._density_fit(self._centred(flat), finish).reshape(x.shape)[()]
+    def _solve(self, targets: Array, mode: int) -> Array:
+        return engine.answers(type(self)._odds, self._search_model, targets, mode, self._rtol, self._extra_bits)
 
-    def _precise_pdf(self, x: float, dps: int, log: bool) -> Any:
-        if math.isnan(x):
-            return precision.constant(math.nan, dps)
-        side, argument = self._locate(x)
-        special = self._density_at_origin(dps + 10) if exactly(argument) == 0 else None
-        if special is None and side == 0:
-            return precision.evaluate(self._density, [single(argument)], dps, self._rtol, log, self._extra_bits)[0]
-        if not special or math.isinf(special):
-            return precision.constant(math.inf if special else -math.inf if log else 0.0, dps)
-        with balls(precision.bits_for(dps + 10)):
-            return precision.to_mpf(arb(special).log() if log else arb(special), dps)
-
-    def pdf(self, x: Any, *, dps: int | None = None) -> Any:
-        """The density."""
-        return self._pdf(x, dps, log=False)
-
-    def logpdf(self, x: Any, *, dps: int | None = None) -> Any:
-        """The logarithm of the density. It goes on past the underflow of `pdf`."""
-        return self._pdf(x, dps, log=True)
-
-    def _from_line(self, s: Array) -> Array:
-        """Map the line onto the support less the origin, increasing, with the bulk at 0."""
-        centre, spread = self._bulk()
-        with np.errstate(over="ignore", under="ignore"):
-            if self._range == (-math.inf, math.inf):
-                return centre + spread * np.sinh(s)
-            return centre * np.exp(s if centre > 0 else -s)
-
-    def _solve(self, logits: Array) -> Array:
-        """Where on the line the logit takes these values."""
-        if not logits.size:
-            return logits.copy()
-        centre, spread = self._bulk()
-        if self._range == (-math.inf, math.inf):
-            spacing, reach = 1.0, _LOG_RANGE - max(math.log(spread), 0)
-            limits = (-reach, reach)
-        else:
-            spacing, size = min(spread / abs(centre), 1.0), math.log(abs(centre))
-            low, high = -_LOG_RANGE - min(size, 0), _LOG_RANGE - max(size, 0)
-            limits = (low, high) if centre > 0 else (-high, -low)
-        return solve(lambda s: self._logit(self._from_line(s)), logits, 0.0, spacing, limits)
+    def _cover_quantiles(self, q: Array, upper: bool) -> None:
+        """Fit the logit where these quantiles will lie, as judged from a few rough ones."""
+        stride = max(1, len(q) // fit.SAMPLE) | 1
+        with np.errstate(all="ignore"):
+            logits = np.sort(np.log(q[::stride] / (1 - q[::stride])) * (-1 if upper else 1))
+            logits = logits[: logits.searchsorted(np.inf)]
+            if logits.size:
+                anchors = logits[[0, len(logits) // 2, -1]]
+                rough, _ = engine.attempt(type(self)._odds, self._search_model, anchors, LOGIT_QUANTILE, fit.ROUGH)
+                self._fits[LOGIT].cover(np.interp(logits, anchors, rough), _SEARCH_COST * stride)
 
     def _quantiles(self, q: Array, upper: bool) -> Array:
-        if self._support[0] == self._support[1]:
-            return np.full(len(q), float(self._origin))
-        keys = np.subtract(1, q)
-        np.log(np.divide(q, keys, out=keys), out=keys)
-        if upper:
-            np.negative(keys, out=keys)
-        keys += np.copysign(_KEY_GAP, keys)
-
-        def finish(s: Array) -> None:
-            np.add(self._from_line(s), self._origin, out=s)
-
-        return self._quantile_fit(keys, finish)
+        mode = UPPER_QUANTILE if upper else LOWER_QUANTILE
+        if q.size * _SEARCH_COST < 2 * self._fit_from or self._shape:
+            return self._solve(q, mode)
+        return self._by_fit(q, mode, lambda some: self._cover_quantiles(some, upper), lambda rest: self._solve(rest, mode))
 
     def _precise_quantile(self, q: float, upper: bool, dps: int) -> Any:
         """Newton's method on the logit, from the float64 quantile, doubling the precision as it goes."""
-        if self._support[0] == self._support[1]:
-            return precision.constant(self._origin, dps)
-        goal = precision.bits_for(dps) + 8
+        law, origin = self._origin()
+        if law._support[0] == law._support[1]:
+            return precision.constant(origin, dps)
+        goal = bits_for(dps) + 8
         target = target_logit(q, upper, goal + 64)
-        x = float(self._from_line(self._solve(np.array([float(target)])))[0])
-        if not self._range[0] < x < self._range[1]:
+        x = float(law._solve(np.array(float(target)), LOGIT_QUANTILE))
+        if not law._support[0] < x < law._support[1]:
             raise AccuracyError("the quantile lies outside the range of float64, where it cannot be refined")
-        # On the whole line a quantile may be 0, so there the digits count from a millionth of the spread.
-        floor = 0.0 if 0.0 in self._range else 1e-6 * self._bulk()[1]
+        floor = 1e-6 * law._floor  # a quantile may be 0, so there the digits count from a millionth of the spread
         if abs(x) < floor:
-            at_origin = precision.at_row(self._odds, [single(0.0)], goal + 28, extra=self._extra_bits)
+            at_origin = law._precise_odds(0.0, goal + 28)
             with balls(goal + 64):
                 if at_origin.log().overlaps(target):
-                    return precision.constant(self._origin, dps)
+                    return precision.constant(origin, dps)
             x = x or floor * 1e-12  # the density may be infinite at 0 itself
-        good = 30
+        good, spare = 30, 4
         for _ in range(40):
-            bits = min(2 * good, goal) + 28
-            odds = precision.at_row(self._odds, [single(x)], bits, extra=self._extra_bits)
-            density = precision.at_row(self._density, [single(x)], max(bits - good, 40))
+            bits = min(2 * good, goal) + spare
+            odds, density = law._precise_odds(x, bits), law._precise_density(x, max(bits - good, 40))
             with balls(bits + 64):
                 step = (odds.log() - target) * odds / (density * (1 + odds) ** 2)
-                mantissa, exponent = (ball(x) - step).mid().man_exp()
-                x = keep(int(mantissa) * Fraction(2) ** int(exponent))
-                size = abs(ball(x)) + floor
+                x = keep(exact_middle(ball(x) - step))
+                size = abs(ball(x) + ball(origin)) + floor
                 correct, certain = (_bits_below(part, size, 2 * goal) for part in (step.mid(), step.rad()))
                 # Newton's method squares the error, less what a steep law costs it, except at a singular origin.
                 good = int(min(2 * correct - 20 if abs(x) >= floor else correct, certain))
                 if good >= goal:
-                    return precision.to_mpf(ball(x) + ball(self._origin), dps)
-            good = max(good, 30)
+                    return to_mpf(ball(x) + ball(origin), dps)
+            good, spare = max(good, 30), max(spare, bits - int(certain) + 4)
         raise AccuracyError("the search for a quantile did not converge")
 
+    def _moment(self, order: int, centre: float, working: Precision) -> arb:
+        if working.depth > MAX_INTEGRAL_DEPTH:
+            raise ValueError(f"dps must be at most {MAX_INTEGRAL_DPS} for the moments of {self!r}")
+        model = Model(self._row(), (0.0, centre, *self._search_model.numbers[2:4]), self._table)
+        return working.ball(type(self)._density, model, order, MOMENT)
+
     def _expect(self, func: Callable[[Any], Any], lb: float, ub: float) -> tuple[float, float]:
-        from scipy.integrate import quad
-
         if self._support[0] == self._support[1]:
-            return float(func(self._origin)), 1.0
-        tails = np.array([1e-12, 1e-6, 1e-3, 0.05, 0.3])
-        marks = np.r_[self.ppf(tails), self.isf(tails), self._origin]
-        edges = np.unique(np.r_[lb, marks[(marks > lb) & (marks < ub)], ub])
-
-        def integrand(x: float) -> float:
-            density = self.pdf(x)
-            return func(x) * density if density else 0.0
-
-        # Each piece is scaled to the spread, since quad maps an infinite range with a unit of 1.
-        unit = self._bulk()[1]
-        pieces = [
-            quad(
-                lambda s: integrand(unit * s) * unit,
-                a / unit,
-                b / unit,
-                epsabs=0,
-                epsrel=1e-11,
-                limit=200,
-                full_output=1,
-            )[:2]
-            for a, b in pairwise(edges)
-        ]
-        values, errors = np.array(pieces).reshape(-1, 2).T
-        if not errors.sum() <= 1e-9 * np.abs(values).sum() < math.inf:
-            raise AccuracyError("the expectation did not converge; split the range where func jumps or grows")
-        mass = self.sf(lb) - self.sf(ub) if self.cdf(lb) > 0.5 else self.cdf(ub) - self.cdf(lb)
-        return float(values.sum()), float(mass)
+            return float(func(self._support[0])), 1.0
+        law, origin = self._origin()
+        marks = np.r_[law._quantiles(_TAILS, False), law._quantiles(_TAILS, True)]
+        total = expectation(
+            lambda x: func(x + origin),
+            lambda x: float(law._values(np.array(x), VALUE)),
+            lambda x: float(law._values(np.array(x), LOWER)),
+            lb - origin,
+            ub - origin,
+            marks,
+        )
+        lower, upper = self.cdf([lb, ub]), self.sf([lb, ub])
+        return total, float(upper[0] - upper[1] if lower[0] > 0.5 else lower[1] - lower[0])

@@ -1,76 +1,127 @@
-"""The fixed-sample limit laws of Dickey and Fuller."""
+"""The fixed-sample limit laws of Dickey and Fuller, and of Elliott, Rothenberg and Stock."""
 
 import math
+from fractions import Fraction
+from typing import Any, Literal, overload
 
 import numpy as np
 from flint import arb
 
-from ..numerics.arithmetic import Arithmetic
-from ..numerics.estimate import Estimate
-from ..numerics.inputs import Array, Real, choice
-from ..numerics.precision import INTEGRAL_EXTRA_BITS
-from ..transforms.regression import Ratio, area_moment
+from ..hints import Exact, Floats, Mpf, Mpfs, Numbers, Scalar, Statistic, Trend, Value
+from ..numerics.engine import INTEGRAL_EXTRA_BITS, Precision
+from ..numerics.inputs import choice, flag, keep
+from ..numerics.lazy import lazy
+from ..numerics.model import Model
+from ..numerics.rules import gauss_hermite
+from ..process import Start, drift_and_start, trend_terms
+from ..transforms.dickey_fuller import ratio_density, ratio_moment, ratio_odds
 from .continuous import ContinuousLaw
-from .parameters import drift_and_start
+
+# Under a unit root, for each number of deterministic terms: the medians of A and of -Z.
+_NULL_AREA = (0.29, 0.12, 0.055, 0.036)
+_NULL_PULL = (0.27, 0.52, 0.5, 0.5)
+_GLS_COEFFICIENT_BOUND = keep(Fraction(3 * 243**2, 2 * 58**2))  # half of `detrended.gls_slope_bound`
+_STEEPEST = 300.0  # of a drift whose exponential is a float64 when squared
 
 
-class DickeyFuller(ContinuousLaw):
-    """The limit law of a unit-root statistic from n observations, with no deterministic terms.
+class DickeyFuller(ContinuousLaw[Value, Exact]):
+    r"""The limit law of a unit-root statistic from n observations.
+
+    .. math:: Z / A \quad\text{or}\quad Z / \sqrt{A}, \qquad Z = \int_0^1 Y\,dY, \quad A = \int_0^1 Y^2,
+
+    where Y is the process dX = delta X dt + dW less its fitted deterministic terms. The drift and the start
+    may be arrays.
 
     Parameters
     ----------
     statistic
-        "coefficient" for n (beta_hat - 1), which tends to Z / A, or "t" for the t-ratio, which tends
-        to Z / sqrt(A). Here Z = int_0^1 X dX and A = int_0^1 X^2.
+        "t" for the t-ratio, or "coefficient" for n (beta_hat - 1).
     delta
         The drift of X, for beta = 1 + delta / n. Negative is stationary.
     x0
         X(0), which is the start over sigma sqrt(n), or "stationary".
+    trend
+        The deterministic terms: "n" for none, "c" for a constant, "ct" for a line, "ctt" for a quadratic.
+    gls
+        Whether "c" or "ct" is removed by GLS, as in the DF-GLS test, and not by least squares.
 
     Notes
     -----
-    The law is computed from its transform, neither simulated nor read from a table. The relative
-    error is 1e-10 or less. `dps` goes up to 60, since each value is an integral of inversions.
+    The law is computed from its transform, neither simulated nor read from a table. The relative error is 1e-10
+    or less in both tails, down to 1e-30. `dps` goes up to 60, since each value is an integral of inversions.
 
     Examples
     --------
     >>> import besseldist as bd
-    >>> print(f"{bd.DickeyFuller('t').ppf(0.05):.4f} {bd.DickeyFuller('coefficient').cdf(-8):.4f}")
-    -1.9409 0.0506
+    >>> print(f"{bd.DickeyFuller('t').ppf(0.05):.4f} {bd.DickeyFuller('t', trend='c').ppf(0.05):.4f}")
+    -1.9409 -2.8615
+    >>> bd.DickeyFuller(delta=[0, -10, -20], trend="c").cdf(-2.8615).round(2)  # local power
+    array([0.05, 0.31, 0.86])
     """
 
-    statistic: str
-    delta: float
-    x0: float | str
-    _ratio: Ratio
-    _rtol = 1e-10
-    _max_dps = 60
-    _extra_bits = INTEGRAL_EXTRA_BITS
+    statistic: Statistic
+    delta: Value
+    x0: Value | Literal["stationary"]
+    trend: Trend = "n"
+    gls: bool = False
+    _start: Start
+    _terms: int
+    _odds, _density, _rtol = ratio_odds, ratio_density, 1e-10
+    _max_dps, _extra_bits, _fit_from = 60, INTEGRAL_EXTRA_BITS, 40
     _support = (-math.inf, math.inf)
 
-    def __init__(self, statistic: str = "t", delta: Real = 0, x0: Real = 0) -> None:
-        delta, x0 = drift_and_start(delta, x0)
-        self._freeze(statistic=choice("statistic", statistic, ("t", "coefficient")), delta=delta, x0=x0)
-        self._set(_ratio=Ratio(statistic == "t", delta, x0))
+    @overload
+    def __init__(
+        self: "DickeyFuller[float, Mpf]", statistic: Statistic = "t", delta: Scalar = 0, x0: Scalar = 0, *, trend: Trend = "n", gls: bool = False
+    ) -> None: ...
+    @overload
+    def __init__(
+        self: "DickeyFuller[Floats, Mpfs]", statistic: Statistic = "t", delta: Numbers = 0, x0: Numbers = 0, *, trend: Trend = "n", gls: bool = False
+    ) -> None: ...
+    def __init__(
+        self, statistic: Statistic = "t", delta: Numbers = 0, x0: Numbers = 0, *, trend: Trend = "n", gls: bool = False
+    ) -> None:
+        (drift, start), terms = drift_and_start(delta, x0, arrays=True), trend_terms(trend)
+        if flag("gls", gls) and trend not in ("c", "ct"):
+            raise ValueError(f"gls=True goes with trend 'c' or 'ct', not {trend!r}")
+        options = {name: value for name, value in {"trend": trend, "gls": bool(gls)}.items() if value not in ("n", False)}
+        self._freeze(statistic=choice("statistic", statistic, ("t", "coefficient")), delta=drift, x0=start.x0, **options)
+        self._set(_start=start, _terms=terms)
+        if gls and trend == "ct" and statistic == "coefficient":
+            self._set(_support=(-math.inf, _GLS_COEFFICIENT_BOUND))
 
-    def _odds(self, ops: Arithmetic, x: Array) -> Estimate:
-        return self._ratio.odds(ops, x)
+    @lazy
+    def _typical(self) -> tuple[Any, Any, Any]:
+        """Rough values of A^k, of the statistic, and of its spread."""
+        delta, x0 = np.minimum(np.asarray(self.delta, dtype=float), _STEEPEST), np.asarray(self._start.value, dtype=float)
+        terms = self._terms - self.gls
+        with np.errstate(all="ignore"):
+            x = -0.25 / delta if self._start.stationary else x0 * x0
+            kept = (delta * delta / (delta * delta + 10 * self._terms**3)) ** self._terms  # of the start's path
+            rate = np.where(np.abs(delta) < 1e-4, 1e-4, 2 * delta)
+            growth = np.expm1(rate) / rate
+            noise = 1 / (1 / _NULL_AREA[terms] + np.maximum(-rate, 0)) + np.maximum((growth - 1) / rate - 0.5, 0) * kept / 2
+            area = noise + x * growth * kept + (x * kept if self.gls else 0)
+            coefficient = delta * kept ** (delta > 0) * (1 - (x * kept / area if self.gls else 0)) - _NULL_PULL[terms] * noise / _NULL_AREA[terms] / area / (1 + np.maximum(delta, 0) ** 2)
+            coefficient = np.minimum(coefficient, 0.8 * self._support[1])
+            root = np.sqrt(area)
+            if self.statistic == "t":
+                return root[()], (coefficient * root)[()], np.maximum(1.0, coefficient * root / 2)[()]
+            return area[()], coefficient[()], (1.5 / root)[()]
 
-    def _density(self, ops: Arithmetic, x: Array) -> Estimate:
-        return self._ratio.density(ops, x)
+    def _row(self) -> tuple[Any, ...]:
+        flags = float(self._start.stationary), float(self._terms), float(self.gls)
+        return float(self.statistic == "t"), self.delta, self._start.value, *flags, *self._typical[:2]
 
-    def _bulk(self) -> tuple[float, float]:
-        scale = self._ratio.typical_scale()
-        if self.statistic == "t":
-            return self.delta * scale, max(1.0, self.delta * scale / 2)
-        return float(self.delta), 2 / math.sqrt(scale)
+    def _bulk(self) -> tuple[Any, Any]:
+        return self._typical[1:]
 
-    def _short_of_underflow(self, x: Array) -> Array:
-        # The t-ratio has Gaussian tails, and the coefficient's slower one falls as exp(-|x| / 4).
-        centre, spread = self._bulk()
-        reach = abs(centre) + (100 * spread if self.statistic == "t" else 4000 + 100 * spread)
-        return np.where(np.abs(x) > reach, np.copysign(np.inf, x), x)
+    def _area_moment(self, p: int, k: float, working: Precision) -> arb:
+        """E[Z^p / A^k]."""
+        return working.ball(ratio_moment, Model((*self._row(), float(p), p + 1.0), table=gauss_hermite(p + 1)), k) if k else arb(1)
 
-    def _moments(self, order: int, ops: Arithmetic) -> tuple[arb, list[arb]]:
-        power = 0.5 if self.statistic == "t" else 1.0
-        return arb(0), [area_moment(p, p * power, self.delta, self.x0, ops) for p in range(1, order + 1)]
+    def _moment_centre(self, order: int, working: Precision) -> float:
+        return 0.0
+
+    def _moment(self, order: int, centre: float, working: Precision) -> arb:
+        return self._area_moment(order, order / 2 if self.statistic == "t" else order, working)

@@ -1,9 +1,12 @@
 """Immutable objects that are fully described by the arguments that built them."""
 
+import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Self
 
-from ..numerics.inputs import literal
+import numpy as np
+
+from ..numerics.inputs import Array, literal, shared_shape
 
 
 def _rebuild(build: Callable[..., Any], arguments: dict[str, Any]) -> Any:
@@ -16,7 +19,7 @@ class Frozen:
     _parameters: dict[str, Any]
 
     def _freeze(self, **parameters: Any) -> None:
-        self._set(_parameters=parameters, **parameters)
+        self.__dict__.update(parameters, _parameters=parameters)
 
     def _set(self, **attributes: Any) -> None:
         self.__dict__.update(attributes)
@@ -47,3 +50,35 @@ class Frozen:
 
     def __hash__(self) -> int:
         return hash((type(self), self._key()))
+
+
+class Family(Frozen):
+    """An object whose numeric parameters may be arrays, which broadcast against each other and against points."""
+
+    _shape: tuple[int, ...] = ()
+
+    def _freeze(self, **parameters: Any) -> None:
+        self.__dict__.update(parameters, _parameters=parameters)
+        if np.ndarray in map(type, parameters.values()):
+            self._set(_shape=shared_shape(**parameters))
+
+    def _take(self, shape: tuple[int, ...], places: Any) -> Self:
+        """The members at these flat places, once the parameters are broadcast to `shape`."""
+        if not self._shape:
+            return self
+        build, arguments = self._recipe()
+        arrays = {name: value for name, value in arguments.items() if type(value) is np.ndarray}
+        return build(**arguments | {name: np.broadcast_to(value, shape).flat[places] for name, value in arrays.items()})
+
+    def _with_points(self, **points: Array) -> tuple[int, ...]:
+        """The shape of a result at these points."""
+        return shared_shape(**points, parameters=np.broadcast_to(0.0, self._shape))
+
+    def _each(self, f: Callable[..., Any], *points: Array, kind: type = float, more: tuple[int, ...] = ()) -> Any:
+        """f(member, *point) for each member and point, where f gives something of the shape `more`."""
+        shape = self._with_points(**{f"points {k + 1}": x for k, x in enumerate(points)})
+        result = np.empty((math.prod(shape), *more), dtype=kind)
+        columns = [np.broadcast_to(x, shape).flat for x in points]
+        for k in range(len(result)):
+            result[k] = f(self._take(shape, k), *(column[k] for column in columns))
+        return result.reshape(shape + more)[()]

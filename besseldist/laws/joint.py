@@ -2,48 +2,52 @@
 
 import math
 from collections.abc import Callable
-from functools import cached_property
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 from flint import arb
-from scipy.special import log_ndtr
 
+from ..hints import Exact, Floats, Mpf, Mpfs, Numbers, Route, Scalar, Size, Value, Vector
 from ..numerics import precision
-from ..numerics.arithmetic import Arithmetic, Number, ball, floats
-from ..numerics.estimate import Estimate
-from ..numerics.inputs import Array, broadcast, choice, digits, exact_column, repeated, require_finite, whole
-from ..numerics.quadrature import integrate
-from ..transforms.pair import pair_density, truncated_density
-from ..transforms.passage import over_stationary_start
-from .base import generator, sample_shape
+from ..numerics.balls import ball
+from ..numerics.engine import INTEGRAL_EXTRA_BITS, Precision
+from ..numerics.estimate import Formula
+from ..numerics.inputs import Array, choice, digits, exact_column, points, require_finite, whole
+from ..numerics.lazy import lazy
+from ..numerics.model import HALF_LINE, WHOLE_LINE, Model
+from ..numerics.rules import gauss_hermite
+from ..numerics.seeds import Seed, generator
+from ..transforms.joint import bessel_density, joint_density, joint_probability, normal_margin
+from ..transforms.passage import modified_laplace, passage_moment
+from .base import sample_shape
 from .conditional import draw_times
-from .passage_law import MAX_INTEGRAL_DPS, PassageLaw
+from .continuous import MAX_INTEGRAL_DPS
+from .passage_law import PassageLaw
+from .signatures import at_pairs
 from .u1 import U1
 
 MAX_POWER = 20
 MAX_NESTED_DPS = 30
-"""The most digits of an integral over a stationary start of an integral of inversions."""
+"""The most digits of an integral of inversions from a stationary start, whose transform is itself an integral."""
 _RTOL = 1e-12
 _MOMENT_RTOL = 1e-11
 _INTEGRAL_RTOL = 1e-10
-_REMOTE = 1e40
+_NEGLIGIBLE = -900.0  # the logarithm of a margin's tail, where the joint density is surely 0 in float64
+_REMOTE_SCORE = 1e6  # of Z, whose tail there is below anything that is compared with it
 
 
-def _integral(formula: precision.Formula, columns: list[Array], dps: int | None) -> Array:
-    return precision.evaluate(formula, columns, dps, _INTEGRAL_RTOL, extra=precision.INTEGRAL_EXTRA_BITS)
+class JointLaw(PassageLaw[Value, Exact]):
+    r"""The law of (Z, U), where U is the stopping time of `U1` and Z the estimator at that time.
 
+    .. math:: Z = \int_0^U X\,dX = \delta v + B_v, \qquad 2 \rho = X_U^2 = x_0^2 + 2 Z + U.
 
-def _positive_part(x: Number, ops: Arithmetic) -> Number:
-    return np.where(floats(x) > 0, x, ops.real(0.0))
+    It is the limit of (sqrt(c) (beta_hat - 1), tau / sqrt(c)) when v = 1. Z is N(delta v, v), and rho is a
+    3/2-dimensional Bessel process with drift, at time v.
 
-
-class JointLaw(PassageLaw):
-    """The law of (Z, U), where U = U_v and Z = delta v + B_v = int_0^U X dX.
-
-    It is the limit of (sqrt(c) (beta_hat - 1), tau / sqrt(c)) when v = 1. Z is N(delta v, v), and
-    2 rho = X_U^2 = x0^2 + 2 Z + U is twice a 3/2-dimensional Bessel process with drift, at time v.
-    The parameters are those of `U1`.
+    Parameters
+    ----------
+    delta, x0, v
+        As for `U1`. Each may be an array.
 
     Notes
     -----
@@ -58,247 +62,413 @@ class JointLaw(PassageLaw):
     1.3e-10 -0.8907
     """
 
-    @cached_property
-    def stopping_time(self) -> U1:
+    @overload
+    def __init__(self: "JointLaw[float, Mpf]", delta: Scalar = 0, x0: Scalar = 0, v: Scalar = 1) -> None: ...
+    @overload
+    def __init__(self: "JointLaw[Floats, Mpfs]", delta: Numbers = 0, x0: Numbers = 0, v: Numbers = 1) -> None: ...
+    def __init__(self, delta: Numbers = 0, x0: Numbers = 0, v: Numbers = 1) -> None:
+        self._begin(delta, x0, v)
+
+    @lazy
+    def stopping_time(self) -> U1[Value, Exact]:
         """The marginal law of U."""
-        return U1.from_ar1(**self._model) if self._model else U1(self.delta, self.x0, self.v)
+        return U1.from_ar1(**self._series.arguments()) if self._series else U1(**self._parameters)
 
-    def _over_start(
-        self, f: Callable[[Arithmetic, Number, Number, Array], Estimate], offset: Number, ops: Arithmetic
-    ) -> Estimate:
-        """f(ops, x, x + offset, rows) at the start's square x, or its mean over the x with x + offset > 0."""
-        if not self._passage.stationary:
-            x = np.full(len(offset), self._passage.start_square(ops))
-            return f(ops, x, x + offset, np.arange(len(offset)))
-        surplus = _positive_part(offset, ops)
-        return over_stationary_start(
-            lambda ops, x, excess, rows: f(ops, x, excess + ops.real(surplus[rows]), rows),
-            _positive_part(-offset, ops),
-            self.delta,
-            ops,
-        )
+    def _flat(self, dps: int | None, **given: Any) -> tuple[tuple[int, ...], "JointLaw", list[Array]]:
+        """The shape of a result, and the law and the points flattened to it."""
+        arrays = {name: points(name, value, dps) for name, value in given.items()}
+        shape = self._with_points(**arrays)
+        return shape, self._take(shape, slice(None)), [np.broadcast_to(x, shape).ravel() for x in arrays.values()]
 
-    def _given_start(self, ops: Arithmetic, z: Number, t: Number, x: Number, y: Number) -> Estimate:
-        """f(z, t) = 2 y f(y, v), Theorem 2."""
-        return pair_density(ops, y, ops.real(repeated(self.v, len(t))), z, t, x, self.delta).times(2 * y, ops)
-
-    def _density(self, ops: Arithmetic, z: Array, t: Array) -> Estimate:
-        offset = 2 * ops.real(z) + ops.real(t)
-
-        def given(ops: Arithmetic, x: Number, y: Number, rows: Array) -> Estimate:
-            return self._given_start(ops, ops.real(z[rows]), ops.real(t[rows]), x, y)
-
-        found = self._over_start(given, offset, ops)
-        if ops.native and not isinstance(self.x0, str) and self.x0:
-            # y = x + 2 z + t keeps the rounding of its terms, and the density is steep in y.
-            x = self.x0 * self.x0
-            y = np.abs(self._passage.start_square(ops) + offset)
-            lost = ops.eps * np.minimum(x, np.abs(offset)) * (1 / y + abs(self.delta) + (x + y + t) / (2 * self.v))
-            found.log_error = np.logaddexp(found.log_error, ops.log_size(found.value * lost))
-        return found
+    def _where(self, rows: Array, formula: Formula, x: Array, more: list[Array], dps: int | None, rtol: float, log: bool = False) -> Array:
+        """A formula at some rows of a flattened law, whose row goes on with `more`."""
+        row = (*self._take(rows.shape, rows)._row(), *(column[rows] for column in more))
+        extra = {} if rtol == _RTOL else {"extra": INTEGRAL_EXTRA_BITS}
+        model = Model(row, HALF_LINE if formula is bessel_density else WHOLE_LINE)
+        return precision.evaluate(formula, model, x[rows], dps, rtol, log, **extra)
 
     def _in_support(self, z: Array, t: Array) -> Array:
-        finite = np.isfinite(floats(z)) & np.isfinite(floats(t))
-        inside = finite & (exact_column(t) > 0)
-        if isinstance(self.x0, str):
+        rough_z, rough_t = z.astype(float, copy=False), t.astype(float, copy=False)
+        inside = np.isfinite(rough_z) & np.isfinite(rough_t) & (exact_column(t) > 0)
+        if self._start.stationary:
             return inside
-        x = self.x0 * self.x0
-        y = x + (2 * floats(z) + floats(t))
-        close = np.flatnonzero(inside & (np.abs(y) <= 1e-14 * (x + floats(t))))
-        start = exact_column(np.array([self.x0], dtype=object))
-        exact = start * start + 2 * exact_column(z[close].astype(object)) + exact_column(t[close].astype(object))
-        y[close] = exact > 0
+        x = np.asarray(self._start.value, dtype=float) ** 2
+        y = x + (2 * rough_z + rough_t)
+        if (close := np.flatnonzero(inside & (np.abs(y) <= 1e-14 * (x + rough_t)))).size:
+            start = np.broadcast_to(np.asarray(self._start.value, dtype=object), z.shape)
+            start, z, t = (exact_column(column[close].astype(object)) for column in (start, z, t))
+            y[close] = start * start + 2 * z + t > 0
         return inside & (y > 0)
 
+    def _normal_logs(self, z: Array) -> tuple[Array, Array]:
+        """The logarithms of both tails of Z, roughly."""
+        delta, _, _, v, _ = (np.asarray(x, dtype=float) for x in self._row())
+        score = np.clip((z.astype(float) - delta * v) / np.sqrt(v), -_REMOTE_SCORE, _REMOTE_SCORE)
+        smaller = -score * score / 2 - np.log(2 + 2.5 * np.abs(score))  # within 0.25
+        smaller = np.where(np.isinf(z.astype(float)), -np.inf, smaller)
+        return np.where(score > 0, 0.0, smaller), np.where(score > 0, smaller, 0.0)
+
     def _pdf(self, z: Any, t: Any, dps: int | None, log: bool) -> Any:
-        dps = digits(dps, MAX_INTEGRAL_DPS) if self._passage.stationary else dps
-        shape, (z, t) = broadcast(dps, z=z, t=t)
+        dps = digits(dps, MAX_INTEGRAL_DPS) if self._start.stationary else dps
+        shape, law, (z, t) = self._flat(dps, z=z, t=t)
         result = precision.filled(z.shape, -np.inf if log else 0.0, dps)
-        result[np.isnan(floats(z)) | np.isnan(floats(t))] = precision.constant(np.nan, dps)
+        result[np.isnan(z.astype(float, copy=False)) | np.isnan(t.astype(float, copy=False))] = precision.constant(np.nan, dps)
         with np.errstate(all="ignore"):
-            rows = self._in_support(z, t)
-            if dps is None and not log:  # these underflow for certain, and may overflow the transform
-                typical = self.typical_time()
-                rows &= (t > typical / _REMOTE) & (t < _REMOTE * max(typical, math.sqrt(self.v)))
-                rows &= np.abs(z - self.delta * self.v) < 1e3 * math.sqrt(self.v)
-        result[rows] = precision.evaluate(self._density, [z[rows], t[rows]], dps, _RTOL, log)
+            rows = law._in_support(z, t)
+            if dps is None and not log:  # where a margin has underflowed, the transform may overflow
+                rows &= np.minimum(*law._normal_logs(z)) > 10 * _NEGLIGIBLE
+                if (far := rows & ~(np.abs(np.log(t / law.typical_time())) < 20)).any():
+                    rows[far] = law.stopping_time._take(far.shape, far).logpdf(t[far]) > 10 * _NEGLIGIBLE
+        result[rows] = law._where(rows, joint_density, z, [t], dps, _RTOL, log)
         return result.reshape(shape)[()]
 
-    def pdf(self, z: Any, t: Any, *, dps: int | None = None) -> Any:
-        """The density of (Z, U). It is positive where t > 0 and z > -(x0^2 + t) / 2, and 0 elsewhere."""
+    @at_pairs
+    def pdf(self, z: Numbers, t: Numbers, *, dps: int | None = None) -> Any:
+        """The density of (Z, U).
+
+        Parameters
+        ----------
+        z, t
+            Points, which broadcast.
+        dps
+            Significant digits, for an `mpmath.mpf` in place of float64.
+
+        Returns
+        -------
+        float or array
+            It is positive where t > 0 and z > -(x0^2 + t) / 2, and 0 elsewhere.
+
+        Examples
+        --------
+        >>> import besseldist as bd
+        >>> print(f"{bd.JointLaw().pdf(0, 2):.4f}")
+        0.1
+        """
         return self._pdf(z, t, dps, log=False)
 
-    def logpdf(self, z: Any, t: Any, *, dps: int | None = None) -> Any:
-        """The logarithm of the density. It goes on past the underflow of `pdf`."""
+    @at_pairs
+    def logpdf(self, z: Numbers, t: Numbers, *, dps: int | None = None) -> Any:
+        """The logarithm of the density. It goes on past the underflow of `pdf`.
+
+        Parameters
+        ----------
+        z, t
+            Points, which broadcast.
+        dps
+            Significant digits, for an `mpmath.mpf` in place of float64.
+
+        Returns
+        -------
+        float or array
+            The logarithm.
+
+        Examples
+        --------
+        >>> import besseldist as bd
+        >>> print(f"{bd.JointLaw().logpdf(50, 2):.1f}")
+        0.1
+        """
         return self._pdf(z, t, dps, log=True)
 
     def _integral_digits(self, dps: int | None) -> int | None:
-        return digits(dps, MAX_NESTED_DPS if self._passage.stationary else MAX_INTEGRAL_DPS)
+        return digits(dps, MAX_NESTED_DPS if self._start.stationary else MAX_INTEGRAL_DPS)
 
-    def _probability(self, ops: Arithmetic, z: Array, t: Array) -> Estimate:
-        """The integral over U <= t of the density of U on the event X_U^2 <= x + 2 z + U."""
+    @at_pairs
+    def cdf(self, z: Numbers, t: Numbers, *, dps: int | None = None) -> Any:
+        """P(Z <= z, U <= t).
 
-        def given(ops: Arithmetic, x: Number, last: Number, rows: Array) -> Estimate:
-            edge = x + 2 * ops.real(z[rows])
-            earliest, least = _positive_part(-edge, ops), _positive_part(edge, ops)
+        Parameters
+        ----------
+        z, t
+            Points, which broadcast.
+        dps
+            Significant digits, for an `mpmath.mpf` in place of float64.
 
-            def integrand(ops: Arithmetic, elapsed: Number, beyond: Number, inner: Array) -> Estimate:
-                time, y = ops.real(earliest[inner]) + elapsed, ops.real(least[inner]) + elapsed
-                level = repeated(self.v, len(y))
-                return truncated_density(ops, level, time, x[inner], y, self.delta, above=False, square=True)
+        Returns
+        -------
+        float or array
+            The probability.
 
-            length: Number = np.where(floats(edge) > 0, ops.real(t[rows]), last)
-            guess = np.maximum(self.typical_time() - floats(earliest), self._passage.typical_time() / 100)
-            return integrate(integrand, 1 / length, guess, ops)[:, 0]
-
-        return self._over_start(given, 2 * ops.real(z) + ops.real(t), ops)
-
-    def _normal_cdf(self, ops: Arithmetic, z: Array) -> Estimate:
-        v = ops.real(self.v)
-        log = ops.re(ops.log_ndtr((ops.real(z) - ops.real(self.delta) * v) / ops.sqrt(v)))
-        return Estimate.from_log(log, ops, 1e-15 * (1 + np.abs(floats(log))) * ops.native)
-
-    def cdf(self, z: Any, t: Any, *, dps: int | None = None) -> Any:
-        """P(Z <= z, U <= t)."""
+        Examples
+        --------
+        >>> import besseldist as bd
+        >>> print(f"{bd.JointLaw().cdf(0, 2):.4f}")
+        0.1
+        """
         dps = self._integral_digits(dps)
-        shape, (z, t) = broadcast(dps, z=z, t=t)
-        result = precision.filled(z.shape, 0.0, dps)
+        shape, law, (z, t) = self._flat(dps, z=z, t=t)
+        result, time, rough_t = precision.filled(z.shape, 0.0, dps), law.stopping_time, t.astype(float)
         with np.errstate(all="ignore"):
-            score = (floats(z) - self.delta * self.v) / math.sqrt(self.v)
-            known = ~(np.isnan(score) | np.isnan(floats(t)))
-            # Where one condition fails with less than `slack` of the other's probability, it can be dropped.
-            slack = -40.0 if dps is None else -2.31 * dps - 10
-            log_z, log_u = log_ndtr(score), self.stopping_time.logcdf(floats(t))
-            possible = known & (np.minimum(log_z, log_u) > (-750 if dps is None else -np.inf))
-            only_u = possible & (log_ndtr(-score) < log_u + slack)
-            only_z = possible & ~only_u & (self.stopping_time.logsf(floats(t)) < log_z + slack)
-            both = possible & ~only_u & ~only_z & self._in_support(z, t)
+            known = ~(np.isnan(z.astype(float)) | np.isnan(rough_t))
+            # Where one condition fails with less than exp(slack) of the other's probability, it can be dropped.
+            slack = -math.log(10) * (dps or 13) - 10
+            (log_z, log_not_z), log_u = law._normal_logs(z), time.logcdf(rough_t)
+            possible = known & (np.minimum(log_z, log_u) > (_NEGLIGIBLE if dps is None else -np.inf))
+            only_u = possible & (log_not_z < log_u + slack)
+            only_z = possible & ~only_u & (time.logsf(rough_t) < log_z + slack)
+            both = possible & ~only_u & ~only_z & law._in_support(z, t)
         result[~known] = precision.constant(np.nan, dps)
-        result[only_u] = self.stopping_time.cdf(t[only_u], dps=dps)
-        result[only_z] = _integral(self._normal_cdf, [z[only_z]], dps)
-        result[both] = _integral(self._probability, [z[both], t[both]], dps)
+        if only_u.any():
+            result[only_u] = time._take(only_u.shape, only_u).cdf(t[only_u], dps=dps)
+        for rows, formula, more in (only_z, normal_margin, []), (both, joint_probability, [t]):
+            if rows.any():
+                result[rows] = law._where(rows, formula, z, more, dps, _INTEGRAL_RTOL)
         return result.reshape(shape)[()]
 
-    def laplace(self, alpha: Any, beta: Any, *, dps: int | None = None) -> Any:
-        """The modified Laplace transform E[exp(-2 alpha rho - beta U) / (2 rho)], for any real arguments."""
+    @overload
+    def laplace(self, alpha: Scalar, beta: Scalar, *, dps: None = None) -> Value: ...
+    @overload
+    def laplace(self, alpha: Scalar, beta: Scalar, *, dps: int) -> Exact: ...
+    @overload
+    def laplace(self, alpha: Numbers, beta: Numbers, *, dps: None = None) -> Floats: ...
+    @overload
+    def laplace(self, alpha: Numbers, beta: Numbers, *, dps: int) -> Mpfs: ...
+    def laplace(self, alpha: Numbers, beta: Numbers, *, dps: int | None = None) -> Any:
+        """The modified Laplace transform E[exp(-2 alpha rho - beta U) / (2 rho)].
+
+        Parameters
+        ----------
+        alpha, beta
+            Any real numbers, which broadcast.
+        dps
+            Significant digits, for an `mpmath.mpf` in place of float64.
+
+        Returns
+        -------
+        float or array
+            The transform.
+
+        Examples
+        --------
+        >>> import besseldist as bd
+        >>> print(f"{bd.JointLaw().laplace(0.5, 1):.4f}")
+        0.1
+        """
         dps = self._integral_digits(dps)
-        shape, columns = broadcast(dps, alpha=alpha, beta=beta)
-        require_finite(alpha=columns[0], beta=columns[1])
-        result = precision.filled(columns[0].shape, 0.0, dps)
-        for i, (a, b) in enumerate(zip(*columns, strict=True)):
+        shape, law, (first, second) = self._flat(dps, alpha=alpha, beta=beta)
+        require_finite(alpha=first, beta=second)
+        return law._where(np.ones(len(first), bool), modified_laplace, first, [second], dps, _INTEGRAL_RTOL).reshape(shape)[()]
 
-            def formula(ops: Arithmetic, zero: Array, a: float = a, b: float = b) -> Estimate:
-                return self._over_start(
-                    lambda ops, x, *_: self._passage.modified_laplace(a, b, ops, x), ops.real(zero), ops
-                )
+    @overload
+    def bessel_pdf(self, rho: Scalar, *, dps: None = None) -> Value: ...
+    @overload
+    def bessel_pdf(self, rho: Scalar, *, dps: int) -> Exact: ...
+    @overload
+    def bessel_pdf(self, rho: Vector, *, dps: None = None) -> Floats: ...
+    @overload
+    def bessel_pdf(self, rho: Vector, *, dps: int) -> Mpfs: ...
+    def bessel_pdf(self, rho: Numbers, *, dps: int | None = None) -> Any:
+        """The density of rho_v, the 3/2-dimensional Bessel process with drift delta from x0^2 / 2.
 
-            (result[i],) = _integral(formula, [np.zeros(1)], dps)
-        return result.reshape(shape)[()]
+        Parameters
+        ----------
+        rho
+            Points, of any shape.
+        dps
+            Significant digits, for an `mpmath.mpf` in place of float64.
 
-    def _bessel_density(self, ops: Arithmetic, rho: Array) -> Estimate:
-        def given(ops: Arithmetic, x: Number, _: Number, rows: Array) -> Estimate:
-            def integrand(ops: Arithmetic, t: Number, beyond: Number, inner: Array) -> Estimate:
-                y, start = 2 * ops.real(rho[rows[inner]]), ops.real(x[inner])
-                return self._given_start(ops, (y - start - t) / 2, t, start, y)
+        Returns
+        -------
+        float or array
+            The density.
 
-            return integrate(integrand, np.zeros(len(x)), self.typical_time(), ops)[:, 0]
-
-        return self._over_start(given, ops.real(np.zeros(len(rho))), ops)
-
-    def bessel_pdf(self, rho: Any, *, dps: int | None = None) -> Any:
-        """The density of rho_v, the 3/2-dimensional Bessel process with drift delta from x0^2 / 2."""
+        Examples
+        --------
+        >>> import besseldist as bd
+        >>> print(f"{bd.JointLaw().bessel_pdf(1):.4f}")
+        0.1
+        """
         dps = self._integral_digits(dps)
-        shape, (rho,) = broadcast(dps, rho=rho)
-        result = precision.filled(rho.shape, 0.0, dps)
-        result[np.isnan(floats(rho))] = precision.constant(np.nan, dps)
-        start = -1e3 / self.delta if isinstance(self.x0, str) else self.x0**2
-        beyond = start + max(self.delta, 0) * self.v + 100 * math.sqrt(self.v) if dps is None else np.inf
-        with np.errstate(invalid="ignore"):
-            rows = (exact_column(rho) > 0) & (floats(rho) < beyond)
-        result[rows] = _integral(self._bessel_density, [rho[rows]], dps)
+        shape, law, (x,) = self._flat(dps, rho=rho)
+        delta, x0, stationary, v, _ = (np.asarray(number, dtype=float) for number in law._row())
+        with np.errstate(all="ignore"):  # rho is at most its start, its drift and a Bessel process from 0
+            beyond = (-1e3 / delta if stationary else x0 * x0) + np.maximum(delta, 0) * v + 100 * np.sqrt(v)
+            rows = ~(x.astype(float) >= (beyond if dps is None else np.inf)) & ~(exact_column(x) <= 0)
+        result = precision.filled(x.shape, 0.0, dps)
+        result[rows] = law._where(rows, bessel_density, x, [], dps, _INTEGRAL_RTOL)
         return result.reshape(shape)[()]
 
-    def _integrated_moment(self, p: int, q: int, ops: Arithmetic, centre: float | None = None) -> arb:
-        """E[Z^p U^q], or with a centre E[(Z - delta v)^p (U - centre)^q]."""
+    def _integrated(self, j: int, p: int, q: int, working: Precision, centre: float | None = None) -> arb:
+        """E[(2 rho)^(j - 1) Z^p U^q], or with a centre the same for Z - delta v and U - centre."""
+        nodes = j + p + 1
+        row = (*self._row(), float(j), float(p), float(centre is not None), float(nodes), float(q))
+        return working.ball(passage_moment, Model(row, table=gauss_hermite(nodes)), centre or 0.0)
 
-        def weight(x: Number, y: Number, t: Number, ops: Arithmetic) -> Number:
-            mean = 0 if centre is None else ops.real(self.delta) * ops.real(self.v)
-            return y * ((y - x - t) / 2 - mean) ** p
-
-        return self._passage.moments([q], centre or 0.0, ops, weight, p + 1).balls()[0]
-
-    def _moment(self, p: int, q: int, ops: Arithmetic) -> arb:
+    def _moment(self, p: int, q: int, working: Precision) -> arb:
         v, mean = ball(self.v), ball(self.delta) * ball(self.v)
         if q == 0:
             return sum(
                 math.comb(p, k) * mean ** (p - k) * v ** (k // 2) * math.prod(range(1, k, 2))
                 for k in range(0, p + 1, 2)
             )
-        if not self._series_is_quicker(p, q + p, ops, sums=(p + 1) * (p + 2) // 2):
-            return self._integrated_moment(p, q, ops)
+        if not self._series_is_quicker(p, q + p, working, sums=(p + 1) * (p + 2) // 2):
+            return self._integrated(1, p, q, working)
         x = ball(self.x0) ** 2
-        return (
-            sum(
-                math.comb(p, i)
-                * math.comb(p - i, j)
-                * (-1) ** (p - i)
-                * x ** (p - i - j)
-                * self._series_moment(i, q + j, ops)
-                for i in range(p + 1)
-                for j in range(p - i + 1)
-            )
-            / 2**p
+        terms = (
+            math.comb(p, i) * math.comb(p - i, j) * (-1) ** (p - i) * x ** (p - i - j) * self._series_moment(i, q + j, working)
+            for i in range(p + 1)
+            for j in range(p - i + 1)
         )
+        return sum(terms) / 2**p
 
+    def _of_each(self, compute: Callable[["JointLaw", Precision], arb], dps: int | None) -> Any:
+        def one(law: JointLaw) -> Any:
+            return precision.resolve(lambda working: [compute(law, working)], dps, _MOMENT_RTOL)[0]
+
+        return self._each(one, kind=object if dps else float)
+
+    @overload
+    def moment(self, p: int, q: int, *, dps: None = None) -> Value: ...
+    @overload
+    def moment(self, p: int, q: int, *, dps: int) -> Exact: ...
     def moment(self, p: int, q: int, *, dps: int | None = None) -> Any:
-        """E[Z^p U^q], for whole p and q from 0 to 20."""
+        """E[Z^p U^q].
+
+        Parameters
+        ----------
+        p, q
+            Whole numbers from 0 to 20.
+        dps
+            Significant digits, for an `mpmath.mpf` in place of float64.
+
+        Returns
+        -------
+        float or array
+            The moment.
+
+        Examples
+        --------
+        >>> import besseldist as bd
+        >>> print(f"{bd.JointLaw().moment(1, 1):.4f}")
+        -0.8907
+        """
         p, q = whole("p", p, 0, MAX_POWER), whole("q", q, 0, MAX_POWER)
-        return precision.resolve(lambda ops: [self._moment(p, q, ops)], dps, _MOMENT_RTOL)[0]
+        return self._of_each(lambda law, working: law._moment(p, q, working), dps)
 
-    def bessel_moment(self, p: int, q: int, method: str = "auto", *, dps: int | None = None) -> Any:
-        """E[(2 rho)^p U^q], for whole p from -1 and q from 0, to 20.
+    @overload
+    def bessel_moment(self, p: int, q: int, method: Route = "auto", *, dps: None = None) -> Value: ...
+    @overload
+    def bessel_moment(self, p: int, q: int, method: Route = "auto", *, dps: int) -> Exact: ...
+    def bessel_moment(self, p: int, q: int, method: Route = "auto", *, dps: int | None = None) -> Any:
+        """E[(2 rho)^p U^q].
 
-        `method="series"` is Jin and Nagai's triple series, which needs a fixed start. `"inversion"`
-        integrates one inversion over U. `"auto"` takes the quicker, which in float64 is the second.
+        Parameters
+        ----------
+        p, q
+            Whole numbers, from -1 and from 0, to 20.
+        method
+            "series" is Jin and Nagai's triple series, which needs a fixed start. "inversion" integrates one
+            inversion over U. "auto" takes the quicker, which in float64 is the second.
+        dps
+            Significant digits, for an `mpmath.mpf` in place of float64.
+
+        Returns
+        -------
+        float or array
+            The moment.
+
+        Examples
+        --------
+        >>> import besseldist as bd
+        >>> print(f"{bd.JointLaw().bessel_moment(2, 0):.4f}")
+        6.0000
         """
         p, q = whole("p", p, -1, MAX_POWER), whole("q", q, 0, MAX_POWER)
         choice("method", method, ("auto", "series", "inversion"))
-        if method == "series" and self._passage.stationary:
+        if method == "series" and self._start.stationary:
             raise ValueError("method='series' needs a fixed x0: over a stationary start the series diverges")
         if method == "inversion":
             digits(dps, MAX_INTEGRAL_DPS)
 
-        def compute(ops: Arithmetic) -> list[arb]:
-            if method == "series" or (method == "auto" and self._series_is_quicker(p, q, ops)):
-                return [self._series_moment(p, q, ops)]
-            return self._passage.moments([q], 0.0, ops, lambda x, y, t, ops: y ** (p + 1), p + 1).balls()
+        def compute(law: JointLaw, working: Precision) -> arb:
+            if method == "series" or (method == "auto" and law._series_is_quicker(p, q, working)):
+                return law._series_moment(p, q, working)
+            return law._integrated(p + 1, 0, q, working)
 
-        return precision.resolve(compute, dps, _MOMENT_RTOL)[0]
+        return self._of_each(compute, dps)
 
+    @overload
+    def mean(self, *, dps: None = None) -> tuple[Value, Value]: ...
+    @overload
+    def mean(self, *, dps: int) -> tuple[Exact, Exact]: ...
     def mean(self, *, dps: int | None = None) -> tuple[Any, Any]:
-        """(E Z, E U)."""
+        """(E Z, E U).
+
+        Parameters
+        ----------
+        dps
+            Significant digits, for an `mpmath.mpf` in place of float64.
+
+        Returns
+        -------
+        pair of float or array
+            The two means.
+
+        Examples
+        --------
+        >>> import besseldist as bd
+        >>> print("{:.4f} {:.4f}".format(*bd.JointLaw().mean()))
+        0.0000 2.0921
+        """
         return self.moment(1, 0, dps=dps), self.stopping_time.mean(dps=dps)
 
-    def cov(self, *, dps: int | None = None) -> Array:
-        """The covariance matrix of (Z, U)."""
+    @overload
+    def cov(self, *, dps: None = None) -> Floats: ...
+    @overload
+    def cov(self, *, dps: int) -> Mpfs: ...
+    def cov(self, *, dps: int | None = None) -> Any:
+        """The covariance matrix of (Z, U).
 
-        def compute(ops: Arithmetic) -> list[arb]:
-            if self._series_is_quicker(1, 2, ops, sums=4):
-                return [self._moment(1, 1, ops) - self._moment(1, 0, ops) * self._series_moment(0, 1, ops)]
-            return [self._integrated_moment(1, 1, ops, float(self.stopping_time.median()))]
+        Parameters
+        ----------
+        dps
+            Significant digits, for an `mpmath.mpf` in place of float64.
 
-        (between,) = precision.resolve(compute, dps, _MOMENT_RTOL)
-        rows = [[precision.constant(self.v, dps), between], [between, self.stopping_time.var(dps=dps)]]
-        return np.array(rows, dtype=float if dps is None else object)
+        Returns
+        -------
+        array
+            With two last axes of length 2.
 
-    def rvs(self, size: Any = None, random_state: Any = None) -> Array:
-        """Random pairs (Z, U), along a last axis of length 2.
-
-        Z is drawn exactly, and U from its law given Z, whose cdf is inverted to within 1e-4.
+        Examples
+        --------
+        >>> import besseldist as bd
+        >>> bd.JointLaw().cov().round(3).tolist()
+        [[1.0, -0.891], [-0.891, 1.186]]
         """
-        shape, rng = sample_shape(size), generator(random_state)
-        count = math.prod(shape)
-        z = self.delta * self.v + math.sqrt(self.v) * rng.standard_normal(count)
-        x = -(rng.standard_normal(count) ** 2) / (2 * self.delta) if isinstance(self.x0, str) else self.x0**2
-        t = draw_times(z, x, self.v, rng.random(count), self.typical_time())
-        return np.stack([z, t], axis=-1).reshape(*shape, 2)
+
+        def between(law: JointLaw, working: Precision) -> arb:
+            if law._series_is_quicker(1, 2, working, sums=4):
+                return law._moment(1, 1, working) - law._moment(1, 0, working) * law._series_moment(0, 1, working)
+            return law._integrated(1, 1, 1, working, float(law.stopping_time.median()))
+
+        def matrix(law: JointLaw) -> list[list[Any]]:
+            covariance = law._of_each(between, dps)
+            return [[precision.constant(law.v, dps), covariance], [covariance, law.stopping_time.var(dps=dps)]]
+
+        return self._each(matrix, kind=object if digits(dps) else float, more=(2, 2))
+
+    def rvs(self, size: Size | None = None, random_state: Seed = None) -> Floats:
+        """Random pairs. Z is drawn exactly, and U from its law given Z, whose cdf is inverted to within 1e-4.
+
+        Parameters
+        ----------
+        size, random_state
+            As for `U1.rvs`.
+
+        Returns
+        -------
+        array
+            With (Z, U) along a last axis of length 2.
+
+        Examples
+        --------
+        >>> import besseldist as bd
+        >>> bd.JointLaw().rvs(5, random_state=0).shape
+        (5, 2)
+        """
+        shape, rng = sample_shape(size, self._shape), generator(random_state, "random_state")
+        count, law = math.prod(shape), self._take(shape, slice(None))
+        delta, x0, stationary, v, _ = (np.asarray(number, dtype=float) for number in law._row())
+        z = delta * v + np.sqrt(v) * rng.standard_normal(count)
+        x = -(rng.standard_normal(count) ** 2) / (2 * delta) if stationary else x0 * x0
+        return np.stack([z, draw_times(z, x, v, rng.random(count))], axis=-1).reshape(*shape, 2)

@@ -1,59 +1,102 @@
 """What `U1` and `JointLaw` share: their parameters, and the choice of a route to their moments."""
 
 from collections.abc import Callable
-from typing import Any, Self
+from typing import Any, Literal, Self
 
-from ..numerics.arithmetic import Arithmetic
-from ..numerics.inputs import Real, ar1_model, parameter
-from ..transforms import moment_series
-from ..transforms.passage import Passage
-from .frozen import Frozen
-from .parameters import drift_and_start, local_to_unity
+import numpy as np
+from flint import arb
 
-MAX_INTEGRAL_DPS = 100
-"""The most digits of anything that is an integral of inversions, whose cost grows as dps cubed."""
+from ..hints import Exact, Numbers, Value
+from ..numerics import engine
+from ..numerics.answer import VALUE
+from ..numerics.engine import Precision
+from ..numerics.inputs import parameters
+from ..numerics.model import Model
+from ..process import Series, Start, drift_and_start
+from ..transforms.passage import typical_time
+from .continuous import MAX_INTEGRAL_DEPTH, MAX_INTEGRAL_DPS
+from .frozen import Family
+from .signatures import Gives
+
+_INTEGRAL_WORK = 300  # times the square of the depth: an integral of inversions, in the series' multiplications
+_NO_POINT = np.zeros(())
 
 
-class PassageLaw(Frozen):
+class PassageLaw(Family, Gives[Value, Exact]):
     """A law of the process dX = delta X dt + dW, stopped when int X^2 reaches v."""
 
-    delta: float
-    x0: float | str
-    v: float
-    _passage: Passage
-    _model: dict[str, Any] | None = None
+    delta: Value
+    x0: Value | Literal["stationary"]
+    v: Value
+    _start: Start
+    _terms = 0  # of the mean or the line that is removed
+    _series: Series | None = None
 
-    def __init__(self, delta: Real = 0, x0: Real = 0, v: Real = 1) -> None:
-        delta, x0 = drift_and_start(delta, x0)
-        self._freeze(delta=delta, x0=x0, v=parameter("v", v, above=0))
-        self._set(_passage=Passage(self.delta, self.x0, self.v))
+    def _begin(self, delta: Numbers, x0: Numbers, v: Numbers, **options: Any) -> None:
+        drift, start = drift_and_start(delta, x0, arrays=True)
+        self._freeze(delta=drift, x0=start.x0, v=parameters("v", v, above=0), **options)
+        self.__dict__["_start"] = start
 
     @classmethod
-    def from_ar1(cls, beta: Real, c: Real, x0: Real = 0, sigma: Real = 1) -> Self:
-        """The limit law for the series x_n = beta x_(n-1) + sigma e_n from x0, sampled to the information c.
+    def from_ar1(cls, beta: Numbers, c: Numbers, x0: Numbers = 0, sigma: Numbers = 1) -> Self:
+        """The limit law for the series x_n = beta x_(n-1) + sigma e_n, with time in units of sqrt(c).
 
-        The stopping time is in units of sqrt(c). The parameters are delta = (beta - 1) sqrt(c)
-        and the start x0 / (sigma c^(1/4)), neither of them rounded.
+        Parameters
+        ----------
+        beta, c
+            The coefficient, and the information at which sampling stops.
+        x0, sigma
+            The series' own start, or "stationary", and the standard deviation of its errors.
+
+        Returns
+        -------
+        law
+            With delta = (beta - 1) sqrt(c) and the start x0 / (sigma c^(1/4)), neither of them rounded.
+
+        Examples
+        --------
+        >>> import besseldist as bd
+        >>> bd.U1.from_ar1("0.95", 2500).delta
+        -2.5
         """
-        model = ar1_model(beta, c, x0, sigma)
-        law = cls(*local_to_unity(**model))
-        law._set(_model=model)
+        series = Series.of(beta, c, x0, sigma, arrays=True)
+        law = cls(*series.local_to_unity())
+        law._set(_series=series)
         return law
 
-    def typical_time(self) -> float:
-        """U to within a small factor, at no cost."""
-        return self._passage.typical_time()
+    def _row(self) -> tuple[Any, ...]:
+        return self.delta, self._start.value, float(self._start.stationary), self.v, float(self._terms)
+
+    def typical_time(self) -> Value:
+        """U to within a small factor, at no cost.
+
+        Returns
+        -------
+        float or array
+            A time in the bulk of the law.
+
+        Examples
+        --------
+        >>> import besseldist as bd
+        >>> print(bd.U1(-10).typical_time())
+        22.0
+        """
+        found = engine.attempt(typical_time, Model(self._row()), _NO_POINT, VALUE, 1.0)[0]
+        return found if self._shape else float(found)  # type: ignore[return-value]
 
     def _recipe(self) -> tuple[Callable[..., Any], dict[str, Any]]:
-        return (type(self).from_ar1, self._model) if self._model else super()._recipe()
+        return (type(self).from_ar1, self._series.arguments()) if self._series else super()._recipe()
 
-    def _series_is_quicker(self, p: int, q: int, ops: Arithmetic, sums: int = 1) -> bool:
+    def _series_is_quicker(self, p: int, q: int, working: Precision, sums: int = 1) -> bool:
         """Whether `sums` moment series beat the integral. With more digits than that allows, they must."""
-        if ops.native:
+        if working.native:
             return False
-        cut = None if isinstance(self.x0, str) else moment_series.plan(p, q, self.delta, self.x0, self.v, ops.depth)
-        if ops.depth < 2.31 * MAX_INTEGRAL_DPS + 100:
-            return cut is not None and sums * cut.work(ops.depth) < 300 * ops.depth**2
+        from ..transforms.moment_series import plan
+
+        delta, x0, _, v, _ = self._row()
+        cut = None if self._start.stationary or self._terms else plan(p, q, delta, x0, v, working.depth)
+        if working.depth < MAX_INTEGRAL_DEPTH:
+            return cut is not None and sums * cut.work(working.depth) < _INTEGRAL_WORK * working.depth**2
         if cut is None:
             raise ValueError(
                 f"dps must be at most {MAX_INTEGRAL_DPS} for the moments of {self!r}; "
@@ -61,6 +104,8 @@ class PassageLaw(Frozen):
             )
         return True
 
-    def _series_moment(self, p: int, q: int, ops: Arithmetic) -> Any:
-        assert not isinstance(self.x0, str)
-        return moment_series.bessel_moment(p, q, self.delta, self.x0, self.v, ops.depth)
+    def _series_moment(self, p: int, q: int, working: Precision) -> arb:
+        from ..transforms.moment_series import bessel_moment
+
+        delta, x0, _, v, _ = self._row()
+        return bessel_moment(p, q, delta, x0, v, working.depth)

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ..numerics.inputs import Array, Real, choice, parameter
+from ..hints import Scalar
+from ..numerics.inputs import Array, choice, parameter
 from .frozen import Frozen
 
 
@@ -34,7 +35,7 @@ class StationaryModel(Frozen):
     variance: str
     kurtosis: float
 
-    def __init__(self, beta: Real, c: Real, variance: str = "known", kurtosis: Real = 3) -> None:
+    def __init__(self, beta: Scalar, c: Scalar, variance: str = "known", kurtosis: Scalar = 3) -> None:
         self._freeze(
             beta=parameter("beta", beta, above=-1, below=1),
             c=parameter("c", c, above=0),

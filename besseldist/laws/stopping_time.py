@@ -2,32 +2,43 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
+from fractions import Fraction
+from typing import Any, Literal, TypeAlias, overload
 
 import numpy as np
 from flint import arb
 
-from ..numerics import precision
-from ..numerics.arithmetic import Arithmetic, ball, balls, floats
+from ..hints import Exact, Floats, Mpf, Mpfs, Numbers, Scalar, Value, Vector
+from ..numerics import engine, precision
+from ..numerics.answer import LATTICE_MOMENT, LATTICE_QUANTILE, LOG, LOGIT, LOWER, UPPER, VALUE
+from ..numerics.balls import ball, balls, bits_for
+from ..numerics.engine import Precision
 from ..numerics.errors import AccuracyError
-from ..numerics.estimate import Estimate
-from ..numerics.inputs import Array, Real, ar1_model, choice, exact_column, exactly, keep, points, ratio
-from ..transforms import sum_of_squares
-from ..transforms.imhof import upper_tail
-from .base import Law, each, single, target_logit
-from .imhof import absolute
+from ..numerics.inputs import Array, choice, elementwise, exactly, keep, points, ratio
+from ..numerics.lazy import lazy
+from ..numerics.model import Model
+from ..process import Series
+from ..transforms.sum_of_squares import stopping_mass, stopping_odds
+from .base import Law
+from .evaluation import target_logit
+from .imhof import series_tail
+from .signatures import at_points
+
+Method: TypeAlias = Literal["auto", "transform", "imhof"]
 
 MAX_EIGEN = 3000
 """The largest n on Imhof's route, which finds n eigenvectors. With `dps` it is a tenth of this."""
 MAX_SUMMANDS = 2_000_000
-"""The most values of n in a moment or an expectation. With `dps` it is a hundredth of this."""
+"""The most values of n in an expectation."""
 _LAST = 2.0**53
+_SEARCH_COST = 12  # probabilities, for one quantile
+_MANY = 64  # points, from which it pays to look for equal ones
 
 
-class StoppingTime(Law):
+class StoppingTime(Law[Value, Exact]):
     """The law of tau_c = min{N >= 1: x_0^2 + ... + x_(N-1)^2 >= c sigma^2}.
 
-    The series is x_n = beta x_(n-1) + sigma e_n, with standard normal e_n.
+    The series is x_n = beta x_(n-1) + sigma e_n, with standard normal e_n. Each parameter may be an array.
 
     Parameters
     ----------
@@ -52,198 +63,245 @@ class StoppingTime(Law):
     0.585349147 0.585349147 104
     """
 
-    beta: float
-    c: float
-    x0: float | str
-    sigma: float
-    _start: float | None  # (x0 / sigma)^2
-    _level: float  # what the random squares must reach
-    _rtol = 1e-11
+    beta: Value
+    c: Value
+    x0: Value | Literal["stationary"]
+    sigma: Value
+    _series: Series
+    _numbers: tuple[Any, Any, float, Any]
+    _odds, _density, _rtol = stopping_odds, stopping_mass, 1e-11
 
-    def __init__(self, beta: Real, c: Real, x0: Real = 0, sigma: Real = 1) -> None:
-        self._freeze(**ar1_model(beta, c, x0, sigma))
-        if isinstance(self.x0, str):
-            self._set(_start=None, _level=self.c, _support=(1.0, math.inf))
-            return
-        start = min((ratio(self.x0) / ratio(self.sigma)) ** 2, ratio(self.c))
-        support = (1.0, 1.0) if start == ratio(self.c) else (2.0, math.inf)
-        self._set(_start=keep(start), _level=keep(ratio(self.c) - start), _support=support)
+    @overload
+    def __init__(self: "StoppingTime[float, Mpf]", beta: Scalar, c: Scalar, x0: Scalar = 0, sigma: Scalar = 1) -> None: ...
+    @overload
+    def __init__(self: "StoppingTime[Floats, Mpfs]", beta: Numbers, c: Numbers, x0: Numbers = 0, sigma: Numbers = 1) -> None: ...
+    def __init__(self, beta: Numbers, c: Numbers, x0: Numbers = 0, sigma: Numbers = 1) -> None:
+        series = Series.of(beta, c, x0, sigma, arrays=True)
+        self._freeze(**series.arguments())
+        start = series.start
+        square = elementwise(lambda x0, sigma, c: keep(min((ratio(x0) / ratio(sigma)) ** 2, ratio(c))), start.value, series.sigma, series.c)
+        level = elementwise(lambda c, square: keep(ratio(c) - ratio(square)), series.c, square)  # what the random squares must reach
+        low = elementwise(lambda level: 1.0 if start.stationary or not ratio(level) else 2.0, level)
+        high = elementwise(lambda level: math.inf if ratio(level) else 1.0, level)
+        size = elementwise(lambda beta: beta if beta >= 0 else -beta, series.beta)
+        self._set(_series=series, _numbers=(size, square, float(start.stationary), level), _support=(low, high))
 
-    def _odds(self, ops: Arithmetic, x: Array) -> Estimate:
-        return sum_of_squares.odds(floats(x) - 1, self._level, self.beta, self._start, ops).reciprocal(ops)
+    def _row(self) -> tuple[Any, ...]:
+        return self._numbers
 
-    def _locate(self, x: float) -> tuple[int, float]:
-        low, high = self._support
-        side = 1 if exactly(x) >= high else -1 if exactly(x) < low else 0
-        return side, x if side else float(math.floor(exactly(x)))
+    def _bulk(self) -> tuple[Any, Any]:
+        b, square, _, level = (np.asarray(x, dtype=float) for x in self._numbers)
+        excess = (b - 1) * (b + 1)
+        unforced = level / (square * b * b + np.sqrt(level) / 2 + 1)
+        growing = np.log1p(unforced * excess * (1 + np.sqrt(level) * excess)) / np.log1p(excess)
+        steps = np.where(excess > 0, np.fmin(unforced, growing), np.maximum(unforced, -excess * level - square * b * b))
+        centre = np.floor(steps) + np.asarray(self._support[0], dtype=float)
+        return centre[()], np.minimum(centre / 2, 2 * np.sqrt(level))[()]
 
-    def _logit(self, n: Array) -> Array:
-        low, high = self._support
-        distinct, back = np.unique(np.floor(n), return_inverse=True)
-        logits = np.where(distinct >= high, np.inf, np.where(distinct < low, -np.inf, np.nan))
-        inside = (distinct >= low) & (distinct < high)
-        logits[inside] = self._log_of(self._odds, distinct[inside])
-        return logits[back]
+    @lazy
+    def _model(self) -> Model:
+        return Model(self._row())  # the formulas know the support, at whose lower end there is mass
 
-    def _short_of_underflow(self, x: Array) -> Array:
-        # Every square is at least as large, in law, as that of its error alone.
-        return np.where(x > 10 * self.c + 1e4, np.inf, x)
+    def _has_mass_at(self, x: float) -> bool:
+        return exactly(x) == self._support[0]
 
-    def _tails(self, x: Array, finish: Callable[[Array], object]) -> Array:
-        logits = self._logit(x)
-        finish(logits)
-        return logits
+    def _on_support(self, x: Array) -> Array:
+        return np.floor(x)
 
-    def _by_imhof(self, n: Any, dps: int | None, upper: bool) -> Any:
-        limit = MAX_EIGEN if dps is None else MAX_EIGEN // 10
-        places = points("n", n, dps)
-        if any(limit < x < math.inf for x in places.flat):
+    def _exact_point(self, x: float) -> tuple[Model, float]:
+        return self._model, keep(Fraction(math.floor(exactly(x))))
+
+    def _precise_density(self, x: float, bits: int, log: bool = False) -> arb:
+        if exactly(x) % 1:
+            return arb(-math.inf if log else 0)
+        return super()._precise_density(x, bits, log)
+
+    def _values(self, x: Array, mode: int) -> Array:
+        if mode == LOG and np.any((x > _LAST) & (x < np.inf)):
+            raise AccuracyError("beyond 2**53, float64 cannot tell n from n - 1")
+        if x.size < _MANY or self._shape:
+            return super()._values(x, mode)
+        distinct, back = np.unique(x if mode <= LOG else np.floor(x), return_inverse=True)
+        return super()._values(distinct, mode)[back].reshape(x.shape)
+
+    def _tail(self, x: Any, method: str, dps: int | None, mode: int) -> Any:
+        if choice("method", method, ("auto", "transform", "imhof")) != "imhof":
+            return self._at(x, mode, dps)
+        limit, places = MAX_EIGEN if dps is None else MAX_EIGEN // 10, points("n", x, dps)
+        if any(limit < n < math.inf for n in places.flat):
             raise ValueError(f"n must be at most {limit} for method='imhof'; the default method has no limit")
 
-        def tail(x: float) -> Any:
-            if math.isnan(x) or self._locate(x)[0]:
-                return self._tail(x, dps, upper, log=False)
-            steps = int(self._locate(x)[1]) - 1
+        def tail(law: StoppingTime, n: float) -> Any:
+            if not law._support[0] <= exactly(n) < law._support[1]:
+                return law._at(n, mode, dps)
+            return series_tail(math.floor(exactly(n)) - 1, *law._row(), mode == LOWER, dps)
 
-            def compute(ops: Arithmetic) -> Estimate:
-                terms = sum_of_squares.eigen_terms(steps, self.beta, self._start, ops)
-                if not floats(terms.weights).max() < 1e140:
-                    raise AccuracyError("the eigenvalues overflow on Imhof's route; use the default method")
-                found = upper_tail(terms, single(self._level), ops)
-                return Estimate(found.scale, 1 - found.value, found.log_error) if upper else found
+        return self._each(tail, places, kind=object if dps else float)
 
-            return absolute(compute, dps)
-
-        found = each(tail, places)
-        return found if dps else floats(found)[()]
-
-    def cdf(self, x: Any, method: str = "auto", *, dps: int | None = None) -> Any:
+    @overload  # type: ignore[override]
+    def cdf(self, x: Scalar, method: Method = "auto", *, dps: None = None) -> Value: ...
+    @overload
+    def cdf(self, x: Scalar, method: Method = "auto", *, dps: int) -> Exact: ...
+    @overload
+    def cdf(self, x: Vector, method: Method = "auto", *, dps: None = None) -> Floats: ...
+    @overload
+    def cdf(self, x: Vector, method: Method = "auto", *, dps: int) -> Mpfs: ...
+    def cdf(self, x: Numbers, method: Method = "auto", *, dps: int | None = None) -> Any:
         """P(tau <= x).
 
-        "auto" and "transform" invert the closed-form transform. "imhof" is Jin and Nagai's route through
-        eigenvalues and Imhof's integral, for x up to 3000, and its error of 1e-12 is absolute.
+        Parameters
+        ----------
+        x
+            Points, of any shape.
+        method
+            "auto" and "transform" invert the closed-form transform. "imhof" is Jin and Nagai's route through
+            eigenvalues and Imhof's integral, for x up to 3000, and its error of 1e-12 is absolute.
+        dps
+            Significant digits, for an `mpmath.mpf` in place of float64.
+
+        Returns
+        -------
+        float or array
+            The tail.
+
+        Examples
+        --------
+        >>> import besseldist as bd
+        >>> print(f"{bd.StoppingTime(1, 600).cdf(52):.4f}")
+        0.5853
         """
-        by_imhof = choice("method", method, ("auto", "transform", "imhof")) == "imhof"
-        return self._by_imhof(x, dps, upper=False) if by_imhof else super().cdf(x, dps=dps)
+        return self._tail(x, method, dps, LOWER)
 
-    def sf(self, x: Any, method: str = "auto", *, dps: int | None = None) -> Any:
-        """P(tau > x), by the methods of `cdf`."""
-        by_imhof = choice("method", method, ("auto", "transform", "imhof")) == "imhof"
-        return self._by_imhof(x, dps, upper=True) if by_imhof else super().sf(x, dps=dps)
+    @overload  # type: ignore[override]
+    def sf(self, x: Scalar, method: Method = "auto", *, dps: None = None) -> Value: ...
+    @overload
+    def sf(self, x: Scalar, method: Method = "auto", *, dps: int) -> Exact: ...
+    @overload
+    def sf(self, x: Vector, method: Method = "auto", *, dps: None = None) -> Floats: ...
+    @overload
+    def sf(self, x: Vector, method: Method = "auto", *, dps: int) -> Mpfs: ...
+    def sf(self, x: Numbers, method: Method = "auto", *, dps: int | None = None) -> Any:
+        """P(tau > x).
 
-    def _mass(self, ops: Arithmetic, n: Array) -> Estimate:
-        """The difference of two values of the smaller tail. What it cancels shows in the error."""
-        n, first = floats(n), self._support[0]
-        distinct, back = np.unique(np.r_[n, np.maximum(n - 1, first)], return_inverse=True)
-        odds = self._odds(ops, distinct)[back]
-        at, before = odds[: len(n)], odds[len(n) :]
-        earlier = before.probability(ops)
-        earlier[n == first] = Estimate.zeros(int(np.sum(n == first)), ops)
-        found = at.probability(ops).minus(earlier, ops)
-        late = (before.log_bound(ops) > 0) & (n > first)
-        found[late] = (
-            before[late].reciprocal(ops).probability(ops).minus(at[late].reciprocal(ops).probability(ops), ops)
-        )
-        return found
+        Parameters
+        ----------
+        x
+            Points, of any shape.
+        method
+            As for `cdf`.
+        dps
+            Significant digits, for an `mpmath.mpf` in place of float64.
 
-    def _pmf(self, x: Any, dps: int | None, log: bool) -> Any:
-        given = points("x", x, dps)
-        n = given.ravel() if log or dps else self._short_of_underflow(given.ravel())
-        low, high = self._support
-        result = precision.filled(n.shape, -np.inf if log else 0.0, dps)
-        result[np.isnan(floats(n))] = precision.constant(np.nan, dps)
-        with np.errstate(invalid="ignore"):
-            rows = (exact_column(n) % 1 == 0) & (floats(n) >= low) & (floats(n) <= high)
-        if np.any(floats(n[rows]) > _LAST):
-            raise AccuracyError("beyond 2**53, float64 cannot tell n from n - 1")
-        if low == high:
-            result[rows] = precision.constant(0.0 if log else 1.0, dps)
-        else:
-            distinct, back = np.unique(floats(n[rows]), return_inverse=True)
-            result[rows] = precision.evaluate(self._mass, [distinct], dps, self._rtol, log)[back]
-        return result.reshape(given.shape)[()]
+        Returns
+        -------
+        float or array
+            The tail.
 
-    def pmf(self, x: Any, *, dps: int | None = None) -> Any:
-        """P(tau = x)."""
-        return self._pmf(x, dps, log=False)
+        Examples
+        --------
+        >>> import besseldist as bd
+        >>> print(f"{bd.StoppingTime(1, 600).sf(52):.4f}")
+        0.4147
+        """
+        return self._tail(x, method, dps, UPPER)
 
-    def logpmf(self, x: Any, *, dps: int | None = None) -> Any:
-        """log P(tau = x). It goes on past the underflow of `pmf`."""
-        return self._pmf(x, dps, log=True)
+    @at_points
+    def pmf(self, x: Numbers, *, dps: int | None = None) -> Any:
+        """P(tau = x).
 
-    def _ends(self) -> tuple[float, float]:
+        Parameters
+        ----------
+        x
+            Points, of any shape.
+        dps
+            Significant digits, for an `mpmath.mpf` in place of float64.
+
+        Returns
+        -------
+        float or array
+            The mass, which is 0 unless x is a whole number.
+
+        Examples
+        --------
+        >>> import besseldist as bd
+        >>> print(f"{bd.StoppingTime(1, 600).pmf(52):.4f}")
+        0.0138
+        """
+        return self._at(x, VALUE, dps)
+
+    @at_points
+    def logpmf(self, x: Numbers, *, dps: int | None = None) -> Any:
+        """log P(tau = x). It goes on past the underflow of `pmf`.
+
+        Parameters
+        ----------
+        x
+            Points, of any shape.
+        dps
+            Significant digits, for an `mpmath.mpf` in place of float64.
+
+        Returns
+        -------
+        float or array
+            The logarithm.
+
+        Examples
+        --------
+        >>> import besseldist as bd
+        >>> print(f"{bd.StoppingTime(1, 600).logpmf(5000):.0f}")
+        -5000
+        """
+        return self._at(x, LOG, dps)
+
+    def _ends(self) -> tuple[Any, Any]:
         return self._support[0] - 1, self._support[1]  # as in SciPy, ppf(0) is one below the support
 
     def _first_reaching(self, logits: Array) -> Array:
-        """The least n whose logit is at least each of these, by searches that share their evaluations."""
-        low, high = self._support
-        if low == high:
-            return np.full(len(logits), low)
-        grid = low + np.r_[0, 4.0 ** np.arange(math.ceil(math.log(10 * self.c + 16, 4)) + 1)]
-        values = self._logit(grid)
-        while values[-1] < logits.max():
-            grid, values = np.r_[grid, 4 * grid[-1]], np.r_[values, self._logit(4 * grid[-1:])]
-        while True:
-            above = np.searchsorted(values, logits)
-            cells = np.flatnonzero(np.bincount(above, minlength=len(grid))[1:] * (np.diff(grid) > 1))
-            if not cells.size:
-                return grid[above]
-            if grid[cells].max() > _LAST / 4:
-                raise AccuracyError("the quantile is too large for float64 to hold every whole number near it")
-            inner = np.setdiff1d(np.floor(grid[cells, None] + np.outer(np.diff(grid)[cells], [0.25, 0.5, 0.75])), grid)
-            order = np.argsort(np.r_[grid, inner])
-            grid, values = np.r_[grid, inner][order], np.r_[values, self._logit(inner)][order]
+        """The least n whose logit is at least each of these."""
+
+        def search(targets: Array) -> Array:
+            return engine.answers(stopping_odds, self._search_model, targets, LATTICE_QUANTILE, self._rtol, 0)
+
+        if logits.size >= _MANY and not self._shape and not np.isnan(logits).all():
+            first, last = search(np.array([np.nanmin(logits), np.nanmax(logits)]))
+            if last - first < _SEARCH_COST * logits.size:  # then every n between is cheaper than a search for each
+                return first + self._values(np.arange(first, last), LOGIT).searchsorted(logits) + 0 * logits
+        return search(logits)
 
     def _quantiles(self, q: Array, upper: bool) -> Array:
         logits = np.log(q) - np.log1p(-q)
         # A q that is the cdf of some n, to within its rounding and its accuracy, gives that n.
         slack = 1e-12 + np.minimum(2.3e-16 / (1 - q), 0.01)
-        return self._first_reaching((-logits if upper else logits) - slack)
+        return self._first_reaching(np.asarray((-logits if upper else logits) - slack))
 
     def _precise_quantile(self, q: float, upper: bool, dps: int) -> Any:
-        bits = precision.bits_for(dps)
+        bits = bits_for(dps)
         target = target_logit(q, upper, bits)
-        n = float(self._first_reaching(np.array([float(target) - 1e-9 * (1 + abs(float(target)))]))[0])
+        n = float(self._first_reaching(np.array(float(target) - 1e-9 * (1 + abs(float(target))))))
         while n < self._support[1]:
-            odds = precision.at_row(self._odds, [single(n)], bits)
+            odds = self._precise_odds(n, bits)
             with balls(bits + 16):
                 if odds.log() - target > -(arb(10) ** -dps) / ball(1 - ratio(q)):
                     break
             n += 1
         return precision.constant(n, dps)
 
-    def _bulk(self, depth: float, limit: int) -> Array:
-        """Every n whose tails are both above exp(-depth)."""
-        low, high = self._first_reaching(np.array([-depth, depth]))
-        if high - low > limit:
-            raise ValueError(f"the law spreads over {high - low:,.0f} values, and at most {limit:,} can be summed")
-        return np.arange(low, high + 1)
-
-    def _moments(self, order: int, ops: Arithmetic) -> tuple[arb, list[arb]]:
-        """By parts, as sums of the smaller tails on either side of the median."""
+    def _moment(self, order: int, centre: float, working: Precision) -> arb:
         if self._support[0] == self._support[1]:
-            return arb(1), [arb(0)] * order
-        centre = float(self.median())
-        # When one value has nearly all the mass, the spread is set by the little that its neighbours have.
-        neighbours = np.abs(self._logit(np.array([centre - 1, centre]))).min()
-        depth = ops.depth + neighbours + (order + 1) * math.log(ops.depth + order)
-        n = self._bulk(depth, MAX_SUMMANDS if ops.native else MAX_SUMMANDS // 100)
-        totals = [arb(0)] * order
-        for block in np.array_split(n, math.ceil(len(n) / 512)):
-            odds, late = self._odds(ops, block), block >= centre
-            odds[late] = odds[late].reciprocal(ops)
-            offset, sign = ops.real(block - centre), np.where(late, 1, -1)
-            steps = np.stack([sign * ((offset + 1) ** k - offset**k) for k in range(1, order + 1)], axis=1)
-            sums = odds.probability(ops).reshape(1, -1, 1).times(steps[None], ops).total(ops)
-            totals = [total + part for total, part in zip(totals, sums.balls(), strict=True)]
-        return arb(centre), totals
+            return arb(1 - centre) ** order
+        low, middle, high = self._first_reaching(np.array([-1.0, 0.0, 1.0])).tolist()
+        model = Model(self._row(), (self._support[0], centre, middle, high - low))
+        return working.ball(stopping_mass, model, order, LATTICE_MOMENT)
 
     def _expect(self, func: Callable[[Any], Any], lb: float, ub: float) -> tuple[float, float]:
-        for depth in 40, 160, 700:
-            n = self._bulk(depth, MAX_SUMMANDS)
-            cut_short = n[-1] < ub, n[0] > math.ceil(lb)
-            n = n[(n >= lb) & (n <= ub)]
-            masses = self.pmf(n)
+        for depth in 40.0, 160.0, 700.0:
+            low, high = self._first_reaching(np.array([-depth, depth]))
+            cut_short = high < ub, low > math.ceil(lb)
+            low, high = max(low, math.ceil(lb)), min(high, ub)
+            if high - low > MAX_SUMMANDS:
+                raise ValueError(f"the law spreads over {high - low:,.0f} values, and at most {MAX_SUMMANDS:,} can be summed")
+            n = np.arange(low, math.floor(high) + 1.0)
+            masses = self._values(n, VALUE)
             terms = np.array([func(k) for k in n], dtype=float) * masses
             ends = zip(cut_short, (terms[-1:], terms[:1]), strict=True)
             if n.size and all(not cut or abs(end[0]) <= 1e-13 * np.abs(terms).sum() for cut, end in ends):

@@ -1,27 +1,25 @@
 """The limit law of the scaled stopping time."""
 
-import math
+from typing import Any, Literal, overload
 
 import numpy as np
 from flint import arb
 
-from ..numerics import precision
-from ..numerics.arithmetic import Arithmetic
-from ..numerics.estimate import Estimate
-from ..numerics.inputs import Array
-from ..transforms.passage import area_odds
+from ..hints import Exact, Floats, Mpf, Mpfs, Numbers, Scalar, Value
+from ..numerics.engine import Precision
+from ..process import trend_terms
+from ..transforms.passage import passage_density, passage_odds
 from .continuous import ContinuousLaw
 from .passage_law import PassageLaw
 
-_FAR = 1e40  # in units of sqrt(v)
-_MODERATE = 1e10
 
+class U1(PassageLaw[Value, Exact], ContinuousLaw[Value, Exact]):
+    r"""The law of the time at which the area under a squared Ornstein-Uhlenbeck process reaches v.
 
-class U1(PassageLaw, ContinuousLaw):
-    """The law of U_v = inf{t: int_0^t X^2 = v}, where dX = delta X dt + dW.
+    .. math:: U_v = \inf\{t: \int_0^t X^2 = v\}, \qquad dX = \delta X\,dt + dW.
 
-    Sample an AR(1) series with beta = 1 + delta / sqrt(c) until its observed Fisher information
-    reaches c. As c grows, the sample size over sqrt(c) tends to U_1.
+    Sample an AR(1) series with beta = 1 + delta / sqrt(c) until its observed Fisher information reaches c.
+    As c grows, the sample size over sqrt(c) tends to U_1. Each numeric parameter may be an array.
 
     Parameters
     ----------
@@ -31,11 +29,14 @@ class U1(PassageLaw, ContinuousLaw):
         X(0), or "stationary" to draw it from the stationary law, which needs delta < 0.
     v
         The level, > 0.
+    trend
+        "n" for none. With "c" or "ct" the area is that of X less its least-squares mean or line on [0, t], which
+        is what recursive demeaning or detrending accumulates.
 
     Notes
     -----
-    For v = 1, |delta| <= 100 and |x0| <= 10, the density, both tails down to 1e-300 and the quantiles
-    have a relative error of 1e-12 or less. Elsewhere they have that, or raise `AccuracyError`.
+    For v = 1, |delta| <= 100 and |x0| <= 10, the density, both tails down to 1e-300 and the quantiles have a
+    relative error of 1e-12 or less, or 1e-11 with a trend. Elsewhere they have that, or raise `AccuracyError`.
 
     Examples
     --------
@@ -46,46 +47,36 @@ class U1(PassageLaw, ContinuousLaw):
     >>> import mpmath
     >>> mpmath.nstr(law.ppf("0.95", dps=30), 30)
     '4.2085299602601565730937559516'
+    >>> bd.U1(delta=[0, -2, -4]).sf(4.20853).round(3)  # a power curve
+    array([0.05 , 0.588, 0.989])
     """
 
-    _support = (0.0, math.inf)
+    trend: Literal["n", "c", "ct"] = "n"
+    _odds, _density = passage_odds, passage_density
 
-    def _odds(self, ops: Arithmetic, x: Array) -> Estimate:
-        return self._passage.odds(ops, x)
+    @overload
+    def __init__(
+        self: "U1[float, Mpf]", delta: Scalar = 0, x0: Scalar = 0, v: Scalar = 1, *, trend: Literal["n", "c", "ct"] = "n"
+    ) -> None: ...
+    @overload
+    def __init__(
+        self: "U1[Floats, Mpfs]", delta: Numbers = 0, x0: Numbers = 0, v: Numbers = 1, *, trend: Literal["n", "c", "ct"] = "n"
+    ) -> None: ...
+    def __init__(self, delta: Numbers = 0, x0: Numbers = 0, v: Numbers = 1, *, trend: str = "n") -> None:
+        if type(trend) is str and trend == "n":
+            self._begin(delta, x0, v)
+        else:
+            self._set(_terms=trend_terms(trend, ("n", "c", "ct")), _rtol=1e-11)
+            self._begin(delta, x0, v, trend=trend)
 
-    def _density(self, ops: Arithmetic, x: Array) -> Estimate:
-        return self._passage.density(ops, x)
+    def _bulk(self) -> tuple[Any, Any]:
+        centre: Any = self.typical_time()
+        return centre, np.minimum(centre / 2, 2 * np.sqrt(np.asarray(self.v, dtype=float)))
 
-    def _bulk(self) -> tuple[float, float]:
-        centre = self.typical_time()
-        return centre, min(centre / 2, 2 * math.sqrt(self.v))
+    def _moment_centre(self, order: int, working: Precision) -> float:
+        return 0.0 if self._series_is_quicker(0, order, working) else super()._moment_centre(order, working)
 
-    def _log_of(self, formula: precision.Formula, x: Array) -> Array:
-        root = math.sqrt(self.v)
-        if not x.size or root / _FAR <= x.min() <= x.max() <= root * _FAR:
-            return super()._log_of(formula, x)
-        near = np.clip(x, root / _FAR, root * _FAR)
-        drift = abs(self.delta) * root
-        start = 1 / drift if isinstance(self.x0, str) else self.x0 * self.x0 / root
-        if max(drift, start) > _MODERATE:
-            return super()._log_of(formula, x)
-        # So far out the transform overflows, but each logarithm is a pure power of t to 30 digits.
-        power = np.where(x > near, 2, -1 if self._passage.stationary else -2)
-        with np.errstate(over="ignore", divide="ignore"):
-            return super()._log_of(formula, near) * (x / near) ** power
-
-    def _moments(self, order: int, ops: Arithmetic) -> tuple[arb, list[arb]]:
-        orders = range(1, order + 1)
-        if self._series_is_quicker(0, order, ops, sums=order):
-            return arb(0), [self._series_moment(0, q, ops) for q in orders]
-        centre = float(self.median()) if order > 1 else 0.0
-        return arb(centre), self._passage.moments(orders, centre, ops).balls()
-
-
-def null_logit(t: Array, x0: Array) -> Array:
-    """log(cdf / sf) of U1(0, x0) at t, for a different start at each t."""
-
-    def odds(ops: Arithmetic, t: Array, x0: Array) -> Estimate:
-        return area_odds(ops, np.ones(len(t)), t, ops.real(x0) * ops.real(x0), 0.0).reciprocal(ops)
-
-    return precision.logs(odds, [t, x0], U1._rtol)
+    def _moment(self, order: int, centre: float, working: Precision) -> arb:
+        if centre == 0 and self._series_is_quicker(0, order, working):
+            return self._series_moment(0, order, working)
+        return super()._moment(order, centre, working)

@@ -1,198 +1,139 @@
 """A checked piecewise polynomial that stands in for a costly function at many points.
 
-Each octave of x that holds enough points is fitted by Chebyshev pieces, halved until they converge,
-and checked against the function at points that were not fitted. Each piece is then cut into cells of
-low degree. A point finds its cell from the bits of its own float64, with no search and no logarithm,
-and its place in the cell is exact.
+Each octave of x that holds enough points is fitted by a Chebyshev piece, halved until it converges, and checked
+against the function at points that were not fitted. Each piece is then cut into cells of low degree. All the
+edges are binary fractions, so a point's place in its cell is exact.
 """
 
 import math
-import threading
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.polynomial import chebyshev, polynomial
 
-from .arithmetic import DOUBLE
+from . import engine
+from .answer import UNDERFLOW
 from .inputs import Array
+from .lookup import CELLS, POWERS
+from .scalar import EPS
+from .threads import share
 
 _NODES = 24
 _CHECKS = np.array([-1.0, 0.0, 1.0])  # where a piece is furthest from its nodes, and a cell from its own
-_CELL_DEGREE = 5
-_CELL_BITS = 8  # 256 cells in each piece
-_MAX_DEPTH = 8
-_ROUNDING = 16 * DOUBLE.eps  # of a piece's rise, anywhere on it, which three check points can miss
-_MANTISSA = 52
-_BLOCK = 16_384
-_WORTHWHILE = 64  # points in an octave, from which a fit costs less than they would
-_SAMPLE = 1 << 14
+COST = _NODES + len(_CHECKS)
+"""Evaluations of the function for each piece."""
+_MAX_DEPTH = 40
+_ROUNDING = 2 * EPS  # of a piece's rise, anywhere on it, which three check points can miss
+SAMPLE = 2048
+"""About this many of the points decide where to fit."""
+ROUGH = 1e-2
+"""The relative error of a point that only says where to fit."""
+
+Span: TypeAlias = tuple[float, float]
 
 
 def _chebyshev_nodes(count: int) -> Array:
     return np.cos(np.pi * (np.arange(count) + 0.5) / count)
 
 
-@cache
-def _to_coefficients() -> Array:
-    return np.linalg.inv(chebyshev.chebvander(_chebyshev_nodes(_NODES), _NODES - 1)).T
+_PLACES = (1 + np.r_[_chebyshev_nodes(_NODES), _CHECKS]) / 2
+
+
+class _Maps(NamedTuple):
+    """Matrices from a piece's values at the nodes."""
+
+    slopes: Array  # to its slopes there
+    coefficients: Array  # to its Chebyshev coefficients
+    cells: Array  # and from those to the power coefficients of its cells
+    checks: Array  # and to its values at the check points
 
 
 @cache
-def _to_cells() -> Array:
-    """From a piece's Chebyshev coefficients to the power coefficients, on [0, 1), of its cells."""
-    local = (1 + _chebyshev_nodes(_CELL_DEGREE + 1)) / 2
-    places = (np.arange(1 << _CELL_BITS)[:, None] + local) / (1 << _CELL_BITS) * 2 - 1
-    values = np.moveaxis(chebyshev.chebvander(places, _NODES - 1), 2, 0)
+def _maps() -> _Maps:
+    nodes, local = _chebyshev_nodes(_NODES), (1 + _chebyshev_nodes(POWERS)) / 2
+    coefficients = np.linalg.inv(chebyshev.chebvander(nodes, _NODES - 1)).T
+    slopes = 2 * coefficients @ chebyshev.chebval(nodes, chebyshev.chebder(np.eye(_NODES)))
+    values = np.moveaxis(chebyshev.chebvander((np.arange(CELLS)[:, None] + local) / CELLS * 2 - 1, _NODES - 1), 2, 0)
     left = values[:, :, -1:]  # taken out and put back, so that it is not rounded into the other powers
-    cells = (values - left) @ np.linalg.inv(polynomial.polyvander(local, _CELL_DEGREE)).T
+    cells = np.linalg.solve(polynomial.polyvander(local, POWERS - 1), (values - left)[..., None])[..., 0]
     cells[:, :, :1] += left
-    return cells.reshape(_NODES, -1)
+    checks = np.stack([cells[:, 0, 0], cells[:, CELLS // 2, 0], cells[:, -1].sum(axis=1)], axis=1)
+    return _Maps(slopes, coefficients, cells.reshape(_NODES, -1), checks)
 
 
-@cache
-def _to_halves() -> Array:
-    """From a cell's power coefficients to those of its two halves."""
-    powers = range(_CELL_DEGREE + 1)
-    return np.array([[math.comb(k, j) * (start or j == k) / 2**k for start in (0, 1) for j in powers] for k in powers])
+class _Fitted(NamedTuple):
+    """Every span that was tried, with its cells if it passed, and those that passed as `lookup.Pieces`."""
 
-
-@dataclass(frozen=True)
-class _Table:
-    """Cells of all fitted octaves. Indexed by a float's sign and exponent, `shift` and `offset` find its cell."""
-
-    shift: Array
-    offset: Array
-    powers: Array  # one row for each power; cell 0 is NaN and serves every octave without a fit
-
-    @classmethod
-    def build(cls, octaves: dict[int, Array]) -> "_Table":
-        shift = np.full(4096, _MANTISSA, dtype=np.int64)
-        signed = np.r_[0:2048, -2048:0]
-        offset = -signed.astype(np.int64)
-        blocks, used = [np.full((1, _CELL_DEGREE + 1), np.nan)], 1
-        for octave, cells in octaves.items():
-            bits = len(cells).bit_length() - 1
-            shift[octave], offset[octave] = _MANTISSA - bits, used - (octave << bits)
-            blocks.append(cells * 0.5 ** ((_MANTISSA - bits) * np.arange(_CELL_DEGREE + 1)))
-            used += len(cells)
-        return cls(shift, offset, np.ascontiguousarray(np.concatenate(blocks).T))
-
-    def __call__(self, x: Array, out: Array) -> None:
-        bits = x.view(np.int64)
-        octave = bits >> _MANTISSA
-        shift = self.shift.take(octave)
-        cell = bits >> shift
-        place = (bits - (cell << shift)).astype(float)
-        cell += self.offset.take(octave)
-        self.powers[-1].take(cell, out=out, mode="clip")
-        for row in self.powers[-2::-1]:
-            out *= place
-            out += row.take(cell, mode="clip")
+    spans: dict[Span, Array | None]
+    edges: Array | None = None
+    cells: Array | None = None
 
 
 class PiecewiseFit:
-    """Evaluate `f`, through a fit where there are enough points to pay for one.
+    """A fit of the logarithm `f`, built where there are enough points to pay for it, and kept for later calls.
 
-    `tolerance(values)` is the absolute error allowed at those values. Wherever a fit fails its check, or
-    `f` is not finite, `f` itself is used. Fits are kept for later calls, and threads may share them.
+    Its error is `rtol`, in the sense of `answer.allowance`. Within `gap` of 0, a power of two, there is one piece
+    on each side in place of the endless octaves. Threads may share a fit: each sees a whole one.
     """
 
-    def __init__(
-        self, f: Callable[[Array], Array], tolerance: Callable[[Array], Array], worthwhile: int = _WORTHWHILE
-    ) -> None:
-        self._f, self._tolerance, self._worthwhile = f, tolerance, worthwhile
-        self._octaves: dict[int, Array] = {}
-        self._table: _Table | None = None
-        self._lock = threading.Lock()
+    def __init__(self, f: Callable[[Array], Array], rtol: float, gap: float = 0.0) -> None:
+        self._f, self._rtol, self._gap = f, rtol, gap
+        self._fitted = _Fitted({})
 
-    def __call__(self, x: Array, finish: Callable[[Array], object] = lambda values: None) -> Array:
-        """f(x) for a flat array. `finish` transforms each block of results in place, while it is in cache."""
-        if len(x) < self._worthwhile:
-            # A few points never use the fit, so that their answers do not depend on earlier calls.
-            result = self._f(x)
-            finish(result)
-            return result
-        stride = max(1, len(x) // _SAMPLE) | 1
-        self._cover(x[::stride], max(self._worthwhile / stride, 2 if stride > 1 else 1))
-        result, missed = self._look_up(x, finish)
-        if missed.size and stride > 1:
-            self._cover(x[missed], self._worthwhile)
-            result[missed], still = self._look_up(x[missed], finish)
-            missed = missed[still]
-        if missed.size:
-            distinct, back = np.unique(x[missed], return_inverse=True)
-            values = self._f(distinct)
-            finish(values)
-            result[missed] = values[back]
-        return result
+    def look_up(self, x: Array, mode: int, floor: float = 0.0) -> tuple[Array, int]:
+        """What `mode` asks for at a flat array, with NaN where the fit does not give it, and the number of those."""
+        _, edges, cells = self._fitted
+        if edges is None:
+            return np.full(len(x), np.nan), len(x)
+        out = np.empty(len(x))
+        return out, share(partial(engine.look_up, mode, floor, x, edges, cells, out), len(x), 4096)
 
-    def _look_up(self, x: Array, finish: Callable[[Array], object]) -> tuple[Array, Array]:
-        """The table's values, and the positions for which it has none."""
-        result, table = np.empty(len(x)), self._table
-        if table is None:
-            return result, np.arange(len(x))
-        missed = [np.empty(0, dtype=np.intp)]
-        for first in range(0, len(x), _BLOCK):
-            out = result[first : first + _BLOCK]
-            table(np.ascontiguousarray(x[first : first + _BLOCK]), out)
-            if (gaps := np.isnan(out)).any():
-                missed.append(first + np.flatnonzero(gaps))
-            finish(out)
-        return result, np.concatenate(missed)
-
-    def _cover(self, x: Array, enough: float) -> None:
-        """Fit the octaves that hold `enough` of these points."""
-        octaves, counts = np.unique(np.ascontiguousarray(x).view(np.int64) >> _MANTISSA, return_counts=True)
-        normal = (octaves & 2047 > 0) & (octaves & 2047 < 2046)
-        with self._lock:
-            if new := [int(o) for o in octaves[normal & (counts >= enough)] if o not in self._octaves]:
-                self._octaves |= self._fit(np.array(new))
-                self._table = _Table.build(self._octaves)
-
-    def _fit(self, octaves: Array) -> dict[int, Array]:
-        pieces: dict[int, list[tuple[int, int, Array]]] = {int(octave): [] for octave in octaves}
-        index: Array = np.zeros(len(octaves), dtype=np.int64)
-        places = np.r_[_chebyshev_nodes(_NODES), _CHECKS]
-        for depth in range(_MAX_DEPTH + 1):
-            base = (octaves << _MANTISSA).view(float)[:, None]
-            x = base * (1 + (index[:, None] + (1 + places) / 2) / (1 << depth))
-            values = self._f(x.ravel()).reshape(x.shape)
-            with np.errstate(all="ignore"):
-                cells, error = _fit_pieces(values, (x / base - 1) * (2 << depth) - 2 * index[:, None] - 1)
-                good = error <= self._tolerance(values).min(axis=1)
-            for octave, i, piece in zip(octaves[good], index[good], cells[good], strict=True):
-                pieces[int(octave)].append((depth, int(i), piece))
-            again = ~good & np.isfinite(values).any(axis=1)
-            octaves, index = np.repeat(octaves[again], 2), (2 * index[again, None] + np.arange(2)).ravel()
-            if not octaves.size:
+    def cover(self, x: Array, cost: float = 1.0) -> None:
+        """Fit wherever these points, at `cost` evaluations each, would cost more than a piece."""
+        stride = max(1, len(x) // SAMPLE) | 1
+        sample, enough = np.sort(x[::stride]), max(1.1 * COST / (stride * cost), 1 + (stride > 1))
+        spans, wanted, tried = dict(self._fitted.spans), self._octaves(sample, enough), False
+        for _ in range(_MAX_DEPTH):
+            if new := [span for span in wanted if span not in spans]:
+                spans.update(self._fit(new))
+                tried = True
+            failed = [span for span in wanted if spans[span] is None]
+            halves = [half for a, b in failed for half in ((a, (a + b) / 2), ((a + b) / 2, b))]
+            if not (wanted := [half for half in halves if np.diff(sample.searchsorted(half))[0] >= enough]):
                 break
-        return {octave: _join(found) for octave, found in pieces.items()}
+        if tried:
+            passed = sorted(span for span, cells in spans.items() if cells is not None)
+            cells = np.array([spans[span] for span in passed])
+            edges = np.array([(a, CELLS / (b - a), first[0]) for (a, b), first in zip(passed, cells, strict=True)])
+            self._fitted = _Fitted(spans, edges.T.copy() if passed else None, cells)
 
+    def _octaves(self, sample: Array, enough: float) -> list[Span]:
+        found, first = [], 0
+        while first < len(sample) and (x := float(sample[first])) < math.inf:
+            size = math.ldexp(0.5, math.frexp(x)[1])
+            span = (size, 2 * size) if abs(x) >= self._gap else (0.0, self._gap)
+            span = span if x >= 0 else (-span[1], -span[0])
+            last = int(sample.searchsorted(span[1] if x and x > -math.inf else x, "left" if x > 0 else "right"))
+            if last - first >= enough and (1e-300 < abs(x) < 1e300 or abs(x) < self._gap):
+                found.append(span)
+            first = max(last, first + 1)
+        return found
 
-def _fit_pieces(values: Array, places: Array) -> tuple[Array, Array]:
-    """Each piece's cells and estimated error, from its values at the nodes and then the check points."""
-    level = values[:, _NODES + 1, None]
-    heights = values[:, :_NODES] - level
-    # The nodes were rounded to float64. On a steep function that matters, and one correction undoes it.
-    rough = (heights @ _to_coefficients()).T[:, :, None]
-    slopes = chebyshev.chebval(_chebyshev_nodes(_NODES), chebyshev.chebder(rough), tensor=False)
-    coefficients = (heights - slopes * (places[:, :_NODES] - _chebyshev_nodes(_NODES))) @ _to_coefficients()
-    cells = (coefficients @ _to_cells()).reshape(len(values), -1, _CELL_DEGREE + 1)
-    cells[:, :, 0] += level
-    fitted = np.stack([cells[:, 0, 0], cells[:, cells.shape[1] // 2, 0], cells[:, -1].sum(axis=1)], axis=1)
-    missed_by = np.abs(fitted - values[:, _NODES:]).max(axis=1)
-    rounding = _ROUNDING * np.abs(heights).max(axis=1)
-    return cells, np.max([missed_by, np.abs(coefficients[:, -3:]).sum(axis=1), rounding], axis=0)
-
-
-def _join(pieces: list[tuple[int, int, Array]]) -> Array:
-    """One octave's pieces on cells of a common width, with NaN where no piece passed."""
-    deepest = max((depth for depth, _, _ in pieces), default=0)
-    cells = np.full((1 << (deepest + _CELL_BITS), _CELL_DEGREE + 1), np.nan)
-    for depth, index, piece in pieces:
-        for _ in range(deepest - depth):
-            piece = (piece @ _to_halves()).reshape(-1, _CELL_DEGREE + 1)
-        cells[index * len(piece) : (index + 1) * len(piece)] = piece
-    return cells
+    def _fit(self, spans: list[Span]) -> dict[Span, Array | None]:
+        maps, ends = _maps(), np.array(spans)
+        left, width = ends[:, :1], ends[:, 1:] - ends[:, :1]
+        x = left + width * _PLACES
+        values = self._f(x.ravel()).reshape(x.shape)
+        with np.errstate(all="ignore"):
+            level = values[:, _NODES + 1, None]
+            heights = values - level
+            # The nodes were rounded to float64. On a steep function that matters, and one correction undoes it.
+            nodes = heights[:, :_NODES]
+            coefficients = (nodes - nodes @ maps.slopes * ((x - left) / width - _PLACES)[:, :_NODES]) @ maps.coefficients
+            missed = np.concatenate([coefficients @ maps.checks - heights[:, _NODES:], 2 * coefficients[:, -3:], _ROUNDING * heights], axis=1)
+            good = np.abs(missed).max(axis=1) <= self._rtol * np.maximum(np.abs(values).min(axis=1) - UNDERFLOW, 1)
+            cells = coefficients @ maps.cells
+            cells[:, ::POWERS] += level
+        return {span: piece if passed else None for span, piece, passed in zip(spans, cells, good.tolist(), strict=True)}

@@ -3,7 +3,7 @@
 import math
 import numbers
 import operator
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 from typing import Any, Self, TypeAlias
@@ -11,9 +11,9 @@ from typing import Any, Self, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from ..hints import Numbers
+
 Array: TypeAlias = NDArray[Any]
-Real: TypeAlias = Any
-"""A float, int, str, Fraction, Decimal or mpmath.mpf."""
 
 MAX_DPS = 2000
 _MAX_DECIMAL_EXPONENT = 100_000
@@ -55,17 +55,21 @@ def keep(value: Fraction) -> float:
 def literal(value: Any) -> str:
     """Source text that gives `value` back exactly when it is passed as a parameter."""
     if isinstance(value, np.ndarray):
-        return "[" + ", ".join(literal(item) for item in value.tolist()) + "]"
+        return literal(value.tolist())
+    if isinstance(value, list):
+        return "[" + ", ".join(map(literal, value)) + "]"
     if not isinstance(value, Precise):
         return repr(value)
     short = float.__repr__(value)
     return repr(short if Fraction(short) == value.ratio else str(value.ratio))
 
 
-def number(name: str, value: Real) -> float:
+def number(name: str, value: Any) -> float:
     """Any kind of real scalar, without rounding it."""
     if type(value) is float or isinstance(value, Precise):
         return value
+    if type(value) is int and abs(value) <= 2**53:
+        return float(value)
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
     if isinstance(value, float | np.floating):
@@ -77,7 +81,7 @@ def number(name: str, value: Real) -> float:
         raise ValueError(f"{name} must lie within the range of float64") from None
 
 
-def _rational(name: str, value: Real) -> Fraction | float:
+def _rational(name: str, value: Any) -> Fraction | float:
     if isinstance(value, str):
         try:
             value = Fraction(value) if "/" in value else Decimal(value)
@@ -103,7 +107,7 @@ def _rational(name: str, value: Real) -> Fraction | float:
 
 def parameter(
     name: str,
-    value: Real,
+    value: Any,
     *,
     above: float | None = None,
     at_least: float | None = None,
@@ -112,6 +116,9 @@ def parameter(
 ) -> float:
     """A finite scalar within the given bounds."""
     x = number(name, value)
+    unbounded = at_least is None and below is None and at_most is None
+    if unbounded and math.isfinite(x) and (above is None or x > above):  # most calls, and those that must be quick
+        return x
     bounds = [
         (operator.gt, ">", above),
         (operator.ge, ">=", at_least),
@@ -124,26 +131,54 @@ def parameter(
     raise ValueError(f"{name} must be a finite number {allowed}".rstrip() + f", not {float(x)!r}")
 
 
-def start(x0: Real) -> float | str:
-    """The start of a process: a finite number, or the word "stationary"."""
-    if isinstance(x0, str) and x0 == "stationary":
-        return x0
+def parameters(name: str, value: Numbers, **bounds: float) -> Any:
+    """`parameter`, or a read-only array of them: float64 if that holds them all, and otherwise exact."""
+    if type(value) is float or type(value) is int or np.isscalar(value) or not hasattr(value, "__len__"):
+        return parameter(name, value, **bounds)
+    column = exact_array(name, value)
+    if column.ndim == 0:
+        return parameter(name, column.item(), **bounds)
+    for extreme in (column.min(), column.max()) if column.dtype != object and column.size else column.flat:
+        parameter(name, extreme, **bounds)
+    column.flags.writeable = False
+    return column
+
+
+def exact_array(name: str, values: Any) -> Array:
+    """A new array of these numbers: float64 if that holds them all, and otherwise exact."""
     try:
-        return parameter("x0", x0)
+        given = np.array(values)
     except ValueError:
-        raise ValueError(f"x0 must be a finite number or 'stationary', not {x0!r}") from None
+        raise ValueError(f"{name} must be a number or an array of numbers, with rows of equal length") from None
+    if hasattr(values, "filled") and values.mask.any():
+        raise ValueError(f"{name} must have no masked values")
+    # NumPy takes a `Precise` for the float that it is a kind of.
+    plain = given.dtype.kind == "f" and (hasattr(values, "dtype") or Precise not in map(type, np.array(values, dtype=object).flat))
+    if plain or (given.dtype.kind in "iu" and (not given.size or np.abs(given).max() < 2**53)):
+        return given.astype(float, copy=False)
+    exact = points(name, values, dps=1)
+    return exact.astype(float) if all(type(x) is float for x in exact.flat) else exact
 
 
-def ar1_model(beta: Real, c: Real, x0: Real, sigma: Real) -> dict[str, Any]:
-    """The checked arguments of an AR(1) model sampled to the information c."""
-    model: dict[str, Any] = {
-        "beta": parameter("beta", beta),
-        "c": parameter("c", c, above=0),
-        "x0": start(x0),
-    }
-    if model["x0"] == "stationary" and not abs(ratio(model["beta"])) < 1:
-        raise ValueError(f"x0='stationary' needs -1 < beta < 1, not beta = {float(model['beta'])!r}")
-    return model | {"sigma": parameter("sigma", sigma, above=0)}
+def shared_shape(**arguments: Any) -> tuple[int, ...]:
+    """The shape to which some checked parameters broadcast."""
+    shapes = {name: value.shape for name, value in arguments.items() if type(value) is np.ndarray}
+    try:
+        return np.broadcast_shapes(*shapes.values()) if shapes else ()
+    except ValueError:
+        listed = ", ".join(f"{name} {shape}" for name, shape in shapes.items())
+        raise ValueError(f"the shapes do not broadcast together: {listed}") from None
+
+
+def elementwise(f: Callable[..., Any], *arguments: Any) -> Any:
+    """f of exact numbers, or of each element of arrays of them, as an object array."""
+    if np.ndarray not in map(type, arguments):
+        return f(*arguments)
+    together = np.broadcast(*(np.asarray(argument, dtype=object) for argument in arguments))
+    result = np.empty(together.shape, dtype=object)
+    for k, row in enumerate(together):
+        result.flat[k] = f(*row)
+    return result[()]
 
 
 def whole(name: str, value: Any, at_least: int, at_most: int) -> int:
@@ -163,6 +198,12 @@ def choice(name: str, value: Any, options: Collection[str]) -> str:
     return value
 
 
+def flag(name: str, value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name} must be True or False, not {value!r}")
+    return bool(value)
+
+
 def digits(dps: int | None, limit: int = MAX_DPS) -> int | None:
     """The `dps` keyword."""
     return None if dps is None else whole("dps", dps, 1, limit)
@@ -170,7 +211,9 @@ def digits(dps: int | None, limit: int = MAX_DPS) -> int | None:
 
 def points(name: str, values: Any, dps: int | None) -> Array:
     """Evaluation points: float64 without `dps`, and with it an object array that keeps each exactly."""
-    if digits(dps) is None:
+    if hasattr(values, "filled"):  # a masked point is a missing one
+        values = values.astype(float if values.dtype != object else object).filled(np.nan)
+    if dps is None or digits(dps) is None:
         array = np.asarray(values)
         if array.dtype.kind in "fiub":
             return array.astype(float, copy=False)
@@ -181,22 +224,11 @@ def points(name: str, values: Any, dps: int | None) -> Array:
     return kept.astype(float) if dps is None else kept
 
 
-def repeated(value: float, count: int) -> Array:
-    """A column of one parameter, still exact."""
-    column = np.empty(count, dtype=object if isinstance(value, Precise) else float)
-    column.fill(value)
-    return column
-
-
 def broadcast(dps: int | None, **arguments: Any) -> tuple[tuple[int, ...], list[Array]]:
     """The common shape of some arrays of points, and each of them flattened to it."""
     arrays = [points(name, value, dps) for name, value in arguments.items()]
-    try:
-        arrays = list(np.broadcast_arrays(*arrays))
-    except ValueError:
-        shapes = ", ".join(f"{name} {a.shape}" for name, a in zip(arguments, arrays, strict=True))
-        raise ValueError(f"the shapes do not broadcast together: {shapes}") from None
-    return arrays[0].shape, [a.ravel() for a in arrays]
+    shape = shared_shape(**dict(zip(arguments, arrays, strict=True)))
+    return shape, [np.broadcast_to(array, shape).ravel() for array in arrays]
 
 
 def exact_column(column: Array) -> Array:

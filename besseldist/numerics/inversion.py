@@ -1,210 +1,278 @@
-"""Laplace inversion with relative accuracy, for a batch of transforms in any precision.
+# compiled
+"""Laplace inversion with relative accuracy, on a hyperbola through the saddle point.
 
-See `contour` for the method.
+The integrand of (1 / 2 pi i) int exp(g v) F(g) dg is least, along the real axis, at a saddle point,
+and there it is about as large as the answer. A contour through that point therefore has no
+cancellation, however far out in a tail the answer lies. The contour is
+
+    g(u) = g0 + b (sin a - sin a cosh u + i cos a sinh u),
+
+summed by the midpoint rule in u. Moving u off the real axis only changes the angle a, so the integrand
+is analytic in a strip of known width and the rule converges geometrically. The sinh spacing serves
+transforms that decay only as a power, or on several scales.
 """
 
-import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from typing import Any
+from typing import NamedTuple, TypeAlias
 
-import numpy as np
-
-from . import single
-from .arithmetic import DOUBLE, Arithmetic, Number, floats
-from .contour import (
-    REACH_LIMITS,
-    Transform,
-    hyperbola,
-    log_discretisation,
-    reach_for,
-    rounding_growth,
-    step_for,
-    tail_guess,
+from .estimate import Estimate, failed, failure, log_size, odds_of, reciprocal
+from .scalar import (
+    EPS,
+    INF,
+    NAN,
+    Complex,
+    Real,
+    Row,
+    complex_of,
+    exp,
+    expm1,
+    finite,
+    im,
+    interrupted,
+    is_ball,
+    like,
+    noise,
+    pi,
+    re,
+    rough,
+    rough_exp,
+    rough_log,
+    size,
+    sqrt,
+    whole,
 )
-from .errors import AccuracyError
-from .estimate import Estimate
-from .inputs import Array
-from .search import minimise, stretch
+from .search import descend, descent_from, shrink
 
-__all__ = ["Transform", "invert", "tail_odds"]
 
-_LAST_U = 690  # sinh u must stay a float64
-_REFINEMENTS = 5
+class Terms(NamedTuple):
+    """F(g) = exp(exponent) * base * weight, whose relative error is `roundings` beyond that of the exponent.
+
+    The first two are positive on the real axis, where they are log-convex and decide the contour. The weight
+    may change sign.
+    """
+
+    exponent: Complex
+    base: Complex
+    weight: Complex
+    roundings: float
+
+
+Transform: TypeAlias = Callable[[Complex, Row], Terms]
+"""F(g, row), for Im g > 0."""
+
+# What is known of a transform.
+ABRUPT = 0  # its logarithm may bend sharply on the real axis
+SMOOTH = 1  # it varies only on the scale of the distance to a singularity
+ONE_SCALE = 2  # and, if its saddle is broad, it has no Gaussian factor further out; it allows the steep contour
+TWO_SIDED = 3  # it is smooth, and is that of a function on the whole line, so the contour may have to bend right
+
+
+class Problem(NamedTuple):
+    """A transform to be inverted at `level`, on a contour that crosses the real axis between `lower` and `upper`.
+
+    Beyond |g| = exp(depth) * `settled` the transform is a multiple of g**-`power`.
+    """
+
+    transform: Transform
+    row: Row
+    level: Real
+    lower: float
+    upper: float
+    kind: int
+    power: Real
+    settled: float
+
+
+class Saddle(NamedTuple):
+    place: float
+    width: float
+    height: float
+    below: float  # the distances to the nearest singularities
+    above: float
+
+
+class Contour(NamedTuple):
+    """b sin a, which is negative for a contour that bends right; b cos a; the step; and the strip's half-width."""
+
+    bend: float
+    rise: float
+    step: float
+    strip: float
+
+
+# Angles from the vertical. A Gaussian factor exp(g^2) stops decaying at pi / 4, and a large noncentrality acts
+# as one. The safe contour leaves a wide strip below that angle. The steep one needs half as many steps.
+_SAFE_ANGLE, _SAFE_SINE, _SAFE_COSINE, _SAFE_STRIP = 0.4375, 0.4237, 0.9058, 0.348
+_STEEP_ANGLE, _STEEP_SINE, _STEEP_COSINE, _STEEP_STRIP = 0.66, 0.7174, 0.6967, 0.55
+_TWO_PI = 6.283185307179586
+_OFF_AXIS = 1e-30  # the imaginary part that puts a real point on the upper side of any cut
+_NEAREST = 4e-15  # how near an end float64 can place a saddle, as a share of that end
+_LOG_RANGE = 705.0
 _UNRESOLVED = 1e13  # past this exponent float64 cannot place a contour, nor does the logarithm need one
+_REFINEMENTS = 5
 
 
-@dataclass(frozen=True)
-class _Saddle:
-    place: Array
-    width: Array
-    room: Array  # the distance to the nearest singularity
-    height: Array  # the exponent there
-
-    def take(self, rows: Array) -> "_Saddle":
-        return _Saddle(self.place[rows], self.width[rows], self.room[rows], self.height[rows])
+def one_sided(transform: Transform, row: Row, level: Real, edge: float, kind: int) -> Problem:
+    """The inversion of a function on the positive half-line, whose transform is singular only left of `edge`."""
+    return Problem(transform, row, level, edge, INF, kind, level, INF)
 
 
-def _find_saddle(transform: Transform, ops: Arithmetic) -> _Saddle:
+def _height(problem: Problem, place: float, room: float) -> float:
+    """log exp(g v) F(g) at a real point, without the weight."""
+    g = complex_of(like(place, problem.level), like(room, problem.level) * _OFF_AXIS)
+    terms = problem.transform(g, problem.row)
+    return rough(re(g) * problem.level + re(terms.exponent)) + rough_log(size(terms.base))
+
+
+def _find_saddle(problem: Problem, lower: float, upper: float) -> Saddle:
     """The minimum of the exponent, less a logarithmic barrier that stands for a pole at each end."""
-    rough = transform.in_precision(DOUBLE)
-    zeros = np.zeros(len(rough.level))
-    lower, upper = transform.lower + zeros, transform.upper + zeros
-    from_lower = np.abs(lower) <= np.abs(upper)  # measure from the end that loses fewer digits
-    anchor, direction = np.where(from_lower, lower, upper), np.where(from_lower, 1.0, -1.0)
-    inverse_length = 1 / (upper - lower)
-
-    def exponent(s: Array, rows: Array) -> Array:
-        distance, beyond = stretch(s, inverse_length[rows, None], DOUBLE)
-        g = anchor[rows, None] + distance * (direction[rows, None] + 1e-40j)
-        gv, log, _ = rough.integrand(g, rows, DOUBLE)
-        return gv.real + log.real - np.log(distance * beyond)
-
-    log_length = -np.log(inverse_length)
-    lowest = np.maximum(np.log(REACH_LIMITS[0] * np.abs(anchor)), -700)
-    highest = np.minimum(log_length + REACH_LIMITS[1], 705)
-    guess = np.where(rough.level == 0, 0, 1 - np.log(np.abs(rough.level)))
-    smooth = transform.smooth and ops is DOUBLE  # a higher precision may be called on to mend a poor saddle
-    s, width, least = minimise(exponent, np.minimum(guess, log_length + 1), lowest, highest, smooth)
-    distance, beyond = stretch(s, inverse_length, DOUBLE)
-    slope = distance * beyond
-    room = np.minimum(distance, beyond / inverse_length)
-    return _Saddle(anchor + direction * distance, width * slope, room, least + np.log(slope))
-
-
-def _bends_right(transform: Transform, saddle: _Saddle, reach: Array, depth: float) -> Array:
-    """Whether the integrand dies away with less growth on the mirrored hyperbola."""
-    path, _ = hyperbola(0.7, 0, 24, DOUBLE)
-    rough, rows = transform.in_precision(DOUBLE), np.arange(len(reach))
-    costs = []
-    for nodes in (path, -path.conj()):
-        gv, log, _ = rough.integrand(saddle.place[:, None] + np.outer(reach, nodes), rows, DOUBLE)
-        rise = gv.real + log.real - saddle.height[:, None]
-        alive = np.logical_and.accumulate(~(rise < -depth - 8), axis=1)
-        costs.append(np.where(alive, np.fmin(rise, np.inf), 0).max(axis=1).clip(1) + 0.01 * alive.sum(axis=1))
-    drift = rough.level  # in the end exp(g v) decides, however small v is
-    return costs[1] - 0.005 * np.sign(-drift) < costs[0]
+    anchor, direction = (lower, 1.0) if size(lower) <= size(upper) else (upper, -1.0)  # the end that loses fewer digits
+    inverse_length, level = 1 / (upper - lower), size(rough(problem.level))
+    log_length = -rough_log(inverse_length)
+    lowest = max(rough_log(_NEAREST * size(anchor)), -_LOG_RANGE)
+    highest = min(log_length - rough_log(_NEAREST), _LOG_RANGE)
+    smooth = problem.kind != ABRUPT and not is_ball(problem.level)  # balls may be called on to mend a poor saddle
+    state = descent_from(min(0.0 if level == 0 else -rough_log(level), log_length), lowest, highest)
+    while not state.done and not interrupted():
+        distance, beyond = shrink(rough_exp(state.trial), inverse_length)
+        height = _height(problem, anchor + direction * distance, distance * beyond)
+        state = descend(state, height - rough_log(distance * beyond), lowest, highest, smooth)
+    distance, beyond = shrink(rough_exp(state.trial), inverse_length)
+    place, further = anchor + direction * distance, beyond / inverse_length
+    height = state.at_b + rough_log(distance * beyond)
+    if state.width < 0.1:  # the vertex may be far below the best point tried
+        height = _height(problem, place, distance * beyond)
+    width = state.width * distance * beyond if size(state.trial) < _LOG_RANGE - 1 else NAN
+    return Saddle(place, width, height, distance if direction > 0 else further, further if direction > 0 else distance)
 
 
 def _midpoint_rule(
-    transform: Transform, saddle: _Saddle, reach: Array, mirrored: Array, step: float, ops: Arithmetic
-) -> tuple[Estimate, Array]:
-    """The sum with its rounding error, and the log of its error of discretisation."""
-    size = len(reach)
-    place, b, scale = ops.real(saddle.place), ops.real(reach), ops.real(saddle.height)
-    total, alternating, mass, noise, floor = (ops.real(np.zeros(size)) for _ in range(5))
-    count = 2 * max(4, min(40, 400 // size)) if ops.native else 24
-    rows, first = np.arange(size), 0
-    while rows.size:
-        if first * step > _LAST_U:
-            if not ops.native:
-                raise AccuracyError("the transform decays too slowly to be inverted to this accuracy")
-            total[rows] = ops.real(np.nan)
+    problem: Problem, saddle: Saddle, contour: Contour, pole: float, depth: float
+) -> tuple[Estimate, Real]:
+    """The sum with its errors of rounding and truncation, and apart from them its error of discretisation.
+
+    The transform is divided by `pole` times g, unless that is 0.
+    """
+    v = problem.level
+    place, scale, step = like(saddle.place, v), like(saddle.height, v), like(contour.step, v)
+    bend, rise, growth = like(contour.bend, v) / 2, like(contour.rise, v) / 2, exp(step)
+    up, negligible = exp(step / 2), size(exp(like(-depth - 1, v)))
+    place = place + 2 * bend
+    zero = like(0.0, v)
+    total, alternating, mass, largest, last, rest = zero, zero, zero, zero, zero, zero
+    roundings, settled = 0.0, problem.settled * rough_exp(depth) if v == 0 else INF
+    for k in range(whole(2 * _LOG_RANGE / contour.step)):
+        down = 1 / up
+        cosh, sinh = up + down, up - down
+        g = complex_of(place - bend * cosh, rise * sinh)
+        terms, gv = problem.transform(g, problem.row), g * v
+        term = exp(gv + terms.exponent - scale) * terms.base * terms.weight
+        term = term * (complex_of(rise * cosh, bend * sinh) / g if pole != 0 else complex_of(rise * cosh, bend * sinh))
+        magnitude = size(term)
+        total, alternating, mass = total + re(term), im(term) - alternating, mass + magnitude
+        roundings += noise(magnitude) * (6 + noise(gv) + noise(terms.exponent) + terms.roundings)
+        if k < 4:
+            largest = max(largest, magnitude)
+        elif magnitude * last <= negligible * largest * (last - magnitude):
+            # Once the integrand is negligible the contour may as well turn upward, where it stays so.
+            rest = negligible * largest
             break
-        path, weight = hyperbola(step, first, count, ops)
-        if transform.two_sided:
-            flip = mirrored[rows, None]
-            path = np.where(flip, path - 2 * ops.re(path), path)
-            weight = np.where(flip, 2 * ops.re(weight) - weight, weight)
-        g = np.add(place[rows, None], b[rows, None] * path, order="F")  # so that NumPy's inner loops are the long ones
-        gv, exponent, factor = transform.integrand(g, rows, ops)
-        terms: Number = ops.exp(gv + exponent - scale[rows, None]) * (factor * b[rows, None]) * weight
-        sizes: Number = ops.size(terms)
-        if first == 0:
-            floor = ops.size(sizes[:, :4].max(axis=1) * ops.exp(ops.real(-ops.depth - 2)))
-        # Once the integrand is negligible the contour may as well turn upward, where it stays so.
-        alive = np.logical_and.accumulate(~(sizes <= floor[rows, None]), axis=1)
-        terms = np.where(alive, terms, 0 * ops.i)
-        sizes = np.where(alive, sizes, ops.real(0.0))
-        even, odd = terms[:, ::2].sum(axis=1), terms[:, 1::2].sum(axis=1)
-        total[rows] += ops.re(even + odd)
-        alternating[rows] += ops.im(even - odd)
-        mass[rows] += sizes.sum(axis=1)
-        if ops.native:
-            noise[rows] += (sizes * rounding_growth(gv, exponent)).sum(axis=1, where=alive)
-        rows = rows[alive[:, -1] & (ops.log_size(mass[rows]) < 1e4)]
-        first += count
-        count = count if size > 4 or not ops.native else min(2 * count, 1024)
-
-    log_mass = ops.log_size(mass)
-    log_error = log_mass - ops.depth
-    if ops.native:
-        hidden: Any = 0.0
-        if transform.rounding:
-            hidden = transform.rounding(saddle.place, ops, *map(floats, transform.columns))
-        log_error = np.logaddexp(log_error, ops.log_size(ops.eps * noise + hidden * mass))
-    return Estimate(saddle.height.copy(), total, log_error), log_discretisation(
-        ops.log_size(alternating), log_mass, step
-    )
-
-
-def _invert_at(transform: Transform, saddle: _Saddle, ops: Arithmetic) -> Estimate:
-    # Laplace's approximation stands where no contour can be placed. Its error is a modest factor.
-    far = np.abs(saddle.height) > _UNRESOLVED
-    approximate = saddle.width / math.sqrt(2 * math.pi)
-    result = Estimate(saddle.height.copy(), ops.real(approximate), np.log(approximate))
-    placed = np.isfinite(saddle.width) & np.isfinite(saddle.height)
-    if not ops.native and (far | ~placed).all():
-        raise AccuracyError("the point lies too far out in a tail for the contour to be placed")
-    if far.any():
-        rows = np.flatnonzero(far)
-        g = saddle.place[rows, None] + 1e-40j * saddle.room[rows, None]
-        gv, exponent, factor = transform.in_precision(DOUBLE).integrand(g, rows, DOUBLE)
-        result.scale[rows] = (gv + exponent).real[:, 0]
-        result[rows] = result[rows].times(ops.real(np.abs(factor + 0 * g)[:, 0]), ops)
-    result.log_error[~placed] = np.nan
-
-    working, rows, step = transform.in_precision(ops), np.flatnonzero(placed & ~far), step_for(ops.depth)
-    reach = reach_for(saddle.room, saddle.width, ops.depth)
-    mirrored = _bends_right(transform, saddle, reach, ops.depth) if transform.two_sided else far
-    for _ in range(_REFINEMENTS):
-        if not rows.size:
+        elif not magnitude < 1e30 * largest or (k % 16 == 0 and interrupted()):
+            return failure(v), zero
+        elif settled < INF and rough(size(g)) > settled:  # what is left is a geometric series
+            fall = expm1((problem.power - (1 if pole == 0 else 0)) * step)
+            total, alternating = total + re(term) / fall, alternating - im(term) / (2 + fall)
+            roundings += noise(magnitude / fall) * (6 + noise(terms.exponent) + noise(1 / fall))
+            rest = negligible * size(magnitude / fall)
             break
-        part = (working, saddle) if len(rows) == len(reach) else (working.take(rows), saddle.take(rows))
-        found, discretisation = _midpoint_rule(*part, reach[rows], mirrored[rows], step, ops)
-        unsettled = discretisation > found.log_error + 1.5
-        found.log_error = np.logaddexp(found.log_error, discretisation)
-        result[rows] = found
-        rows, step = rows[unsettled], step / 1.6
-    return result
+        last, up = magnitude, up * growth
+    else:
+        return failure(v), zero
+    # The alternating sum is the error of the rule at twice the step. Halving the step squares that
+    # error at best, and at worst gains only what the width of the strip guarantees.
+    coarse, unit = size(alternating), step / pi(v)
+    gain = max(size(3 * coarse / mass), size(exp(like(-contour.strip * _TWO_PI / 2 / contour.step, v))))
+    error = size(unit * (rest + negligible * mass + EPS * roundings))
+    return Estimate(saddle.height, total * (-unit if pole < 0 else unit), error), size(unit * coarse * gain)
 
 
-def _is_single(transform: Transform, ops: Arithmetic) -> bool:
-    return ops is DOUBLE and len(transform.level) == 1 and transform.smooth
+def _refined(problem: Problem, saddle: Saddle, contour: Contour, pole: float, depth: float, tries: int) -> Estimate:
+    """The sum on this contour, with a shorter step each time that the step is what limits its accuracy."""
+    while True:
+        found, discretisation = _midpoint_rule(problem, saddle, contour, pole, depth)
+        tries -= 1
+        if tries == 0 or not discretisation > 4 * found.error:
+            return Estimate(found.scale, found.value, size(found.error + 3 * discretisation))
+        contour = Contour(contour.bend, contour.rise, contour.step / 1.6, contour.strip)
 
 
-def invert(transform: Transform, ops: Arithmetic) -> Estimate:
-    """The inverse of each transform at its level."""
-    if _is_single(transform, ops) and (found := single.invert(transform)):
-        return found
-    return _invert_at(transform, _find_saddle(transform, ops), ops)
+def _is_sound(found: Estimate, depth: float) -> bool:
+    """Whether a sum is as accurate as another contour could make it."""
+    return found.error < size(found.value) * size(40 * exp(like(-depth, found.value))) + 300 * EPS * noise(found.value)
 
 
-def tail_odds(transform: Transform, lower_edge: Callable[[Array], Any], ops: Arithmetic) -> Estimate:
+def _invert_at(problem: Problem, saddle: Saddle, pole: float, depth: float) -> Estimate:
+    v, room = problem.level, min(saddle.below, saddle.above)
+    if not finite(saddle.width + saddle.height):
+        return failure(v)
+    if size(saddle.height) > _UNRESOLVED:  # Laplace's approximation, whose error is a modest factor
+        value = like(saddle.width / (size(saddle.place) if pole != 0 else 1.0), v) / 2.5
+        return Estimate(saddle.height, value, size(value))
+
+    if problem.kind == ONE_SCALE and saddle.below < 1.6 * saddle.width and saddle.above == INF:
+        # More digits move the vertex right, which costs some of them and shortens the contour by more.
+        shift = max(depth / 36 - 1, 0.0) * saddle.below * (1.0 if is_ball(v) else 0.0)
+        moved = Saddle(saddle.place + shift, saddle.width, saddle.height, saddle.below + shift, INF)
+        reach, deeper = 2.6 * moved.below, depth + shift / saddle.width
+        step = _TWO_PI * _STEEP_ANGLE / (1.1 * deeper + 4)
+        found = _refined(problem, moved, Contour(reach * _STEEP_SINE, reach * _STEEP_COSINE, step, _STEEP_STRIP), pole, deeper, 1)
+        if _is_sound(found, depth):
+            return found
+
+    # b is as large as the singularities allow, or as suits a Gaussian bump of the saddle's width.
+    reach = min(0.85 * room / _SAFE_SINE, 0.75 * saddle.width * sqrt(depth / 2) / _SAFE_ANGLE)
+    bend, rise, step = reach * _SAFE_SINE, reach * _SAFE_COSINE, _TWO_PI * _SAFE_ANGLE / (1.1 * depth + 2)
+    if problem.kind != TWO_SIDED:
+        return _refined(problem, saddle, Contour(bend, rise, step, _SAFE_STRIP), pole, depth, _REFINEMENTS)
+    # In the end exp(g v) decides which way to bend, but the integrand may die away sooner on the other side.
+    bend = -bend if v < 0 else bend
+    for attempt in range(2):
+        tries = 1 if attempt == 0 else _REFINEMENTS
+        found = _refined(problem, saddle, Contour(bend, rise, step, _SAFE_STRIP), pole, depth, tries)
+        if _is_sound(found, depth):
+            break
+        other = _refined(problem, saddle, Contour(-bend, rise, step, _SAFE_STRIP), pole, depth, tries)
+        if failed(found) or other.error < found.error:
+            found = other
+        if _is_sound(found, depth):
+            break
+    return found
+
+
+def invert(problem: Problem, depth: float) -> Estimate:
+    """The inverse of the transform at its level."""
+    if problem.kind != TWO_SIDED:
+        return _invert_at(problem, _find_saddle(problem, problem.lower, problem.upper), 0.0, depth)
+    # Both ends may be far from the saddle, so it is measured from 0. A tail's saddle is within a width of it.
+    saddle = _find_saddle(problem, 0.0, problem.upper)
+    other = _find_saddle(problem, problem.lower, 0.0)
+    if not saddle.height < other.height:
+        saddle = other
+    below, above = saddle.place - problem.lower, problem.upper - saddle.place
+    return _invert_at(problem, Saddle(saddle.place, saddle.width, saddle.height, below, above), 0.0, depth)
+
+
+def tail_odds(problem: Problem, depth: float) -> Estimate:
     """P(A <= v) / P(A > v), from the transform E exp(-g A).
 
     The smaller tail is the one computed. F(g) / g gives P(A <= v) on a contour right of its pole at 0,
-    and -P(A > v) on one between the pole and the first singularity, which `lower_edge(rows)` gives.
+    and -P(A > v) on one between the pole and the first singularity.
     """
-
-    if _is_single(transform, ops) and (quick := single.tail_odds(transform, lower_edge(np.arange(1)))):
-        return quick
-
-    def over(sign: int) -> Callable[..., tuple[Number, Number]]:
-        return lambda g, ops, *columns: (transform.terms(g, ops, *columns)[0], sign / g)
-
-    right = replace(transform, terms=over(1), lower=0.0)
-    saddle = _find_saddle(right, ops)
-    small = tail_guess(saddle.place, saddle.width, saddle.height) < 0.75
-    if small.all():
-        found = _invert_at(right, saddle, ops)
-    else:
-        found = Estimate.failures(len(small), ops)
-        if (rows := np.flatnonzero(small)).size:
-            found[rows] = _invert_at(right.take(rows), saddle.take(rows), ops)
-    result = found.odds(ops)
-    # The guess can be far too low for a skewed law, and then the other tail is the one to compute.
-    if (rows := np.flatnonzero(~small | (found.scale + ops.log_size(found.value) > -0.05))).size:
-        left = replace(transform.take(rows), terms=over(-1), lower=lower_edge(rows), upper=0.0)
-        result[rows] = invert(left, ops).odds(ops).reciprocal(ops)
-    return result
+    saddle = _find_saddle(problem, 0.0, problem.upper)
+    # Laplace's approximation tends to 1.08 as the probability tends to 1. For a skewed law it can be far too low.
+    guess = rough_exp(saddle.height) * saddle.width / saddle.place / sqrt(_TWO_PI)
+    if guess < (1.0 if problem.kind == ONE_SCALE and saddle.below < 1.6 * saddle.width else 0.75):
+        found = _invert_at(problem, saddle, 1.0, depth)
+        if not log_size(found) > -0.08:
+            return odds_of(found)
+    return reciprocal(odds_of(_invert_at(problem, _find_saddle(problem, problem.lower, 0.0), -1.0, depth)))

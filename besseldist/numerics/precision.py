@@ -1,33 +1,28 @@
-"""Right or loud: repeat a computation in ever higher precision until its error estimate is small enough."""
+"""Right or loud, for `dps` and for results that combine several formulas: repeat a computation in ever higher
+precision until its balls are narrow enough."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
 from flint import arb
 
-from .arithmetic import NATIVE, Arithmetic, Balls, ball, balls, floats
+from . import engine
+from .answer import LOG, VALUE
+from .balls import GUARD_BITS, ball, balls, bits_for, depth_for, to_mpf
+from .engine import MAX_EXTRA_BITS, WIDE_DEPTH, Precision, as_ball, depth_of
 from .errors import AccuracyError
-from .estimate import Estimate
+from .estimate import Formula
 from .inputs import Array, digits
+from .model import Model
 
-Formula: TypeAlias = Callable[..., Estimate]
-"""f(ops, *columns): one estimate for each row of some equally long one-dimensional arrays."""
+Computation: TypeAlias = Callable[[Precision], Sequence[arb]]
+"""It does its heavy work in the precision that it is given, and combines the results as balls."""
 
-MAX_EXTRA_BITS = 2400
-"""Cancellation is met with at most this many more bits: enough to tell a float64 result from 0."""
-INTEGRAL_EXTRA_BITS = 96
-"""The same for an integral of inversions, which is so costly that it should fail sooner."""
 _ZERO_BITS = 1150  # 2**-1150 is below the least float64
-_MARGIN = 8  # an error estimate must beat the promise by this factor
-_UNDERFLOW = 745
-_BLOCK = 1024  # rows at a time, so that a formula's temporaries stay in cache
-
-
-def allowance(rtol: float, log_value: Array) -> Array:
-    """The error allowed in a logarithm: `rtol`, and past float64's range `rtol` times the logarithm."""
-    return rtol * np.maximum(1, np.abs(log_value) - _UNDERFLOW)
+_COMBINING_BITS = 192  # for the balls in which results of the hardware are combined
+_WIDE_BITS = 91  # the most that double-double can be asked for
 
 
 def or_zero(x: arb, bits: int, log_typical: float) -> arb:
@@ -39,145 +34,86 @@ def or_zero(x: arb, bits: int, log_typical: float) -> arb:
     return arb(0) if x.contains(0) and x.abs_upper() < dust else x
 
 
-def tighten(
-    compute: Callable[[Balls], Sequence[arb]],
-    bits: int,
-    may_vanish: bool = False,
-    extra: int = MAX_EXTRA_BITS,
-) -> list[arb]:
+def _wide_precisions(depth: float) -> Iterator[Precision]:
+    if engine.compiled:
+        yield Precision(min(depth, WIDE_DEPTH), 106, True)
+        if depth < WIDE_DEPTH - 4:
+            yield Precision(WIDE_DEPTH, 106, True)
+
+
+def _good_bits(found: Sequence[arb]) -> int:
+    return min(x.rel_accuracy_bits() if x.is_finite() or x.is_exact() else 0 for x in found)
+
+
+def tighten(compute: Computation, bits: int, may_vanish: bool = False, extra: int = MAX_EXTRA_BITS) -> Sequence[arb]:
     """Raise the precision until each ball of `compute` has `bits` good bits, or is 0 if it may vanish."""
-    working = bits + Balls.GUARD_BITS + 4
+    for precision in _wide_precisions(bits * math.log(2) + 6) if bits <= _WIDE_BITS else ():
+        with balls(_COMBINING_BITS):
+            if _good_bits(found := compute(precision)) >= bits:
+                return found
+    working = bits + GUARD_BITS + 6
     limit = working + extra
     while True:
-        with balls(working) as ops, np.errstate(all="ignore"):
-            found = [or_zero(x, bits, 0.0) if may_vanish else x for x in compute(ops)]
-        good = min(x.rel_accuracy_bits() if x.is_finite() else 0 for x in found)
-        if good >= bits:
+        with balls(working):
+            found = compute(Precision(depth_for(working), working, False))
+            found = [or_zero(x, bits, 0.0) if may_vanish else x for x in found]
+        if (good := _good_bits(found)) >= bits:
             return found
         if working >= limit:
             raise AccuracyError(f"the result is still uncertain at a working precision of {working} bits")
         working = min(limit, working + (bits - good + 16 if good > 2 else max(working, 128)))
 
 
-def bits_for(dps: int) -> int:
-    return math.ceil(dps * math.log2(10)) + 4
-
-
-def to_mpf(x: arb, dps: int) -> Any:
-    """The midpoint as an mpmath number, made without touching mpmath's precision."""
-    import mpmath
-
-    if not x.is_finite():
-        return mpmath.mpf(float(x))
-    mantissa, exponent = x.mid().man_exp()
-    return mpmath.mp.make_mpf(mpmath.libmp.from_man_exp(int(mantissa), int(exponent), bits_for(dps) + 8, "n"))
-
-
 def resolve(
-    compute: Callable[[Arithmetic], Sequence[arb]],
+    compute: Computation,
     dps: int | None,
     rtol: float,
     may_vanish: bool = False,
     floors: Sequence[float] | None = None,
+    extra: int = MAX_EXTRA_BITS,
 ) -> list[Any]:
     """A few related numbers, as floats good to `rtol` or as mpmath numbers good to `dps` digits.
 
-    `compute` does its heavy work in the arithmetic that it is given, and combines the results as balls.
     A float smaller than its entry in `floors` needs only an error of `rtol` times that entry.
     """
     if (dps := digits(dps)) is not None:
-        return [to_mpf(x, dps) for x in tighten(compute, bits_for(dps), may_vanish)]
-    for ops in NATIVE:
-        with balls(192), np.errstate(all="ignore"):
-            found = compute(ops)
+        return [to_mpf(x, dps) for x in tighten(compute, bits_for(dps), may_vanish, extra)]
+    for precision in Precision(depth_of(rtol), 53, True), *_wide_precisions(depth_of(rtol) + 9):
+        with balls(_COMBINING_BITS):
+            found = compute(precision)
             sizes = zip(found, floors or [0] * len(found), strict=True)
             if all(x.is_finite() and x.rad() <= rtol / 2 * max(abs(x.mid()), floor) for x, floor in sizes):
                 break
     else:
-        found = tighten(compute, math.ceil(-math.log2(rtol)) + 8, may_vanish)
+        found = tighten(compute, math.ceil(-math.log2(rtol)) + 8, may_vanish, extra)
     return [np.float64(float(x)) for x in found]
 
 
-def signed_logs(
-    formula: Formula, columns: Sequence[Array], rtol: float, floor: float, extra: int
-) -> tuple[Array, Array]:
-    """The sign and log |value| of `formula` at each row, each row in the least precision that will do.
+def at_point(formula: Formula, model: Model, x: Any, bits: int, log: bool = False, extra: int = MAX_EXTRA_BITS) -> arb:
+    """The formula, or its logarithm, at one exact point. Its own scale says what is too small to tell from 0."""
 
-    A value that is surely below exp(floor) needs no digits.
-    """
-    size = len(columns[0])
-    if size > _BLOCK:
-        blocks = ([column[i : i + _BLOCK] for column in columns] for i in range(0, size, _BLOCK))
-        signs, logs = np.concatenate([signed_logs(formula, block, rtol, floor, extra) for block in blocks], axis=1)
-        return signs, logs
-    signs, logs, rows = np.empty(size), np.empty(size), np.arange(size)
-    with np.errstate(all="ignore"):
-        for ops in NATIVE if size else ():
-            found = formula(ops, *(column[rows] for column in columns))
-            log_size = np.log(np.abs(found.value))
-            signs[rows], logs[rows] = np.sign(found.value), (log := floats(found.scale + log_size))
-            accurate = found.log_error - log_size < np.log(allowance(rtol / _MARGIN, log))
-            if accurate.all():
-                return signs, logs
-            rows = rows[~(accurate | (found.scale == -np.inf) | (found.log_bound(ops) < floor))]
-            if not rows.size:
-                break
-        for row in rows:
-            signs[row], logs[row] = _signed_log(formula, [c[row : row + 1] for c in columns], rtol, floor, extra)
-    return signs, logs
+    def compute(precision: Precision) -> list[arb]:
+        found = precision.estimate(formula, model, x)
+        if math.isinf(found.scale):
+            return [arb(found.scale) if log else as_ball(found)]
+        return [as_ball(found).log() if log else or_zero(as_ball(found), bits, found.scale)]
 
-
-def _signed_log(formula: Formula, row: Sequence[Array], rtol: float, floor: float, extra: int) -> tuple[float, float]:
-    x = at_row(formula, row, math.ceil(-math.log2(rtol / _MARGIN)), floor, extra)
-    with balls(80):
-        return (0.0, -math.inf) if x == 0 else (float(x.mid().sgn()), float(abs(x).log()))
-
-
-def at_row(
-    formula: Formula, row: Sequence[Array], bits: int, floor: float = -math.inf, extra: int = MAX_EXTRA_BITS
-) -> arb:
-    """`formula` at one row, to `bits` bits. Its own scale says what is too small to tell from 0."""
-
-    def compute(ops: Balls) -> list[arb]:
-        found = formula(ops, *row)
-        (x,) = found.balls()
-        return [arb(0) if ops.log_size(x) < floor else or_zero(x, bits, float(found.scale[0]))]
-
-    return tighten(compute, bits, extra=extra)[0]
-
-
-def logs(formula: Formula, columns: Sequence[Array], rtol: float, extra: int = MAX_EXTRA_BITS) -> Array:
-    """The logarithm of a positive `formula` at each row."""
-    signs, found = signed_logs(formula, columns, rtol, -math.inf, extra)
-    if (signs < 0).any():
-        raise AccuracyError("a quantity that must be positive came out negative")
-    return found
+    return tighten(compute, bits, log, extra)[0]
 
 
 def evaluate(
-    formula: Formula,
-    columns: Sequence[Array],
-    dps: int | None,
-    rtol: float,
-    log: bool = False,
-    extra: int = MAX_EXTRA_BITS,
+    formula: Formula, model: Model, x: Array, dps: int | None, rtol: float, log: bool = False, extra: int = MAX_EXTRA_BITS
 ) -> Array:
-    """`formula`, or its logarithm, at each row: float64 good to `rtol`, or mpmath numbers to `dps` digits."""
+    """The formula or its logarithm, broadcast over points and parameters: in float64, or to `dps` digits."""
     if dps is None:
-        if log:
-            return logs(formula, columns, rtol, extra)
-        signs, found = signed_logs(formula, columns, rtol, -_UNDERFLOW - 1, extra)
-        with np.errstate(over="ignore", under="ignore"):
-            return signs * np.exp(found) + 0.0
-    bits = bits_for(dps)
-
-    def precise(row: Sequence[Array]) -> arb:
-        if log:
-            return tighten(lambda ops: [formula(ops, *row).balls()[0].log()], bits, True, extra)[0]
-        return at_row(formula, row, bits, extra=extra)
-
-    rows = ([column[i : i + 1] for column in columns] for i in range(len(columns[0])))
-    return np.array([to_mpf(precise(row), dps) for row in rows], dtype=object)
+        return engine.answers(formula, model, x, LOG if log else VALUE, rtol, extra)
+    result = filled(np.broadcast_shapes(x.shape, model.shape), math.nan, dps)
+    rows = model.rows(result.shape, slice(None), object)
+    for k, (point, numbers) in enumerate(zip(np.broadcast_to(x, result.shape).flat, rows.tolist(), strict=True)):
+        if not any(map(math.isnan, [point, *numbers])):
+            one = Model(tuple(numbers[4:]), tuple(numbers[:4]), model.table)
+            result.flat[k] = to_mpf(at_point(formula, one, point, bits_for(dps), log, extra), dps)
+    return result
 
 
 def constant(value: float, dps: int | None) -> Any:

@@ -1,179 +1,151 @@
-"""Integrals of peaked functions with relative accuracy, and Gaussian rules, in any precision."""
+# compiled
+"""Integrals and sums of peaked functions, with relative accuracy."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import lru_cache
-from typing import Any, TypeAlias
+from typing import NamedTuple
 
-import numpy as np
-from flint import arb
+from .estimate import Estimate, Formula, certain, failed, failure, log_bound, minus, plus, powered, rescaled, times
+from .scalar import INF, Real, Row, exp, finite, interrupted, like, rough, rough_log, size, whole
+from .search import descend, descent_from
 
-from .arithmetic import DOUBLE, Arithmetic, Balls, Number, balls, floats
-from .estimate import Estimate
-from .inputs import Array
-from .search import minimise, stretch
-
-Integrand: TypeAlias = Callable[[Arithmetic, Number, Number, Array], Estimate]
-"""f(ops, x, beyond, rows), on flat arrays: the integrand of each row at x.
-
-`beyond` is 1 - x / length, exact near the far end. The result may have a second axis, of
-several integrands that share their work.
-"""
-
-_MAX_HALVINGS = 7
-_BLOCK = 1024
-_LIMIT = 300.0  # of |log x|
+_MAX_HALVINGS = 8
+_LOG_LIMIT = 690.0  # of |log x|
+_SURVEY_DEPTH = 7.0  # enough to tell where an integrand lives
+_MAX_SUMMANDS = 4_000_000
 
 
-@dataclass(frozen=True)
-class Window:
-    """Where each row's integrand lives: log x is near centre + width * sinh(u), for u from first to last."""
+class Integrand(NamedTuple):
+    """f(x) (x - about)^order, which lives where log x is centre + width * sinh(u), for u of moderate size."""
 
-    f: Integrand
-    inverse_length: Array
-    centre: Array
-    width: Array
-    first: Array
-    last: Array
-
-    def position(self, u: Number, rows: Array, ops: Arithmetic) -> tuple[Number, Number, Number]:
-        """x, the share of the interval beyond it, and dx/du."""
-        up, width = ops.exp(u), ops.real(self.width[rows, None]) / 2
-        s = ops.real(self.centre[rows, None]) + width * (up - 1 / up)
-        x, beyond = stretch(s, ops.real(self.inverse_length[rows, None]), ops)
-        return x, beyond, x * beyond * width * (up + 1 / up)
-
-    def sample(self, u: Number, rows: Array, ops: Arithmetic) -> Estimate:
-        """The integrand in u, with axes (row, node, integrand)."""
-        x, beyond, slope = self.position(u, rows, ops)
-        return _sample(self.f, x, beyond, rows, ops).times(slope[:, :, None], ops)
+    f: Formula
+    row: Row
+    about: Real
+    order: int
+    centre: float
+    width: float
 
 
-def _sample(f: Integrand, x: Number, beyond: Number, rows: Array, ops: Arithmetic) -> Estimate:
-    flat = x.ravel(), beyond.ravel(), np.repeat(rows, x.shape[1])
-    parts = [f(ops, *(a[i : i + _BLOCK] for a in flat)) for i in range(0, x.size, _BLOCK)]
-    fields = (np.concatenate([getattr(p, name) for p in parts]) for name in ("scale", "value", "log_error"))
-    return Estimate(*fields).reshape(*x.shape, -1)
+def _sample(integrand: Integrand, u: Real, depth: float) -> Estimate:
+    """The integrand in u."""
+    up, width = exp(u), like(integrand.width / 2, u)
+    x = exp(like(integrand.centre, u) + width * (up - 1 / up))
+    found = times(integrand.f(x, integrand.row, depth), x * width * (up + 1 / up))
+    return powered(found, x - integrand.about, integrand.order)
 
 
-def find_window(
-    f: Integrand, inverse_length: Array, guess: Any, depth: float, guide: Integrand | None = None
-) -> Window:
-    """Find each row's peak, starting from x = `guess`, and walk out until the integrand is negligible.
+def find_peak(guide: Formula, row: Row, guess: Real) -> tuple[float, float]:
+    """The place and the width, in log x, of the peak of x guide(x)."""
+    state = descent_from(rough_log(guess), -_LOG_LIMIT, _LOG_LIMIT)
+    while not state.done and not interrupted():
+        height = log_bound(guide(exp(like(state.trial, guess)), row, _SURVEY_DEPTH)) + state.trial
+        state = descend(state, -height, -_LOG_LIMIT, _LOG_LIMIT, False)
+    return state.trial, state.width
 
-    An integrand with zeros needs a `guide` for the search: a function of like shape that has one peak.
+
+def _half_line(integrand: Integrand, first: Real, step: Real, least: float, top: float, depth: float) -> tuple[Estimate, float, float]:
+    """The sum from u = `first` on, until the terms are negligible and |u| is at least `least`.
+
+    Also the last |u| that mattered, and the height of the largest term. Smaller terms are found to fewer digits.
     """
-    inverse = floats(inverse_length)
-    rows = np.arange(len(inverse))
-
-    def lowness(s: Array, rows: Array) -> Array:
-        x, beyond = stretch(s, inverse[rows, None], DOUBLE)
-        return -_sample(guide or f, x, beyond, rows, DOUBLE).log_bound(DOUBLE)[:, :, 0] - np.log(x * beyond)
-
-    limit = np.full(len(rows), _LIMIT)
-    begin = np.minimum(np.log(guess), -np.log(inverse))
-    centre, width, _ = minimise(lowness, begin, -limit, limit, smooth=False)
-    width = 3 * np.minimum(width, 0.5)
-    window = Window(f, inverse_length, centre, width, np.zeros(len(rows)), np.zeros(len(rows)))
-    peak = window.sample(np.zeros((len(rows), 1)), rows, DOUBLE).log_bound(DOUBLE)[:, 0]
-
-    for end, direction in ((window.first, -1), (window.last, 1)):
-        walking, top = rows, peak
-        while walking.size:
-            u = end[walking, None] + direction * 0.25 * np.arange(1, 9)
-            heights = window.sample(u, walking, DOUBLE).log_bound(DOUBLE)
-            top = np.fmax(top, np.fmax.reduce(heights, axis=1))
-            low = (heights < top[:, None] - depth - 2).all(axis=2)
-            # Far beyond a negligible node the integrand may fail to evaluate, and that does no harm.
-            low |= np.isnan(heights).any(axis=2) & np.logical_or.accumulate(low, axis=1)
-            trailing = np.logical_and.accumulate(low[:, ::-1], axis=1).sum(axis=1)
-            end[walking] = u[np.arange(len(walking)), np.minimum(8 - trailing, 7)]
-            lost = ~(width[walking] * np.sinh(np.abs(end[walking])) < 2 * _LIMIT) & (trailing == 0)
-            end[walking[lost]] = np.nan
-            onward = (trailing == 0) & ~lost
-            walking, top = walking[onward], top[onward]
-    return window
-
-
-def integrate(
-    f: Integrand, inverse_length: Array, guess: Any, ops: Arithmetic, guide: Integrand | None = None
-) -> Estimate:
-    """The integral of each row's `f` over (0, length), with axes (row, integrand).
-
-    The trapezoidal rule converges geometrically here, so that halving its step about doubles
-    its digits. The error estimate counts on only one and a half times the digits.
-    """
-    window = find_window(f, inverse_length, guess, ops.depth, guide)
-    usable = np.isfinite(window.first + window.last)
-    first = ops.real(np.where(usable, window.first, 0))
-    span = ops.real(np.where(usable, window.last, 0)) - first
-
-    def rule(fractions: Array, rows: Array) -> tuple[Estimate, Estimate]:
-        """The mean over these nodes, and the mean of the absolute values, times the span."""
-        samples = window.sample(first[rows, None] + span[rows, None] * fractions, rows, ops)
-        samples = samples.times(span[rows, None, None] / len(fractions), ops)
-        sizes = Estimate(samples.scale, ops.size(samples.value), samples.log_error)
-        return samples.total(ops), sizes.total(ops)
-
-    rows = np.arange(len(usable))
-    count = 8 * int(ops.depth / 10 + 1)
-    spacing = ops.real(1.0) / count
-    current, mass = rule(ops.real(np.arange(count)) * spacing, rows)
-    result = Estimate.zeros(current.value.shape, ops)
-    log_mass = mass.log_bound(ops)
-    for _ in range(_MAX_HALVINGS):
-        between, _ = rule((ops.real(np.arange(count)) + 0.5) * spacing, rows)
-        change = current.minus(between, ops)
-        current = current.plus(between, ops).times(ops.real(0.5), ops)
-        size = np.maximum(log_mass - current.scale, ops.log_size(current.value))
-        discretisation = size + 1.5 * np.minimum(ops.log_size(change.value) - size, 0)
-        floor = np.logaddexp(current.log_error, size - ops.depth)
-        result[rows] = Estimate(current.scale, current.value, np.logaddexp(floor, discretisation))
-        onward = (discretisation > floor).any(axis=1)
-        rows, current, log_mass = rows[onward], current[onward], log_mass[onward]
-        count, spacing = 2 * count, spacing / 2
-        if not rows.size:
+    total, heights, before, reached = certain(-INF, step), top, top, 0.0
+    for k in range(whole(12 / size(rough(step)))):
+        u = first + k * step
+        spare = top - max(heights, before) - 2 if k > 0 and top > -INF else 0.0
+        term = _sample(integrand, u, min(max(depth - spare, _SURVEY_DEPTH), depth))
+        if failed(term) and heights < top - depth:  # far beyond a negligible node, it does no harm
+            return total, reached, top
+        if failed(term) or interrupted():
             break
-    result.log_error[~usable] = np.nan
-    return result
+        before, heights = heights, log_bound(term)
+        total, top = plus(total, term), max(top, heights)
+        if heights > top - depth - 2:
+            reached = size(rough(u))
+        elif size(rough(u)) >= least and heights <= before:
+            return total, reached, top
+    return failure(step), reached, top
 
 
-def _in_precision(values: list[arb], ops: Arithmetic) -> Array:
-    if not ops.native:
-        return np.array(values, dtype=object)
-    return ops.real([float(x) for x in values]) + ops.real([float(x - float(x)) for x in values])
+def integrate(f: Formula, guide: Formula, row: Row, guess: Real, depth: float) -> Estimate:
+    """The integral of `f` over x > 0, whose bulk is sought from x = `guess`. See `search.shrink` for a finite range.
+
+    `guide` is `f` or, if that has zeros or a sharp step, a function with one peak where the nodes should crowd.
+    """
+    return half_line_moment(f, guide, row, guess, guess, 0, depth)
 
 
-def _bits(ops: Arithmetic) -> int:
-    return ops.bits if isinstance(ops, Balls) else 128
+def half_line_moment(f: Formula, guide: Formula, row: Row, guess: Real, about: Real, order: int, depth: float) -> Estimate:
+    """The integral of f(x) (x - about)^order over x > 0.
+
+    The trapezoidal rule converges geometrically here, so that halving its step about doubles its digits.
+    The error estimate counts on only one and a half times the digits.
+    """
+    centre, width = find_peak(guide, row, guess)
+    if not finite(width):
+        return failure(guess)
+    integrand = Integrand(f, row, about, order, centre, 3 * min(width, 0.5))
+    step = like(9 / (depth + 6), guess)
+    right, last, top = _half_line(integrand, 0 * step, step, 0.0, -INF, depth)
+    left, first, top = _half_line(integrand, -step, -step, 0.0, top, depth)
+    current = times(plus(left, right), step)
+    for _ in range(_MAX_HALVINGS):
+        right, last, top = _half_line(integrand, step / 2, step, last, top, depth)
+        left, first, top = _half_line(integrand, -step / 2, -step, first, top, depth)
+        between = times(plus(left, right), step)
+        change, step = minus(current, between), step / 2
+        current = times(plus(current, between), like(0.5, step))
+        if failed(current) or current.scale == -INF:
+            return current
+        # The integral may cancel, so errors are judged against the size of the integrand.
+        mass = max(top - 1 - current.scale, rough_log(size(current.value)))
+        floor = size(current.error + exp(like(mass - depth, step)))
+        discretisation = size(exp(like(max(mass + 1.5 * min(rough_log(size(change.value)) - mass, 0.0), -1e6), step)))
+        if discretisation <= floor:
+            break
+    return Estimate(current.scale, current.value, size(floor + discretisation))
 
 
-@lru_cache(maxsize=64)
-def _legendre(count: int, bits: int) -> tuple[list[arb], list[arb]]:
-    with balls(bits):
-        pairs = [arb.legendre_p_root(count, k, weight=True) for k in range(count)]
-    return [node for node, _ in pairs], [weight for _, weight in pairs]
+def _lattice_half(
+    mass: Formula, row: Row, first: Real, stride: Real, least: Real, centre: Real, order: int, depth: float
+) -> tuple[Estimate, Estimate]:
+    """The sums of mass(n) and of mass(n) (n - centre)^order, from n = `first` outward."""
+    total, moment, top, top_moment = certain(-INF, first), certain(-INF, first), -INF, -INF
+    for k in range(_MAX_SUMMANDS):
+        n = first + k * stride
+        if n < least:
+            return total, moment
+        term = mass(n, row, depth)
+        if failed(term) or interrupted():
+            break
+        weighted = powered(term, n - centre, order)
+        total, moment = plus(total, term), plus(moment, weighted)
+        height, moment_height = log_bound(term), log_bound(weighted)
+        top, top_moment = max(top, height), max(top_moment, moment_height)
+        if k > 2 and height <= top - depth - 3 and moment_height <= top_moment - depth - 3:
+            return total, moment
+    return failure(first), failure(first)
 
 
-@lru_cache(maxsize=64)
-def _hermite(count: int, bits: int) -> tuple[list[arb], list[arb]]:
-    from flint import fmpz_poly
+def lattice_moment(
+    mass: Formula, row: Row, least: Real, middle_: Real, spread: float, centre: Real, order: int, depth: float
+) -> Estimate:
+    """The sum of mass(n) (n - centre)^order over whole n >= `least`, for a law whose bulk is at `middle_`.
 
-    below, top = fmpz_poly([0]), fmpz_poly([1])
-    for k in range(count):
-        below, top = top, fmpz_poly([0, 1]) * top - k * below
-    with balls(bits + 4 * count):
-        nodes = [root.real for root, _ in top.complex_roots()]
-        return nodes, [arb.fac_ui(count) / (count * below(x)) ** 2 for x in nodes]
-
-
-def gauss_legendre(count: int, ops: Arithmetic) -> tuple[Array, Array]:
-    """Nodes and weights on (-1, 1)."""
-    nodes, weights = _legendre(count, _bits(ops))
-    return _in_precision(nodes, ops), _in_precision(weights, ops)
-
-
-def gauss_hermite(degree: int, ops: Arithmetic) -> tuple[Array, Array]:
-    """Nodes and weights that give the standard normal mean of a polynomial of this degree exactly."""
-    nodes, weights = _hermite(degree // 2 + 1, _bits(ops))
-    return _in_precision(nodes, ops), _in_precision(weights, ops)
+    A wide law is smooth, so every stride-th term gives its sums. The stride is halved until they settle and the
+    masses add up to 1.
+    """
+    stride = like(1.0, centre)
+    while rough(stride) < spread / 4:
+        stride = 2 * stride
+    total, moment = certain(-INF, centre), certain(-INF, centre)
+    start, gap, small = middle_, stride, size(exp(like(-depth / 1.5, centre)))
+    while True:
+        above, above_moment = _lattice_half(mass, row, start, gap, least, centre, order, depth)
+        below, below_moment = _lattice_half(mass, row, start - gap, -gap, least, centre, order, depth)
+        extent = rescaled(plus(above_moment, times(below_moment, like(1 - 2 * (order % 2), centre))), 0.0)
+        change = rescaled(minus(moment, plus(above_moment, below_moment)), 0.0)
+        total, moment = plus(total, plus(above, below)), plus(moment, plus(above_moment, below_moment))
+        found, missing = times(moment, stride), rescaled(times(total, stride), 0.0)
+        floor = size(rescaled(times(extent, stride * exp(like(-depth, centre))), found.scale).value)
+        complete = size(missing.value - 1) <= missing.error + 4 * size(exp(like(-depth, centre)))
+        if failed(found) or stride == 1 or (complete and size(change.value) <= small * size(extent.value)):
+            return Estimate(found.scale, found.value, size(found.error + 3 * floor))
+        start, gap, stride = middle_ + stride / 2, stride, stride / 2

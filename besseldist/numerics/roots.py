@@ -1,111 +1,162 @@
-"""Solving increasing(x) = target for many targets at once."""
+# compiled
+"""The quantile of a law, from its odds."""
 
-import math
-from collections.abc import Callable
+from typing import NamedTuple
 
-import numpy as np
+from .estimate import Estimate, Formula, certain, failed, failure, plain
+from .scalar import (
+    EPS,
+    INF,
+    NAN,
+    Real,
+    Row,
+    exp,
+    finite,
+    floor,
+    interrupted,
+    is_ball,
+    like,
+    log,
+    middle,
+    noise,
+    radius,
+    rough,
+    rough_exp,
+    rough_log,
+    size,
+    sqrt,
+)
 
-from .errors import AccuracyError
-from .inputs import Array
-
-
-def scalar_root(f: Callable[[float], float], low: float, high: float) -> float:
-    """The root of `f` in a bracket, to full relative accuracy. If rounding hides the change of sign, the nearer end."""
-    from scipy.optimize import brentq
-
-    at_low, at_high = f(low), f(high)
-    if math.isnan(at_low + at_high):
-        return math.nan
-    if at_low * at_high >= 0:
-        return low if abs(at_low) < abs(at_high) else high
-    return float(brentq(f, low, high, xtol=1e-300, rtol=9e-16, maxiter=1200))
-
-
-def solve(
-    f: Callable[[Array], Array], targets: Array, start: float, spacing: float, limits: tuple[float, float]
-) -> Array:
-    """x with f(x) = target, to about 1e-15, or an infinity where the root lies beyond `limits`.
-
-    One grid about `start` serves all the targets for brackets. The search is on asinh(f), which
-    is close to linear for the logit of a distribution function.
-    """
-    grid = np.clip(start + spacing * np.array([-2.0, -1, -0.5, 0, 0.5, 1, 2]), *limits)
-    values = f(grid)
-    while values[0] > targets.min() and grid[0] > limits[0]:
-        further = np.array([max(start - 1.5 * (start - grid[0]), limits[0])])
-        grid, values = np.r_[further, grid], np.r_[f(further), values]
-    while values[-1] < targets.max() and grid[-1] < limits[1]:
-        further = np.array([min(start + 1.5 * (grid[-1] - start), limits[1])])
-        grid, values = np.r_[grid, further], np.r_[values, f(further)]
-
-    roots = np.where(targets < values[0], -np.inf, np.inf)
-    inside = (values[0] <= targets) & (targets <= values[-1])
-    wanted = targets[inside]
-    if not wanted.size:
-        return roots
-    for _ in range(2):
-        cells = np.unique(np.searchsorted(values, wanted).clip(1))
-        inner = (grid[cells - 1, None] + np.outer(grid[cells] - grid[cells - 1], [0.25, 0.5, 0.75])).ravel()
-        order = np.argsort(np.r_[grid, inner])
-        grid, values = np.r_[grid, inner][order], np.r_[values, f(inner)][order]
-    cell = np.searchsorted(values, wanted).clip(1)
-    tolerance = 2e-15 * min(spacing, 1)
-    found = _secant(f, wanted, grid, values, cell, tolerance)
-    if (rest := np.isnan(found)).any():
-        found[rest] = _bracketed(f, wanted[rest], grid, values, cell[rest], tolerance)
-    roots[inside] = found
-    return roots
+_MAX_STEPS = 250
+_LEAST_FLOAT = 1e-323
+_GREATEST_FLOAT = 1.797693134e308
+_ROUGH_DEPTH = 11.0  # while the root is still far off
 
 
-def _secant(
-    f: Callable[[Array], Array], targets: Array, grid: Array, values: Array, cell: Array, tolerance: float
-) -> Array:
-    """A few secant steps from the cubic through the four nearest points, or NaN where they do not settle."""
-    near = (cell - 2).clip(0, len(grid) - 4)[:, None] + np.arange(4)
-    with np.errstate(all="ignore"):
-        heights, differences = np.arcsinh(values[near]) - np.arcsinh(targets)[:, None], grid[near]
-        for k in range(1, 4):
-            differences[:, k:] = np.diff(differences[:, k - 1 :]) / (heights[:, k:] - heights[:, :-k])
-        x, slope = differences[:, 3], np.zeros(len(targets))
-        for k in 2, 1, 0:
-            x, slope = differences[:, k] - heights[:, k] * x, x - heights[:, k] * slope
-        slope /= np.hypot(1, targets)
-        roots, last_step, last_miss = (
-            np.full(len(targets), np.nan),
-            np.full(len(targets), np.nan),
-            targets * np.nan,
-        )
-        rows = np.arange(len(targets))
-        for _ in range(6):
-            rows = rows[(x[rows] >= grid[cell[rows] - 1]) & (x[rows] <= grid[cell[rows]])]
-            if not rows.size:
+class Line(NamedTuple):
+    """The ends of a law's support, and a rough centre and spread."""
+
+    low: Real
+    high: Real
+    centre: Real
+    spread: Real
+
+
+def odds_on(odds: Formula, x: Real, line: Line, row: Row, depth: float) -> Estimate:
+    """The odds anywhere on the line."""
+    if x >= line.high or rough(x) == INF:
+        return certain(INF, x)
+    return certain(-INF, x) if x <= line.low or rough(x) == -INF else odds(x, row, depth)
+
+
+def _from_line(line: Line, s: Real) -> tuple[Real, Real]:
+    """The point of the support to which s maps, rising with s and in the bulk at s = 0; and dx/ds."""
+    if finite(line.low) or finite(line.high):
+        end, sign = (line.low, 1) if finite(line.low) else (line.high, -1)
+        root = exp(sign * s / 2)  # the whole power may leave the range of float64, where x does not
+        distance = (line.centre - end) * root * root
+        return end + distance, sign * distance
+    root = exp(s / 2)
+    up, down = line.spread / 2 * root * root, line.spread / 2 / root / root
+    return line.centre + (up - down), up + down
+
+
+def _asinh(x: float) -> float:
+    stretched = rough_log(size(x) + sqrt(1 + x * x)) if size(x) < 1e100 else rough_log(size(x)) + 0.7
+    return stretched if x > 0 else -stretched
+
+
+def _miss(logit: Real, target: Real) -> float:
+    """asinh(logit) - asinh(target), which is close to linear in s for most laws."""
+    gap, halfway = rough(logit - target), rough(logit + target) / 2
+    if size(gap) < 1e-3 * (1 + size(rough(target))):
+        return gap / sqrt(1 + halfway * halfway)
+    return _asinh(rough(logit)) - _asinh(rough(target))
+
+
+def _spacing(line: Line) -> float:
+    """How far s moves across the bulk."""
+    end = line.low if finite(line.low) else line.high
+    return min(rough(line.spread / size(line.centre - end)), 1.0) if finite(end) else 1.0
+
+
+def quantile(odds: Formula, target: Real, line: Line, row: Row, depth: float) -> Estimate:
+    """The x at which the logarithm of the odds is `target`, to the precision of float64: a guarded secant method."""
+    if line.low == line.high:
+        return plain(line.low, like(0.0, target))
+    spacing, low, high, x_low, x_high = _spacing(line), like(-INF, target), like(INF, target), line.low, line.high
+    s = like(0.5 * spacing * _asinh(rough(target)), target)
+    last, last_miss, slope, failures = like(NAN, target), NAN, 1.6 / spacing, 0
+    near = False
+    for _ in range(_MAX_STEPS):
+        x, rate = _from_line(line, s)
+        x = middle(x)
+        found = odds_on(odds, x, line, row, depth if near else min(depth, _ROUGH_DEPTH))
+        if failed(found) or not found.value > 0:
+            failures += 1
+            if failures > 12 or interrupted():
                 break
-            miss = f(x[rows]) - targets[rows]
-            secant = last_step[rows] / (last_miss[rows] - miss)
-            step = miss * np.where(np.abs(secant / slope[rows] - 1) < 0.5, secant, slope[rows])
-            x[rows] -= step
-            # The steps shrink faster than geometrically, so the last ratio bounds what is left.
-            left = np.abs(step) * np.fmin(np.abs(step / last_step[rows]), 1)
-            settled = left <= tolerance + 5e-16 * np.abs(x[rows])
-            roots[rows[settled]], last_step[rows], last_miss[rows] = x[rows[settled]], step, miss
-            rows = rows[~settled]
-    return roots
+            s, near = middle((s + last) / 2 if finite(last) else s / 2), True
+            continue
+        logit = like(found.scale, x) + log(found.value)
+        miss = _miss(logit, target) if finite(found.scale) else found.scale
+        doubt = rough((found.error + radius(found.value)) / size(found.value)) + EPS * noise(logit) / 2
+        doubt = doubt / sqrt(1 + rough(logit) * rough(logit)) if finite(found.scale) else 0.0
+        if not near and size(miss) < max(30 * doubt, 1e-3):
+            near = True
+            continue
+        if size(miss) > doubt:
+            if miss < 0:
+                low, x_low = s, x
+            else:
+                high, x_high = s, x
+        moved = rough(s - last)
+        if finite(miss + last_miss) and size(miss - last_miss) > 30 * doubt and (miss - last_miss) / moved > 0:
+            slope = (miss - last_miss) / moved
+        step = -miss / slope
+        # The steps shrink faster than geometrically, so the last ratio bounds what is left.
+        left = size(step) * min(size(step / moved), 1.0) if finite(moved) else INF
+        if near and finite(moved) and (size(miss) <= doubt or (size(miss) < 1e-6 and left <= 0.1 * spacing * rough_exp(-min(depth, 36.0)))):
+            rounding = EPS * noise(x) if finite(line.low) or finite(line.high) else 0.0
+            return plain(x + rate * like(step, x), size(rate * like(left + doubt / slope, x)) + rounding)
+        if rough(x_high - x_low) <= max(4e-16 * rough(size(x)), _LEAST_FLOAT) < INF:
+            return plain(x_low if x_low == line.low else x_high, size(x_high - x_low))
+        if rough(x_low) > _GREATEST_FLOAT or rough(x_high) < -_GREATEST_FLOAT:
+            return Estimate(INF, like(1.0 if x_low > 0 else -1.0, x), like(0.0, x))
+        stride = max(3 * size(rough(s)), 3 * spacing)
+        trial = s + like(min(max(step, -stride), stride), s)
+        if not low < trial < high or (finite(high - low) and not size(miss) < 0.7 * size(last_miss)):
+            trial = (low + high) / 2 if finite(high - low) else s + like(stride if miss < 0 else -stride, s)
+        elif not finite(high - low) and size(miss) > 0.5 * size(last_miss):  # flatter than it seemed
+            trial = s + like(min(max(2 * step, -stride), stride), s)
+        near = near or size(miss) < 0.03
+        last, last_miss, s = s, miss, middle(trial)
+    return failure(target)
 
 
-def _bracketed(
-    f: Callable[[Array], Array], targets: Array, grid: Array, values: Array, cell: Array, tolerance: float
-) -> Array:
-    from scipy.optimize.elementwise import find_root
+def lattice_quantile(odds: Formula, target: Real, line: Line, row: Row, depth: float) -> Estimate:
+    """The least whole n at which the logarithm of the odds reaches `target`, by bisection.
 
-    def gap(x: Array, target: Array) -> Array:
-        known = np.searchsorted(grid, x).clip(max=len(grid) - 1)
-        found, new = values[known], grid[known] != x
-        found[new] = f(x[new])
-        # Measured from the target, so that a large target costs the difference no digits.
-        return np.arcsinh(np.clip((found - target) / (1 + np.abs(target)), -1e300, 1e300))
-
-    tolerances = {"xatol": tolerance, "xrtol": 5e-16, "fatol": 5e-16}
-    found = find_root(gap, (grid[cell - 1], grid[cell]), args=(targets,), tolerances=tolerances, maxiter=200)
-    if not found.success.all():
-        raise AccuracyError("the search for a quantile did not converge")
-    return found.x
+    Its error is 0, or 1 if a comparison was too close for this precision.
+    """
+    below, n, above = line.low - 1, floor(line.centre), like(INF, target)
+    stride, doubtful = floor(line.spread) + 1, False
+    if line.low == line.high:
+        return plain(line.low, like(0.0, target))
+    while above - below > 1 or not finite(above):
+        if n <= below or (rough(n) > 2.0e15 and not is_ball(n)):
+            n = below + 1
+        found = odds(n, row, depth)
+        if failed(found) or not found.value > 0 or rough(n) > 2.0e15:
+            return failure(target)
+        gap = like(found.scale, n) + log(found.value) - target
+        doubtful = doubtful or not size(gap) * size(found.value) > found.error
+        if gap >= 0:
+            above = n
+        else:
+            below = n
+        n = floor((below + above) / 2) if finite(above) else n + stride
+        if finite(above) and above - stride > n:
+            n = above - stride
+        stride = 2 * stride
+    return plain(above, like(1.0 if doubtful else 0.0, target))

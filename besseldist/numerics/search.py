@@ -1,62 +1,128 @@
-"""Finding the lowest point of many unimodal functions at once."""
+# compiled
+"""Searches along a line, for a lowest point and for a change of sign.
 
-from collections.abc import Callable
+The caller evaluates its own function at `trial` and hands the value back, until `done`.
+"""
 
-import numpy as np
+from typing import NamedTuple
 
-from .arithmetic import Arithmetic, Number
-from .inputs import Array
+from .scalar import INF, NAN, Real, finite, size, sqrt
 
-_MAX_ROUNDS = 80
+_FIRST_STRIDE = 0.7
+_MAX_TRIALS = 150
+_RESOLUTION = 1e-11  # of a function's value: smaller differences may be rounding
 
 
-def stretch(s: Number, inverse_length: Number, ops: Arithmetic) -> tuple[Number, Number]:
-    """Map the line onto (0, length), for a finite or infinite length.
+def shrink(w: Real, inverse_length: Real) -> tuple[Real, Real]:
+    """Map w > 0 onto (0, length), for a finite or infinite length.
 
-    Returns x and the share of the interval beyond x, which is exact near the far end. dx/ds is their product.
+    Returns x and the share of the interval beyond x, which is exact near the far end. dx/dw is that share squared.
     """
-    power = ops.exp(s)
-    beyond = 1 / (1 + inverse_length * power)
-    return power * beyond, beyond
+    beyond = 1 / (1 + inverse_length * w)
+    return w * beyond, beyond
 
 
-def minimise(
-    f: Callable[[Array, Array], Array], start: Array, lowest: Array, highest: Array, smooth: bool
-) -> tuple[Array, Array, Array]:
-    """The place, width and value of the minimum of each row's function on [lowest, highest].
+class Descent(NamedTuple):
+    """The best point b so far, and its neighbours a < b < c, which are NaN until they are found.
 
-    `f(s, rows)` takes a two-dimensional `s`. The width is f''**-0.5, and the place is good to about one
-    width. A grid is moved until it brackets the minimum, then shrunk about the vertex of a parabola.
-    `smooth` says that f''' is no larger than a few f'', so that a coarse grid already places the vertex.
+    Once done, `trial` is the lowest point to within about one `width`, which is f''**-0.5, or NaN on failure.
     """
-    # A call costs as much as some hundreds of points, so few rows get a wide grid and few rounds.
-    half, shrink, first_step = (16, 12, 0.5) if len(start) <= 4 else (2, 3, 0.9)
-    offsets = np.arange(-half, half + 1)
-    centre, step = start.copy(), np.full(len(start), first_step)
-    width, value = np.full(len(start), np.nan), np.full(len(start), np.nan)
-    rows = np.arange(len(start))
-    for _ in range(_MAX_ROUNDS):
-        low, high = lowest[rows], highest[rows]
-        h = np.minimum(step[rows], (high - low) / (2 * half))
-        grid = np.minimum(np.maximum(centre[rows], low + half * h), high - half * h)[:, None] + np.outer(h, offsets)
-        values = np.fmin(f(grid, rows), np.inf)  # NaN counts as high
-        best = values.argmin(axis=1)
-        each = np.arange(len(rows))
-        place, least = grid[each, best], values[each, best]
-        inner = (best > 0) & (best < 2 * half)
-        left, right = values[each, best - inner], values[each, best + inner]
-        bend = left + right - 2 * least
-        curved = (bend > 0) & (bend < np.inf)
-        vertex = np.where(curved, (left - right) / (2 * bend), 0)
-        at_limit = ~inner & ((place < low + h / 2) | (place > high - h / 2))
 
-        centre[rows] = place + h * vertex
-        width[rows] = np.where(curved, h / np.sqrt(bend), 1)
-        value[rows] = least - np.where(curved, bend * vertex**2 / 2, 0)
-        step[rows] = np.where(inner | at_limit, h / shrink, 2 * h)
-        placed = (bend <= np.maximum(2, 1e-11 * np.abs(least))) | (smooth & (h * h <= width[rows]))
-        rows = rows[~((h <= 1) & (at_limit | (inner & placed)))]
-        if not rows.size:
-            return centre, width, value
-    width[rows] = np.nan
-    return centre, width, value
+    trial: float
+    done: bool
+    width: float
+    trials: int
+    a: float
+    b: float
+    c: float
+    at_a: float
+    at_b: float
+    at_c: float
+
+
+def descent_from(start: float, lowest: float, highest: float) -> Descent:
+    start = min(max(start, lowest), highest)
+    return Descent(start, False, NAN, 0, NAN, start, NAN, INF, INF, INF)
+
+
+def descend(state: Descent, value: float, lowest: float, highest: float, smooth: bool) -> Descent:
+    """One step toward the lowest point of a unimodal function. NaN counts as high.
+
+    `smooth` says that f''' is no larger than a few f'', so that a wide parabola already places the vertex.
+    """
+    a, b, c, at_a, at_b, at_c = state.a, state.b, state.c, state.at_a, state.at_b, state.at_c
+    x, trials, lost = state.trial, state.trials + 1, state.trials >= _MAX_TRIALS
+    if at_b == INF:
+        if not value < INF:  # look further out, on each side in turn
+            x = min(max(b + trials * trials * (trials % 2 - 0.5), lowest), highest)
+            return Descent(x, trials > 50, NAN, trials, a, b, c, at_a, at_b, at_c)
+        b, at_b = x, value
+    elif value < at_b:
+        if x > b:
+            a, at_a = b, at_b
+        else:
+            c, at_c = b, at_b
+        b, at_b = x, value
+    elif x > b:
+        c, at_c = x, value
+    else:
+        a, at_a = x, value
+
+    left, right = b - a, c - b
+    if right != right and b < highest:
+        x = min(b + (2 * left if left == left else _FIRST_STRIDE), highest)
+        return Descent(x, lost, NAN, trials, a, b, c, at_a, at_b, at_c)
+    if left != left and b > lowest:
+        x = max(b - (2 * right if right == right else _FIRST_STRIDE), lowest)
+        return Descent(x, lost, NAN, trials, a, b, c, at_a, at_b, at_c)
+    if not finite(left + right):  # the best point is a limit, which stands once a point near it is no better
+        x = b - left / 3 if left == left else b + right / 3
+        return Descent(x if size(x - b) > 0.5 else b, lost or not size(x - b) > 0.5, 1.0, trials, a, b, c, at_a, at_b, at_c)
+
+    falling, rising, span = (at_a - at_b) / left, (at_c - at_b) / right, max(left, right)
+    curvature = 2 * (falling + rising) / (left + right)
+    step, width = (falling * right - rising * left) / (2 * (falling + rising)), 1 / sqrt(curvature)
+    level = max(at_a, at_c) - at_b <= max(2.0, _RESOLUTION * size(at_b))
+    if span <= 3 * _FIRST_STRIDE and finite(curvature) and (level or (smooth and span * span <= 3 * width)):
+        return Descent(b + step if curvature > 0 else b, True, min(width, 10.0), trials, a, b, c, at_a, at_b, at_c)
+    # The vertex, unless it is so near that the bracket would hardly shrink.
+    if not size(step) > span / 6:
+        step = max(min(width, span / 2.5), span / 6) if width > 0 else span / 2.5
+        step = step if right > left else -step
+    return Descent(b + step, lost, NAN, trials, a, b, c, at_a, at_b, at_c)
+
+
+class Bracket(NamedTuple):
+    """An interval at whose low end a function is negative, and at whose high end it is positive."""
+
+    trial: float
+    done: bool
+    low: float
+    high: float
+    last: float
+    at_last: float
+    trials: int
+
+
+def bracket_of(low: float, high: float, start: float) -> Bracket:
+    return Bracket(start, False, low, high, NAN, NAN, 0)
+
+
+def narrow(state: Bracket, value: float, slope: float, tolerance: float) -> Bracket:
+    """One step of Newton's method, or of the secant method if `slope` is NaN, to a relative `tolerance`.
+
+    It bisects where that leaves the bracket or is slow. A value of NaN counts as negative.
+    """
+    x = state.trial
+    low, high = (state.low, x) if value >= 0 else (x, state.high)
+    if slope == slope:
+        step, stride = -value / slope, value / slope
+    else:
+        step, stride = value * (state.last - x) / (value - state.at_last), state.last - x
+    if value == 0 or (size(step) <= 1e3 * tolerance * size(x) and size(stride) <= 1e-8 * size(x)):
+        return Bracket(x if value == 0 else x + step, True, low, high, x, value, state.trials)
+    trial = x + step
+    if not low < trial < high or (state.trials > 8 and state.trials % 2 == 0):
+        trial = (low + high) / 2
+    done = high - low <= tolerance * size(x) or state.trials >= _MAX_TRIALS
+    return Bracket(trial, done, low, high, x, value, state.trials + 1)

@@ -23,7 +23,8 @@ from ..laws.quadratic_form import QuadraticForm
 from ..laws.stationary import StationaryModel
 from ..laws.stopping_time import StoppingTime
 from ..laws.u1 import U1
-from ..numerics.inputs import Array, Real, whole
+from ..hints import Scalar
+from ..numerics.inputs import Array, whole
 from .output import Table
 from .sampling import bridge_areas, fixed_sample, limit_sample, resolution_for
 
@@ -191,8 +192,8 @@ STAGES = len(_GROUPS)
 
 
 def validate(
-    delta: Real = 0,
-    x0: Real = 0,
+    delta: Scalar = 0,
+    x0: Scalar = 0,
     size: int | None = None,
     seed: int = 0,
     progress: Callable[[int], object] | None = None,

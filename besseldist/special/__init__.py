@@ -9,55 +9,72 @@ The relative error is 1e-11 or less, or 10^-dps. These functions change sign. Ne
 is raised to keep that relative error, and a value 1e-340 times below the function's local size is 0.
 """
 
+import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 
+from ..hints import Floats, Mpf, Mpfs, Numbers, Route, Scalar
 from ..numerics import precision
-from ..numerics.arithmetic import Arithmetic, floats
 from ..numerics.errors import AccuracyError
-from ..numerics.estimate import Estimate
+from ..numerics.estimate import Estimate, Formula, failure
 from ..numerics.inputs import Array, broadcast, choice, exact_column, require, require_finite
-from . import inversion, series
+from ..numerics.model import Model
+from ..numerics.scalar import Real, Row, is_ball
+from ..transforms.hyperbolic import inverse_es, inverse_is
+from . import series
 
 __all__ = ["es", "is_", "s"]
 
 _RTOL = 1e-11
 _SHORT_SERIES = 25  # up to this many shells, the series is quicker than an inversion with balls
+_WIDE_DPS = 25  # up to this many digits, an inversion in double-double is quicker than either
 
 
-def _evaluate(
-    name: str, columns: list[Array], time: int, start: Callable[..., Any], method: str, dps: int | None
-) -> Array:
-    """The function `name` where v = columns[0] is a number. start(*row) is the series' first argument."""
-    by_series, by_inversion = getattr(series, name), getattr(inversion, name)
+def _route(by_series: Formula, by_inversion: Formula, shells: Callable[..., float], longest: float) -> Formula:
+    """The series where it has at most `longest` shells. It is summed only in balls, since it cancels."""
 
-    def formula(ops: Arithmetic, *row: Array) -> Estimate:
-        if ops.native and method == "series":
-            return Estimate.failures(len(row[0]), ops)
-        if ops.native or method == "inversion":
-            return by_inversion(ops, *row)
-        if method == "auto":
-            rough = [float(column[0]) for column in row]
-            if series.first_length(rough[0], rough[time], start(*rough), ops.depth) > _SHORT_SERIES:
-                return by_inversion(ops, *row)
-            try:
-                return by_series(ops, *row)
-            except AccuracyError:
-                return by_inversion(ops, *row)
-        return by_series(ops, *row)
+    def formula(v: Real, row: Row, depth: float) -> Estimate:
+        if not is_ball(v):
+            return failure(v)
+        try:
+            if shells(*map(float, (v, *row)), depth) <= longest:
+                return by_series(v, row, depth)
+        except AccuracyError:
+            if math.isinf(longest):
+                raise
+        return by_inversion(v, row, depth)
 
-    choice("method", method, ("auto", "series", "inversion"))
-    result, rows = precision.filled(columns[0].shape, np.nan, dps), ~np.isnan(floats(columns[0]))
-    result[rows] = precision.evaluate(formula, [column[rows] for column in columns], dps, _RTOL)
-    return result
+    return formula
+
+
+def _es_shells(v: float, mu: float, nu: float, t: float, r: float, z: float, depth: float) -> float:
+    return series.first_length(v, t, nu * t + r + z, depth)
+
+
+def _is_shells(v: float, nu: float, t: float, r: float, z: float, w: float, depth: float) -> float:
+    return series.first_length(v, t, t + nu * t + r + z, depth)
+
+
+def _evaluate(routes: tuple[Formula, Formula, Callable[..., float]], columns: list[Array], method: str, dps: int | None) -> Array:
+    def by(formula: Formula) -> Array:
+        return precision.evaluate(formula, Model(tuple(columns[1:])), columns[0], dps, _RTOL)
+
+    if choice("method", method, ("auto", "series", "inversion")) != "auto":
+        return by(_route(*routes, math.inf) if method == "series" else routes[1])
+    if dps is not None and dps > _WIDE_DPS:
+        return by(_route(*routes, _SHORT_SERIES))
+    try:
+        return by(routes[1])
+    except AccuracyError:
+        return by(_route(*routes, math.inf))
 
 
 def _read(dps: int | None, least_nu: int, **arguments: Any) -> tuple[tuple[int, ...], dict[str, Array]]:
     shape, columns = broadcast(dps, **arguments)
     named = dict(zip(arguments, columns, strict=True))
-    v = named["v"][~np.isnan(floats(named["v"]))]
+    v = named["v"][~np.isnan(named["v"].astype(float))]
     require_finite(**named | {"v": v})
     require(exact_column(v) > 0, "v > 0", v=v)
     require(exact_column(named["t"]) > 0, "t > 0", t=named["t"])
@@ -73,12 +90,38 @@ def _require_decay(named: dict[str, Array], condition: str, extra: int = 0) -> N
 
 
 def _es(columns: list[Array], method: str, dps: int | None) -> Array:
-    return _evaluate("es", columns, 3, lambda v, mu, nu, t, r, z: nu * t + r + z, method, dps)
+    return _evaluate((series.es, inverse_es, _es_shells), columns, method, dps)
 
 
-def s(v: Any, mu: Any, nu: Any, t: Any, z: Any, *, method: str = "auto", dps: int | None = None) -> Any:
-    """The inverse at v of lam^mu exp(-z lam) / sinh(lam t)^nu, for nu >= 0 and nu t + z > 0.
+@overload
+def s(v: Scalar, mu: Scalar, nu: Scalar, t: Scalar, z: Scalar, *, method: Route = "auto", dps: None = None) -> float: ...
+@overload
+def s(v: Scalar, mu: Scalar, nu: Scalar, t: Scalar, z: Scalar, *, method: Route = "auto", dps: int) -> Mpf: ...
+@overload
+def s(v: Numbers, mu: Numbers, nu: Numbers, t: Numbers, z: Numbers, *, method: Route = "auto", dps: None = None) -> Floats: ...
+@overload
+def s(v: Numbers, mu: Numbers, nu: Numbers, t: Numbers, z: Numbers, *, method: Route = "auto", dps: int) -> Mpfs: ...
+def s(v: Numbers, mu: Numbers, nu: Numbers, t: Numbers, z: Numbers, *, method: Route = "auto", dps: int | None = None) -> Any:
+    r"""Borodin and Salminen's s: the inverse Laplace transform, at v, of
 
+    .. math:: \lambda^\mu e^{-z \lambda} / \sinh(\lambda t)^\nu, \qquad \lambda = \sqrt{2 g}.
+
+    Parameters
+    ----------
+    v, mu, nu, t, z
+        With v > 0, t > 0, nu >= 0 and nu t + z > 0.
+    method
+        "series", "inversion", or "auto" for the quicker.
+    dps
+        Significant digits, for an `mpmath.mpf` in place of float64.
+
+    Returns
+    -------
+    float or array
+        The function.
+
+    Examples
+    --------
     >>> from besseldist import special
     >>> print(f"{special.s(1, 0, 0, 1, 1):.6f}")  # the density of a Brownian passage time
     0.241971
@@ -88,11 +131,35 @@ def s(v: Any, mu: Any, nu: Any, t: Any, z: Any, *, method: str = "auto", dps: in
     return _es([*named.values(), np.zeros(len(named["v"]))], method, dps).reshape(shape)[()]
 
 
-def es(v: Any, mu: Any, nu: Any, t: Any, r: Any, z: Any, *, method: str = "auto", dps: int | None = None) -> Any:
-    """The inverse at v of lam^mu exp(-r lam - z lam coth(lam t)) / sinh(lam t)^nu.
+@overload
+def es(v: Scalar, mu: Scalar, nu: Scalar, t: Scalar, r: Scalar, z: Scalar, *, method: Route = "auto", dps: None = None) -> float: ...
+@overload
+def es(v: Scalar, mu: Scalar, nu: Scalar, t: Scalar, r: Scalar, z: Scalar, *, method: Route = "auto", dps: int) -> Mpf: ...
+@overload
+def es(v: Numbers, mu: Numbers, nu: Numbers, t: Numbers, r: Numbers, z: Numbers, *, method: Route = "auto", dps: None = None) -> Floats: ...
+@overload
+def es(v: Numbers, mu: Numbers, nu: Numbers, t: Numbers, r: Numbers, z: Numbers, *, method: Route = "auto", dps: int) -> Mpfs: ...
+def es(v: Numbers, mu: Numbers, nu: Numbers, t: Numbers, r: Numbers, z: Numbers, *, method: Route = "auto", dps: int | None = None) -> Any:
+    r"""Borodin and Salminen's es: the inverse Laplace transform, at v, of
 
-    It needs nu >= 0 and nu t + r + z > 0.
+    .. math:: \lambda^\mu e^{-r \lambda - z \lambda \coth \lambda t} / \sinh(\lambda t)^\nu, \qquad \lambda = \sqrt{2 g}.
 
+    Parameters
+    ----------
+    v, mu, nu, t, r, z
+        With v > 0, t > 0, nu >= 0 and nu t + r + z > 0.
+    method
+        "series", "inversion", or "auto" for the quicker.
+    dps
+        Significant digits, for an `mpmath.mpf` in place of float64.
+
+    Returns
+    -------
+    float or array
+        The function.
+
+    Examples
+    --------
     >>> from besseldist import special
     >>> print(f"{special.es(1, 0.5, 0.5, 0.25, 0, 2.125, method='series'):.2e}")  # its largest term is 3
     7.98e-11
@@ -102,11 +169,36 @@ def es(v: Any, mu: Any, nu: Any, t: Any, r: Any, z: Any, *, method: str = "auto"
     return _es(list(named.values()), method, dps).reshape(shape)[()]
 
 
-def is_(v: Any, nu: Any, t: Any, r: Any, z: Any, w: Any, *, method: str = "auto", dps: int | None = None) -> Any:
-    """The inverse at v of (lam / sinh) exp(-r lam - z lam coth) I_nu(2 w lam / sinh), each of lam t.
+@overload
+def is_(v: Scalar, nu: Scalar, t: Scalar, r: Scalar, z: Scalar, w: Scalar, *, method: Route = "auto", dps: None = None) -> float: ...
+@overload
+def is_(v: Scalar, nu: Scalar, t: Scalar, r: Scalar, z: Scalar, w: Scalar, *, method: Route = "auto", dps: int) -> Mpf: ...
+@overload
+def is_(v: Numbers, nu: Numbers, t: Numbers, r: Numbers, z: Numbers, w: Numbers, *, method: Route = "auto", dps: None = None) -> Floats: ...
+@overload
+def is_(v: Numbers, nu: Numbers, t: Numbers, r: Numbers, z: Numbers, w: Numbers, *, method: Route = "auto", dps: int) -> Mpfs: ...
+def is_(v: Numbers, nu: Numbers, t: Numbers, r: Numbers, z: Numbers, w: Numbers, *, method: Route = "auto", dps: int | None = None) -> Any:
+    r"""Borodin and Salminen's is: the inverse Laplace transform, at v, of
 
-    It needs nu >= -1, t + nu t + r + z > 0 and w >= 0, with w > 0 if -1 < nu < 0.
+    .. math:: \frac{\lambda}{\sinh \lambda t}\, e^{-r \lambda - z \lambda \coth \lambda t}
+        I_\nu\left(\frac{2 w \lambda}{\sinh \lambda t}\right), \qquad \lambda = \sqrt{2 g}.
 
+    Parameters
+    ----------
+    v, nu, t, r, z, w
+        With v > 0, t > 0, nu >= -1, t + nu t + r + z > 0 and w >= 0, and w > 0 if -1 < nu < 0.
+    method
+        "series", "inversion", or "auto" for the quicker.
+    dps
+        Significant digits, for an `mpmath.mpf` in place of float64.
+
+    Returns
+    -------
+    float or array
+        The function.
+
+    Examples
+    --------
     >>> from besseldist import special
     >>> print(f"{special.is_(1, -0.5, 1, 0, 1.5, 0.5):.6f}")
     0.172740
@@ -119,10 +211,10 @@ def is_(v: Any, nu: Any, t: Any, r: Any, z: Any, w: Any, *, method: str = "auto"
     require((size > 0) | (order >= 0), "w > 0 when -1 < nu < 0", w=named["w"], nu=named["nu"])
 
     result = precision.filled(order.shape, 0.0, dps)
-    result[np.isnan(floats(named["v"]))] = precision.constant(np.nan, dps)
+    result[np.isnan(named["v"].astype(float))] = precision.constant(np.nan, dps)
     rows = size > 0
     columns = [column[rows] for column in named.values()]
-    result[rows] = _evaluate("is_", columns, 2, lambda v, nu, t, r, z, w: t + nu * t + r + z, method, dps)
+    result[rows] = _evaluate((series.is_, inverse_is, _is_shells), columns, method, dps)
     rows = (size == 0) & (order == 0)  # I_0(0) = 1, and I_nu(0) = 0 for nu > 0
     v, _, t, r, z, _ = (column[rows] for column in named.values())
     result[rows] = _es([v, np.ones(len(v)), np.ones(len(v)), t, r, z], method, dps)

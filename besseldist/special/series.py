@@ -16,12 +16,12 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from flint import acb, arb, arb_poly
+from flint import acb, arb, arb_poly, ctx
 
-from ..numerics.arithmetic import Arithmetic, Balls
 from ..numerics.errors import AccuracyError
-from ..numerics.estimate import Estimate
+from ..numerics.estimate import Estimate, certain
 from ..numerics.inputs import Array
+from ..numerics.scalar import INF, Row, rough_log
 
 MAX_TERMS = 2_000_000
 """The most terms (i, n) that a series will take, at 500 bits: some ten seconds."""
@@ -52,10 +52,9 @@ def _shells(
     start: arb,
     numerator: Callable[[int], list[arb]],
     length: int,
-    ops: Balls,
 ) -> tuple[arb, Array]:
     """The sum over n < length, with a bound on the orders i left out, and the sum of |terms| for each n."""
-    budget = MAX_TERMS / max(1, (ops.bits / 500) ** 1.4) - 2 * _CYLINDER_COST * length
+    budget = MAX_TERMS / max(1, (ctx.prec / 500) ** 1.4) - 2 * _CYLINDER_COST * length
     if budget < 0:
         raise _too_long()
     root = v.sqrt()
@@ -63,8 +62,8 @@ def _shells(
     below, current = (np.array([_cylinder(mu + k, point) for point in x], dtype=object) for k in (0, 1))
     n = np.arange(1, length).astype(object)
     binomials = np.cumprod(np.r_[arb(1), (nu + n - 1) / n])
-    factor = arb(2) ** nu / ((2 * ops.pi).sqrt() * v ** (1 + mu / 2))
-    total, sizes, quiet = arb(0), ops.real(np.zeros(length)), 0
+    factor = arb(2) ** nu / ((2 * arb.pi()).sqrt() * v ** (1 + mu / 2))
+    total, sizes, quiet = arb(0), np.full(length, arb(0)), 0
     for i in range(2 * length):
         polynomial = numerator(i)
         if not polynomial:
@@ -81,12 +80,12 @@ def _shells(
             product = (arb_poly(polynomial) * arb_poly(kept.tolist())).coeffs()
             coefficients = np.array((product + [arb(0)] * len(kept))[: len(kept)], dtype=object)
         terms = factor * coefficients * current[lowest:]
-        magnitudes = ops.size(terms)
+        magnitudes = np.array([term.abs_upper() for term in terms])
         total, sizes[lowest:] = total + terms.sum(), sizes[lowest:] + magnitudes
         size = magnitudes.sum().abs_upper()
-        quiet = quiet + 1 if size * arb(2) ** ops.bits < sizes.sum().abs_upper() else 0
+        quiet = quiet + 1 if size * arb(2) ** ctx.prec < sizes.sum().abs_upper() else 0
         if quiet == _QUIET_ORDERS:
-            total += arb(0, 1) * sizes.sum() * arb(2) ** -ops.bits
+            total += arb(0, 1) * sizes.sum() * arb(2) ** -ctx.prec
             break
         below[lowest:], current[lowest:] = (
             current[lowest:].copy(),
@@ -96,37 +95,33 @@ def _shells(
     return total, sizes
 
 
-def _sum(
-    v: arb, mu: arb, nu: arb, t: arb, start: arb, numerator: Callable[[int], list[arb]], ops: Arithmetic
-) -> Estimate:
-    assert isinstance(ops, Balls)
-    length = first_length(float(v), float(t), float(start), ops.depth)
+def _sum(v: arb, mu: arb, nu: arb, t: arb, start: arb, numerator: Callable[[int], list[arb]], depth: float) -> Estimate:
+    length = first_length(float(v), float(t), float(start), depth)
     while length < MAX_TERMS:
-        total, sizes = _shells(v, mu, nu, t, start, numerator, int(length), ops)
-        logs = ops.log_size(sizes)
+        total, sizes = _shells(v, mu, nu, t, start, numerator, int(length))
+        logs = np.array([rough_log(size.abs_upper()) for size in sizes])
         if not logs.max() > -math.inf:
-            return Estimate.zeros(1, ops)
+            return certain(-INF, v)
         # Past their peak the shells fall like a Gaussian, so the rest is less than `length` last shells.
         rest = logs[-3:].max() + math.log(length)
-        if rest < logs.max() - ops.depth:
-            scale = logs.max(keepdims=True)
-            return Estimate(scale, np.array([total * arb(-scale[0]).exp()]), rest - scale)
+        if rest < logs.max() - depth:
+            return Estimate(logs.max(), total * arb(-logs.max()).exp(), arb(rest - logs.max()).exp())
         length *= 1.5
     raise _too_long()
 
 
-def es(ops: Arithmetic, *row: Array) -> Estimate:
-    v, mu, nu, t, r, z = (ops.real(column)[0] for column in row)
+def es(v: arb, row: Row, depth: float) -> Estimate:
+    mu, nu, t, r, z = row
 
     def numerator(i: int) -> list[arb]:
         return [] if i and z == 0 else [(-z) ** i / arb.fac_ui(i)]
 
-    return _sum(v, mu, nu, t, nu * t + r + z, numerator, ops)
+    return _sum(v, mu, nu, t, nu * t + r + z, numerator, depth)
 
 
-def is_(ops: Arithmetic, *row: Array) -> Estimate:
+def is_(v: arb, row: Row, depth: float) -> Estimate:
     """For w > 0 and nu > -1."""
-    v, nu, t, r, z, w = (ops.real(column)[0] for column in row)
+    nu, t, r, z, w = row
     bessel, exponential = [w**nu * (nu + 1).rgamma()], [arb(1)]
 
     def numerator(i: int) -> list[arb]:
@@ -136,4 +131,4 @@ def is_(ops: Arithmetic, *row: Array) -> Estimate:
         exponential.append(exponential[-1] * -z / l)
         return [bessel[l] * exponential[i - 2 * l] for l in range(i // 2, -1, -1)]
 
-    return _sum(v, 1 + nu, 1 + nu, t, (1 + nu) * t + r + z, numerator, ops)
+    return _sum(v, 1 + nu, 1 + nu, t, (1 + nu) * t + r + z, numerator, depth)

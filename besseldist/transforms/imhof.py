@@ -1,83 +1,60 @@
-"""Imhof's (1961) integral, P(Q > q) = 1/2 + (1 / pi) int_0^inf sin(theta(u)) / (u rho(u)) du.
+# compiled
+"""The integrand of Imhof (1961): P(Q > q) = 1/2 + (1 / pi) int_0^inf sin(theta(u)) / (u rho(u)) du.
 
-The range is cut into Gauss-Legendre panels that each hold a fixed amount of phase and of decay. It ends
-where the amplitude is negligible or, with few terms and slow decay, is tapered to 0 over some dozens of
-oscillations. A smooth taper over a steady oscillation changes the integral by an exponentially small
-amount, where a sharp cut would leave a whole half-wave.
+The table holds w, df and nc for each term, and then the nodes and weights of a Gauss-Legendre rule. The row opens
+with the number of terms.
 """
 
-import math
-
-import numpy as np
-
-from ..numerics.arithmetic import DOUBLE, Arithmetic, Number
-from ..numerics.errors import AccuracyError
-from ..numerics.estimate import Estimate
-from ..numerics.inputs import Array
-from ..numerics.quadrature import gauss_legendre
-from .quadratic import Terms
-
-MAX_PANELS = 20_000
-_GRID_RATIO = 2**0.125
+from ..numerics.estimate import Estimate, plain
+from ..numerics.functions import erfcx
+from ..numerics.scalar import EPS, Real, Row, atan2, complex_of, entry, exp, interrupted, log1p, noise, pi, re, sin, sqrt, whole
 
 
-def _phase_and_decay(terms: Terms, u: Number, ops: Arithmetic) -> Number:
+def _phase_and_decay(u: Real, row: Row) -> tuple[Real, Real]:
     """theta(u) + q u / 2, and log rho(u)."""
+    phase, decay = 0 * u, 0 * u
+    for k in range(whole(row[0])):
+        z, df = u * entry(row, 3 * k), entry(row, 3 * k + 1)
+        shrunk = entry(row, 3 * k + 2) * z / (1 + z * z)
+        phase, decay = phase + df * atan2(z, 1 + 0 * z) + shrunk, decay + df * log1p(z * z) / 2 + shrunk * z
+    return phase / 2, decay / 2
 
-    def each(z: Number, df: Number, nc: Number) -> Number:
-        shrunk = nc * z / (1 + z * z)
-        return np.stack([df * ops.atan(z) + shrunk, df * ops.log1p(z * z) / 2 + shrunk * z])
 
-    return terms.summed(each, u, ops) / 2
+def imhof_phase(u: Real, row: Row, depth: float) -> Estimate:
+    phase, _ = _phase_and_decay(u, row)
+    return plain(phase, 0 * u)
 
 
-def _survey(terms: Terms, q: float, depth: float) -> tuple[Array, Array, bool]:
-    """A geometric grid up to the end of the range, the phase and decay spent along it, and whether to taper."""
-    mean, sd = terms.mean_and_sd()
-    smallest = np.abs(terms.scaled(DOUBLE)[0]).min()
-    u = 0.25 / max(1, sd, abs(mean - q)) * _GRID_RATIO ** np.arange(64)
-    phase, decay = _phase_and_decay(terms, u, DOUBLE)
-    while True:
-        steps = np.diff(phase - q * u / 2) / math.log(_GRID_RATIO)  # u theta'(u)
-        growth = np.diff(decay) / math.log(_GRID_RATIO)
-        negligible = decay[1:] + np.log(np.minimum(growth, 1)) > depth + 2  # Imhof's bound on the rest
-        if negligible.any() or (u[-1] * smallest > 1e3 and abs(steps[-1]) > 100 * depth):
+def imhof_decay(u: Real, row: Row, depth: float) -> Estimate:
+    _, decay = _phase_and_decay(u, row)
+    return plain(decay, 0 * u)
+
+
+def _taper(score: Real) -> Real:
+    """A smooth step from 0 to 1: erfc(-score) / 2."""
+    tail = re(erfcx(complex_of(score if score > 0 else -score, 0 * score))) * exp(-score * score) / 2
+    return 1 - tail if score > 0 else tail
+
+
+def imhof_integral(level: Real, row: Row, depth: float) -> Estimate:
+    """The integral, with its rounding error. The row goes on with the numbers of nodes and panels, and whether
+    to taper; the table goes on with the panels' edges."""
+    count, nodes, panels, taper = row[:4]
+    rule = 3 * whole(count)
+    edges = rule + 2 * whole(nodes)
+    total, spoilt, end = 0 * level, 0.0, entry(row, edges + whole(panels))
+    for panel in range(whole(panels)):
+        left, right = entry(row, edges + panel), entry(row, edges + panel + 1)
+        part = 0 * level
+        for k in range(whole(nodes)):
+            u = (left + right + (right - left) * entry(row, rule + 2 * k)) / 2
+            phase, decay = _phase_and_decay(u, row)
+            amplitude = (right - left) / 2 * entry(row, rule + 2 * k + 1) * exp(-decay) / u
+            if taper == 1:
+                amplitude = amplitude * _taper((0.75 - u / end) * 4 * sqrt(depth + 0 * u))
+            value = amplitude * sin(phase - level * u / 2)
+            part, spoilt = part + value, spoilt + noise(amplitude) * (noise(phase) + noise(level * u)) + noise(value)
+        total = total + part
+        if interrupted():
             break
-        if not u[-1] < 1e150:
-            raise AccuracyError("Imhof's integrand decays too slowly here; use QuadraticForm")
-        more = u[-1] * _GRID_RATIO ** np.arange(1, 65)
-        u, (phase, decay) = np.r_[u, more], np.c_[[phase, decay], _phase_and_decay(terms, more, DOUBLE)]
-    end = int(negligible.argmax()) + 2 if negligible.any() else len(u)
-    # The taper runs from U to 2 U, and needs the phase to turn quickly, and one way, from U on.
-    steady = np.sign(steps[end - 2]) * steps[: end - 1] > 5 * depth
-    begin = end - 1 - int(np.logical_and.accumulate(steady[::-1]).sum())
-    taper = begin + 9 <= end
-    end = begin + 9 if taper else end
-    spent = np.r_[0, np.cumsum(np.maximum(np.abs(steps), growth)[: end - 1])] * math.log(_GRID_RATIO)
-    return u[:end], spent, taper
-
-
-def upper_tail(terms: Terms, q: Array, ops: Arithmetic) -> Estimate:
-    """P(Q > q) for one q, with an absolute error estimate."""
-    level = ops.real(q)[0] / terms.unit
-    u, spent, taper = _survey(terms, float(level), ops.depth)
-    order = math.ceil(ops.depth / 3.2) + 2
-    measure = spent / (order / 2) + np.log2(u / u[0])
-    if not measure[-1] < MAX_PANELS:
-        raise AccuracyError(f"Imhof's integral needs more than {MAX_PANELS:,} panels here; use QuadraticForm")
-    edges = ops.real(np.r_[0, np.interp(np.linspace(0, measure[-1], math.ceil(measure[-1]) + 1), measure, u)])
-    middle, half = (edges[1:] + edges[:-1])[:, None] / 2, (edges[1:] - edges[:-1])[:, None] / 2
-
-    def rule(count: int) -> tuple[Number, Number]:
-        nodes, weights = gauss_legendre(count, ops)
-        x = middle + half * nodes
-        phase, decay = _phase_and_decay(terms, x, ops)
-        if taper:
-            decay = decay - ops.re(ops.log_ndtr((0.75 - x / u[-1]) * (4 * math.sqrt(2 * ops.depth))))
-        amplitude = half * weights * ops.exp(-decay) / (ops.pi * x)
-        values = amplitude * ops.sin(phase - level * x / 2)
-        return values.sum(), (amplitude * (np.abs(phase) + np.abs(level * x)) + np.abs(values)).sum()
-
-    (coarse, _), (fine, size) = rule(order), rule(order + 4)
-    log_error = np.logaddexp(ops.log_size(abs(fine - coarse) + ops.eps * size), -ops.depth)
-    return Estimate(np.zeros(1), np.array([fine + 0.5]), np.array([log_error]))
+    return plain(total / pi(level), EPS * spoilt / 3 + 0 * level)

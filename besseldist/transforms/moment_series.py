@@ -14,12 +14,11 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from flint import arb, arb_mat, arb_poly
-from scipy.special import gammaln, logsumexp
+from flint import arb, arb_mat, arb_poly, ctx
+from scipy.special import errstate, gammaln, logsumexp
 
-from ..numerics.arithmetic import Balls, ball, balls
+from ..numerics.balls import ball, balls, spread
 from ..numerics.errors import AccuracyError
-from ..numerics.estimate import spread
 from ..numerics.inputs import Array
 
 MAX_ORDER = 1600
@@ -85,7 +84,7 @@ def plan(p: int, q: int, delta: float, x0: float, v: float, depth: float) -> Cut
     unit = (p + q) / 2 * math.log(v)
     starts, drifts = 32 if x else 1, 32 if delta else 1
     while True:
-        with np.errstate(all="ignore"):
+        with np.errstate(all="ignore"), errstate(all="ignore"):
             bound = _majorant(p, q, delta, x, v, starts, drifts) - unit
             by_n, by_m = logsumexp(bound, axis=1), logsumexp(bound, axis=0)
         # Beyond the table the bounds fall faster than geometrically, so its far edge speaks for them.
@@ -101,11 +100,11 @@ def plan(p: int, q: int, delta: float, x0: float, v: float, depth: float) -> Cut
     return cut if cut.work(depth) <= MAX_WORK else None
 
 
-def _tanh_integrals(powers: int, orders: int, ops: Balls) -> Array:
+def _tanh_integrals(powers: int, orders: int) -> Array:
     """M(a, l) / (l! 2^l) for a < powers and l < orders."""
     # M(0, l) / l! = sum_k binomial(-1/2, k) / (2 k + 1/2)^(l + 1). The terms alternate and are totally
     # monotone, so the weights of Cohen, Rodriguez Villegas and Zagier (2000) gain a factor 5.8 with each.
-    count = int(ops.bits / 2.5) + 2
+    count = int(ctx.prec / 2.5) + 2
     gain = (3 + arb(8).sqrt()) ** count
     gain = (gain + 1 / gain) / 2
     b, c, binomial = arb(-1), -gain, arb(1)
@@ -152,11 +151,11 @@ def _coefficients(first: int, step: arb, start_step: arb, cut: Cut) -> Array:
     return grouped
 
 
-def _sum(p: int, q: int, delta: arb, x: arb, v: arb, cut: Cut, ops: Balls) -> arb:
+def _sum(p: int, q: int, delta: arb, x: arb, v: arb, cut: Cut) -> arb:
     first, starts, drifts = p + 1, cut.starts, cut.drifts
     half_root = arb(0.5).sqrt()
     step = delta * half_root
-    integrals = _tanh_integrals(drifts + first + starts - 1, drifts + q, ops)[:, q:]
+    integrals = _tanh_integrals(drifts + first + starts - 1, drifts + q)[:, q:]
     grouped = _coefficients(first, step, -x * half_root, cut)
     if starts == 1:
         summed = grouped[np.arange(drifts), first + np.arange(drifts), None] * integrals[first:]
@@ -179,5 +178,5 @@ def bessel_moment(p: int, q: int, delta: float, x0: float, v: float, depth: floa
             f"the moment series would need more than {MAX_ORDER} powers of delta, {MAX_START_ORDER} powers "
             f"of x0^2 or {MAX_WORK:.0e} multiplications here; use method='auto'"
         )
-    with balls(cut.bits(depth)) as ops:
-        return _sum(p, q, ball(delta), ball(x0) ** 2, ball(v), cut, ops) + spread(cut.log_rest)
+    with balls(cut.bits(depth)):
+        return _sum(p, q, ball(delta), ball(x0) ** 2, ball(v), cut) + spread(cut.log_rest)

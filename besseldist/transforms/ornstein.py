@@ -1,3 +1,4 @@
+# compiled
 """The transform of A_t = int_0^t X^2, for dX = delta X dt + dW.
 
 Under the weight exp(-g A_t - alpha X_t^2) the process stays Gaussian, so every law here follows
@@ -6,106 +7,136 @@ from one solution of a Riccati equation. With lam = sqrt(delta^2 + 2 g) and w = 
     S = (1 - w) / (2 lam),    D = w + (lam - delta + 2 alpha) S.
 
 These are T and B of docs/mathematics.md, each times (1 + w) / 2. In this form nothing grows with t,
-nothing cancels for g > 0, and the principal logarithm of D is continuous throughout Im g > 0.
+nothing cancels for g > 0, and the principal root or logarithm of D is continuous throughout Im g > 0.
 """
 
-import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
-import numpy as np
+from ..numerics.functions import exp_and_expm1
+from ..numerics.scalar import Complex, Real, atan2, exp, expm1, noise, pi, rough, size, sqrt
+from ..numerics.search import bracket_of, narrow
+from .normal import Pair
 
-from ..numerics.arithmetic import Arithmetic, Number, floats
-from ..numerics.inputs import Array, exactly
-from ..numerics.roots import scalar_root
+EDGE_RTOL = 1e-15
 
 
-@dataclass(frozen=True)
-class Weighted:
-    """The process under the weight: its total mass, and the normal law of (X_0, X_t).
+class Riccati(NamedTuple):
+    """E[exp(-g A_t - alpha X_t^2) | X_0] = exp(drift - a X_0^2) sqrt(inverse), where inverse = 1 / D.
 
-    X_0^2 has mean `start_square`. Given X_0, X_t has variance `variance`, and its mean is
-    X_0 exp(-lam t) / D, whose square is X_0^2 times `memory`.
+    Under that weight X_t has this variance, and the square of its mean is X_0^2 times `memory`.
+    `roundings` are those of D.
     """
 
-    log_mass: Number
-    start_square: Number
-    memory: Number
-    variance: Number
-
-    @property
-    def end_square(self) -> Number:
-        """m(g), the mean of X_t^2."""
-        return self.variance + self.start_square * self.memory
+    drift: Complex
+    inverse: Complex
+    a: Complex
+    memory: Complex
+    variance: Complex
+    roundings: float
 
 
-def rates(g: Number, delta: float, ops: Arithmetic) -> tuple[Number, Number, Number]:
+class Weighted(NamedTuple):
+    """The process under the weight: its mass exp(exponent) * base, and the normal law of (X_0, X_t)."""
+
+    exponent: Complex
+    base: Complex
+    start_square: Complex
+    memory: Complex
+    variance: Complex
+    roundings: float
+
+
+def rates(g: Complex, delta: Real) -> tuple[Complex, Complex, Complex]:
     """lam, lam + delta and lam - delta. Of the last two, the smaller is 2 g over the larger."""
-    drift, twice = ops.real(delta), 2 * g
-    lam = ops.sqrt(drift * drift + twice)
-    if not exactly(delta):
+    twice = g + g
+    if delta == 0:
+        lam = sqrt(twice)
         return lam, lam, lam
-    larger = lam + abs(drift)
-    return (lam, larger, twice / larger) if delta > 0 else (lam, twice / larger, larger)
+    lam = sqrt(twice + delta * delta)
+    if delta > 0:
+        larger = lam + delta
+        return lam, larger, twice / larger
+    larger = lam - delta
+    return lam, twice / larger, larger
 
 
-def riccati(
-    g: Number, t: Number, delta: float, ops: Arithmetic, alpha: Number | None = None
-) -> tuple[Number, Number, Number, Number]:
-    """(b, a, memory, variance), where E[exp(-g A_t - alpha X_t^2) | X_0] = exp(b - a X_0^2)."""
-    lam, plus, minus = rates(g, delta, ops)
-    w, w_less_one = ops.exp_and_expm1(-2 * t * lam)
-    s = w_less_one / (-2 * lam)
-    d, slope = w + minus * s, g * s
-    if alpha is not None:
-        d, slope = d + 2 * alpha * s, slope + alpha * (w + plus * s)
-    inverse = 1 / d
-    return (plus * t + ops.log(d)) * -0.5, slope * inverse, w * inverse * inverse, s * inverse
+def riccati(g: Complex, t: Real, delta: Real, alpha: Real) -> Riccati:
+    lam, with_drift, less_drift = rates(g, delta)
+    twice = -(lam + lam)
+    w, w_less_one = exp_and_expm1(twice * t)
+    s = w_less_one / twice
+    pull, slope = less_drift * s, g * s
+    if alpha != 0:
+        pull, slope = pull + 2 * alpha * s, slope + alpha * (w + with_drift * s)
+    inverse = 1 / (w + pull)
+    roundings = (noise(w) * (1 + noise(twice) * noise(t) / 2) + noise(pull)) * noise(inverse)
+    return Riccati(with_drift * (t / -2), inverse, slope * inverse, w * inverse * inverse, s * inverse, roundings)
 
 
-def weighted(
-    g: Number, t: Number, delta: float, x: Number | None, ops: Arithmetic, alpha: Number | None = None
-) -> Weighted:
-    """The process from X_0^2 = x, or from its stationary law if x is None."""
-    b, a, memory, variance = riccati(g, t, delta, ops, alpha)
-    if x is not None:
-        return Weighted(b - a * x, x, memory, variance)
-    start_variance = -0.5 / ops.real(delta)
-    k = 1 + 2 * start_variance * a
-    return Weighted(b - ops.log(k) / 2, start_variance / k, memory, variance)
+def weighted(g: Complex, t: Real, delta: Real, x: Real, stationary: bool, alpha: Real) -> Weighted:
+    """The process from X_0^2 = x, or from its stationary law."""
+    r = riccati(g, t, delta, alpha)
+    if not stationary:
+        start = r.a * x
+        roundings = r.roundings + noise(start) * (1 + r.roundings) + noise(r.drift)
+        return Weighted(r.drift - start, sqrt(r.inverse), x + 0 * g, r.memory, r.variance, roundings)
+    start_square = 0.5 / (r.a - delta)
+    roundings = (1 + r.roundings) * (1 + 2 * noise(r.a) * noise(start_square)) + noise(r.drift)
+    base = sqrt(r.inverse) * sqrt(-2 * delta * start_square)
+    return Weighted(r.drift, base, start_square, r.memory, r.variance, roundings)
 
 
-def _imaginary_edge(theta: Number, t: Number, delta: float) -> Number:
+def end_square(law: Weighted) -> Complex:
+    """m(g), the mean of X_t^2."""
+    return law.variance + law.start_square * law.memory
+
+
+def ends_of(law: Weighted, stationary: bool) -> Pair:
+    start, pull, zero = sqrt(law.start_square), sqrt(law.start_square * law.memory), 0 * law.memory
+    if stationary:
+        return Pair(zero, zero, start, zero, sqrt(law.variance), pull)
+    return Pair(start, zero, zero, pull, sqrt(law.variance), zero)
+
+
+def imaginary_edge(theta: float, t: float, delta: float) -> float:
     """The g at which lam t = i theta."""
     return -(delta * delta + (theta / t) * (theta / t)) / 2
 
 
-def bridge_singularity(t: Number, delta: float) -> Array:
+def bridge_singularity(t: Real, delta: Real) -> float:
     """The largest real g at which the transform is singular when X_t is pinned, or bounded."""
-    return _imaginary_edge(math.pi, floats(t), delta)
+    return imaginary_edge(pi(rough(t)), rough(t), rough(delta))
 
 
 def _fixed_start_edge(t: float, delta: float, alpha: float) -> float:
     kappa = (delta - 2 * alpha) * t
-    if abs(kappa - 1) < 1e-8:
-        return -(delta * delta + 3 * (1 - kappa) / t / t) / 2
+    if size(kappa - 1) < 1e-6:
+        return -(delta * delta + 3 * (1 - kappa) * (1 - (1 - kappa) / 5) / t / t) / 2
     if kappa < 1:  # lam t = i theta, with theta cot theta = kappa
-        theta = scalar_root(lambda theta: theta - math.atan2(theta, kappa), 1e-5, math.pi)
-        return _imaginary_edge(theta, t, delta)
-    y = scalar_root(lambda y: y - kappa * math.tanh(y), 1e-5, kappa)  # lam t = y
-    sech = 2 * math.exp(-y) / (1 + math.exp(-2 * y))
-    return 2 * alpha * (alpha - delta) - (kappa * sech / t) * (kappa * sech / t) / 2
+        state = bracket_of(1e-3, pi(t), pi(t) * sqrt((1 - kappa) / (4 - kappa)))
+        while not state.done:
+            theta = state.trial
+            state = narrow(state, theta - atan2(theta, kappa), 1 - kappa / (kappa * kappa + theta * theta), EDGE_RTOL)
+        return imaginary_edge(state.trial, t, delta)
+    state = bracket_of(1e-3, kappa, kappa)  # lam t = y, with y coth y = kappa
+    while not state.done:
+        tanh = -expm1(-2 * state.trial) / (2 + expm1(-2 * state.trial))
+        state = narrow(state, state.trial - kappa * tanh, 1 - kappa * (1 - tanh * tanh), EDGE_RTOL)
+    reach = kappa / t * 2 * exp(-state.trial) / (1 + exp(-2 * state.trial))
+    return 2 * alpha * (alpha - delta) - reach * reach / 2
 
 
 def _stationary_edge(t: float, delta: float) -> float:
     rate = -delta * t  # lam t = i theta, with theta tan(theta / 2) = rate
-    theta = scalar_root(lambda theta: theta - 2 * math.atan2(rate, theta), 0, min(math.pi, 2 * rate**0.5))
-    return _imaginary_edge(theta, t, delta)
+    state = bracket_of(0.0, pi(t), pi(t) * sqrt(rate / (rate + 4.9)))
+    while not state.done:
+        theta = state.trial
+        state = narrow(state, theta - 2 * atan2(rate, theta), 1 + 2 / (rate + theta * theta / rate), EDGE_RTOL)
+    return imaginary_edge(state.trial, t, delta)
 
 
-def first_singularity(t: Number, delta: float, stationary: bool, alpha: float = 0.0) -> Array:
-    """The largest real g at which the transform is singular."""
-    edges = [
-        _stationary_edge(time, delta) if stationary else _fixed_start_edge(time, delta, alpha)
-        for time in floats(t).tolist()
-    ]
-    return np.array(edges)
+def first_singularity(t: Real, delta: Real, stationary: bool, alpha: Real) -> float:
+    """The largest real g at which the transform is singular. With a stationary start alpha must be 0."""
+    if stationary:
+        return _stationary_edge(rough(t), rough(delta))
+    return _fixed_start_edge(rough(t), rough(delta), rough(alpha))

@@ -1,153 +1,162 @@
+# compiled
 """The law of U_v = inf{t: A_t = v}, and of X at that time, each by one inversion in g at v.
 
-U_v > t is the event A_t < v, and the density of U_v at t is the inverse of E[X_t^2 exp(-g A_t)].
+U_v > t is the event A_t < v, and the density of U_v at t is the inverse of E[X_t^2 exp(-g A_t)]. With a mean or
+a trend removed, A_t is the residual sum of squares on [0, t], which grows at the rate of the last residual squared.
+
+A row here opens with delta, x0, whether the start is stationary, v, and the number of deterministic terms.
 """
 
-import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from typing import TypeAlias
+from ..numerics.estimate import Estimate, plain, reciprocal, times, times_exp
+from ..numerics.inversion import ONE_SCALE, SMOOTH, Problem, Terms, invert, one_sided, tail_odds
+from ..numerics.quadrature import half_line_moment, integrate
+from ..numerics.scalar import (
+    NAN,
+    Complex,
+    Real,
+    Row,
+    complex_of,
+    derive,
+    is_ball,
+    like,
+    noise,
+    re,
+    rough,
+    rough_log,
+    size,
+    sqrt,
+    whole,
+)
+from ..numerics.search import bracket_of, narrow
+from .detrended import detrended_area, detrended_edge, detrended_end_square, frame
+from .normal import polynomial_mean
+from .ornstein import EDGE_RTOL, end_square, ends_of, first_singularity, riccati, weighted
 
-import numpy as np
-
-from ..numerics.arithmetic import Arithmetic, Number
-from ..numerics.estimate import Estimate
-from ..numerics.inputs import Array, repeated
-from ..numerics.inversion import Transform, invert, tail_odds
-from ..numerics.quadrature import gauss_hermite, integrate
-from .ornstein import Weighted, first_singularity, weighted
-
-Factor: TypeAlias = Callable[[Weighted, Number, Arithmetic], Number]
+_FAR = 1e40  # in units of sqrt(v)
+_MODERATE = 1e10  # of the drift and the start, in the same units
 
 
-def end_square(law: Weighted, t: Number, ops: Arithmetic) -> Number:
-    return law.end_square
+def _area(g: Complex, row: Row) -> Terms:
+    t, delta, x, stationary, alpha = row[:5]
+    law = weighted(g, t, delta, x, stationary == 1, alpha)
+    return Terms(law.exponent, law.base, 1 + 0 * t, law.roundings)
 
 
-def gaussian_mean(
-    f: Callable[[Number, Number], Number], degree: int, law: Weighted, fixed: bool, ops: Arithmetic
-) -> Number:
-    """The mean of f(X_0^2, X_t^2), a polynomial of this degree, under a weighted law.
+def _area_and_end(g: Complex, row: Row) -> Terms:
+    t, delta, x, stationary, alpha = row[:5]
+    law = weighted(g, t, delta, x, stationary == 1, alpha)
+    return Terms(law.exponent, law.base, end_square(law), 2 * law.roundings)
 
-    The Gauss-Hermite rule is exact, and unlike a binomial expansion it cancels large squares only once.
-    Being symmetric, it is indifferent to the signs of the square roots.
+
+def area_problem(row: Row, v: Real, t: Real, delta: Real, x: Real, stationary: bool, square: bool) -> Problem:
+    """The inversion of A_t at v from X_0^2 = x, with the weight X_t^2 if `square`."""
+    model = derive(row, t, delta, x, like(1.0 if stationary else 0.0, t), 0 * t)
+    edge = first_singularity(t, delta, stationary, 0 * t)
+    return one_sided(_area_and_end if square else _area, model, v, edge, ONE_SCALE)
+
+
+def _passage_problem(t: Real, row: Row, square: bool) -> Problem:
+    delta, x0, stationary, v, terms = row[:5]
+    if terms == 0:
+        return area_problem(row, v, t, delta, x0 * x0, stationary == 1, square)
+    model = frame(row, delta * t, x0 / sqrt(t), stationary == 1, whole(terms), False)
+    edge = detrended_edge(model, False)
+    return one_sided(detrended_end_square if square else detrended_area, model, v / t / t, edge, ONE_SCALE)
+
+
+def _within_reach(t: Real, row: Row) -> tuple[Real, float]:
+    """A time at which the transform does not overflow, and the factor that carries a logarithm from there to t.
+
+    So far out each logarithm is a pure power of t, to 30 digits.
     """
-    rule = list(zip(*gauss_hermite(2 * degree, ops), strict=True))
-    deviation, pull = ops.sqrt(law.variance), ops.sqrt(law.start_square * law.memory)
-    total = 0
-    for start, outer in [(1, 1)] if fixed else rule:
-        for noise, inner in rule:
-            end = pull * start + deviation * noise
-            total = total + outer * inner * f(law.start_square * start * start, end * end)
-    return total
+    delta, x0, stationary, v, terms = row[:5]
+    root = sqrt(v)
+    ratio, drift = rough(t / root), rough(size(delta) * root)
+    start = 1 / drift if stationary == 1 else rough(x0 * x0 / root)
+    if 1 / _FAR <= ratio <= _FAR or max(drift, start) > _MODERATE or is_ball(t):
+        return t, 1.0
+    if ratio > 1:
+        return root * _FAR, (ratio / _FAR) * (ratio / _FAR)
+    return root / _FAR, 1 / (ratio * _FAR) / (1.0 if stationary == 1 and terms == 0 else ratio * _FAR)
 
 
-def _area_transform(v: Number, t: Number, x: Number | None, delta: float, factor: Factor | None) -> Transform:
-    def terms(g: Number, ops: Arithmetic, t: Number, x: Number | None = None) -> tuple[Number, Number]:
-        law = weighted(g, t, delta, x, ops)
-        return law.log_mass, factor(law, t, ops) if factor else 1
-
-    return Transform(terms, v, (t,) if x is None else (t, x))
-
-
-def area_odds(ops: Arithmetic, v: Number, t: Number, x: Number | None, delta: float) -> Estimate:
-    """P(A_t <= v) / P(A_t > v) from X_0^2 = x, or from a stationary start if x is None."""
-    transform = _area_transform(v, t, x, delta, None)
-    return tail_odds(transform, lambda rows: first_singularity(t[rows], delta, x is None), ops)
+def passage_odds(t: Real, row: Row, depth: float) -> Estimate:
+    """P(U <= t) / P(U > t)."""
+    near, stretch = _within_reach(t, row)
+    found = reciprocal(tail_odds(_passage_problem(near, row, False), depth))
+    return Estimate(found.scale * stretch, found.value, found.error)
 
 
-def area_density(
-    ops: Arithmetic, v: Number, t: Number, x: Number | None, delta: float, factor: Factor | None
-) -> Estimate:
-    """The density of A_t at v, weighted by a variable whose mean is factor(weighted law, t, ops)."""
-    transform = _area_transform(v, t, x, delta, factor)
-    return invert(replace(transform, lower=first_singularity(t, delta, x is None)), ops)
+def passage_density(t: Real, row: Row, depth: float) -> Estimate:
+    near, stretch = _within_reach(t, row)
+    found = invert(_passage_problem(near, row, True), depth)
+    return times(Estimate(found.scale * stretch, found.value, found.error), 1 + 0 * t if row[4] == 0 else 1 / near)
 
 
-def over_stationary_start(
-    f: Callable[[Arithmetic, Number, Number, Array], Estimate], least: Number, delta: float, ops: Arithmetic
-) -> Estimate:
-    """The mean of f(ops, x, x - least, rows) over x = X_0^2 > least, when X_0 is N(0, -1 / (2 delta))."""
+def typical_time(_: Real, row: Row, depth: float) -> Estimate:
+    """U_v to within a small factor, as a start for searches."""
+    delta, x0, stationary, v, terms = row[:5]
+    x, root = 0 * v if stationary == 1 else x0 * x0, sqrt(v)
+    if terms > 0:  # a fit takes up the start, but for the path that the drift makes of it
+        root, x = root * (1 + terms / 2), x * min(size(delta * delta * v) / 100, 1 + 0 * v)
+    if delta <= 0:
+        drifting = 2 * root - 2 * delta * v
+        return plain(drifting - x if drifting > x + root else root * root / (x + root), 0 * v)
+    unforced = root * root / (x + root / 2)
+    forced = like(rough_log(1 + 2 * delta * unforced * (1 + delta * root)), v) / (2 * delta) if delta * unforced > 1e-3 else unforced
+    return plain(forced if forced < unforced else unforced, 0 * v)
 
-    def integrand(ops: Arithmetic, excess: Number, beyond: Number, rows: Array) -> Estimate:
-        x, drift = ops.real(least[rows]) + excess, ops.real(delta)
-        return f(ops, x, excess, rows).times_exp(drift * x + ops.log(-drift / (ops.pi * x)) / 2, ops)
 
-    return integrate(integrand, np.zeros(len(least)), -0.5 / delta, ops)[:, 0]
+def _polynomial(g: Complex, row: Row) -> Terms:
+    t, delta, x, stationary, j, p, shift, nodes = row[:8]
+    law = weighted(g, t, delta, x, stationary == 1, 0 * t)
+    mean, _, roundings = polynomial_mean(ends_of(law, stationary == 1), whole(j), whole(p), shift, row, whole(nodes))
+    return Terms(law.exponent, law.base, mean, law.roundings * noise(1 + j + p) + roundings)
 
 
-@dataclass(frozen=True)
-class Passage:
-    """The first passage of A over the level v. `x0` is a number, or "stationary"."""
+def _weighted_density(t: Real, row: Row, depth: float) -> Estimate:
+    delta, x0, stationary, v, _, j, p, mean, nodes = row[:9]
+    model = derive(row, t, delta, x0 * x0, stationary, j, p, t + 2 * mean * delta * v, nodes)
+    return invert(one_sided(_polynomial, model, v, first_singularity(t, delta, stationary == 1, 0 * t), SMOOTH), depth)
 
-    delta: float
-    x0: float | str
-    v: float
 
-    @property
-    def stationary(self) -> bool:
-        return isinstance(self.x0, str)
+def passage_moment(centre: Real, row: Row, depth: float) -> Estimate:
+    """E[(X_U^2)^(j - 1) (Z - mean delta v)^p (U - centre)^q]. The row goes on with j, p, mean, the nodes and q."""
+    guess = typical_time(centre, row, depth).value
+    return half_line_moment(_weighted_density, passage_density, row, guess, centre, whole(row[9]), depth)
 
-    def start_square(self, ops: Arithmetic) -> Number | None:
-        return None if self.stationary else ops.real(self.x0) * ops.real(self.x0)
 
-    def typical_time(self) -> float:
-        """U_v to within a small factor, as a start for searches."""
-        x = 0.0 if isinstance(self.x0, str) else self.x0 * self.x0
-        root = math.sqrt(self.v)
-        if self.delta <= 0:
-            drifting = 2 * root - 2 * self.delta * self.v
-            return drifting - x if drifting > x + root else self.v / (x + root)
-        unforced = self.v / (x + root / 2)
-        return min(unforced, math.log1p(2 * self.delta * unforced * (1 + self.delta * root)) / (2 * self.delta))
+def _tilted_start(g: Complex, row: Row) -> Terms:
+    """E exp(-g A_t - alpha X_t^2) from a stationary start. Reversed in time, alpha weights the start."""
+    t, delta, _, _, alpha = row[:5]
+    r = riccati(g, t, delta, 0 * t)
+    precision = r.a + alpha - delta
+    roundings = (1 + r.roundings) * (1 + (noise(r.a) + noise(alpha - delta)) / (noise(precision) + 1e-300))
+    return Terms(r.drift, sqrt(r.inverse) * sqrt(-delta / precision), 1 + 0 * t, roundings)
 
-    def _at(self, ops: Arithmetic, t: Number) -> tuple[Number, Number, Number | None, float]:
-        x = None if self.stationary else np.full(len(t), self.start_square(ops))
-        return repeated(self.v, len(t)), t, x, self.delta
 
-    def odds(self, ops: Arithmetic, t: Number) -> Estimate:
-        """P(U <= t) / P(U > t)."""
-        return area_odds(ops, *self._at(ops, t)).reciprocal(ops)
+def _tilted_start_edge(t: Real, delta: Real, alpha: Real) -> float:
+    """Where the start's precision vanishes. It rises with g, from a pole at the edge for a fixed start."""
+    pole, pull = first_singularity(t, delta, False, 0 * t), rough(size(delta) + size(alpha))
+    state = bracket_of(0.0, 10 * (pull * pull + pull / rough(t)) - pole, -pole / 2)
+    while not state.done:
+        g = complex_of(like(pole + state.trial, t), like(state.trial, t) * 1e-30)
+        state = narrow(state, rough(re(riccati(g, t, delta, 0 * t).a) + alpha - delta), NAN, EDGE_RTOL)
+    return pole + state.trial
 
-    def density(self, ops: Arithmetic, t: Number) -> Estimate:
-        return area_density(ops, *self._at(ops, t), end_square)
 
-    def moments(
-        self,
-        powers: Sequence[int],
-        centre: float,
-        ops: Arithmetic,
-        weight: Callable[[Number, Number, Number, Arithmetic], Number] | None = None,
-        degree: int = 1,
-    ) -> Estimate:
-        """E[(U - centre)^k weight(X_0^2, X_U^2, U) / X_U^2] for each k in `powers`.
+def _discounted(t: Real, row: Row, depth: float) -> Estimate:
+    delta, x0, stationary, v, _, alpha, beta = row[:7]
+    model = derive(row, t, delta, x0 * x0, stationary, alpha)
+    if stationary == 1:
+        problem = one_sided(_tilted_start, model, v, _tilted_start_edge(t, delta, alpha), SMOOTH)
+    else:
+        problem = one_sided(_area, model, v, first_singularity(t, delta, False, alpha), SMOOTH)
+    return times_exp(invert(problem, depth), -beta * t)
 
-        `weight` is a polynomial of this degree in the two squares. By default it is X_U^2.
-        """
 
-        def factor(law: Weighted, t: Number, ops: Arithmetic) -> Number:
-            if weight is None:
-                return law.end_square
-            return gaussian_mean(lambda x, y: weight(x, y, t, ops), degree, law, not self.stationary, ops)
-
-        def integrand(ops: Arithmetic, t: Number, beyond: Number, rows: Array) -> Estimate:
-            density = area_density(ops, *self._at(ops, t), factor).reshape(-1, 1)
-            offset = t - ops.real(centre)
-            return density.times(np.stack([offset**k for k in powers], axis=1), ops)
-
-        def guide(ops: Arithmetic, t: Number, beyond: Number, rows: Array) -> Estimate:
-            return self.density(ops, t)
-
-        return integrate(integrand, np.zeros(1), self.typical_time(), ops, guide)[0]
-
-    def modified_laplace(self, alpha: float, beta: float, ops: Arithmetic, x: Number) -> Estimate:
-        """E[exp(-alpha X_U^2 - beta U) / X_U^2] from each fixed X_0^2 in `x`."""
-
-        def terms(g: Number, ops: Arithmetic, t: Number, x: Number) -> tuple[Number, Number]:
-            return weighted(g, t, self.delta, x, ops, ops.real(alpha)).log_mass - ops.real(beta) * t, 1
-
-        def integrand(ops: Arithmetic, t: Number, beyond: Number, rows: Array) -> Estimate:
-            edge = first_singularity(t, self.delta, False, alpha)
-            return invert(Transform(terms, repeated(self.v, len(t)), (t, x[rows]), edge), ops)
-
-        return integrate(integrand, np.zeros(len(x)), self.typical_time(), ops)[:, 0]
+def modified_laplace(alpha: Real, row: Row, depth: float) -> Estimate:
+    """E[exp(-alpha X_U^2 - beta U) / X_U^2]. The row goes on with beta."""
+    delta, x0, stationary, v, terms, beta = row[:6]
+    both = derive(row, delta, x0, stationary, v, terms, alpha, beta)
+    return integrate(_discounted, _discounted, both, typical_time(alpha, row, depth).value, depth)

@@ -1,128 +1,128 @@
-"""The transform of Q = sum of w chi2(df, nc), plus a centred normal."""
+# compiled
+"""The transform of Q = sum of w chi2(df, nc), plus a normal term and a constant.
 
-import math
-from typing import Any
+The table holds w, df and nc for each term. The row holds the number of terms; the `unit` of the weights, a power
+of two that brings the largest near 1; in that unit the normal term's standard deviation and the least and greatest
+of the weights and 0; and the constant as a float64 and the rest of it.
+"""
 
-import numpy as np
-from flint import arb
+from ..numerics.estimate import Estimate, certain, failure, from_log, odds_of, probability_of, reciprocal, times_exp
+from ..numerics.inversion import TWO_SIDED, SMOOTH, Problem, Terms, invert, tail_odds
+from ..numerics.scalar import (
+    INF,
+    Complex,
+    Real,
+    Row,
+    derive,
+    entry,
+    interrupted,
+    like,
+    log,
+    log1p,
+    noise,
+    re,
+    rough,
+    size,
+    whole,
+)
 
-from ..numerics.arithmetic import DOUBLE, Arithmetic, Number, ball, floats
-from ..numerics.estimate import Estimate
-from ..numerics.inputs import Array
-from ..numerics.inversion import Transform, invert, tail_odds
-
-_CELLS = 1 << 15  # (point, term) pairs at a time, so that memory does not grow with the number of terms
-_FEW_DF = 64  # up to this total, rounding 1 + z before its logarithm costs less than 1e-14
-
-
-class Terms:
-    """Nonzero weights with their degrees of freedom and noncentralities, and a normal term.
-
-    The formulas work in a `unit` that brings the largest of them near 1. It is a power of two, so that
-    the answers do not depend on the scale. `least` and `greatest` are the extremes of the weights and 0.
-    """
-
-    def __init__(self, weights: Array, df: Array, nc: Array, normal_sd: float = 0.0) -> None:
-        self.weights, self.df, self.nc, self.normal_sd = weights, df, nc, normal_sd
-        rough = floats(weights)
-        self.least, self.greatest = float(rough.min(initial=0)), float(rough.max(initial=0))
-        self.unit = math.ldexp(0.5, math.frexp(max(-self.least, self.greatest, normal_sd))[1])
-        self._converted: dict[Arithmetic, tuple[Number, ...]] = {}
-
-    def scaled(self, ops: Arithmetic) -> tuple[Number, ...]:
-        """The weights, df, nc and normal_sd in this precision, in units of `unit`."""
-        if (found := self._converted.get(ops)) is None:
-            weights, df, nc, normal_sd = map(ops.real, (self.weights, self.df, self.nc, self.normal_sd))
-            found = weights / self.unit, df, nc, normal_sd / self.unit
-            if ops.native:
-                self._converted[ops] = found
-        return found
-
-    def summed(self, f: Any, x: Number, ops: Arithmetic) -> Number:
-        """The sum over the terms of f(x w, df, nc), at each x."""
-        w, df, nc, _ = self.scaled(ops)
-        stride = max(1, _CELLS // max(len(w), 1))
-        if x.size <= stride:
-            return f(x[..., None] * w, df, nc).sum(axis=-1)
-        flat = x.reshape(-1, 1)
-        parts = [f(flat[i : i + stride] * w, df, nc).sum(axis=-1) for i in range(0, len(flat), stride)]
-        return np.concatenate(parts, axis=-1).reshape(parts[0].shape[:-1] + x.shape)
-
-    def mean_and_sd(self) -> tuple[float, float]:
-        """In units of `unit`."""
-        w, df, nc, normal_sd = self.scaled(DOUBLE)
-        return float(w @ (df + nc)), math.sqrt(2 * (w * w) @ (df + 2 * nc) + normal_sd**2)
-
-    def cumulants(self, order: int) -> list[arb]:
-        """Of orders 1 to `order`, as balls of the current precision."""
-        weights, df, nc = ([ball(x) for x in column] for column in (self.weights, self.df, self.nc))
-        found = [
-            2 ** (k - 1)
-            * math.factorial(k - 1)
-            * sum((w**k * (d + k * n) for w, d, n in zip(weights, df, nc, strict=True)), arb(0))
-            for k in range(1, order + 1)
-        ]
-        if order > 1:
-            found[1] += ball(self.normal_sd) ** 2
-        return found
+_NEAREST_LEVEL = 1e-250  # in the unit; nearer the end of the support the law is a power
 
 
-def _transform(terms: Terms, q: Array, sign: int, ops: Arithmetic) -> Transform:
-    """E exp(-g sign Q), on the whole interval about 0 in which it is finite."""
-    central = not np.count_nonzero(terms.nc)
-    few = len(terms.df) <= _FEW_DF and sum(terms.df.tolist()) <= _FEW_DF
-
-    def log_transform(g: Number, ops: Arithmetic) -> tuple[Number, Number]:
-        def each(z: Number, df: Number, nc: Number) -> Number:
-            shifted = 1 + z
-            logs = df * (ops.log(shifted) if few else ops.log1p(z))
-            return logs if central else logs + nc * z / shifted
-
-        exponent = terms.summed(each, 2 * sign * g, ops) * -0.5
-        return exponent + (terms.scaled(ops)[3] * g) ** 2 / 2 if terms.normal_sd else exponent, 1
-
-    def rounding(g: Array, ops: Arithmetic) -> Array:
-        """Terms of opposite signs cancel in the exponent."""
-        sizes = terms.summed(lambda z, df, nc: np.abs(z / (1 + z)) * (df + nc / (1 + z)), 2 * sign * g, DOUBLE)
-        return ops.eps * (sizes + (normal_sd * g) ** 2)
-
-    def slopes(g: float) -> tuple[float, float, float]:
-        value, slope, curvature = (normal_sd * g) ** 2 / 2, normal_sd**2 * g, normal_sd**2
-        for weight, degrees, shift in zip(w.tolist(), df.tolist(), nc.tolist(), strict=True):
-            shifted = 1 + 2 * sign * weight * g
-            tilted, shift = sign * weight / shifted, shift / shifted
-            value -= degrees * math.log(shifted) / 2 + shift * (shifted - 1) / 2
-            slope -= tilted * (degrees + shift)
-            curvature += 2 * tilted * tilted * (degrees + 2 * shift)
-        return value, slope, curvature
-
-    w, df, nc, normal_sd = terms.scaled(DOUBLE)
-    level = ops.real(q) / (sign * terms.unit)
-    extremes = (terms.greatest, -terms.least)[::sign]
-    lower, upper = (side * (terms.unit / w / 2 if w else math.inf) for side, w in zip((-1, 1), extremes, strict=True))
-    if terms.normal_sd:  # it keeps the saddle within this reach, which stands in for a missing edge
-        reach = 10 * (np.abs(floats(level)) + np.abs(w) @ (df + nc) + normal_sd) / normal_sd / normal_sd
-        reach = np.minimum(reach, 1e300)
-        lower, upper = np.maximum(lower, -reach), np.minimum(upper, reach)
-    two_sided = bool(terms.normal_sd or extremes[1])
-    return Transform(
-        log_transform, level, (), lower, upper, rounding if two_sided else None, slopes if few else None, two_sided
-    )
+def _form_transform(g: Complex, row: Row) -> Terms:
+    """E exp(-g sign Q). Factors 1 + z of equal df share one logarithm, for as long as it cannot change branch."""
+    count, sign, normal_sd = row[:3]
+    twice = 2 * sign * g
+    logs, shifts, product, df, spoilt = 0 * g, 0 * g, 0 * g, 0 * sign, 0.0
+    for k in range(whole(count)):
+        z, nc = twice * entry(row, 3 * k), entry(row, 3 * k + 2)
+        if nc != 0:
+            shift = nc * z / (1 + z)
+            shifts, spoilt = shifts + shift, spoilt + noise(shift) * (1 + noise(shift) / noise(nc + 1e-300) / 2)
+        merged = product + z + product * z  # the product, less 1
+        if entry(row, 3 * k + 1) == df and rough(re(z)) > -0.75 and rough(re(product)) > -0.75 and noise(merged) < 1e100:
+            product, spoilt = merged, spoilt + noise(df) * min(noise(merged), 1.0) / 4
+            continue
+        if k > 0:
+            logs, spoilt = _with_factor(logs, spoilt, product, df)
+        product, df = z, entry(row, 3 * k + 1)
+        if k % 4096 == 4095 and interrupted():
+            break
+    logs, spoilt = _with_factor(logs, spoilt, product, df)
+    normal = normal_sd * g
+    return Terms((normal * normal - logs - shifts) / 2, 1 + 0 * g, 1 + 0 * g, spoilt + noise(normal * normal))
 
 
-def _orientation(terms: Terms) -> int:
-    """-1 if Q is never positive, so that -Q is the one to invert."""
-    return -1 if not terms.normal_sd and terms.greatest == 0 else 1
+def _with_factor(logs: Complex, spoilt: float, z: Complex, df: Real) -> tuple[Complex, float]:
+    term = df * log1p(z)
+    return logs + term, spoilt + (noise(term) + noise(df) * noise(z) / (noise(1 + z) + 1e-300)) / 2
 
 
-def odds(terms: Terms, q: Array, ops: Arithmetic) -> Estimate:
-    """P(Q <= q) / P(Q > q)."""
-    sign = _orientation(terms)
-    whole = _transform(terms, q, sign, ops)
-    found = tail_odds(whole, lambda rows: whole.lower[rows] if terms.normal_sd else whole.lower, ops)
-    return found if sign > 0 else found.reciprocal(ops)
+def _form_totals(row: Row) -> tuple[Real, Real, Real, Real]:
+    """The sums of df, of nc and of |w| (df + nc), and the least |w|."""
+    total, shifts, bulk, smallest = 0 * row[1], 0 * row[1], 0 * row[1], like(1.0, row[1])
+    for k in range(whole(row[0])):
+        w, df, nc = size(entry(row, 3 * k)), entry(row, 3 * k + 1), entry(row, 3 * k + 2)
+        total, shifts, bulk, smallest = total + df, shifts + nc, bulk + w * (df + nc), min(smallest, w)
+    return total, shifts, bulk, smallest
 
 
-def density(terms: Terms, q: Array, ops: Arithmetic) -> Estimate:
-    found = invert(_transform(terms, q, _orientation(terms), ops), ops)
-    return found.times_exp(-ops.log(ops.real(terms.unit)), ops)
+def _form_problem(level: Real, sign: Real, row: Row) -> Problem:
+    """The inversion of sign Q, on the whole interval about 0 in which its transform is finite."""
+    count, _, normal_sd, least, greatest = row[:5]
+    slowest, other = (greatest, -least) if sign > 0 else (-least, greatest)
+    lower, upper = -0.5 / size(rough(slowest)), 0.5 / size(rough(other))
+    power, settled = level, INF
+    if normal_sd != 0:  # it keeps the saddle within this reach, which stands in for a missing edge
+        _, _, bulk, _ = _form_totals(row)
+        reach = min(rough(10 * (size(level) + bulk + normal_sd) / normal_sd / normal_sd), 1e300)
+        lower, upper = max(lower, -reach), min(upper, reach)
+    elif level == 0:
+        total, shifts, _, smallest = _form_totals(row)
+        power, settled = total / 2, rough(100 * (1 + total + shifts) / smallest)
+    kind = TWO_SIDED if normal_sd != 0 or other != 0 else SMOOTH
+    return Problem(_form_transform, derive(row, count, sign, normal_sd), level, lower, upper, kind, power, settled)
+
+
+def _form_part(x: Real, row: Row, density: bool, depth: float) -> Estimate:
+    _, unit, normal_sd, least, greatest, loc, loc_rest = row[:7]
+    sign = like(-1.0 if normal_sd == 0 and greatest == 0 else 1.0, x)  # -1 if Q is never positive
+    distance, bounded = sign * ((x - loc) - loc_rest), normal_sd == 0 and (least == 0 or greatest == 0)
+    level, further = distance / unit, 0 * x
+    if normal_sd == 0 and distance == 0 and density:
+        total, _, _, _ = _form_totals(row)
+        if bounded or not total > 2:
+            return _density_at_origin(row, total, bounded)
+    if bounded and not distance > 0:
+        return certain(-INF if density or sign > 0 else INF, x) if distance <= 0 else failure(x)
+    if bounded and level < _NEAREST_LEVEL:
+        total, shifts, _, smallest = _form_totals(row)
+        level, depth = like(_NEAREST_LEVEL, x), min(depth, 400.0)
+        further = (total / 2 - (1 if density else 0)) * (log(distance) - log(unit) - log(level))
+        if not (1 + total + shifts) * level < 1e-40 * smallest or (depth > 90 and not (1 + total + shifts) < 1e70 * smallest):
+            return failure(x)
+    if density:
+        return times_exp(invert(_form_problem(level, sign, row), depth), further - log(unit))
+    found = tail_odds(_form_problem(level, sign, row), depth)
+    if further != 0:
+        found = odds_of(times_exp(probability_of(found), further))
+    return found if sign > 0 else reciprocal(found)
+
+
+def _density_at_origin(row: Row, total: Real, bounded: bool) -> Estimate:
+    """Near the origin the density goes as |x|^(df / 2 - 1), with df the total."""
+    if total > 2 or total < 2 or not bounded:
+        return certain(-INF if total > 2 else INF, total)
+    logarithm = -log(row[1])
+    for k in range(whole(row[0])):
+        w = entry(row, 3 * k)
+        logarithm = logarithm - (entry(row, 3 * k + 2) + entry(row, 3 * k + 1) * log(2 * (w if w > 0 else -w))) / 2
+    return from_log(logarithm, 4.0)
+
+
+def form_odds(x: Real, row: Row, depth: float) -> Estimate:
+    return _form_part(x, row, False, depth)
+
+
+def form_density(x: Real, row: Row, depth: float) -> Estimate:
+    return _form_part(x, row, True, depth)

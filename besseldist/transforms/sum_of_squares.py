@@ -1,84 +1,159 @@
+# compiled
 """The transform of the sum of squares of a Gaussian AR(1) series, in closed form at any length.
 
 r and r' are the roots of r^2 - (1 + beta^2 + 2 g) r + beta^2, and R = r - r'. For a long series r is
 near 1 and is raised to a high power, so everything is written in r - 1 and 1 - r', whose product is 2 g.
+
+A law's row holds |beta|, x_0^2, whether the start is stationary, and what the random squares must reach. The sum
+is x_1^2 + ... + x_m^2, with x_0^2 as well if that is random.
 """
 
-import math
+from typing import NamedTuple
 
-import numpy as np
+from ..numerics.estimate import Estimate, certain, probability_of, reciprocal
+from ..numerics.functions import exp_and_expm1
+from ..numerics.inversion import SMOOTH, Problem, Terms, Transform, invert, one_sided, tail_odds
+from ..numerics.scalar import (
+    INF,
+    NAN,
+    Complex,
+    Real,
+    Row,
+    atan2,
+    derive,
+    exp,
+    expm1,
+    floor,
+    is_ball,
+    log,
+    log1p,
+    noise,
+    pi,
+    re,
+    rough,
+    sin,
+    size,
+    sqrt,
+)
+from ..numerics.search import bracket_of, narrow
+from .ornstein import EDGE_RTOL
 
-from ..numerics.arithmetic import DOUBLE, Arithmetic, Number, floats
-from ..numerics.eigen import tridiagonal_eigenvectors
-from ..numerics.estimate import Estimate
-from ..numerics.inputs import Array, repeated
-from ..numerics.inversion import Transform, tail_odds
-from ..numerics.roots import scalar_root
-from .quadratic import Terms
+
+class Roots(NamedTuple):
+    """R, r - 1, 1 - r', log r and log(r / r')."""
+
+    gap: Complex
+    above: Complex
+    below: Complex
+    log_r: Complex
+    log_ratio: Complex
 
 
-def log_transform(g: Number, m: Number, beta: float, start: float | None, ops: Arithmetic) -> Number:
-    """log E exp(-g (x_1^2 + ... + x_m^2)) from x_0^2 = start. If that is None, x_0 is stationary and counts."""
-    b = abs(ops.real(beta))
-    gap = ops.sqrt((1 - b) * (1 - b) + 2 * g) * ops.sqrt((1 + b) * (1 + b) + 2 * g)
+def _roots(g: Complex, b: Real) -> Roots:
+    gap = sqrt((1 - b) * (1 - b) + 2 * g) * sqrt((1 + b) * (1 + b) + 2 * g)
     tilt = (b - 1) * (b + 1) + 2 * g
     above, below = (gap + tilt) / 2, (gap - tilt) / 2
-    direct = ops.size(above) >= ops.size(below)
-    above, below = np.where(direct, above, 2 * g / below), np.where(direct, 2 * g / above, below)
-    r = 1 + above
-    if b == 0 or (ops.native and b < 1e-30):
-        q, q_less_one = 0, -1
+    if size(above) >= size(below):
+        below = 2 * g / above
     else:
-        q, q_less_one = ops.exp_and_expm1(-m * ops.log1p(gap * r / (b * b)))
-    s = -q_less_one / gap
-    d = q + r * below * s
-    log_mass, a = (m * ops.log1p(above) + ops.log(d)) * -0.5, b * b * g * s / d
-    if start is None:
-        return log_mass - ops.log(1 + 2 * (a + g) / ((1 - b) * (1 + b))) / 2
-    return log_mass - a * ops.real(start)
+        above = 2 * g / below
+    memoryless = b == 0 or (not is_ball(b) and b < 1e-60)
+    return Roots(gap, above, below, log1p(above), 0 * g if memoryless else log1p(gap * (1 + above) / (b * b)))
 
 
-def _first_singularity(m: float, b: float, stationary: bool) -> float:
-    """-1 / (2 w) for the largest eigenvalue w, whose eigenvector is a sine, a cosine or a sinh."""
-    if stationary or m * (b - 1) <= 1:
-
-        def mismatch(theta: float) -> float:
-            sine, rest = math.sin(theta), (b - 1) + 2 * math.sin(theta / 2) ** 2
-            return m * theta - (2 * math.atan2(-rest, sine) if stationary else math.atan2(sine, rest))
-
-        theta = scalar_root(mismatch, 0 if stationary else 1e-6 / m, math.pi / max(m, 1))
-        return -((1 - b) ** 2 + 4 * b * math.sin(theta / 2) ** 2) / 2
-    y = scalar_root(lambda y: math.tanh(m * y) * (b - math.cosh(y)) - math.sinh(y), 1e-6 / m, math.log(b))
-    return -(((b - math.exp(-y)) * math.exp(-m * y)) ** 2) / 2
+def _after(m: Real, g: Complex, b: Real, roots: Roots) -> tuple[Complex, Complex, Complex, float]:
+    """q = (r' / r)^m, D, the start's coefficient a, and the roundings in D."""
+    q, q_less_one = exp_and_expm1(-m * roots.log_ratio)
+    if roots.log_ratio == 0 and m != 0:
+        q, q_less_one = 0 * g, 0 * g - 1
+    s = -q_less_one / roots.gap
+    pull = (1 + roots.above) * roots.below * s
+    d = q + pull
+    return q, d, b * b * g * s / d, (noise(q) * (1 + noise(m * roots.log_ratio)) + 2 * noise(pull)) / (noise(d) + 1e-300)
 
 
-def odds(m: Array, level: float, beta: float, start: float | None, ops: Arithmetic) -> Estimate:
-    """P(sum < level) / P(sum >= level), for each number of steps m."""
-    transform = Transform(lambda g, ops, m: (log_transform(g, m, beta, start, ops), 1), repeated(level, len(m)), (m,))
+def _squares_terms(g: Complex, m: Real, row: Row, roots: Roots) -> Terms:
+    b, x, stationary = row[:3]
+    _, d, a, roundings = _after(m, g, b, roots)
+    exponent = m * roots.log_r / -2
+    if stationary == 0:
+        return Terms(exponent - a * x, 1 / sqrt(d), 1 + 0 * b, noise(exponent) + (1 + roundings) * (1 + noise(a * x)))
+    k = 1 + 2 * (a + g) / ((1 - b) * (1 + b))
+    roundings = (1 + roundings) * (1 + noise(k - 1) / (noise(k) + 1e-300))
+    return Terms(exponent, 1 / (sqrt(d) * sqrt(k)), 1 + 0 * b, noise(exponent) + roundings)
 
-    def edge(rows: Array) -> Array:
-        return np.array([_first_singularity(steps, abs(beta), start is None) for steps in floats(m[rows]).tolist()])
 
-    return tail_odds(transform, edge, ops)
+def _squares(g: Complex, row: Row) -> Terms:
+    """E exp(-g sum), for the row of the law with m in place of the level."""
+    return _squares_terms(g, row[3], row, _roots(g, row[0]))
 
 
-def eigen_terms(m: int, beta: float, start: float | None, ops: Arithmetic) -> Terms:
-    """The same sum as a quadratic form: Jin and Nagai's section 3.
+def _last_square(g: Complex, row: Row) -> Terms:
+    """(L_(m-1) - L_m) / g, the transform of the chance that step m crosses the level, with no cancellation.
 
-    The series is A e plus its mean, and B = A^-1 is bidiagonal. The weights are the eigenvalues of A'A,
-    whose inverse B B' is tridiagonal. A^-1 times the mean is beta x_0 in its first place and 0 elsewhere.
+    L_(m-1) / L_m is the reciprocal of the transform of one more square, under the weight of the earlier ones.
     """
-    ops = DOUBLE if ops.native else ops
-    b, size = abs(ops.real(beta)), m + (start is None)
-    first = ops.sqrt((1 - b) * (1 + b)) if start is None else ops.real(1.0)
-    diagonal = np.r_[first, ops.real(np.ones(size - 1))]
-    vectors = tridiagonal_eigenvectors(diagonal * diagonal + np.r_[0, [b * b] * (size - 1)], -b * diagonal[:-1], ops)
-    # |B'v|^2 has more digits than the solver's small eigenvalues. An explosive series has one eigenvalue
-    # that is smaller still, and the determinant gives that.
-    images = diagonal[:, None] * vectors
-    images[:-1] -= b * vectors[1:]
-    values = (images * images).sum(axis=0)
-    if size * (abs(beta) - 1) > 4:
-        values[0] = ops.exp(-ops.log(values[1:]).sum() + ops.real(0.0))
-    nc = b * b * ops.real(start or 0.0) * vectors[0] * vectors[0]
-    return Terms(1 / values, np.ones(size), nc)
+    b, x, stationary, m = row[:4]
+    roots = _roots(g, b)
+    q, earlier, a, _ = _after(m - 1, g, b, roots)
+    r = 1 + roots.above
+    # Under that weight x_m is normal. Twice g times its variance is `spread`, and its mean is a multiple of x_0.
+    spread = roots.above * (1 - q * b * b / (r * earlier))
+    rise = b * b * g * q / (earlier * earlier * (1 + spread))  # a_m - a_(m-1)
+    change = log1p(spread) / 2
+    if stationary == 0:
+        change = change + rise * x
+    else:
+        change = change + log1p(2 * rise / ((1 - b) * (1 + b) + 2 * (a + g))) / 2
+    lost = 4 + 4 * noise(roots.above) / (noise(spread) + 1e-300)
+    if rough(re(change)) > 0:
+        found = _squares_terms(g, m - 1, row, roots)
+        return Terms(found.exponent, found.base * -expm1(-change) / g, found.weight, found.roundings * 2 + lost)
+    found = _squares_terms(g, m, row, roots)
+    return Terms(found.exponent, found.base * expm1(change) / g, found.weight, found.roundings * 2 + lost)
+
+
+def _squares_edge(m: float, b: float, stationary: bool) -> float:
+    """-1 / (2 w) for the largest eigenvalue w, whose eigenvector is a sine, a cosine or a sinh."""
+    if stationary and m == 0:
+        return -(1 - b) * (1 + b) / 2
+    if stationary or m * (b - 1) <= 1:
+        state = bracket_of(0.0 if stationary else 1e-9 / m, pi(m) / m, pi(m) / (2 * m + 1))
+        while not state.done:
+            theta = state.trial
+            sine, rest = sin(theta), (b - 1) + 2 * sin(theta / 2) * sin(theta / 2)
+            state = narrow(state, m * theta - (2 * atan2(-rest, sine) if stationary else atan2(sine, rest)), NAN, EDGE_RTOL)
+        return -((1 - b) * (1 - b) + 4 * b * sin(state.trial / 2) * sin(state.trial / 2)) / 2
+    state = bracket_of(1e-9 / m, log(b), log(b))
+    while not state.done:
+        y = state.trial
+        tanh, up, down = -expm1(-2 * m * y) / (2 + expm1(-2 * m * y)), expm1(y), expm1(-y)
+        state = narrow(state, (up - down) / 2 - tanh * (b - 1 + up * down / 2), NAN, EDGE_RTOL)
+    reach = (b - 1 - expm1(-state.trial)) * exp(-m * state.trial)
+    return -reach * reach / 2
+
+
+def _squares_problem(transform: Transform, n: Real, row: Row) -> Problem:
+    b, x, stationary, level = row[:4]
+    m = floor(n) - 1
+    edge = _squares_edge(rough(m), rough(b), stationary == 1)
+    return one_sided(transform, derive(row, b, x, stationary, m), level, edge, SMOOTH)
+
+
+def stopping_odds(n: Real, row: Row, depth: float) -> Estimate:
+    """P(tau <= n) / P(tau > n)."""
+    if row[3] == 0:
+        return certain(INF if n >= 1 else -INF, n)
+    if n < 2 - row[2]:
+        return certain(-INF, n)
+    return reciprocal(tail_odds(_squares_problem(_squares, n, row), depth))
+
+
+def stopping_mass(n: Real, row: Row, depth: float) -> Estimate:
+    """P(tau = n)."""
+    first = 1 + 0 * n if row[3] == 0 else 2 - row[2]
+    if n != floor(n) or n < first or (row[3] == 0 and n > first):
+        return certain(-INF, n)
+    if n == first:
+        return probability_of(stopping_odds(n, row, depth))
+    return invert(_squares_problem(_last_square, n, row), depth)

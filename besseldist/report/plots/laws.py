@@ -11,7 +11,8 @@ from ... import simulate
 from ...laws.comparison import Comparison
 from ...laws.stopping_time import StoppingTime
 from ...laws.u1 import U1
-from ...numerics.inputs import Array, Real, choice
+from ...hints import Scalar
+from ...numerics.inputs import Array, choice
 from .style import axes_or_new, colour, finish, law_label, line_style, several
 
 _QUANTITIES = {"mean": r"E $\tau$", "se": r"SE $\tau$", "cov": r"Cov($\hat\beta$, $\tau$)"}
@@ -76,12 +77,12 @@ def cdf(laws: Any, ax: Axes | None = None, *, samples: Any = None) -> Axes:
 
 
 def exact_cdfs(
-    beta: Real,
-    c: Real,
-    x0: Real = 0,
+    beta: Scalar,
+    c: Scalar,
+    x0: Scalar = 0,
     ax: Axes | None = None,
     *,
-    sigma: Real = 1,
+    sigma: Scalar = 1,
     size: int = 10_000,
     seed: Any = 0,
 ) -> Axes:

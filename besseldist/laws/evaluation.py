@@ -1,0 +1,146 @@
+"""What a law must supply, and how its formulas are then evaluated at points, in float64 and with `dps`."""
+
+import math
+from abc import ABC, abstractmethod
+from typing import Any, ClassVar
+
+import numpy as np
+from flint import arb
+
+from ..numerics import engine, precision
+from ..numerics.answer import LOG, LOG_LOWER, LOG_UPPER, LOGIT, LOWER, UNDERFLOW, UPPER, VALUE
+from ..numerics.balls import ball, balls, bits_for, to_mpf
+from ..numerics.engine import Precision
+from ..numerics.estimate import Formula
+from ..numerics.inputs import MAX_DPS, Array, digits, exactly, points, ratio
+from ..numerics.lazy import lazy
+from ..numerics.model import NO_TABLE, Model, Table
+from .frozen import Family
+
+_ROUGH = 1e-3  # the relative error of a value that only decides what to do next
+_PROBES = 16.0 ** np.array([1, 2, 3, 4, 6, 8, 12, 20, 40])  # in spreads from the centre
+
+
+class Evaluation(Family, ABC):
+    """A law supplies two formulas, their parameters, its support, and roughly where its bulk lies.
+
+    Both tails and their logarithms follow from the odds P(X <= x) / P(X > x) with no subtraction.
+    """
+
+    _odds: ClassVar[Formula]
+    _density: ClassVar[Formula]
+    """Or the mass, for a discrete law."""
+    _support: tuple[Any, Any] = (0.0, math.inf)
+    _table: Table = NO_TABLE
+    _rtol: float = 1e-12
+    _max_dps: ClassVar[int] = MAX_DPS
+    _extra_bits: ClassVar[int] = engine.MAX_EXTRA_BITS
+
+    @abstractmethod
+    def _row(self) -> tuple[Any, ...]:
+        """The row that the formulas take."""
+
+    @abstractmethod
+    def _bulk(self) -> tuple[Any, Any]:
+        """A rough centre and a rough spread."""
+
+    @lazy
+    def _model(self) -> Model:
+        return Model(self._row(), (*self._support, 0.0, 1.0), self._table)
+
+    @lazy
+    def _search_model(self) -> Model:
+        """The same with the bulk, from which a search starts."""
+        with np.errstate(all="ignore"):
+            return Model(self._row(), (*self._support, *self._bulk()), self._table)
+
+    def _formula(self, mode: int) -> Formula:
+        return type(self)._density if mode <= LOG else type(self)._odds
+
+    def _digits(self, dps: int | None) -> int | None:
+        return digits(dps, self._max_dps)
+
+    def _at(self, x: Any, mode: int, dps: int | None) -> Any:
+        """A tail or the density, or the logarithm of one, as the caller asked for it."""
+        if dps is None:
+            return self._values(points("x", x, None), mode)[()]
+        dps = self._digits(dps)
+        return self._each(lambda law, point: law._precise(point, mode, dps), points("x", x, dps), kind=object)
+
+    def _values(self, x: Array, mode: int) -> Array:
+        """In float64, each point by itself."""
+        formula = self._formula(mode)
+        out, failures = engine.attempt(formula, self._model, x, mode, self._rtol)
+        if failures:
+            if mode in (VALUE, LOWER, UPPER):
+                self._fill_in_underflow(x, mode, out)
+            engine.mend(formula, self._model, x, mode, self._rtol, out, self._extra_bits)
+        return out
+
+    def _fill_in_underflow(self, x: Array, mode: int, out: Array) -> None:
+        """A point may be too remote to compute. Its tail and density are 0 if they already are at a nearer one."""
+        low, high, centre, spread = (np.asarray(part, dtype=float) for part in self._search_model.numbers[:4])
+        with np.errstate(all="ignore"):
+            for reach in _PROBES:
+                first = np.where(np.isfinite(low), low + (centre - low) / reach, centre - reach * spread)
+                last = np.where(np.isfinite(high), high + (centre - high) / reach, centre + reach * spread)
+                remote = np.isnan(out) & ((x < first) | (x > last))
+                if not remote.any():
+                    return
+                nearer, asked = np.where(remote, self._on_support(np.clip(x, first, last)), np.nan), LOG if mode == VALUE else LOGIT
+                logs, _ = engine.attempt(self._formula(mode), self._model, nearer, asked, _ROUGH)
+                vanishes = np.isfinite(logs) & ((-logs if mode == VALUE else np.abs(logs)) > 1.1 * UNDERFLOW)
+                out[vanishes] = 0.0 if mode == VALUE else ((logs > 0) == (mode == LOWER))[vanishes]
+
+    def _on_support(self, x: Array) -> Array:
+        """The nearest point at which the law can have a density or a mass."""
+        return x
+
+    def _precise(self, x: float, mode: int, dps: int) -> Any:
+        if math.isnan(x):
+            return precision.constant(math.nan, dps)
+        bits, (low, high) = bits_for(dps), map(exactly, self._support)
+        if mode <= LOG:
+            if math.isinf(x) or not low <= exactly(x) <= high:
+                return precision.constant(0.0 if mode == VALUE else -math.inf, dps)
+            return to_mpf(self._precise_density(x, bits, mode == LOG), dps)
+        upper, log = mode in (UPPER, LOG_UPPER), mode in (LOG_LOWER, LOG_UPPER)
+        side = 1 if exactly(x) >= high else -1 if exactly(x) <= low and not self._has_mass_at(x) else 0
+        if side == 0 and not log and float(low) < x < float(high):
+            # The larger tail may be 1 to all the digits asked for, where the smaller is beyond reach.
+            logit = engine.attempt(type(self)._odds, self._model, np.array([float(x)]), LOGIT, _ROUGH)[0][0]
+            if (-logit if upper else logit) > 2 * bits + 100:
+                side = -1 if upper else 1
+        if side:
+            sure = (side < 0) == upper
+            return precision.constant((0.0 if sure else -math.inf) if log else float(sure), dps)
+
+        def compute(working: Precision) -> list[arb]:
+            odds = self._odds_at(x, working)
+            against = odds if upper else 1 / odds
+            return [-against.log1p() if log else 1 / (1 + against)]
+
+        return to_mpf(precision.tighten(compute, bits, extra=self._extra_bits)[0], dps)
+
+    def _has_mass_at(self, x: float) -> bool:
+        return False
+
+    def _exact_point(self, x: float) -> tuple[Model, float]:
+        """A model with no ends, since balls cannot be compared with those, and the point for it."""
+        return Model(self._row(), table=self._table), x
+
+    def _odds_at(self, x: float, working: Precision) -> arb:
+        return working.ball(type(self)._odds, *self._exact_point(x))
+
+    def _precise_density(self, x: float, bits: int, log: bool = False) -> arb:
+        return precision.at_point(type(self)._density, *self._exact_point(x), bits, log, self._extra_bits)
+
+    def _precise_odds(self, x: float, bits: int) -> arb:
+        return precision.tighten(lambda working: [self._odds_at(x, working)], bits, extra=self._extra_bits)[0]
+
+
+def target_logit(q: float, upper: bool, bits: int) -> arb:
+    """The logit of the cdf at the quantile of an exact probability."""
+    with balls(bits + 16):
+        odds = ratio(q) / (1 - ratio(q))
+        return ball(1 / odds if upper else odds).log()

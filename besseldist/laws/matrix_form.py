@@ -1,0 +1,133 @@
+"""Reducing x'Ax + b'x + c, for a normal x, to independent terms.
+
+With x = mean + C z and z standard normal, the form is c' + sum(w y^2 + 2 l y) in a rotation y of z. Those
+numbers are each as accurate as the matrices allow. Completing the squares would lose that when a weight is
+small beside its l, so it is done in exact arithmetic.
+"""
+
+import math
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from flint import arb, arb_mat
+
+from ..numerics.balls import balls, exact_middle
+from ..numerics.inputs import Array, keep, points
+from ..numerics.scalar import EPS
+
+MAX_REFINED = 60
+"""The most rows for which the reduction is carried out in balls, so that small eigenvalues keep their digits."""
+_BITS = 256
+_HARMLESS = 1e3  # standard deviations; a completed square that is smaller may be rounded
+_as_balls = np.frompyfunc(arb, 1, 1)
+
+
+def _square(name: str, matrix: Any, size: int | None = None) -> Array:
+    square = points(name, matrix, None)
+    if square.ndim != 2 or square.shape[0] != square.shape[1] or size not in (None, len(square)) or not square.size:
+        wanted = "a square matrix" if size is None else f"a {size} x {size} matrix"
+        raise ValueError(f"{name} must be {wanted}, not an array of shape {square.shape}")
+    if not np.isfinite(square).all():
+        raise ValueError(f"{name} must be finite")
+    return square
+
+
+def _vector(name: str, values: Any, size: int) -> Array:
+    vector = np.zeros(size) if values is None else points(name, values, None)
+    if vector.shape not in ((), (size,)) or not np.isfinite(vector).all():
+        raise ValueError(f"{name} must be {size} finite numbers, one for each row of the matrix")
+    return vector + np.zeros(size)
+
+
+def _product(*factors: Array) -> Array:
+    """Of matrices of floats, or of balls."""
+    if factors[0].dtype != object or not all(factor.size for factor in factors):
+        return np.linalg.multi_dot(factors)
+    found = math.prod((arb_mat(factor.tolist()) for factor in factors[1:]), start=arb_mat(factors[0].tolist()))
+    return np.array(found.entries(), dtype=object).reshape(len(factors[0]), -1)
+
+
+def _root(cov: Array, noise: float, refined: bool) -> Array:
+    """C with C C' = cov, and one column for each dimension in which the variance is more than rounding."""
+    scale = np.sqrt(np.abs(np.diag(cov)))
+    scale[scale == 0] = scale.max() or 1.0  # correlations, so that the rank does not depend on the units
+    correlation = cov / scale / scale[:, None]
+    values, vectors = np.linalg.eigh(correlation)
+    if np.abs(correlation - correlation.T).max() > 1e-10 or values[0] < -1e-10 * max(values[-1], 1):
+        raise ValueError("cov must be symmetric and positive semidefinite")
+    kept = values > noise * values[-1]
+    if not refined:
+        return scale[:, None] * vectors[:, kept] * np.sqrt(values[kept])
+    rest, columns = (_as_balls(cov) + _as_balls(cov.T)) / 2, []
+    for _ in range(kept.sum()):  # Cholesky's method, with the largest share of its own variance as each pivot
+        k = np.argmax(np.diag(rest).astype(float) / scale / scale)
+        columns.append(rest[:, k] / rest[k, k].sqrt())
+        rest = rest - np.outer(columns[-1], columns[-1])
+    return np.array(columns, dtype=object).reshape(-1, len(cov)).T
+
+
+def _rotated(inner: Array) -> tuple[Array, Array]:
+    """Eigenvalues and eigenvectors. With balls, Jacobi's rotations mend what float64 left among the small ones."""
+    values, vectors = np.linalg.eigh(inner.astype(float))
+    if inner.dtype != object or not len(inner):
+        return values, vectors
+    vectors = _as_balls(vectors)
+    vectors = _product(vectors, (3 * np.eye(len(inner)) - _product(vectors.T, vectors)) / 2)
+    inner = _product(vectors.T, inner, vectors)
+    for _ in range(3):
+        sizes = np.abs(inner.astype(float))
+        roots = np.sqrt(np.maximum(np.diag(sizes), EPS * np.diag(sizes).max()))
+        for i, j in np.argwhere(np.triu(sizes > 30 * EPS * np.outer(roots, roots), 1)):
+            angle = arb.atan2(2 * inner[i, j].mid(), (inner[i, i] - inner[j, j]).mid()) / 2
+            turn = np.array([[angle.cos(), -angle.sin()], [angle.sin(), angle.cos()]])
+            inner[:, [i, j]], vectors[:, [i, j]] = inner[:, [i, j]] @ turn, vectors[:, [i, j]] @ turn
+            inner[[i, j]] = turn.T @ inner[[i, j]]
+    return np.diag(inner), vectors
+
+
+def reduce_form(matrix: Any, mean: Any, cov: Any, linear: Any, constant: float) -> dict[str, Any]:
+    """The arguments of the `QuadraticForm`."""
+    given = _square("matrix", matrix)
+    size = len(given)
+    centre, slope = _vector("mean", mean, size), _vector("linear", linear, size)
+    covariance = np.eye(size) if cov is None else _square("cov", cov, size)
+    noise, refined = 4 * size * EPS, size <= MAX_REFINED
+    lift = _as_balls if refined else np.asarray
+    with balls(_BITS):
+        form, root = lift(given) / 2 + lift(given.T) / 2, _root(covariance, noise, refined)
+        values, vectors = _rotated(_product(root.T, form, root))
+        pull = _product(form, lift(centre)[:, None])[:, 0]
+        gradient = pull + lift(slope) / 2
+        loadings = _product(vectors.T, root.T, gradient[:, None])[:, 0].astype(float)
+        level = exact_middle(arb(lift(centre) @ (pull + lift(slope)))) + Fraction(constant)
+        # What rounding the inputs could make of a weight or a loading is no weight or loading.
+        reach = np.abs(_product(root, vectors).astype(float))
+        weights, sizes = values.astype(float), np.abs(form.astype(float))
+        doubt = (reach * (sizes @ reach)).sum(axis=0)
+        if not refined and np.count_nonzero(sizes) + np.count_nonzero(covariance) > np.count_nonzero(np.diag(sizes)) + np.count_nonzero(np.diag(covariance)):
+            doubt = np.maximum(doubt, np.abs(weights).max(initial=0))  # only a diagonal form escapes the solver's rounding
+        elif refined:
+            doubt = np.maximum(doubt, EPS * np.abs(weights).max(initial=0) * (np.count_nonzero(reach, axis=0) > 1))
+        kept = np.abs(weights) > noise * doubt
+        pulls = sizes @ np.abs(centre) + np.abs(slope)
+        loadings[np.abs(loadings) <= noise * (pulls @ reach) * (EPS if refined else 1) ** kept] = 0
+        normal_sd = 2 * math.hypot(*loadings[~kept])
+        if not (np.isfinite(weights).all() and math.isfinite(normal_sd + np.abs(loadings).sum())):
+            raise ValueError("the form's weights lie outside the range of float64")
+        return _completed(weights[kept], loadings[kept], level, normal_sd, noise * (pulls @ np.abs(centre)), Fraction(constant))
+
+
+def _completed(weights: Array, loadings: Array, level: Fraction, normal_sd: float, doubt: float, constant: Fraction) -> dict[str, Any]:
+    """w (y + l / w)^2 for each term, and the constant that is left, which is `constant` if it is within `doubt` of it."""
+    spread = math.hypot(normal_sd, *weights, *loadings)
+    nc = [(Fraction(l) / Fraction(w)) ** 2 for w, l in zip(weights.tolist(), loadings.tolist(), strict=True)]
+    try:
+        rounded = [float(x) if x * abs(Fraction(w)) < _HARMLESS * spread else keep(x) for x, w in zip(nc, weights.tolist(), strict=True)]
+        squares = [Fraction(w) * (x if type(kept) is not float else Fraction(kept)) for w, x, kept in zip(weights.tolist(), nc, rounded, strict=True)]
+        loc = level - sum(squares)
+        loc = constant if abs(loc - constant) <= doubt else loc
+        large = abs(loc) > _HARMLESS * spread
+        return {"weights": weights, "nc": rounded, "normal_sd": normal_sd, "loc": keep(loc) if large else float(loc)}
+    except OverflowError:
+        raise ValueError("a weight is too small beside its linear term for the square to be completed") from None

@@ -1,0 +1,86 @@
+"""Arb balls, from python-flint: their precision, and the ways into and out of them."""
+
+import math
+import os
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from flint import arb, ctx, fmpq
+
+from .inputs import Precise
+
+GUARD_BITS = 24
+_lock = threading.RLock()
+_holder: int | None = None
+_usual_bits = ctx.prec
+
+
+def _after_fork() -> None:
+    """The thread that held the precision may not exist in the child."""
+    global _lock, _holder
+    if _holder not in (None, threading.get_ident()):
+        ctx.prec = _usual_bits
+    if _holder != threading.get_ident():
+        _lock, _holder = threading.RLock(), None
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_after_fork)
+
+
+@contextmanager
+def balls(bits: int) -> Iterator[None]:
+    """Work with balls of `bits` bits. FLINT's precision is global, so threads take turns."""
+    global _holder, _usual_bits
+    with _lock:
+        saved, outer = ctx.prec, _holder
+        if outer is None:
+            _usual_bits = saved
+        _holder, ctx.prec = threading.get_ident(), bits
+        try:
+            with np.errstate(all="ignore"):
+                yield
+        finally:
+            ctx.prec, _holder = saved, outer
+
+
+def ball(x: Any) -> arb:
+    """One real number as a ball of the current precision."""
+    if isinstance(x, Precise):
+        x = x.ratio
+    if isinstance(x, Fraction):
+        return arb(fmpq(x.numerator, x.denominator))
+    return arb(x.item() if isinstance(x, np.generic) else x)
+
+
+def exact_middle(x: arb) -> Fraction:
+    mantissa, exponent = x.mid().man_exp()
+    return int(mantissa) * Fraction(2) ** int(exponent)
+
+
+def spread(log_radius: float) -> arb:
+    """The ball about 0 of radius exp(log_radius)."""
+    return arb(0) if log_radius == -math.inf else arb(0, 1) * ball(log_radius).exp()
+
+
+def bits_for(dps: int) -> int:
+    return math.ceil(dps * math.log2(10)) + 4
+
+
+def depth_for(bits: int) -> float:
+    """The depth at which sums and integrals in balls of so many bits aim."""
+    return (bits - GUARD_BITS) * math.log(2)
+
+
+def to_mpf(x: arb, dps: int) -> Any:
+    """The midpoint as an mpmath number, made without touching mpmath's precision."""
+    import mpmath
+
+    if not x.is_finite():
+        return mpmath.mpf(float(x))
+    mantissa, exponent = x.mid().man_exp()
+    return mpmath.mp.make_mpf(mpmath.libmp.from_man_exp(int(mantissa), int(exponent), bits_for(dps) + 8, "n"))

@@ -1,0 +1,157 @@
+"""The thin layer over the scalar engine: it broadcasts a formula over points and parameters, and repeats each
+point in a higher precision until its error estimate is small enough."""
+
+import math
+import os
+from collections.abc import Sequence
+from functools import cache, partial
+from importlib import import_module
+from typing import Any, NamedTuple
+
+import numpy as np
+from flint import arb
+
+from . import uncompiled
+from .answer import VALUE, answer, outcome
+from .balls import GUARD_BITS, ball, balls, depth_for
+from .errors import AccuracyError
+from .estimate import Estimate, Formula
+from .inputs import Array
+from .model import Model, pairs
+from .threads import share
+
+
+def _compiled_modules() -> tuple[Any, Any]:
+    if os.environ.get("BESSELDIST_UNCOMPILED", "") not in ("", "0"):
+        return None, None
+    try:
+        return import_module("._double", __package__), import_module("._wide", __package__)
+    except ModuleNotFoundError:
+        return None, None
+
+
+_double, _wide = _compiled_modules()
+compiled: bool = _double is not None
+"""Whether the compiled engine is in use."""
+look_up = (_double or uncompiled).look_up
+
+MAX_EXTRA_BITS = 2400
+"""Cancellation is met with at most this many more bits: enough to tell a float64 result from 0."""
+INTEGRAL_EXTRA_BITS = 96
+"""The same for an integral of inversions, which is so costly that it should fail sooner."""
+WIDE_DEPTH = 68.0
+"""The deepest that sums in double-double can usefully go."""
+_SPARE_DEPTH = 4.0  # sums aim this far below the promised error, in its logarithm
+_BLOCK = 1 << 16  # rows of parameters that are laid out at a time
+
+
+@cache
+def _number(formula: Formula) -> int | None:
+    """The formula's place in the compiled engine. One that is not there runs as plain Python."""
+    name = f"{formula.__module__}.{formula.__name__}"
+    return _double.FORMULAS.index(name) if compiled and name in _double.FORMULAS else None
+
+
+def depth_of(rtol: float) -> float:
+    return _SPARE_DEPTH - math.log(rtol)
+
+
+def _run(engine: Any, formula: Formula, mode: int, rtol: float, depth: float, x: Array, rows: Array, table: Array, out: Array) -> int:
+    if (number := _number(formula)) is None:
+        return uncompiled.answers(formula, mode, rtol, depth, x, rows, table, out, 0, len(x))
+    if len(x) == 1:
+        return engine.answers(number, mode, rtol, depth, x, rows, table, out, 0, 1)
+    return share(partial(engine.answers, number, mode, rtol, depth, x, rows, table, out), len(x), 1 + (len(x) > 30) * 2)
+
+
+def attempt(formula: Formula, model: Model, x: Array, mode: int, rtol: float) -> tuple[Array, int]:
+    """The answers in float64, with NaN where that falls short, and the number of those."""
+    depth, table = depth_of(rtol), model.table.doubles
+    if model.cells is not None:
+        out = np.empty(x.shape)
+        flat, into = (x, out) if x.ndim == 1 and x.flags.c_contiguous else (np.ravel(x), out.reshape(-1))
+        return out, _run(_double, formula, mode, rtol, depth, flat, model.cells, table, into)
+    try:
+        shape = np.broadcast_shapes(x.shape, model.shape)
+    except ValueError:
+        raise ValueError(f"the shapes do not broadcast together: points {x.shape}, parameters {model.shape}") from None
+    out, failures = np.empty(shape), 0
+    for first in range(0, out.size, _BLOCK):
+        block = slice(first, first + _BLOCK)
+        points, rows = np.broadcast_to(x, shape).flat[block], model.rows(shape, block)
+        failures += _run(_double, formula, mode, rtol, depth, points, rows, table, out.reshape(-1)[block])
+    return out, failures
+
+
+def mend(formula: Formula, model: Model, x: Array, mode: int, rtol: float, out: Array, extra: int | None) -> None:
+    """Fill in the answers that float64 could not give: in double-double and, unless `extra` is None, in balls."""
+    places = np.flatnonzero(np.isnan(out) & ~np.isnan(x))
+    points = np.broadcast_to(x, out.shape).flat[places]
+    exact = model.rows(out.shape, places, object) if model.cells is None else np.array(model.numbers, dtype=object)
+    for depth in (depth_of(rtol) + 9, WIDE_DEPTH) if _number(formula) is not None else ():
+        if not places.size:
+            return
+        found = np.empty(len(places), dtype=complex)
+        _run(_wide, formula, mode, rtol, depth, pairs(points), pairs(exact), model.table.pairs, found)
+        out.flat[places], left = found.real, np.isnan(found.real)
+        places, points, exact = places[left], points[left], exact[left] if exact.ndim == 2 else exact
+    if extra is None:
+        return
+    for k, (place, point) in enumerate(zip(places, points, strict=True)):
+        out.flat[place] = _in_balls(formula, exact[k] if exact.ndim == 2 else exact, model, point, mode, rtol, extra)
+
+
+def _in_balls(formula: Formula, numbers: Sequence[Any], model: Model, x: float, mode: int, rtol: float, extra: int) -> float:
+    least = math.ceil(depth_of(rtol) / math.log(2)) + GUARD_BITS
+    for more in sorted({min(more, extra) for more in (16, 96, 300, 1200, extra)}):
+        with balls(least + more):
+            line, row = uncompiled.unpacked([ball(number) for number in numbers], model.table.balls())
+            found = answer(formula, ball(x), line, row, mode, rtol, np.float64(depth_for(least + more)))
+        if not math.isnan(found):
+            return found
+    raise AccuracyError(f"the result at {x:g} is still uncertain at a working precision of {least + extra} bits")
+
+
+def answers(formula: Formula, model: Model, x: Array, mode: int, rtol: float, extra: int = MAX_EXTRA_BITS) -> Array:
+    """What `mode` asks of the formula at each float64 point, to a relative error of `rtol`."""
+    out, failures = attempt(formula, model, x, mode, rtol)
+    if failures:
+        mend(formula, model, x, mode, rtol, out, extra)
+    return out
+
+
+class Precision(NamedTuple):
+    """A working precision, and the depth at which its sums aim. `bits` is 53, 106, or that of the current balls."""
+
+    depth: float
+    bits: int
+    native: bool
+
+    def estimate(self, formula: Formula, model: Model, x: Any, mode: int = VALUE) -> Estimate:
+        """The formula at one exact point, with balls for its value and its error."""
+        if not self.native:
+            line, row = uncompiled.unpacked([ball(number) for number in model.numbers], model.table.balls())
+            return outcome(formula, ball(x), line, row, mode, np.float64(self.depth))
+        number = _number(formula)
+        if self.bits > 53:
+            parts = np.full(3, complex(math.nan))
+            if number is not None:
+                _wide.estimate(number, mode, self.depth, pairs([x]), pairs(model.numbers), model.table.pairs, parts)
+            scale, value, error = (arb(part.real) + part.imag for part in parts.tolist())
+            if math.isfinite(parts[0].real):  # its low part goes into the value
+                value, error = (each * (scale - parts[0].real).exp() for each in (value, error))
+            return Estimate(parts[0].real, value, error)
+        parts = np.empty(3)
+        engine, key = (uncompiled, formula) if number is None else (_double, number)
+        engine.estimate(key, mode, self.depth, np.array([x], dtype=float), model.cells, model.table.doubles, parts)
+        return Estimate(parts[0], arb(parts[1]), arb(parts[2]))
+
+    def ball(self, formula: Formula, model: Model, x: Any, mode: int = VALUE) -> arb:
+        """The same as one ball that takes in the error."""
+        return as_ball(self.estimate(formula, model, x, mode))
+
+
+def as_ball(found: Estimate) -> arb:
+    if math.isinf(found.scale):
+        return arb(0) if found.scale < 0 else arb("inf")
+    return (found.value + arb(0, 1) * found.error) * arb(found.scale).exp()

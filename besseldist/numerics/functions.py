@@ -1,0 +1,146 @@
+# compiled
+"""The special functions that the transforms need, to the working precision. Balls take them from Arb."""
+
+from .scalar import (
+    EPS,
+    NAN,
+    Complex,
+    Real,
+    ball_bessel,
+    ball_erfcx,
+    ball_log_gamma,
+    complex_of,
+    exp,
+    expm1,
+    floor,
+    im,
+    is_ball,
+    like,
+    log,
+    noise,
+    pi,
+    re,
+    rough,
+    rough_log,
+    size,
+    sqrt,
+    whole,
+)
+
+FULL_DEPTH = 37.0 if EPS > 1e-20 else 73.0  # exp(-FULL_DEPTH) is below one rounding
+_MAX_RECURRENCE = 300_000
+
+
+def exp_and_expm1(z: Complex) -> tuple[Complex, Complex]:
+    """exp(z) and exp(z) - 1, each to full relative accuracy. A ball shows any cancellation in its radius."""
+    if 0 < noise(z) < 0.5:
+        less_one = expm1(z)
+        return 1 + less_one, less_one
+    power = exp(z)
+    return power, power - 1
+
+
+def log_gamma(x: Real) -> Real:
+    """For x > 0: Stirling's series, after shifting x up until ten terms are enough."""
+    if is_ball(x):
+        return ball_log_gamma(x)
+    shifts = like(1.0, x)
+    while x < (8 if EPS > 1e-20 else 40):
+        shifts, x = shifts * x, x + 1
+    u = 1 / (x * x)
+    late = like(1.0, x) / 156 - u * (like(3617.0, x) / 122400 - u * (like(43867.0, x) / 244188 - u * 174611 / 125400))
+    series = like(1.0, x) / 1680 - u * (like(1.0, x) / 1188 - u * (like(691.0, x) / 360360 - u * late))
+    series = like(1.0, x) / 12 - u * (like(1.0, x) / 360 - u * (like(1.0, x) / 1260 - u * series))
+    return (x - 0.5) * log(x) - x + log(2 * pi(x)) / 2 + series / x - log(shifts)
+
+
+def erfcx(z: Complex) -> Complex:
+    """exp(z^2) erfc(z) for Re z >= 0: the trapezoidal rule with its pole, after Al Azah and Chandler-Wilde (2021)."""
+    if is_ball(re(z)):
+        return ball_erfcx(z)
+    if noise(z) > 1e40:
+        return 1 / (z * sqrt(pi(re(z))))
+    h, square = like(0.5 if EPS > 1e-20 else 0.359375, re(z)), z * z
+    # The nodes are at whole or at half steps, whichever keeps them away from the pole at i z.
+    steps = size(im(z)) / h
+    halves = re(z) > size(im(z)) or not 0.25 <= steps - floor(steps) <= 0.75
+    node = h / 2 if halves else h
+    weight, fall, slowing = exp(-node * node), exp(-h * (2 * node + h)), exp(-2 * h * h)
+    total = 0 * z if halves else 0.5 / square
+    while node * node < FULL_DEPTH:
+        total = total + weight / (square + node * node)
+        node, weight, fall = node + h, weight * fall, fall * slowing
+    total = total * z * (2 * h / pi(h))
+    if re(z) < pi(h) / h and re(square) - 2 * pi(h) / h * re(z) > -FULL_DEPTH - 3:
+        turn = exp(z * (2 * pi(h) / h))
+        total = total + 2 * exp(square) / (1 + turn if halves else 1 - turn)
+    return total
+
+
+def _bessel_series(a: Real, z: Complex) -> tuple[Complex, Complex, float]:
+    quarter = z * z / 4
+    term = quarter / a
+    total, sizes, k = 1 + term, 1 + noise(term), 1
+    while noise(term) > EPS / 8 * sizes or k * k < noise(quarter) / (a + 1):
+        term = term * quarter * (1 / ((a + k) * (k + 1)))
+        total, sizes, k = total + term, sizes + noise(term), k + 1
+    return -z, total, (2 + k / 3.0) * sizes / noise(total)
+
+
+def _bessel_asymptotic(a: Real, z: Complex) -> tuple[Complex, Complex, float]:
+    """Hankel's expansion, with both of its exponentials."""
+    nu, inverse = a - 1, 1 / (8 * z)
+    term = 1 + 0 * z
+    same, alternate, k = term, term, 0
+    while noise(term) > EPS / 8:
+        term = term * inverse * ((2 * nu - (2 * k + 1)) * (2 * nu + (2 * k + 1)) / (k + 1))
+        same, alternate, k = same + term, alternate + (term if k % 2 == 1 else -term), k + 1
+    turn = (nu + 0.5) * pi(a)
+    minor = same * exp(complex_of(0 * a, turn if im(z) >= 0 else -turn) - 2 * z)
+    gamma, power = log_gamma(a), nu * log(z / 2)
+    base = (alternate + minor) / sqrt(2 * pi(a) * z)
+    spoilt = (4 + noise(minor) * (2 + noise(turn))) / noise(alternate + minor)
+    return gamma - power, base, 20 + noise(gamma) + noise(power) + spoilt
+
+
+def _bessel_recurrence(a: Real, z: Complex) -> tuple[Complex, Complex, float]:
+    """Miller's backward recurrence for the ratios of 0F1(b + k), normalised by Gegenbauer's expansion of exp(z)."""
+    order, r, quarter = whole(floor(a)) - 1, rough(size(z)), z * z / 4
+    b = a - order
+    turning = max(r, 1.0 * order) + FULL_DEPTH / 3 * (1 + exp(rough_log(r) / 3))
+    decaying = sqrt(1.0 * order * order + 2.6 * FULL_DEPTH * r * r / rough(re(z))) + FULL_DEPTH / 2
+    if not min(turning, decaying) < _MAX_RECURRENCE:
+        return z, z, NAN
+    count = whole(min(turning, decaying))
+    ratio = 0 * z
+    total, product, exponent, sizes = 1 + ratio, 1 + ratio, ratio, 1.0
+    for k in range(count, -1, -1):
+        ratio = 1 / (1 + quarter * ratio * (1 / ((b + k) * (b + (k + 1)))))
+        step = z * ratio * ((2 * b + (k - 2)) / ((b + (k - 1)) * (2 * k + 2))) if k > 0 else z * ratio
+        total, sizes = 1 + step * total, 1 + rough(size(step)) * sizes
+        if k < order:
+            product = product * ratio
+            if not 1e-100 < noise(product) < 1e100:
+                exponent, product = exponent + log(product), 1 + 0 * z
+    if order < 0:
+        product = 1 + quarter * ratio / (a * b)
+    return exponent, product / total, (4 + 2 * sqrt(1.0 * count)) * (1 + sizes / noise(total))
+
+
+def bessel(a: Real, z: Complex) -> tuple[Complex, Complex, float]:
+    """exp(-z) 0F1(a; z^2 / 4) as exp(exponent) * base, and the roundings in it, for a > 0.
+
+    It is Gamma(a) exp(-z) I_nu(z) / (z / 2)^nu with nu = a - 1, is entire in z, and never underflows.
+    """
+    if is_ball(a):
+        return 0 * z, ball_bessel(a, z), 0.0
+    right = -z if re(z) < 0 else z  # but for exp(-z), the function is even
+    r = size(z)
+    longest = r * r / (2 * (sqrt(a * a + r * r) + a))  # the index of the series' largest term
+    if r == 0 or (longest < 25 and longest * (r - re(right)) < r):
+        exponent, base, roundings = _bessel_series(a, right)
+    elif r > 0.55 * FULL_DEPTH + a * a / 2:
+        exponent, base, roundings = _bessel_asymptotic(a, right)
+    else:
+        exponent, base, roundings = _bessel_recurrence(a, right)
+    return exponent + (right - z), base, roundings + 2 * noise(min(r, a)) + 2 * noise(im(z))

@@ -1,0 +1,34 @@
+"""Gaussian quadrature rules, in any precision, as lists in which each node is followed by its weight."""
+
+from functools import cache, lru_cache
+
+from flint import arb, ctx, fmpz_poly
+
+from .balls import balls
+from .model import Table
+
+
+@lru_cache(maxsize=64)
+def _legendre(count: int, bits: int) -> list[arb]:
+    return [x for k in range(count) for x in arb.legendre_p_root(count, k, weight=True)]
+
+
+def gauss_legendre(count: int) -> list[arb]:
+    """On (-1, 1), at the current precision."""
+    return _legendre(count, ctx.prec)
+
+
+@lru_cache(maxsize=64)
+def _hermite(count: int, bits: int) -> list[arb]:
+    below, top = fmpz_poly([0]), fmpz_poly([1])
+    for k in range(count):
+        below, top = top, fmpz_poly([0, 1]) * top - k * below
+    with balls(bits + 4 * count):
+        nodes = [root.real for root, _ in top.complex_roots()]
+        return [x for node in nodes for x in (node, arb.fac_ui(count) / (count * below(node)) ** 2)]
+
+
+@cache
+def gauss_hermite(count: int) -> Table:
+    """The rule that gives the standard normal mean of a polynomial of degree below 2 `count` exactly."""
+    return Table.of(lambda: _hermite(count, ctx.prec))
