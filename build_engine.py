@@ -16,6 +16,7 @@ PACKAGE = Path(__file__).parent / "besseldist"
 NATIVE = PACKAGE / "numerics" / "native"
 MARK = "# compiled\n"
 _C_TYPES = {"float": "Real", "int": "long", "bool": "bint"}
+_BY_REFERENCE = {"Row": "const Row&", "Problem": "const Problem&"}
 _DIRECTIVES = "language_level=3, cdivision=True, infer_types=True, auto_pickle=False"
 _FORMULA = ["Real", "Row", "float", "Estimate"]
 
@@ -28,6 +29,10 @@ def _c_type(annotation: ast.expr) -> str:
     if isinstance(annotation, ast.Subscript):  # tuple[...]
         return f"({', '.join(map(_c_type, annotation.slice.elts))})"
     return _C_TYPES.get(annotation.id, annotation.id)
+
+
+def _argument_type(annotation: ast.expr) -> str:
+    return _BY_REFERENCE.get(_c_type(annotation), _c_type(annotation))
 
 
 class _Rows(ast.NodeTransformer):
@@ -53,13 +58,21 @@ def _is_truth(value: ast.expr) -> bool:
     return negation or isinstance(value, ast.Compare | ast.BoolOp) or type(getattr(value, "value", None)) is bool
 
 
-def _function(node: ast.FunctionDef) -> str:
-    arguments = ", ".join(f"{_c_type(a.annotation)} {a.arg}" for a in node.args.args)
+def _is_leaf(name: str, functions: dict[str, ast.FunctionDef]) -> bool:
+    """Whether no loop is reached from a function, so that it is small enough to inline."""
+    inside = list(ast.walk(functions[name]))
+    called = {node.id for node in inside if isinstance(node, ast.Name) and node.id in functions}
+    return not any(isinstance(node, ast.For | ast.While) for node in inside) and all(_is_leaf(f, functions) for f in called)
+
+
+def _function(node: ast.FunctionDef, inline: bool) -> str:
+    kinds = (_argument_type(a.annotation) for a in node.args.args)
+    arguments = ", ".join(f"{kind} {a.arg}" for kind, a in zip(kinds, node.args.args, strict=True))
     statements = node.body[1:] if ast.get_docstring(node) else node.body
     pairs = (pair for inner in ast.walk(node) if isinstance(inner, ast.Assign) for pair in _assigned(inner))
     declared = [f"cdef bint {name}" for name in sorted({name for name, value in pairs if _is_truth(value)})]
     body = "\n".join(declared + [ast.unparse(_Rows().visit(each)) for each in statements]).replace("\n", "\n    ")
-    return f"cdef inline {_c_type(node.returns)} {node.name}({arguments}) noexcept nogil:\n    {body}\n"
+    return f"cdef {'inline ' * inline}{_c_type(node.returns)} {node.name}({arguments}) noexcept nogil:\n    {body}\n"
 
 
 def _assigned(node: ast.Assign) -> list[tuple[str, ast.expr]]:
@@ -75,13 +88,13 @@ def _is_formula(node: ast.FunctionDef) -> bool:
 
 
 def joined() -> str:
-    types, constants, functions, formulas, names = {}, [], [], [], []
+    types, constants, functions, formulas, names = {}, [], {}, [], []
     for path in sources():
         module = ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts)
         for node in ast.parse(path.read_text("utf-8")).body:
             if isinstance(node, ast.FunctionDef):
                 names.append(node.name)
-                functions.append(_function(node))
+                functions[node.name] = node
                 formulas += [(module, node.name)] * _is_formula(node)
             elif isinstance(node, ast.ClassDef):
                 names.append(node.name)
@@ -91,7 +104,7 @@ def joined() -> str:
             elif isinstance(node, ast.AnnAssign):  # Name: TypeAlias = Callable[[...], Result]
                 arguments, result = node.value.slice.elts
                 kinds = [_c_type(result), *map(_c_type, arguments.elts)]
-                text = f"ctypedef {kinds[0]} (*{node.target.id})({', '.join(kinds[1:])}) noexcept nogil\n"
+                text = f"ctypedef {kinds[0]} (*{node.target.id})({', '.join(map(_argument_type, arguments.elts))}) noexcept nogil\n"
                 types[node.target.id] = text, kinds
             elif isinstance(node, ast.Assign):
                 for name, value in _assigned(node):
@@ -112,7 +125,7 @@ def joined() -> str:
             (NATIVE / "prelude.pxi").read_text("utf-8"),
             *constants,
             *(types[name][0] for name in order.static_order()),
-            *functions,
+            *(_function(node, _is_leaf(name, functions)) for name, node in functions.items()),
             f"FORMULAS = {[f'{module}.{name}' for module, name in formulas]}",
             f"cdef Formula formula_numbered(int number) except NULL:\n{dispatch}    raise IndexError(number)\n",
             (NATIVE / "entry.pxi").read_text("utf-8"),

@@ -13,7 +13,9 @@ import build_engine
 
 # No fast-math, and no fused products: the error estimates and the double-double sums count on IEEE rounding.
 FLAGS = {"msvc": ["/std:c++17", "/O2", "/fp:precise"]}
-GNU_FLAGS = ["-std=c++17", "-O2", "-g0", "-ffp-contract=off", "-fno-math-errno", "-w"]
+GNU_FLAGS = ["-std=c++17", "-O2", "-g0", "-w", "-ffp-contract=off", "-fno-math-errno", "-fvisibility=hidden"]
+# Packing the two parts of a complex number into one register stalls every load, and doubles the time.
+GNU_FLAGS += ["-fno-tree-vectorize"]
 
 
 class BuildEngine(build_ext):

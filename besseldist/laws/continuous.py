@@ -24,7 +24,7 @@ from .signatures import at_points
 MAX_INTEGRAL_DPS = 100
 """The most digits of anything that is an integral of inversions, whose cost grows as dps cubed."""
 MAX_INTEGRAL_DEPTH = MAX_INTEGRAL_DPS * math.log(10) + 100  # with room for any cancellation
-_FIT_SHARE = 0.3  # of the law's tolerance that a fit may take
+_FIT_SHARE = 0.45  # of the law's tolerance that a fit may take
 _SEARCH_COST = 6.0  # probabilities, for one quantile
 _TAILS = np.array([1e-12, 1e-6, 1e-3, 0.05, 0.3])  # at which `expect` cuts the range
 
@@ -146,7 +146,12 @@ class ContinuousLaw(Law[Value, Exact]):
             if logits.size:
                 anchors = logits[[0, len(logits) // 2, -1]]
                 rough, _ = engine.attempt(type(self)._odds, self._search_model, anchors, LOGIT_QUANTILE, fit.ROUGH)
-                self._fits[LOGIT].cover(np.interp(logits, anchors, rough), _SEARCH_COST * stride)
+                end = next((float(end) for end in self._support if math.isfinite(end)), None)
+                if end is None:
+                    places = np.interp(logits, anchors, rough)
+                else:  # on a half-line it is the logarithm that is near linear in the logit
+                    places = end + np.sign(rough[1] - end) * np.exp(np.interp(logits, anchors, np.log(np.abs(rough - end))))
+                self._fits[LOGIT].cover(places, _SEARCH_COST * stride)
 
     def _quantiles(self, q: Array, upper: bool) -> Array:
         mode = UPPER_QUANTILE if upper else LOWER_QUANTILE

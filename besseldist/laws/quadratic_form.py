@@ -54,7 +54,8 @@ class QuadraticForm(ContinuousLaw[float, Mpf]):
     loc: float
     _terms: Terms
     _unit: float
-    _odds, _density, _rtol = form_odds, form_density, 1e-11
+    # Its terms may act on many scales, where the error estimate is least sure, so it aims below its promise.
+    _odds, _density, _rtol = form_odds, form_density, 4e-12
 
     def __init__(self, weights: Numbers, df: Numbers = 1, nc: Numbers = 0, normal_sd: Scalar = 0, *, loc: Scalar = 0) -> None:
         sd = parameter("normal_sd", normal_sd, at_least=0) if type(normal_sd) is not int or normal_sd else 0.0

@@ -41,7 +41,7 @@ MOMENT = 11
 LATTICE_MOMENT = 12
 
 UNDERFLOW = 745.2  # exp(-UNDERFLOW) rounds to 0
-_MARGIN = 2.0  # an error estimate must beat the promise by this factor
+_MARGIN = 1.25  # an error estimate must beat the promise by this factor
 
 
 def allowance(rtol: float, log_value: float) -> float:

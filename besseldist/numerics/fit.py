@@ -14,18 +14,14 @@ import numpy as np
 from numpy.polynomial import chebyshev, polynomial
 
 from . import engine
-from .answer import UNDERFLOW
 from .inputs import Array
-from .lookup import CELLS, POWERS
-from .scalar import EPS
+from .lookup import CELLS, NODES, POWERS
 from .threads import share
 
-_NODES = 24
 _CHECKS = np.array([-1.0, 0.0, 1.0])  # where a piece is furthest from its nodes, and a cell from its own
-COST = _NODES + len(_CHECKS)
+COST = NODES + len(_CHECKS)
 """Evaluations of the function for each piece."""
 _MAX_DEPTH = 40
-_ROUNDING = 2 * EPS  # of a piece's rise, anywhere on it, which three check points can miss
 SAMPLE = 2048
 """About this many of the points decide where to fit."""
 ROUGH = 1e-2
@@ -38,29 +34,20 @@ def _chebyshev_nodes(count: int) -> Array:
     return np.cos(np.pi * (np.arange(count) + 0.5) / count)
 
 
-_PLACES = (1 + np.r_[_chebyshev_nodes(_NODES), _CHECKS]) / 2
-
-
-class _Maps(NamedTuple):
-    """Matrices from a piece's values at the nodes."""
-
-    slopes: Array  # to its slopes there
-    coefficients: Array  # to its Chebyshev coefficients
-    cells: Array  # and from those to the power coefficients of its cells
-    checks: Array  # and to its values at the check points
+_PLACES = (1 + np.r_[_chebyshev_nodes(NODES), _CHECKS]) / 2
 
 
 @cache
-def _maps() -> _Maps:
-    nodes, local = _chebyshev_nodes(_NODES), (1 + _chebyshev_nodes(POWERS)) / 2
-    coefficients = np.linalg.inv(chebyshev.chebvander(nodes, _NODES - 1)).T
-    slopes = 2 * coefficients @ chebyshev.chebval(nodes, chebyshev.chebder(np.eye(_NODES)))
-    values = np.moveaxis(chebyshev.chebvander((np.arange(CELLS)[:, None] + local) / CELLS * 2 - 1, _NODES - 1), 2, 0)
+def _maps() -> Array:
+    """The matrices of `lookup.fit_piece`, one above the other."""
+    nodes, local = _chebyshev_nodes(NODES), (1 + _chebyshev_nodes(POWERS)) / 2
+    coefficients = np.linalg.inv(chebyshev.chebvander(nodes, NODES - 1)).T
+    slopes = 2 * coefficients @ chebyshev.chebval(nodes, chebyshev.chebder(np.eye(NODES)))
+    values = np.moveaxis(chebyshev.chebvander((np.arange(CELLS)[:, None] + local) / CELLS * 2 - 1, NODES - 1), 2, 0)
     left = values[:, :, -1:]  # taken out and put back, so that it is not rounded into the other powers
     cells = np.linalg.solve(polynomial.polyvander(local, POWERS - 1), (values - left)[..., None])[..., 0]
     cells[:, :, :1] += left
-    checks = np.stack([cells[:, 0, 0], cells[:, CELLS // 2, 0], cells[:, -1].sum(axis=1)], axis=1)
-    return _Maps(slopes, coefficients, cells.reshape(_NODES, -1), checks)
+    return np.ascontiguousarray(np.hstack([slopes, coefficients, cells.reshape(NODES, -1)]).T)
 
 
 class _Fitted(NamedTuple):
@@ -93,7 +80,7 @@ class PiecewiseFit:
     def cover(self, x: Array, cost: float = 1.0) -> None:
         """Fit wherever these points, at `cost` evaluations each, would cost more than a piece."""
         stride = max(1, len(x) // SAMPLE) | 1
-        sample, enough = np.sort(x[::stride]), max(1.1 * COST / (stride * cost), 1 + (stride > 1))
+        sample, enough = np.sort(x[::stride]), max(1.25 * COST / (stride * cost), 1 + (stride > 1))
         spans, wanted, tried = dict(self._fitted.spans), self._octaves(sample, enough), False
         for _ in range(_MAX_DEPTH):
             if new := [span for span in wanted if span not in spans]:
@@ -101,7 +88,7 @@ class PiecewiseFit:
                 tried = True
             failed = [span for span in wanted if spans[span] is None]
             halves = [half for a, b in failed for half in ((a, (a + b) / 2), ((a + b) / 2, b))]
-            if not (wanted := [half for half in halves if np.diff(sample.searchsorted(half))[0] >= enough]):
+            if not (wanted := [half for half in halves if sample.searchsorted(half[1]) - sample.searchsorted(half[0]) >= enough]):
                 break
         if tried:
             passed = sorted(span for span, cells in spans.items() if cells is not None)
@@ -122,18 +109,9 @@ class PiecewiseFit:
         return found
 
     def _fit(self, spans: list[Span]) -> dict[Span, Array | None]:
-        maps, ends = _maps(), np.array(spans)
+        ends = np.array(spans)
         left, width = ends[:, :1], ends[:, 1:] - ends[:, :1]
         x = left + width * _PLACES
-        values = self._f(x.ravel()).reshape(x.shape)
-        with np.errstate(all="ignore"):
-            level = values[:, _NODES + 1, None]
-            heights = values - level
-            # The nodes were rounded to float64. On a steep function that matters, and one correction undoes it.
-            nodes = heights[:, :_NODES]
-            coefficients = (nodes - nodes @ maps.slopes * ((x - left) / width - _PLACES)[:, :_NODES]) @ maps.coefficients
-            missed = np.concatenate([coefficients @ maps.checks - heights[:, _NODES:], 2 * coefficients[:, -3:], _ROUNDING * heights], axis=1)
-            good = np.abs(missed).max(axis=1) <= self._rtol * np.maximum(np.abs(values).min(axis=1) - UNDERFLOW, 1)
-            cells = coefficients @ maps.cells
-            cells[:, ::POWERS] += level
-        return {span: piece if passed else None for span, piece, passed in zip(spans, cells, good.tolist(), strict=True)}
+        values, cells = self._f(x.ravel()).reshape(x.shape), np.empty((len(spans), CELLS * POWERS))
+        pieces = zip(spans, (x - left) / width - _PLACES, values, cells, strict=True)
+        return {span: out if engine.fit(slips, at, _maps(), self._rtol, out) else None for span, slips, at, out in pieces}

@@ -140,7 +140,7 @@ def _find_saddle(problem: Problem, lower: float, upper: float) -> Saddle:
     distance, beyond = shrink(rough_exp(state.trial), inverse_length)
     place, further = anchor + direction * distance, beyond / inverse_length
     height = state.at_b + rough_log(distance * beyond)
-    if state.width < 0.1:  # the vertex may be far below the best point tried
+    if state.width < 0.02:  # the parabola may miss the height by more than a float64 can span
         height = _height(problem, place, distance * beyond)
     width = state.width * distance * beyond if size(state.trial) < _LOG_RANGE - 1 else NAN
     return Saddle(place, width, height, distance if direction > 0 else further, further if direction > 0 else distance)
@@ -173,7 +173,7 @@ def _midpoint_rule(
         roundings += noise(magnitude) * (6 + noise(gv) + noise(terms.exponent) + terms.roundings)
         if k < 4:
             largest = max(largest, magnitude)
-        elif magnitude * last <= negligible * largest * (last - magnitude):
+        elif magnitude == 0 or magnitude <= negligible * largest * (1 - magnitude / last):
             # Once the integrand is negligible the contour may as well turn upward, where it stays so.
             rest = negligible * largest
             break
@@ -211,6 +211,12 @@ def _is_sound(found: Estimate, depth: float) -> bool:
     return found.error < size(found.value) * size(40 * exp(like(-depth, found.value))) + 300 * EPS * noise(found.value)
 
 
+def _is_broad(problem: Problem, saddle: Saddle) -> bool:
+    """Whether the steep contour may be tried: the saddle is as wide as its distance from the edge, and no wider than
+    exp(g v) alone would make it. Otherwise a Gaussian factor is at work, near it or further out."""
+    return problem.kind == ONE_SCALE and saddle.width * rough(problem.level) < 2.6 and saddle.place - problem.lower < 5.5 * saddle.width and saddle.above == INF
+
+
 def _invert_at(problem: Problem, saddle: Saddle, pole: float, depth: float) -> Estimate:
     v, room = problem.level, min(saddle.below, saddle.above)
     if not finite(saddle.width + saddle.height):
@@ -219,7 +225,7 @@ def _invert_at(problem: Problem, saddle: Saddle, pole: float, depth: float) -> E
         value = like(saddle.width / (size(saddle.place) if pole != 0 else 1.0), v) / 2.5
         return Estimate(saddle.height, value, size(value))
 
-    if problem.kind == ONE_SCALE and saddle.below < 1.6 * saddle.width and saddle.above == INF:
+    if _is_broad(problem, saddle):
         # More digits move the vertex right, which costs some of them and shortens the contour by more.
         shift = max(depth / 36 - 1, 0.0) * saddle.below * (1.0 if is_ball(v) else 0.0)
         moved = Saddle(saddle.place + shift, saddle.width, saddle.height, saddle.below + shift, INF)
@@ -235,7 +241,7 @@ def _invert_at(problem: Problem, saddle: Saddle, pole: float, depth: float) -> E
     if problem.kind != TWO_SIDED:
         return _refined(problem, saddle, Contour(bend, rise, step, _SAFE_STRIP), pole, depth, _REFINEMENTS)
     # In the end exp(g v) decides which way to bend, but the integrand may die away sooner on the other side.
-    bend = -bend if v < 0 else bend
+    bend, step = -bend if v < 0 else bend, step / 1.25  # with singularities on both sides, the estimate is less sure
     for attempt in range(2):
         tries = 1 if attempt == 0 else _REFINEMENTS
         found = _refined(problem, saddle, Contour(bend, rise, step, _SAFE_STRIP), pole, depth, tries)
@@ -262,17 +268,27 @@ def invert(problem: Problem, depth: float) -> Estimate:
     return _invert_at(problem, Saddle(saddle.place, saddle.width, saddle.height, below, above), 0.0, depth)
 
 
+def _tail_guess(saddle: Saddle) -> float:
+    """Laplace's approximation to a tail probability."""
+    return rough_exp(saddle.height) * saddle.width / size(saddle.place) / sqrt(_TWO_PI)
+
+
 def tail_odds(problem: Problem, depth: float) -> Estimate:
     """P(A <= v) / P(A > v), from the transform E exp(-g A).
 
     The smaller tail is the one computed. F(g) / g gives P(A <= v) on a contour right of its pole at 0,
     and -P(A > v) on one between the pole and the first singularity.
     """
-    saddle = _find_saddle(problem, 0.0, problem.upper)
-    # Laplace's approximation tends to 1.08 as the probability tends to 1. For a skewed law it can be far too low.
-    guess = rough_exp(saddle.height) * saddle.width / saddle.place / sqrt(_TWO_PI)
-    if guess < (1.0 if problem.kind == ONE_SCALE and saddle.below < 1.6 * saddle.width else 0.75):
-        found = _invert_at(problem, saddle, 1.0, depth)
+    right = _find_saddle(problem, 0.0, problem.upper)
+    # The guess tends to 1.08 as the probability tends to 1. For a skewed law it can be far too low.
+    if _tail_guess(right) < 0.75:
+        found = _invert_at(problem, right, 1.0, depth)
         if not log_size(found) > -0.08:
             return odds_of(found)
-    return reciprocal(odds_of(_invert_at(problem, _find_saddle(problem, problem.lower, 0.0), -1.0, depth)))
+    left = _find_saddle(problem, problem.lower, 0.0)
+    # The steep contour is so much shorter that it pays for a few digits lost in 1 - p.
+    if _is_broad(problem, right) and _tail_guess(left) > (1e-4 if is_ball(problem.level) else 0.06):
+        found = _invert_at(problem, right, 1.0, depth - rough_log(min(_tail_guess(left), 1.0)))
+        if log_size(found) < -_tail_guess(left) / 3:
+            return odds_of(found)
+    return reciprocal(odds_of(_invert_at(problem, left, -1.0, depth)))

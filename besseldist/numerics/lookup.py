@@ -1,11 +1,12 @@
 # compiled
-"""Evaluating and inverting the piecewise polynomials that `fit` builds."""
+"""The arithmetic of `fit`: making a piece from its values, and evaluating and inverting the pieces."""
 
 from typing import NamedTuple
 
-from .answer import LOWER_QUANTILE, finished, logit_for
-from .scalar import NAN, Floats, size, whole
+from .answer import LOWER_QUANTILE, allowance, finished, logit_for
+from .scalar import EPS, INF, NAN, Floats, size, whole
 
+NODES = 24  # in each piece, whose ends and middle check it
 CELLS = 64  # in each piece
 POWERS = 8  # in each cell
 _LEAST_STEEPNESS = 0.7  # of the logit against log x; with less, a quantile would magnify the fit's error
@@ -20,6 +21,41 @@ class Pieces(NamedTuple):
     edges: Floats
     powers: Floats
     count: int
+
+
+def _dot(a: Floats, at: int, b: Floats, first: int) -> float:
+    """Of `NODES` numbers from each."""
+    even, odd = 0.0, 0.0
+    for k in range(0, NODES, 2):
+        even, odd = even + a[at + k] * b[first + k], odd + a[at + k + 1] * b[first + k + 1]
+    return even + odd
+
+
+def fit_piece(slips: Floats, values: Floats, maps: Floats, rtol: float, powers: Floats) -> bool:
+    """Fill in the cells of a piece, and say whether it is within `rtol`. `slips` and `values` are overwritten.
+
+    `values` are at the nodes, the left end, the middle and the right end. The nodes were rounded to float64, by
+    `slips`; on a steep function that matters, and one correction undoes it. The rows of `maps` take the values to
+    the slopes, then to the Chebyshev coefficients, and then those to the cells.
+    """
+    level, least, rise = values[NODES + 1], INF, 0.0
+    for k in range(NODES + 3):
+        least, values[k] = min(least, size(values[k])), values[k] - level
+        rise = max(rise, size(values[k]))
+    for k in range(NODES):
+        slips[k] = values[k] - slips[k] * _dot(maps, k * NODES, values, 0)
+    for k in range(NODES):
+        values[k] = _dot(maps, (NODES + k) * NODES, slips, 0)
+    for k in range(CELLS * POWERS):
+        powers[k] = _dot(maps, (2 * NODES + k) * NODES, values, 0)
+    allowed, last = allowance(rtol, least), _cell_value(powers, (CELLS - 1) * POWERS, 1.0)
+    ends = size(powers[0] - values[NODES]) <= allowed and size(last - values[NODES + 2]) <= allowed
+    tail = size(values[NODES - 1]) + size(values[NODES - 2])
+    # Rounding grows with the piece's rise anywhere on it, which three check points can miss.
+    passed = ends and size(powers[CELLS // 2 * POWERS]) <= allowed and tail <= allowed and 2 * EPS * rise <= allowed
+    for k in range(CELLS):
+        powers[k * POWERS] += level
+    return passed
 
 
 def _last_at_most(values: Floats, first: int, stride: int, count: int, x: float) -> int:

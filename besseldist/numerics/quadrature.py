@@ -81,8 +81,8 @@ def half_line_moment(f: Formula, guide: Formula, row: Row, guess: Real, about: R
     centre, width = find_peak(guide, row, guess)
     if not finite(width):
         return failure(guess)
-    integrand = Integrand(f, row, about, order, centre, 3 * min(width, 0.5))
-    step = like(9 / (depth + 6), guess)
+    integrand = Integrand(f, row, about, order, centre, 4 * min(width, 0.5))
+    step = like(7 / (depth + 6), guess)
     right, last, top = _half_line(integrand, 0 * step, step, 0.0, -INF, depth)
     left, first, top = _half_line(integrand, -step, -step, 0.0, top, depth)
     current = times(plus(left, right), step)

@@ -25,7 +25,8 @@ def shrink(w: Real, inverse_length: Real) -> tuple[Real, Real]:
 class Descent(NamedTuple):
     """The best point b so far, and its neighbours a < b < c, which are NaN until they are found.
 
-    Once done, `trial` is the lowest point to within about one `width`, which is f''**-0.5, or NaN on failure.
+    Once done, `trial` is the lowest point to within about one `width`, which is f''**-0.5, or NaN on failure,
+    and `at_b` is the value there.
     """
 
     trial: float
@@ -84,7 +85,8 @@ def descend(state: Descent, value: float, lowest: float, highest: float, smooth:
     step, width = (falling * right - rising * left) / (2 * (falling + rising)), 1 / sqrt(curvature)
     level = max(at_a, at_c) - at_b <= max(2.0, _RESOLUTION * size(at_b))
     if span <= 3 * _FIRST_STRIDE and finite(curvature) and (level or (smooth and span * span <= 3 * width)):
-        return Descent(b + step if curvature > 0 else b, True, min(width, 10.0), trials, a, b, c, at_a, at_b, at_c)
+        step = step if curvature > 0 else 0.0
+        return Descent(b + step, True, min(width, 10.0), trials, a, b, c, at_a, at_b - curvature * step * step / 2, at_c)
     # The vertex, unless it is so near that the bracket would hardly shrink.
     if not size(step) > span / 6:
         step = max(min(width, span / 2.5), span / 6) if width > 0 else span / 2.5

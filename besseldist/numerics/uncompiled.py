@@ -8,7 +8,7 @@ import numpy as np
 from .answer import answer, outcome
 from .estimate import Formula
 from .inputs import Array
-from .lookup import Pieces, fitted_values
+from .lookup import Pieces, fit_piece, fitted_values
 from .roots import Line
 from .scalar import Row
 
@@ -37,3 +37,8 @@ def estimate(formula: Formula, mode: int, depth: float, x: Array, rows: Array, t
 def look_up(mode: int, floor: float, x: Array, edges: Array, cells: Array, out: Array, first: int, last: int) -> int:
     with np.errstate(all="ignore"):
         return fitted_values(Pieces(edges.ravel(), cells.ravel(), edges.shape[1]), mode, floor, x, out, first, last)
+
+
+def fit(slips: Array, values: Array, maps: Array, rtol: float, powers: Array) -> bool:
+    with np.errstate(all="ignore"):
+        return bool(fit_piece(slips, values, maps.ravel(), rtol, powers))

@@ -142,7 +142,7 @@ def _bessel_ratios(h_square: Complex, w: Complex, tanh_over_h: Complex, terms: i
         return lower, ratio, following
     later, current = 0 * w, 1 + 0 * w
     kept, ratio, following = current, current, current
-    for n in range(terms + whole(FULL_DEPTH / 6 + 1.6 * sqrt(noise(h_square))), -1, -1):
+    for n in range(terms + whole(FULL_DEPTH / 4 + 1.8 * sqrt(noise(h_square))), -1, -1):
         later, current = current, current + h_square * later * (like(1.0, re(w)) / ((2 * n + 1) * (2 * n + 3)))
         if n == terms + 1:
             following = later / current
@@ -161,7 +161,8 @@ def frame_at(g: Complex, row: Row) -> Frame:
     first = terms * (terms + 1) + 2 * h_square * ratio / (2 * terms + 1)
     second = (terms + 1) * (terms + 2) + 2 * h_square * following / (2 * terms + 3)
     even, odd = first if terms % 2 == 0 else second, second if terms % 2 == 0 else first
-    even_noise, odd_noise = 2 * noise(even) + noise(ee) + noise(delta * delta), 2 * noise(odd) + noise(oo)
+    cancelled = 6.0 * (terms + 1) * (terms + 2) + (noise(delta * delta) if terms > 0 else 0.0)
+    even_noise, odd_noise = 2 * noise(even) + noise(ee) + cancelled, 2 * noise(odd) + noise(oo) + cancelled
     even, cross, odd = even + ee, eo + 0 * g, odd + oo
     if gls == 1:
         mean_e, mean_o, slope_e, slope_o = _gls_line(row)
@@ -169,11 +170,8 @@ def frame_at(g: Complex, row: Row) -> Frame:
         cross = cross + g * (mean_e * mean_o + slope_e * slope_o / 3)
         odd = odd + g * (mean_o * mean_o + slope_o * slope_o / 3)
         even_noise, odd_noise = even_noise + noise(g), odd_noise + noise(g)
-    if terms == 0:
-        even_noise -= noise(delta * delta)
     roundings = 6 + 4 * terms + noise(hidden) + noise(with_drift) + 2 * noise(w) * noise(lam) / (noise(1 + w) + 1e-300)
     base = 1 / (lower * sqrt(ratio))
-    odd_noise += noise(delta * delta) if terms > 1 else 0.0
     return Frame(constant - with_drift / 2, base, even, cross, odd, e, o, roundings, even_noise, odd_noise)
 
 

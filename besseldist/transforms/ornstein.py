@@ -69,7 +69,7 @@ def riccati(g: Complex, t: Real, delta: Real, alpha: Real) -> Riccati:
     if alpha != 0:
         pull, slope = pull + 2 * alpha * s, slope + alpha * (w + with_drift * s)
     inverse = 1 / (w + pull)
-    roundings = (noise(w) * (1 + noise(twice) * noise(t) / 2) + noise(pull)) * noise(inverse)
+    roundings = (noise(w) * (1 + noise(twice) * noise(t) / 2) + noise(pull)) * noise(inverse) / 3
     return Riccati(with_drift * (t / -2), inverse, slope * inverse, w * inverse * inverse, s * inverse, roundings)
 
 
@@ -78,10 +78,10 @@ def weighted(g: Complex, t: Real, delta: Real, x: Real, stationary: bool, alpha:
     r = riccati(g, t, delta, alpha)
     if not stationary:
         start = r.a * x
-        roundings = r.roundings + noise(start) * (1 + r.roundings) + noise(r.drift)
+        roundings = r.roundings + noise(start) * (1 + r.roundings) / 2 + max(noise(r.drift) - noise(r.drift - start), 0.0)
         return Weighted(r.drift - start, sqrt(r.inverse), x + 0 * g, r.memory, r.variance, roundings)
     start_square = 0.5 / (r.a - delta)
-    roundings = (1 + r.roundings) * (1 + 2 * noise(r.a) * noise(start_square)) + noise(r.drift)
+    roundings = (1 + r.roundings) * (1 + 2 * noise(r.a) * noise(start_square))
     base = sqrt(r.inverse) * sqrt(-2 * delta * start_square)
     return Weighted(r.drift, base, start_square, r.memory, r.variance, roundings)
 

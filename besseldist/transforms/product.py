@@ -3,7 +3,7 @@
 
 The weight's mass is F(beta) = exp(Q / (4 det)) / sqrt(det), where q = sqrt(P R), det = q^2 - beta^2 and
 Q = R e^2 + 2 beta e o + P o^2. So F(b) is the transform of T, and a part of its law is an inversion in b.
-The contour b = q - zeta^2, for zeta = c + i tau, wraps the cut that starts at q. It follows q into the complex
+The contour b = q - zeta^2, for zeta = zeta_0 + i tau, wraps the cut that starts at q. It follows q into the complex
 plane, and along it the factor exp(-b T) falls as a Gaussian. With no linear terms the density is a Bessel K0.
 """
 
@@ -21,6 +21,7 @@ from ..numerics.scalar import (
     exp,
     im,
     like,
+    middle,
     noise,
     pi,
     re,
@@ -35,6 +36,7 @@ from ..numerics.search import descend, descent_from, shrink
 from .normal import ABOVE, AT, BELOW
 
 _GAUSSIAN_STRIP = 0.7  # exp(-sinh(w)^2) stops decaying at Im w = pi / 4
+_LEAST_STRIP = 0.35
 _LAST_W = 400.0
 _MAX_NODES = 20_000
 
@@ -78,66 +80,86 @@ def _integrand(law: Product, zeta: Complex) -> tuple[Complex, Complex]:
     return exponent + square * law.level, weight / below
 
 
-def _vertex(law: Product, low: float, high: float) -> tuple[float, float]:
-    """The c between these at which the integrand is least, and the width of that saddle."""
-    state = descent_from(rough_log(high - low), -700.0, rough_log(high - low) + 30)
+def _lowest_between(law: Product, first: Complex, last: Complex) -> tuple[Complex, float]:
+    """The point between two singularities at which the integrand is least, and the width of that dip."""
+    state = descent_from(0.0, -700.0, 30.0)
     while not state.done:
-        distance, beyond = shrink(rough_exp(state.trial), 1 / (high - low))
-        exponent, _ = _integrand(law, complex_of(like(low + distance, law.level), 0 * law.level))
-        value = rough(re(exponent)) - rough_log(distance * beyond)
-        state = descend(state, value, -700.0, rough_log(high - low) + 30, True)
-    distance, beyond = shrink(rough_exp(state.trial), 1 / (high - low))
-    return low + distance, state.width * distance * beyond
+        share, beyond = shrink(rough_exp(state.trial), 1.0)
+        exponent, _ = _integrand(law, first + (last - first) * like(share, law.level))
+        state = descend(state, rough(re(exponent)) - rough_log(share * beyond), -700.0, 30.0, True)
+    share, beyond = shrink(rough_exp(state.trial), 1.0)
+    found = first + (last - first) * like(share, law.level)
+    return complex_of(middle(re(found)), middle(im(found))), state.width * share * beyond * rough(size(last - first))
 
 
-def _clearance(singularity: Complex, c: float, scale: float) -> float:
+def _vertex(law: Product, pole: Complex, branch: Complex) -> tuple[Complex, float]:
+    """The saddle and its width. With large linear terms it is narrow, and Newton's method must finish the search."""
+    first, last = pole if law.part == BELOW else 0 * pole, pole if law.part == ABOVE and re(pole) < re(branch) else branch
+    zeta, width = _lowest_between(law, first, last)
+    for _ in range(8):
+        h = like(min(width, rough(re(zeta)), rough(size(branch - zeta))) / 4, law.level)
+        before, _ = _integrand(law, zeta - h)
+        at, _ = _integrand(law, zeta)
+        after, _ = _integrand(law, zeta + h)
+        if rough(size(im(after - before))) < 0.2:
+            break
+        # Each singularity repels the saddle, as a pole would.
+        first, second, third = 1 / zeta, 1 / (zeta - branch), 0 * zeta if law.part == AT else 1 / (zeta - pole)
+        slope = (after - before) / (2 * h) - first - second - third
+        curvature = (after + before - 2 * at) / (h * h) + first * first + second * second + third * third
+        step, room = slope / curvature, min(rough(size(zeta)), rough(size(branch - zeta))) / 2
+        width = 1 / sqrt(rough(size(curvature)))
+        moved = zeta - step * like(min(room / rough(size(step)), 1.0), law.level)
+        c = min(max(rough(re(moved)), rough(re(zeta)) / 2), (rough(re(zeta)) + rough(re(branch))) / 2)
+        zeta = complex_of(like(c, law.level), like(rough(im(moved)), law.level))
+        if rough(size(step)) < width / 2:
+            break
+    return zeta, width
+
+
+def _clearance(offset: Complex, scale: float, width: float) -> float:
     """A lower bound on how far from the real axis a singularity lies in w, where tau = scale sinh(w)."""
-    x, y = rough(im(singularity)) / scale, size(rough(re(singularity)) - c) / scale
-    return 2 * y / (sqrt(x * x + (y + 1) * (y + 1)) + sqrt(x * x + (y - 1) * (y - 1)))
+    x, y = rough(im(offset)) / scale, size(rough(re(offset))) / scale
+    least = _LEAST_STRIP if size(x) * scale > 8 * width else 0.0  # so far along the contour it has little weight
+    return max(2 * y / (sqrt(x * x + (y + 1) * (y + 1)) + sqrt(x * x + (y - 1) * (y - 1))), least)
 
 
-def _trapezoid(law: Product, c: Real, scale: Real, step: Real, depth: float) -> tuple[Complex, Complex, Real, Real]:
+def _trapezoid(law: Product, vertex: Complex, scale: Real, step: Real, depth: float) -> tuple[Complex, Complex, Real, Real]:
     """An exponent; the integral over tau in units of its exponential; the sum of sizes; and the alternating sum."""
-    top, total = _integrand(law, complex_of(c, 0 * c))
+    top, total = _integrand(law, vertex)
     alternating, mass = total, size(total)
-    up, growth, negligible = 1 + 0 * c, exp(step), size(step * exp(like(-depth - 1, c)))
+    up, growth, negligible = 1 + 0 * step, exp(step), size(step * exp(like(-depth - 1, step)))
     for k in range(min(whole(_LAST_W / step), _MAX_NODES)):
         up = up * growth
-        tau, slope = scale * (up - 1 / up) / 2, (up + 1 / up) / 2
-        exponent, factor = _integrand(law, complex_of(c, tau))
+        down = 1 / up
+        tau, slope = complex_of(0 * step, scale * (up - down) / 2), (up + down) / 2
+        exponent, factor = _integrand(law, vertex + tau)
         term = exp(exponent - top) * factor * slope
         other = term
-        if c != 0:
-            exponent, factor = _integrand(law, complex_of(c, -tau))
+        if vertex != 0:
+            exponent, factor = _integrand(law, vertex - tau)
             other = exp(exponent - top) * factor * slope
         magnitude = size(term) + size(other)
         total, alternating, mass = total + (term + other), (term + other) - alternating, mass + magnitude
         if k > 2 and not magnitude > negligible * mass:
-            unit = scale * step / pi(c)
+            unit = scale * step / pi(step)
             return top, total * unit, size(mass * unit), size(alternating * unit)
-    return top, total * like(NAN, c), mass, mass
+    return top, total * like(NAN, step), mass, mass
 
 
-def _inverse(law: Product, depth: float) -> Terms:
-    """The part of the law that `law.part` names."""
-    pole, branch = sqrt(law.q - law.beta), sqrt(law.q + law.q)
-    low, high = 0.0, rough(re(branch))
-    if law.part == ABOVE:
-        high = min(high, rough(re(pole)))
-    elif law.part == BELOW:
-        low = rough(re(pole))
-    c, width = 0.0, INF
-    if law.e != 0 or law.o != 0 or law.end != 0 or law.part == BELOW:
-        c, width = _vertex(law, low, high)
-    scale = min(rough(size(branch - like(c, law.level))), 1 / sqrt(rough(law.level)), 3 * width, c if c > 0 else INF)
+def _along_line(law: Product, vertex: Complex, width: float, pole: Complex, branch: Complex, depth: float) -> Terms:
+    """The integral along the vertical line through the vertex."""
+    scale = min(rough(size(branch - vertex)), 1 / sqrt(rough(law.level)), 4 * width, rough(size(vertex)) if vertex != 0 else INF)
     if law.part != AT:
-        scale = min(scale, rough(size(pole - like(c, law.level))))
-    strip = min(_GAUSSIAN_STRIP, _clearance(branch, c, scale), _clearance(pole, c, scale) if law.part != AT else 1.0)
+        scale = min(scale, rough(size(pole - vertex)))
+    strip = min(_GAUSSIAN_STRIP, _clearance(branch - vertex, scale, width), _clearance(vertex, scale, width) if vertex != 0 else 1.0)
+    if law.part != AT:
+        strip = min(strip, _clearance(pole - vertex, scale, width))
     step, tries = 5.8 * strip / (depth + 1), 4
     if not step > 0:
         return Terms(pole, pole * like(NAN, law.level), pole, NAN)
     while True:
-        top, total, mass, coarse = _trapezoid(law, like(c, law.level), like(scale, law.level), like(step, law.level), depth)
+        top, total, mass, coarse = _trapezoid(law, vertex, like(scale, law.level), like(step, law.level), depth)
         aim = size(mass * exp(like(-depth, mass)))
         error = size(coarse * max(size(coarse / mass), size(exp(like(-2.5 * strip / step, mass)))))
         tries -= 1
@@ -145,18 +167,27 @@ def _inverse(law: Product, depth: float) -> Terms:
             break
         step /= 2
     roundings = (noise(mass) * (6 + 2 * noise(top)) + noise(error + aim) / EPS) / (noise(total) + 1e-300)
-    total = blurred(-total if law.part == BELOW else total, error + aim)
-    return Terms(top - (law.q - law.beta) * law.level, total, 1 + 0 * total, roundings)
+    return Terms(top - (law.q - law.beta) * law.level, blurred(total, error + aim), 1 + 0 * total, roundings)
 
 
 def product_part(law: Product, depth: float) -> Terms:
     """The mass with T above or below a level >= 0, or the density of T there."""
-    if law.part != BELOW or re(sqrt(law.q + law.q)) > 1.1 * re(sqrt(law.q - law.beta)):
-        return _inverse(law, depth)
-    # No contour passes between the pole and the other cut, so the pole's residue is taken apart.
-    above = _inverse(Product(law.even, law.odd, law.q, law.beta, law.e, law.o, law.level, ABOVE, law.end), depth)
+    pole, branch, asked = sqrt(law.q - law.beta), sqrt(law.q + law.q), law.part
+    if asked == BELOW and not re(branch) > 1.02 * re(pole):  # no contour passes between the pole and the other cut
+        law = Product(law.even, law.odd, law.q, law.beta, law.e, law.o, law.level, ABOVE, law.end)
+    vertex, width = 0 * pole, INF
+    if law.e != 0 or law.o != 0 or law.end != 0 or law.part == BELOW:
+        vertex, width = _vertex(law, pole, branch)
+    found = _along_line(law, vertex, width, pole, branch, depth)
+    if asked == AT:
+        return found
+    # Left of the pole the line gives the mass above the level, and right of it minus the mass below.
+    side = ABOVE if vertex == 0 or re(vertex) < re(pole) else BELOW
+    if side == asked:
+        return Terms(found.exponent, side * found.base, found.weight, found.roundings)
     exponent, weight = _tilted(law, law.beta + 0 * law.q, (law.q - law.beta) * (law.q + law.beta))
-    whole_mass = weight / (sqrt(law.q - law.beta) * sqrt(law.q + law.beta))
-    rest = above.base * exp(above.exponent - exponent)
-    spoilt = noise(rest) * (above.roundings + noise(above.exponent)) + 4 * noise(whole_mass)
-    return Terms(exponent, whole_mass - rest, above.weight, spoilt / (noise(whole_mass - rest) + 1e-300))
+    top = exponent if re(exponent) > re(found.exponent) else found.exponent
+    whole_mass = weight / (pole * sqrt(law.q + law.beta)) * exp(exponent - top)
+    rest = side * found.base * exp(found.exponent - top)
+    spoilt = noise(rest) * (found.roundings + noise(found.exponent)) + noise(whole_mass) * (4 + noise(exponent))
+    return Terms(top, whole_mass - rest, found.weight, spoilt / (noise(whole_mass - rest) + 1e-300))

@@ -35,6 +35,8 @@ def _form_transform(g: Complex, row: Row) -> Terms:
     twice = 2 * sign * g
     logs, shifts, product, df, spoilt = 0 * g, 0 * g, 0 * g, 0 * sign, 0.0
     for k in range(whole(count)):
+        if k % 1024 == 1023 and interrupted():
+            break
         z, nc = twice * entry(row, 3 * k), entry(row, 3 * k + 2)
         if nc != 0:
             shift = nc * z / (1 + z)
@@ -46,8 +48,6 @@ def _form_transform(g: Complex, row: Row) -> Terms:
         if k > 0:
             logs, spoilt = _with_factor(logs, spoilt, product, df)
         product, df = z, entry(row, 3 * k + 1)
-        if k % 4096 == 4095 and interrupted():
-            break
     logs, spoilt = _with_factor(logs, spoilt, product, df)
     normal = normal_sd * g
     return Terms((normal * normal - logs - shifts) / 2, 1 + 0 * g, 1 + 0 * g, spoilt + noise(normal * normal))

@@ -10,7 +10,7 @@ is x_1^2 + ... + x_m^2, with x_0^2 as well if that is random.
 
 from typing import NamedTuple
 
-from ..numerics.estimate import Estimate, certain, probability_of, reciprocal
+from ..numerics.estimate import Estimate, certain, log_size, minus, probability_of, reciprocal
 from ..numerics.functions import exp_and_expm1
 from ..numerics.inversion import SMOOTH, Problem, Terms, Transform, invert, one_sided, tail_odds
 from ..numerics.scalar import (
@@ -37,6 +37,8 @@ from ..numerics.scalar import (
 )
 from ..numerics.search import bracket_of, narrow
 from .ornstein import EDGE_RTOL
+
+_SMALL_STEP = 0.15  # in the logit
 
 
 class Roots(NamedTuple):
@@ -156,4 +158,10 @@ def stopping_mass(n: Real, row: Row, depth: float) -> Estimate:
         return certain(-INF, n)
     if n == first:
         return probability_of(stopping_odds(n, row, depth))
-    return invert(_squares_problem(_last_square, n, row), depth)
+    # Where one step changes a tail by much, the two transforms differ too widely to share a contour.
+    if size(log_size(stopping_odds(n, row, 9.0)) - log_size(stopping_odds(n - 1, row, 9.0))) < _SMALL_STEP:
+        return invert(_squares_problem(_last_square, n, row), depth)
+    now, before = stopping_odds(n, row, depth + 2), stopping_odds(n - 1, row, depth + 2)
+    if log_size(before) < 0:
+        return minus(probability_of(now), probability_of(before))
+    return minus(probability_of(reciprocal(before)), probability_of(reciprocal(now)))

@@ -7,7 +7,6 @@ from numpy.testing import assert_allclose
 
 import besseldist as bd
 from besseldist import symbolic as sy
-from besseldist.numerics.arithmetic import DOUBLE
 from besseldist.transforms.ornstein import weighted
 
 POINT = {sy.g: 0.7, sy.t: 1.25, sy.x: 0.5, sy.y: 1.5, sy.dim: 2.5, sy.alpha: 0.25, sy.delta: -0.75}

@@ -81,3 +81,11 @@ def look_up(int mode, double floor_, x, edges, cells, out, Py_ssize_t first, Py_
     with nogil:
         misses = fitted_values(Pieces(ends.first, table.first, pieces), mode, floor_, points.first, found.first, first, last)
     return misses
+
+
+def fit(slips, values, maps, double rtol, powers):
+    cdef Numbers moved = numbers(slips, PyBUF_WRITABLE), given = numbers(values, PyBUF_WRITABLE)
+    cdef Numbers matrix = numbers(maps), found = numbers(powers, PyBUF_WRITABLE)
+    if min(moved.count, given.count) < NODES + 3 or found.count < CELLS * POWERS:
+        raise ValueError("the engine was given arrays of the wrong shape")
+    return fit_piece(moved.first, given.first, matrix.first, rtol, found.first)

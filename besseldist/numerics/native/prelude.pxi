@@ -11,7 +11,7 @@ cdef extern from "scalar.hpp" nogil:
     cdef cppclass Row "bd::Row":
         Real cells[24]
         const Real* table
-        Real operator[](long)
+        Real operator[](long) const
 
     const Real EPS "bd::EPS"
     const Real INF "HUGE_VAL"

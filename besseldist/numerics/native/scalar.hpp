@@ -7,6 +7,15 @@
 
 #include "double_double.hpp"
 
+// In double a call would cost as much as the arithmetic, and in double-double inlining only bloats the code.
+#if defined(__GNUC__) && !defined(BESSELDIST_WIDE)
+#define BESSELDIST_INLINE inline __attribute__((always_inline))
+#undef CYTHON_INLINE
+#define CYTHON_INLINE BESSELDIST_INLINE
+#else
+#define BESSELDIST_INLINE inline
+#endif
+
 namespace bd {
 
 #ifdef BESSELDIST_WIDE
@@ -59,7 +68,7 @@ inline Real square(Complex z) { return z.re * z.re + z.im * z.im; }
 inline bool moderate(double square) { return square > 1e-280 && square < 1e280; }
 inline Real noise(Complex z) { return std::fabs(leading(z.re)) + std::fabs(leading(z.im)); }
 inline Real noise(Real x) { return std::fabs(leading(x)); }
-inline Real size(Complex z) {
+BESSELDIST_INLINE Real size(Complex z) {
     double x = leading(z.re), y = leading(z.im), sum = x * x + y * y;
     return moderate(sum) ? std::sqrt(sum) : std::hypot(x, y);
 }
@@ -68,7 +77,7 @@ inline Complex operator-(Complex a) { return {-a.re, -a.im}; }
 inline Complex operator+(Complex a, Complex b) { return {a.re + b.re, a.im + b.im}; }
 inline Complex operator-(Complex a, Complex b) { return {a.re - b.re, a.im - b.im}; }
 inline Complex operator*(Complex a, Complex b) { return {a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re}; }
-inline Complex reciprocal(Complex z) {
+BESSELDIST_INLINE Complex reciprocal(Complex z) {
     Real sum = square(z);
     if (moderate(leading(sum))) {
         Real inverse = 1.0 / sum;
@@ -78,7 +87,7 @@ inline Complex reciprocal(Complex z) {
     z = {z.re / unit, z.im / unit};
     return {z.re / square(z) / unit, -z.im / square(z) / unit};
 }
-inline Complex operator/(Complex a, Complex b) { return a * reciprocal(b); }
+BESSELDIST_INLINE Complex operator/(Complex a, Complex b) { return a * reciprocal(b); }
 
 inline bool operator==(Complex a, double b) { return a.re == b && a.im == 0.0; }
 inline bool operator!=(Complex a, double b) { return !(a == b); }
@@ -97,19 +106,19 @@ BESSELDIST_MIXED(Real)
 BESSELDIST_MIXED(double)
 #endif
 
-inline Real modulus(Complex z) {
+BESSELDIST_INLINE Real modulus(Complex z) {
     Real sum = square(z);
     if (moderate(leading(sum))) return sqrt(sum);
     Real unit = noise(z);
     return unit == 0.0 ? unit : unit * sqrt(square(z / unit));
 }
-inline Complex sqrt(Complex z) {
+BESSELDIST_INLINE Complex sqrt(Complex z) {
     Real larger = sqrt(0.5 * (modulus(z) + size(z.re)));
     if (larger == 0.0) return z;
     Real smaller = 0.5 * z.im / larger;
     return z.re >= 0.0 ? Complex(larger, smaller) : Complex(size(smaller), z.im < 0.0 ? -larger : larger);
 }
-inline Complex exp(Complex z) {
+BESSELDIST_INLINE Complex exp(Complex z) {
     Real power = exp(z.re), sine, cosine;
     if (power == 0.0 || z.im == 0.0) return power;
     sine_and_cosine(z.im, sine, cosine);
@@ -149,15 +158,16 @@ inline Row derive(const Row& from, Numbers... numbers) {
 // Ctrl-C. Some twenty times a second a long computation takes the GIL, so that Python can run its handlers.
 struct Watch {
     bool stopped;
+    unsigned asked;
     std::chrono::steady_clock::time_point due;
 };
 inline Watch& watch() {
     static thread_local Watch state;
     return state;
 }
-inline void start_watch() { watch() = {false, std::chrono::steady_clock::now() + std::chrono::milliseconds(50)}; }
+inline void start_watch() { watch() = {false, 0, std::chrono::steady_clock::now() + std::chrono::milliseconds(50)}; }
 inline bool interrupted() {
-    if (!watch().stopped && std::chrono::steady_clock::now() > watch().due) {
+    if (++watch().asked % 64 == 0 && !watch().stopped && std::chrono::steady_clock::now() > watch().due) {
         PyGILState_STATE held = PyGILState_Ensure();
         bool raised = PyErr_CheckSignals() < 0;
         PyGILState_Release(held);
