@@ -2,20 +2,29 @@
 
 import copy
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 
-from ..hints import Scalar
+from ..hints import Decision, Lags, Scalar, Vector
+from ..notices import notify, option
 from ..numerics.inputs import Array, choice, parameter, whole
+from ..numerics.seeds import Seed, entropy
+from .diagnostics import Remedies, troubles
 from .results import Verdict
-from .series import observations, require_randomness, unit_of
+from .running import MAX_LAGS
+from .series import lag_option, observations, require_randomness, unit_of
+from .sieve import Sieve
+from .signals import SignalLaw, signal_law
+from .stored import Stored
 from .weighted import kernel_weights, simulated_minima
 
 MAX_HORIZON = 20_000
 MAX_STEPS = 2 * 10**9
 """The most bootstrap steps in the life of one chart: a minute or so."""
+_LEAST_AUTO_START = 20
 _LIMIT_STEPS = 1000  # the least number of steps on which the limit process is drawn
 
 
@@ -45,7 +54,7 @@ class ChartResult(Verdict):
         return f"there is no signal so far, and the horizon is {self.horizon:,}"
 
 
-class ControlChart:
+class ControlChart(Stored):
     """Signal at the first t from `start` to `horizon` at which D_t falls below a control limit.
 
     D_t = t sum_s K((t - s) / bandwidth) Y_(s-1) (Y_s - Y_(s-1)) / sum_s Y_(s-1)^2, with Y_t = y[t] - y[0].
@@ -53,10 +62,14 @@ class ControlChart:
 
     Parameters
     ----------
+    horizon, start, bandwidth
+        The last and the first time watched, and the kernel's memory.
     kernel
         "epanechnikov", "gaussian", "flat" (K = 1: the plain Dickey-Fuller statistic), or a function of z >= 0.
     seed
         For the simulation of the limit. With one seed, `run` and `update` give the same chart.
+    alpha
+        The chance of a false signal.
     limit
         "differences" or "residuals" to bootstrap from the centred differences or AR(1) residuals seen so
         far, or "asymptotic" to simulate the limit process.
@@ -65,6 +78,8 @@ class ControlChart:
     refresh
         After each `refresh` observations, the oldest tenth of the bootstrap replicates is drawn anew.
         By default 20, as in the paper, or a fiftieth of a horizon beyond 1000. With 0, never.
+    lags
+        For correlated differences: the order of an autoregression through which the bootstrap draws them, or "auto".
 
     Examples
     --------
@@ -74,24 +89,32 @@ class ControlChart:
     'reject'
     """
 
+    _since_version_1: ClassVar[dict[str, Any]] = {"lags": 0, "_notes": ()}
+
     def __init__(
         self,
         horizon: int,
         start: int,
         bandwidth: Scalar,
-        kernel: Any = "epanechnikov",
-        seed: Any = None,
+        kernel: Literal["epanechnikov", "gaussian", "flat"] | Callable[[float], float] = "epanechnikov",
+        seed: Seed = None,
         *,
         alpha: Scalar = 0.05,
-        limit: str = "differences",
+        limit: Literal["differences", "residuals", "asymptotic"] = "differences",
         replicates: int = 10_000,
         refresh: int | None = None,
+        lags: Lags = 0,
     ) -> None:
         self.horizon = whole("horizon", horizon, 5, MAX_HORIZON)
         self.start = whole("start", start, 5, self.horizon)
         self.bandwidth = float(parameter("bandwidth", bandwidth, above=0))
         self.alpha = float(parameter("alpha", alpha, at_least=1e-5, at_most=0.5))
         self.limit = choice("limit", limit, ("differences", "residuals", "asymptotic"))
+        self.lags = lag_option(lags, min(MAX_LAGS, (self.start - 5) // 3))
+        if self.lags and limit == "asymptotic":
+            raise ValueError("lags go with a bootstrap limit: the limit process has independent differences")
+        if self.lags == "auto" and self.start < _LEAST_AUTO_START:
+            raise ValueError(f"lags='auto' needs a start of at least {_LEAST_AUTO_START}, to choose them from")
         self.replicates = whole("replicates", replicates, math.ceil(5 / self.alpha), 10**7)
         self.refresh = max(20, self.horizon // 50) if refresh is None else whole("refresh", refresh, 0, 10**9)
         self._fineness = math.ceil(_LIMIT_STEPS / self.horizon) if limit == "asymptotic" else 1
@@ -102,10 +125,7 @@ class ControlChart:
                 f"the limits would take {steps:.1e} simulated steps, more than {MAX_STEPS:.0e}; "
                 "lower replicates or raise refresh"
             )
-        try:
-            self._entropy = np.random.default_rng(seed).integers(2**63, size=2).tolist()
-        except (TypeError, ValueError) as problem:
-            raise type(problem)(f"seed must be None, a whole number >= 0 or a Generator, not {seed!r}") from None
+        self._entropy = entropy(seed, 2)
         self._asymptotic: Array | None = None
         self._reset()
 
@@ -115,7 +135,8 @@ class ControlChart:
         self._minima = np.empty(0)
         self._dates: list[Any] = []
         self._series: str | None = None
-        self._decision = "continue"
+        self._decision: Decision = "continue"
+        self._notes: tuple[str, ...] = ()
 
     def _simulate(self, walk: Array, count: int) -> Array:
         t = len(walk) - 1
@@ -123,14 +144,15 @@ class ControlChart:
         pool = changes = np.diff(walk)
         if self.limit == "residuals" and walk[:-1].any():
             pool = changes - walk[:-1] * (walk[:-1] @ changes) / (walk[:-1] @ walk[:-1])
-        pool = pool - pool.mean()
-        require_randomness(pool @ pool, changes @ changes, t * (1e-14 * np.abs(self._values[0]) / self._unit(t)) ** 2)
-        steps = (pool / pool.std()).astype(np.float32)
+        centred = pool - pool.mean()
+        require_randomness(centred @ centred, changes @ changes, t * (1e-14 * np.abs(self._values[0]) / self._unit(t)) ** 2)
+        sieve = Sieve.of(pool, self.lags)
+        steps = (sieve.errors / sieve.errors.std()).astype(np.float32)
 
         def draw(shape: tuple[int, int]) -> Array:
             if self.limit == "asymptotic":
                 return rng.standard_normal(shape, dtype=np.float32)
-            return steps.take(rng.integers(t, size=shape, dtype=np.uint16), mode="clip")
+            return sieve.coloured(steps.take(rng.integers(len(steps), size=shape, dtype=np.uint16), mode="clip"))
 
         if self.limit != "asymptotic":
             return simulated_minima(draw, self._fine_weights, self.start, count)
@@ -171,16 +193,85 @@ class ControlChart:
         self._seen += 1
         self._dates.append(date)
 
+    def _examine(self, values: Array) -> None:
+        remedy = None if self.lags == "auto" else option("lags", "auto") + " and a bootstrap limit" * (self.limit == "asymptotic")
+        trend = "a sequential test with " + option("adjust", "trend")
+        self._notes = tuple(troubles(values, 0 if isinstance(self.lags, str) else self.lags, 0.0, Remedies(remedy, trend)))
+        for note in self._notes:
+            notify(note)
+
+    def signal_law(self, beta: Scalar = 1, size: int = 10_000, seed: Seed = 0) -> SignalLaw:
+        """The law of the time of the signal, by simulation: Steland's Theorem 2.1, at this horizon.
+
+        Parameters
+        ----------
+        beta
+            The coefficient of the series, which starts at 0 and has independent normal errors.
+        size, seed
+            Of the simulation. As many random walks set the control limit.
+
+        Returns
+        -------
+        SignalLaw
+            With `cdf`, `probability` and `mean_delay`.
+
+        Examples
+        --------
+        >>> import besseldist as bd
+        >>> print(f"{bd.ControlChart(150, 50, 50, 'gaussian').signal_law(0.9).probability:.1f}")
+        0.6
+        """
+        count = whole("size", size, math.ceil(5 / self.alpha), MAX_STEPS // (2 * self.horizon))
+        coefficient = float(parameter("beta", beta, above=-1, at_most=1 + 5 / self.horizon))
+        return signal_law(self._fine_weights[:: self._fineness], self.start, self.alpha, coefficient, count, seed)
+
     def update(self, value: Scalar, date: Any = None) -> ChartResult:
-        """Take one observation, and give the chart so far. After a decision, more are ignored."""
-        if np.ndim(value) != 0:
+        """Take one observation. After a decision, more are ignored.
+
+        Parameters
+        ----------
+        value, date
+            The observation, and any date for it.
+
+        Returns
+        -------
+        ChartResult
+            The chart so far.
+
+        Examples
+        --------
+        >>> import besseldist as bd
+        >>> bd.ControlChart(150, 25, 25).update(0.3).decision
+        'continue'
+        """
+        if np.ndim(value) != 0:  # type: ignore[arg-type]
             raise TypeError("update takes one number; run takes a series")
         if self._decision == "continue":
             self._observe(observations([value], self._seen).values[0], date)
+            if self._decision != "continue":
+                self._examine(self._values[: self._seen])
         return self.result
 
-    def run(self, y: Any) -> ChartResult:
-        """The chart of a whole series, from y[0]. It neither uses nor changes what `update` has taken."""
+    def run(self, y: Vector) -> ChartResult:
+        """The chart of a whole series. It neither uses nor changes what `update` has taken.
+
+        Parameters
+        ----------
+        y
+            The series, from y[0].
+
+        Returns
+        -------
+        ChartResult
+            The chart as far as its signal, its horizon or the series' end.
+
+        Examples
+        --------
+        >>> import besseldist as bd
+        >>> y = bd.read_series(bd.example_path())
+        >>> bd.ControlChart(200, 40, 40, seed=1, lags="auto").run(y).decision
+        'do not reject'
+        """
         given, chart = observations(y), copy.copy(self)
         if not given.values.size:
             raise ValueError("y is empty")
@@ -190,6 +281,7 @@ class ControlChart:
         for value, date in zip(given.values, dates, strict=False):
             if chart._decision == "continue":
                 chart._observe(value, date)
+        chart._examine(given.values[: self.horizon + 1])
         self._asymptotic = chart._asymptotic  # it does not depend on the data
         return chart.result
 
@@ -210,6 +302,7 @@ class ControlChart:
             nobs=max(self._seen - 1, 0),
             date=self._dates[-1] if self._dates else None,
             series=self._series,
+            notes=self._notes,
             horizon=self.horizon,
             times=np.arange(self.start, self._seen),
             statistics=statistics,

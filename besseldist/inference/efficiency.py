@@ -1,5 +1,6 @@
 """Cox and Llatas's (1987) asymptotic mean squared errors of M-estimates near a unit root."""
 
+from collections.abc import Callable
 from typing import Any, overload
 
 import numpy as np
@@ -9,8 +10,9 @@ from ..laws.dickey_fuller import DickeyFuller
 from ..numerics import precision
 from ..numerics.balls import ball
 from ..numerics.engine import Precision
-from ..numerics.inputs import broadcast, require
+from ..numerics.inputs import broadcast, parameter, require
 from ..process import drift_and_start
+from .scores import Errors, Score, error_law, named_score, score_name
 
 
 @overload
@@ -82,3 +84,49 @@ def efficiency_ratios(delta: Numbers, information: Numbers) -> tuple[Any, Any]:
     least_squares = 1 + l1 * (info - 1) / l2
     likelihood = 1 + (l1 - l2) ** 2 * (info - 1) / (l1 * l2 * info**2)
     return least_squares.reshape(shape)[()], likelihood.reshape(shape)[()]
+
+
+def mse_criterion(
+    score: Score | Callable[[Floats], Floats], delta: Scalar = 0, errors: Errors = "logistic", *, df: Scalar = 5, tuning: Scalar = 1.345, x0: Scalar = 0
+) -> float:
+    r"""Cox and Llatas's criterion Q: the limiting mean squared error of n (beta_hat - beta) under any score.
+
+    .. math:: Q(\psi) = (L_1' - L_2')\,\mathrm{Cov}^2(e, \psi(e)) + L_2'\,\mathrm{Var}\,\psi(e),
+
+    where e has variance 1, and the score is scaled so that its derivative has mean 1.
+
+    Parameters
+    ----------
+    score
+        One of `m_estimate`'s, or a function of an array of standardised errors. Its scale does not matter.
+    delta, x0
+        As for `mse_constants`.
+    errors, df, tuning
+        As for `m_estimate`.
+
+    Returns
+    -------
+    float
+        Q, to a relative error of 1e-6 for a continuous score and 1e-3 for one that jumps.
+
+    Examples
+    --------
+    >>> import besseldist as bd
+    >>> print(*(f"{bd.mse_criterion(score, -1):.2f}" for score in ("least-squares", "huber", "optimal")))
+    15.30 13.00 12.76
+    """
+    law, (l1, l2) = error_law(errors, df), mse_constants(delta, x0)
+    if not callable(score):
+        name = score_name(score)
+        score = law.blend(l1, l2) if name == "optimal" else named_score(name, law, parameter("tuning", tuning, above=0))
+    z, mass = law.rule()
+    psi = np.asarray(score(z), dtype=float)
+    if psi.shape != z.shape or not np.isfinite(psi).all():
+        raise ValueError("score must give a finite number for each element of an array")
+    psi = psi - mass @ psi
+    squares, slope = mass * psi * psi, mass @ (psi * law.score(z))  # by parts, the mean of the derivative
+    if not (abs(slope) > 1e-6 * np.sqrt(squares.sum()) and squares[np.abs(z) > 1e16].sum() <= 1e-7 * squares.sum()):
+        raise ValueError("score must have a finite variance under these errors, and a derivative whose mean is not 0")
+    if (mass * z * z)[np.abs(z) > 1e16].sum() > 1e-7:
+        raise ValueError("the errors' tails are too heavy for their variance to be integrated; raise df")
+    return float(((l1 - l2) * (mass @ (z * psi)) ** 2 + l2 * squares.sum()) / slope**2)

@@ -3,24 +3,22 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from ..display import Result
-from ..hints import Scalar
+from ..hints import Scalar, Vector
+from ..notices import notify, option
 from ..numerics.inputs import Array, choice, parameter
+from .diagnostics import Remedies, troubles
 from .efficiency import mse_constants
-from .scores import error_law
+from .intervals import interval
+from .scores import Errors, Score, error_law, named_score, score_name
 from .series import observations, require_randomness, unit_of
 
-SCORES = ("least-squares", "maximum-likelihood", "huber", "optimal")
-_ALIASES = {
-    "ls": "least-squares",
-    "ols": "least-squares",
-    "ml": "maximum-likelihood",
-    "mle": "maximum-likelihood",
-}
+_NO_LAGS = "chang_park_test with " + option("lags", "auto") + ", whose estimate allows for that"
+_NO_TREND = "chang_park_test with " + option("adjust", "trend")
 _LEAST_NOBS = 5
 _FAR_FROM_UNITY = -1e4  # from here on L2' / L1' is 1 to four digits, and the optimal score is the likelihood's
 
@@ -30,7 +28,8 @@ class MEstimate(Result):
     """An M-estimate of beta, with delta_hat = nobs (beta_hat - 1).
 
     `standard_error` is the sandwich estimate. Near a unit root the estimate is not normal, so it measures
-    spread but gives no normal interval. `scale` is the standard deviation used to scale the residuals.
+    spread but gives no normal interval. `confidence_interval`, at the level 1 - `alpha`, allows for that.
+    `scale` is the standard deviation used to scale the residuals.
     """
 
     beta_hat: float
@@ -44,6 +43,9 @@ class MEstimate(Result):
     adjust: str
     date: Any = None
     series: str | None = None
+    confidence_interval: tuple[float, float] | None = None
+    alpha: float = 0.05
+    notes: tuple[str, ...] = ()
 
     def title(self) -> str:
         return "M-estimate of the AR(1) coefficient" + (f": {self.series}" if self.series else "")
@@ -52,6 +54,7 @@ class MEstimate(Result):
         rows: list[list[Any]] = [
             ["estimate of beta", self.beta_hat],
             ["standard error", self.standard_error],
+            [f"{100 - 100 * self.alpha:g}% interval for beta", self.confidence_interval],
             ["n (beta_hat - 1)", self.delta_hat],
             ["observations", self.nobs],
             ["last date", self.date],
@@ -64,9 +67,11 @@ class MEstimate(Result):
         return [row for row in rows if row[1] is not None]
 
     def remarks(self) -> list[str]:
+        level = {"none": "0", "first": "its first value", "mean": "a mean of its own"}[self.adjust]
         return [
-            f"The {self.score} score estimates beta as {self.beta_hat:.6g}. Near a unit root the estimate is "
-            "not normal, so the standard error does not give a confidence interval; a sequential test does."
+            f"The {self.score} score estimates beta as {self.beta_hat:.6g}. Near a unit root the estimate is not normal. "
+            f"The interval allows for that, and holds for independent errors if the series would return to {level}.",
+            *self.notes,
         ]
 
 
@@ -90,24 +95,27 @@ def _nearest_root(f: Callable[[float], float], start: float, step: float) -> flo
 
 
 def m_estimate(
-    y: Any,
-    score: str = "optimal",
-    errors: Any = "logistic",
+    y: Vector,
+    score: Score = "optimal",
+    errors: Errors = "logistic",
     *,
     df: Scalar = 5,
     tuning: Scalar = 1.345,
     sigma: Scalar | None = None,
-    adjust: str = "none",
+    adjust: Literal["none", "first", "mean"] = "none",
+    alpha: Scalar = 0.05,
 ) -> MEstimate:
     """Solve sum y[k - 1] psi(y[k] - beta y[k - 1]) = 0 for beta.
 
     Parameters
     ----------
+    y
+        The series, oldest first.
     score
         "least-squares" (or "ls"), "maximum-likelihood" (or "mle"), "huber", or "optimal": the blend (3.6) of the
         first two that has the least mean squared error at the maximum-likelihood estimate of the drift. That
         score is not monotone, so its root nearest the first-stage estimate is taken.
-    errors
+    errors, df
         The law of the errors, up to scale: "logistic", "t" with `df` > 2 degrees of freedom, "normal", a
         frozen SciPy law, or a density function.
     tuning
@@ -116,67 +124,73 @@ def m_estimate(
         The standard deviation of the errors. By default that of the least-squares residuals, or for Huber's
         score the one implied by their median absolute size.
     adjust
-        "none", or "first" to subtract y[0].
+        What the series would return to: 0 for "none", y[0] for "first", or for "mean" a mean of its own.
+    alpha
+        One less the level of the interval, from 0.005 to 0.5.
+
+    Returns
+    -------
+    MEstimate
+        The estimate, with an interval that holds near beta = 1.
 
     Examples
     --------
     >>> import besseldist as bd
     >>> y = bd.read_series(bd.example_path())
-    >>> print(f"{bd.m_estimate(y, errors='t', adjust='first').beta_hat:.2f}")
+    >>> print(f"{bd.m_estimate(y, errors='t', adjust='mean').beta_hat:.2f}")
     0.97
     """
-    score = choice("score", _ALIASES.get(score, score) if isinstance(score, str) else score, SCORES)
-    law, tuning = error_law(errors, df), float(parameter("tuning", tuning, above=0))
+    name, level = score_name(score), float(parameter("alpha", alpha, at_least=0.005, at_most=0.5))
+    law, corner = error_law(errors, df), float(parameter("tuning", tuning, above=0))
     given = observations(y)
     nobs = len(given.values) - 1
     if nobs < _LEAST_NOBS:
         raise ValueError(f"y has {nobs + 1} values, and an estimate needs at least {_LEAST_NOBS + 1}")
     unit = unit_of(np.abs(given.values).max())
     values = given.values / unit
-    x = values[:-1] - (values[0] if choice("adjust", adjust, ("none", "first")) == "first" else 0)
-    change, size = np.diff(values), x @ x
+    anchor = {"none": 0.0, "first": values[0], "mean": values[:-1].mean()}[choice("adjust", adjust, ("none", "first", "mean"))]
+    x, change = values[:-1] - anchor, np.diff(values)
+    change, size = change - change.mean() * (adjust == "mean"), x @ x
     slope = x @ change / size if size else 0.0
     residuals = change - slope * x
-    require_randomness(nobs * change.var() if size else 0.0, change @ change, 0.0)
+    require_randomness(nobs * change.var() if size else 0.0, np.square(np.diff(values)).sum(), 0.0)
     require_randomness(residuals @ residuals, 0.0, nobs * 1e-28)
     scale = math.sqrt(residuals @ residuals / nobs)
     if sigma is not None:
         scale = parameter("sigma", sigma, above=0) / unit
-    elif score == "huber" and (median := np.median(np.abs(residuals))) > 1e-8 * scale:
+    elif name == "huber" and (median := np.median(np.abs(residuals))) > 1e-8 * scale:
         scale = median / 0.6744897501960817
     spread = scale / math.sqrt(size)
 
     def solve(psi: Callable[[Array], Array], start: float) -> float:
         return _nearest_root(lambda b: float(x @ psi((change - b * x) / scale)), start, spread / 4)
 
-    def huber(z: Array) -> Array:
-        return np.clip(z, -tuning, tuning)
-
-    psi: Callable[[Array], Array] = (
-        huber if score == "huber" else np.positive if score == "least-squares" else law.score
-    )
-    first_stage = None
-    if score != "least-squares":
-        slope = solve(huber, slope)  # monotone, so it gives a likelihood with several peaks a sound start
+    psi, first_stage = named_score(name, law, corner), None
+    if name != "least-squares":
+        # Huber's score is monotone, so it gives a likelihood with several peaks a sound start.
+        slope = solve(psi, solve(named_score("huber", law, corner), slope))
+    if name == "optimal":
+        first_stage, psi = 1 + slope, law.blend(*mse_constants(min(max(nobs * slope, _FAR_FROM_UNITY), 0.0)))
         slope = solve(psi, slope)
-    if score == "optimal":
-        first_stage = 1 + slope
-        l1, l2 = mse_constants(min(max(nobs * slope, _FAR_FROM_UNITY), 0.0))
-
-        def optimal(z: Array) -> Array:
-            return ((l2 - l1) * z + l1 * law.score(z)) / (l2 - l1 * (1 - law.information))
-
-        psi, slope = optimal, solve(optimal, slope)
 
     z = (change - slope * x) / scale
     steepness = abs(np.mean(psi(z + 0.1) - psi(z - 0.1))) / 0.2
+    error = float(spread * math.sqrt(np.mean(psi(z) ** 2)) / steepness) if steepness else math.inf
+    rho = min(abs(z @ psi(z)) / math.sqrt((z @ z) * (psi(z) @ psi(z))), 1.0)
+    start = x[0] / math.sqrt(residuals @ residuals) * (adjust == "none")
+    remedies = Remedies(_NO_LAGS, _NO_TREND, None if adjust == "mean" else option("adjust", "mean"))
+    for note in (notes := troubles(given.values, 0, anchor * unit, remedies)):
+        notify(note)
     return MEstimate(
+        confidence_interval=interval(slope, error, nobs, rho, adjust == "mean", start, level) if steepness else None,
+        alpha=level,
+        notes=tuple(notes),
         beta_hat=float(1 + slope),
-        standard_error=float(spread * math.sqrt(np.mean(psi(z) ** 2)) / steepness) if steepness else math.inf,
+        standard_error=error,
         delta_hat=float(nobs * slope),
         nobs=nobs,
-        score=score,
-        errors=law.name if score in ("maximum-likelihood", "optimal") else None,
+        score=name,
+        errors=law.name if name in ("maximum-likelihood", "optimal") else None,
         scale=float(scale * unit),
         first_stage=first_stage,
         adjust=adjust,

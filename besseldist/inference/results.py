@@ -4,11 +4,25 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..display import Result, shown
+from ..hints import Adjustment, Decision, Trend
+
+LEAST_PVALUE = 1e-300
+"""A smaller p-value is given as this bound."""
 
 _ALTERNATIVES = {
     "stationary": "the series is stationary (beta < 1)",
     "explosive": "the series is explosive (beta > 1)",
     "two-sided": "the series is stationary or explosive (beta differs from 1)",
+    "unit root": "the series has a unit root (beta = 1)",
+}
+_TERMS = {"n": "none", "c": "a constant", "ct": "a constant and a linear trend", "ctt": "a constant and a quadratic trend"}
+# What the series must do for the interval to cover as it says.
+_CONDITIONS = {
+    "none": "if the series would return to 0",
+    "first": "only if the series would return to its first value",
+    "mean": "at beta = 1; below that, the fitted mean can move it by about one standard error",
+    "trend-first": "at beta = 1; below that, the fitted trend moves it toward 1",
+    "trend": "at beta = 1; below that, the fitted trend moves it toward 1",
 }
 
 
@@ -21,7 +35,8 @@ class Verdict(Result):
     decision
         "reject", "do not reject", or "continue" if the data ended first.
     statistic, pvalue
-        At the decision. Until then the statistic is its running value, and the p-value is None.
+        At the decision. Until then the statistic is its running value, and the p-value is None. A p-value below
+        1e-300 is given as that bound.
     nobs
         The N at which the test decided, or has so far reached. It has used y[0] to y[N].
     date
@@ -33,30 +48,41 @@ class Verdict(Result):
     name: str
     alternative: str
     alpha: float
-    decision: str
+    decision: Decision
     statistic: float
     pvalue: float | None
     critical_values: dict[str, float]
     nobs: int
     date: Any = None
     series: str | None = None
-    notes: tuple[str, ...] = ()
+    notes: tuple[str, ...] = field(default=(), compare=False)  # a batch sees more of the series than a stream does
+
+    @property
+    def pvalue_is_bound(self) -> bool:
+        """Whether the p-value is too small for float64, and `pvalue` only bounds it."""
+        return self.pvalue is not None and self.pvalue <= LEAST_PVALUE
 
     def title(self) -> str:
         return self.name + (f": {self.series}" if self.series else "")
 
     def table(self) -> list[list[Any]]:
         rows: list[list[Any]] = [
-            ["null hypothesis", "the series has a unit root (beta = 1)"],
+            ["null hypothesis", self._null()],
             ["alternative", _ALTERNATIVES[self.alternative]],
             ["decision", self.decision],
             ["observations", self.nobs],
             ["date", self.date],
-            ["statistic", self.statistic],
+            ["statistic", self.statistic if self._has_statistic() else None],
             ["critical values", self.critical_values or None],
-            ["p-value", self.pvalue],
+            ["p-value", f"< {LEAST_PVALUE:g}" if self.pvalue_is_bound else self.pvalue],
         ]
         return [row for row in rows + self._details() if row[1] is not None]
+
+    def _null(self) -> str:
+        return _ALTERNATIVES["unit root"]
+
+    def _has_statistic(self) -> bool:
+        return True
 
     def _details(self) -> list[list[Any]]:
         return []
@@ -88,13 +114,18 @@ class SequentialResult(Verdict):
         z and u. `statistic` is the one that the test uses or, if it uses both, the more extreme.
     confidence_interval
         For beta, at the level 1 - alpha, of half-width z_(1 - alpha / 2) / sqrt(c). It needs the
-        information to have reached c, and is None otherwise.
+        information to have reached c, and is None otherwise. The summary states the condition under which it covers.
     variance, variance_se
         The estimate of sigma^2, and its standard error.
+    lags, automatic_lags
+        The lagged differences in use at N, and whether the data chose them.
+    t_ratio, remaining
+        While the decision is "continue": the t-ratio at the information reached, which is not normal and decides
+        nothing; and about how many more observations a decision needs.
     """
 
     c: float
-    adjust: str
+    adjust: Adjustment
     lags: int = 0
     sigma: float | None = None
     information: float = 0.0
@@ -104,16 +135,25 @@ class SequentialResult(Verdict):
     confidence_interval: tuple[float, float] | None = None
     variance: float | None = None
     variance_se: float | None = None
+    automatic_lags: bool = False
+    t_ratio: float | None = None
+    remaining: int | None = None
+
+    def _has_statistic(self) -> bool:
+        return self.decision != "continue"
 
     def _details(self) -> list[list[Any]]:
         return [
-            ["statistics", self.statistics if len(self.statistics) > 1 else None],
+            ["statistics", self.statistics if len(self.statistics) > 1 and self._has_statistic() else None],
+            ["t-ratio so far", self.t_ratio],
+            ["observations to go", self.remaining and f"about {self.remaining:,}"],
             ["information", self.information],
             ["c", self.c],
             ["adjustment", self.adjust],
-            ["lags", self.lags or None],
+            ["lags", f"{self.lags}, chosen from the past" if self.automatic_lags else self.lags or None],
             ["estimate of beta", self.beta_hat],
             [f"{100 - 100 * self.alpha:g}% interval for beta", self.confidence_interval],
+            ["the interval holds", self.confidence_interval and _CONDITIONS[self.adjust]],
             ["estimate of variance", self.variance],
             ["its standard error", self.variance_se],
         ]
@@ -121,4 +161,43 @@ class SequentialResult(Verdict):
     def _unfinished(self) -> str:
         if self.information >= self.c:
             return "so few cannot estimate the variance"
-        return f"the information is {self.information:.6g}, which is {self.information / self.c:.1%} of c = {self.c:g}"
+        more = f", and about {self.remaining:,} more observations are needed" if self.remaining else ""
+        return f"the information is {self.information:.6g}, which is {self.information / self.c:.1%} of c = {self.c:g}{more}"
+
+    def remarks(self) -> list[str]:
+        ended = "If the series has ended, test it whole: dickey_fuller_test, or 'besseldist test' with no --c."
+        return super().remarks() + [ended] * (self.decision == "continue")
+
+
+@dataclass(frozen=True, kw_only=True)
+class FixedSampleResult(Verdict):
+    """A `Verdict` on a sample that has ended, so it is never "continue".
+
+    Attributes
+    ----------
+    nobs
+        The rows of the regression.
+    critical_values
+        By level, such as "5%".
+    trend, lags
+        The deterministic terms, and the lags used.
+    beta_hat
+        The sum of the autoregressive coefficients, for a Dickey-Fuller test.
+    """
+
+    trend: Trend
+    lags: int
+    beta_hat: float | None = None
+
+    def _null(self) -> str:
+        about = "a level" if self.trend == "c" else "a line"
+        return f"the series is stationary about {about}" if self.alternative == "unit root" else super()._null()
+
+    def _details(self) -> list[list[Any]]:
+        return [["deterministic terms", _TERMS[self.trend]], ["lags", self.lags], ["estimate of beta", self.beta_hat]]
+
+    def remarks(self) -> list[str]:
+        null = "Stationarity" if self.alternative == "unit root" else "The unit root"
+        verdict = f"{null} is {'not ' * (self.decision != 'reject')}rejected at the {100 * self.alpha:g}% level"
+        evidence = f": the evidence is that {_ALTERNATIVES[self.alternative]}" * (self.decision == "reject")
+        return [f"{verdict}{evidence}. The p-value and the critical values are those of the limit law.", *self.notes]

@@ -3,13 +3,23 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal, Protocol, TypeAlias
 
 import numpy as np
 
 from ..hints import Scalar
 from ..numerics.inputs import Array, choice, parameter
 
+
+class HasLogDensity(Protocol):
+    logpdf: Any
+
+
+Score: TypeAlias = Literal["optimal", "least-squares", "ls", "ols", "maximum-likelihood", "ml", "mle", "huber"]
+Errors: TypeAlias = Literal["logistic", "t", "normal"] | Callable[[Any], Any] | HasLogDensity
+
+SCORES = ("least-squares", "maximum-likelihood", "huber", "optimal")
+_ALIASES = {"ls": "least-squares", "ols": "least-squares", "ml": "maximum-likelihood", "mle": "maximum-likelihood"}
 _STEP = 1e-5
 
 
@@ -18,6 +28,27 @@ class ErrorLaw:
     name: str
     score: Callable[[Array], Array]
     information: float
+    log_density: Callable[[Array], Array]  # up to a constant
+
+    def rule(self) -> tuple[Array, Array]:
+        """Points and their probabilities, with which to take a mean."""
+        u = np.linspace(-40, 40, 400_001)
+        with np.errstate(all="ignore"):
+            mass = np.nan_to_num(np.exp(self.log_density(np.sinh(u)) - self.log_density(np.zeros(1))) * np.cosh(u))
+        return np.sinh(u)[mass > 0], mass[mass > 0] / mass.sum()
+
+    def blend(self, l1: float, l2: float) -> Callable[[Array], Array]:
+        """Cox and Llatas's optimal score (3.6), for their constants L1' and L2'."""
+        return lambda z: ((l2 - l1) * z + l1 * self.score(z)) / (l2 - l1 * (1 - self.information))
+
+
+def score_name(score: Any) -> str:
+    return choice("score", _ALIASES.get(score, score) if isinstance(score, str) else score, SCORES)
+
+
+def named_score(name: str, law: ErrorLaw, tuning: float) -> Callable[[Array], Array]:
+    """For "optimal", the score of its first stage."""
+    return {"huber": lambda z: np.clip(z, -tuning, tuning), "least-squares": np.positive}.get(name, law.score)  # type: ignore[return-value]
 
 
 def _from_log_density(log_density: Callable[[Array], Array]) -> ErrorLaw:
@@ -49,7 +80,7 @@ def _from_log_density(log_density: Callable[[Array], Array]) -> ErrorLaw:
     # By parts, E[z score(z)] = 1 unless the density jumps.
     if not abs(mass @ (z * scores) - 1) < 1e-3 or not abs(mass @ scores) < 1e-2:
         raise ValueError(refusal)
-    return ErrorLaw("the given density", score, max(float(mass @ scores**2), 1.0))
+    return ErrorLaw("the given density", score, max(float(mass @ scores**2), 1.0), lambda z: log_density(centre + spread * z))
 
 
 def error_law(errors: Any, df: Scalar) -> ErrorLaw:
@@ -69,13 +100,13 @@ def error_law(errors: Any, df: Scalar) -> ErrorLaw:
             return _from_log_density(log_density)
     name = choice("errors", errors, ("logistic", "t", "normal"))
     if name == "normal":
-        return ErrorLaw(name, lambda z: z, 1.0)
+        return ErrorLaw(name, lambda z: z, 1.0, lambda z: -z * z / 2)
     if name == "logistic":
         rate = math.pi / math.sqrt(3)
-        return ErrorLaw(name, lambda z: rate * np.tanh(rate * z / 2), rate**2 / 3)
+        return ErrorLaw(name, lambda z: rate * np.tanh(rate * z / 2), rate**2 / 3, lambda z: -2 * np.logaddexp(rate * z / 2, -rate * z / 2))
     nu = float(parameter("df", df, above=2))
     return ErrorLaw(
-        f"Student t({nu:g})", lambda z: (nu + 1) * z / (nu - 2 + z * z), nu * (nu + 1) / ((nu - 2) * (nu + 3))
+        f"Student t({nu:g})", lambda z: (nu + 1) * z / (nu - 2 + z * z), nu * (nu + 1) / ((nu - 2) * (nu + 3)), lambda z: -(nu + 1) / 2 * np.log1p(z * z / (nu - 2))
     )
 
 

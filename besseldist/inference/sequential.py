@@ -4,14 +4,14 @@ import math
 from typing import Any
 
 import numpy as np
-from scipy.special import ndtri
 
+from ..hints import Adjustment, Alternative, Decision, Lags, Scalar, Test, Vector
 from ..laws.u1 import U1
-from ..hints import Scalar
 from ..numerics.inputs import Array, choice
 from . import regions
 from .results import SequentialResult
-from .sampler import Sampler
+from .running import Fits
+from .stopped import StoppedTest
 
 _NAMES = {
     "t": "Sequential t test",
@@ -19,11 +19,17 @@ _NAMES = {
     "bonferroni": "Bonferroni test of the estimate and the stopping time",
     "joint": "Joint test of the estimate and the stopping time",
 }
+_LEAST_PHI = 0.05  # an estimate of phi(1) below this says that the differences themselves have a unit root
 _LEAST_SPREAD = 1.5  # steps; a stopping time with less spread than this is too coarse for its limit law
 
 
-class SequentialTest(Sampler):
+class SequentialTest(StoppedTest):
     """`sequential_test`, one observation at a time, in constant time and memory. It can be pickled at any point.
+
+    Parameters
+    ----------
+    c, test, alternative, alpha, sigma, adjust, min_nobs, lags
+        As for `sequential_test`.
 
     Examples
     --------
@@ -39,39 +45,46 @@ class SequentialTest(Sampler):
     def __init__(
         self,
         c: Scalar,
-        test: str = "t",
-        alternative: str = "stationary",
+        test: Test = "t",
+        alternative: Alternative = "stationary",
         alpha: Scalar = 0.05,
         sigma: Scalar | None = None,
-        adjust: str = "none",
+        adjust: Adjustment = "none",
         *,
         min_nobs: int | None = None,
+        lags: Lags = 0,
     ) -> None:
-        super().__init__(c, alternative, alpha, sigma, adjust, 0, min_nobs)
+        super().__init__(c, alternative, alpha, sigma, adjust, lags, min_nobs)
         self.test = choice("test", test, regions.TESTS)
         self._name = _NAMES[test]
-        if test != "t" and adjust not in ("none", "first"):
-            raise ValueError(
-                f"adjust must be 'none' or 'first' for test={test!r}, since U1 is the law of the stopping time "
-                f"only then; the t test takes adjust={adjust!r}"
-            )
+        regions.check_adjustment(test, adjust)
+
+    def _time_law(self, x0: Any) -> U1:
+        return U1(0, x0, trend=regions.TREND_OF[self.adjust])  # type: ignore[call-overload]
+
+    def _on_limit_scale(self, rows: Any, variance: Any, phi: Any, level: float) -> tuple[Any, Any]:
+        """u, and the start. With lags, phi(L) dy = e, time runs in units of phi(1) sqrt(c)."""
+        unit = np.maximum(phi, _LEAST_PHI)
+        return rows / (unit * math.sqrt(level)), self._start * np.sqrt(unit / np.maximum(variance, 1e-300)) / level**0.25
 
     def _bound_levels(self, x0: Array) -> Array:
-        if self.sigma:  # the start is then one number, which is worth calibrating exactly
+        if self.sigma and not self.lags:  # the start is then one number, which is worth calibrating exactly
             return np.full(len(x0), regions.bound_level(self.test, self.alternative, self.alpha, float(x0[0])))
         return regions.bound_levels(self.test, self.alternative, self.alpha, x0)
 
-    def _early_stop(self, nobs: Array, variance: Array) -> int | None:
+    def _early_stop(self, fits: Fits, variance: Array, steps: slice) -> int | None:
         if self.test == "t" or self.alternative == "explosive":
             return None
-        u, x0 = nobs / math.sqrt(self.c), self._start / np.sqrt(np.maximum(variance, 1e-300)) / self.c**0.25
+        # Looked at after every step, an estimate of phi(1) is too often small by chance, so a standard error is added.
+        phi = (fits.phi + np.sqrt(fits.lags / fits.nobs))[steps]
+        u, x0 = self._on_limit_scale(fits.nobs[steps] - fits.skipped, variance[steps], phi, self.c)
         # The start, in estimated standard deviations, moves with N. Cheap bounds leave few steps to compute.
         largest = self.alpha / regions.bounds_count("st" if self.test == "joint" else self.test, self.alternative)
-        candidates = np.flatnonzero(u > regions.least_upper_quantile(largest, x0))
+        candidates = np.flatnonzero(u > regions.least_upper_quantile(largest, x0, regions.TREND_OF[self.adjust]))
         for first in range(0, len(candidates), 64):
-            steps = candidates[first : first + 64]
-            if (passed := U1(0, x0[steps]).sf(u[steps]) < self._bound_levels(x0[steps])).any():
-                return int(steps[passed.argmax()])
+            some = candidates[first : first + 64]
+            if (passed := self._time_law(x0[some]).sf(u[some]) < self._bound_levels(x0[some])).any():
+                return int(some[passed.argmax()])
         return None
 
     @property
@@ -81,9 +94,21 @@ class SequentialTest(Sampler):
         coarse = self.test != "t" and 1.15 * self.c**1.5 < _LEAST_SPREAD * squared * squared
         return self._fit.information if coarse else super()._level
 
+    def _time_and_start(self) -> tuple[float, float]:
+        fit = self._fit
+        u, x0 = self._on_limit_scale(max(self._seen - 1 - fit.skipped, 0), fit.variance, fit.phi, self._level)
+        return float(u), float(x0)
+
     def _statistics(self) -> dict[str, float]:
-        root = math.sqrt(self._level)
-        return {"z": root * self._fit.slope, "u": max(self._seen - 1, 0) / root}
+        z = math.sqrt(self._level) * self._fit.slope if self._stopped else self._ratio
+        return {"z": z, "u": self._time_and_start()[0]}
+
+    def _remaining(self) -> float:
+        if self.test == "t" or self.alternative == "explosive":
+            return super()._remaining()
+        (u, x0), level = self._time_and_start(), self.alpha / regions.bounds_count(self.test, self.alternative)
+        bound = regions.least_upper_quantile(level, np.array([x0]), regions.TREND_OF[self.adjust])[0]
+        return min(super()._remaining(), (bound / u - 1) * (self._fit.nobs - self._fit.skipped))
 
     def _evidence(self) -> tuple[str, float, float, float]:
         """Once stopped: the more extreme statistic, its tail, the level of each bound, and the limit's start."""
@@ -91,18 +116,36 @@ class SequentialTest(Sampler):
         if self.test != "st" and self._reached:
             tails["z"] = self._z_pvalue(statistics["z"])
         if self.test != "t":
-            x0 = self._start / math.sqrt(self._fit.variance) / self._level**0.25
-            law, u = U1(0, x0), statistics["u"]
-            tails["u"] = self._sides(self._tail(ndtri(law.sf(u))), self._tail(ndtri(law.cdf(u))))
+            u, x0 = self._time_and_start()
+            law = self._time_law(x0)
+            tails["u"] = self._sides(self._scores.from_normal(law.sf(u)), self._scores.from_normal(law.cdf(u)))
         extreme = min(tails, key=tails.__getitem__)
         return extreme, tails[extreme], float(self._bound_levels(np.array([x0]))[0]), x0
 
-    def _decision(self, tail: float, level: float) -> str:
+    def _decision(self, tail: float, level: float) -> Decision:
         return "reject" if tail < level or not self._reached else "do not reject"
 
-    def decide(self, y: Any) -> str:
-        """`extend`, giving the decision alone. With no p-value or critical value to find, it suits simulations."""
-        self._take_series(y)
+    def decide(self, y: Vector) -> Decision:
+        """`extend`, giving the decision alone. With no p-value, critical value or notice to find, it suits simulations.
+
+        Parameters
+        ----------
+        y
+            The observations, oldest first.
+
+        Returns
+        -------
+        str
+            "reject", "do not reject" or "continue".
+
+        Examples
+        --------
+        >>> import besseldist as bd
+        >>> bd.SequentialTest(600).decide([0, 0.3, -0.4])
+        'continue'
+        """
+        if not self._stopped:
+            self._take_series(y)
         return self._decision(*self._evidence()[1:3]) if self._stopped else "continue"
 
     def _judge(self) -> dict[str, Any]:
@@ -120,15 +163,16 @@ class SequentialTest(Sampler):
 
 
 def sequential_test(
-    y: Any,
+    y: Vector,
     c: Scalar,
-    test: str = "t",
-    alternative: str = "stationary",
+    test: Test = "t",
+    alternative: Alternative = "stationary",
     alpha: Scalar = 0.05,
     sigma: Scalar | None = None,
-    adjust: str = "none",
+    adjust: Adjustment = "none",
     *,
     min_nobs: int | None = None,
+    lags: Lags = 0,
 ) -> SequentialResult:
     """Test for a unit root in y[0], y[1], ..., using them until the observed Fisher information reaches c.
 
@@ -148,17 +192,28 @@ def sequential_test(
         "stationary", "explosive" or "two-sided".
     sigma
         The standard deviation of the errors. By default it is estimated as the sample grows.
+    alpha
+        The level of the test.
     adjust
-        "none", or "first" to subtract y[0]. The t test also takes the others of `chang_park_test`.
+        What the alternative returns to: 0 for "none", y[0] for "first", a mean of its own for "mean", and a line of
+        its own for "trend". "joint" takes only the first two, and "t" also takes Chang and Park's "trend-first".
     min_nobs
-        The least N at which to decide: by default 10, or 2 when `sigma` is given.
+        The least N at which to decide: by default 10 and 3 more for each lag, or 2 when `sigma` is given.
+    lags
+        Lagged differences, for a series whose differences are correlated: up to 50, or "auto" to choose them from
+        the past as the sample grows. Then u = N / (phi(1) sqrt(c)), where phi(L) is their polynomial.
+
+    Returns
+    -------
+    SequentialResult
+        The decision, which is "continue" if the data ended first.
 
     Examples
     --------
     >>> import besseldist as bd
     >>> y = bd.read_series(bd.example_path())
-    >>> result = bd.sequential_test(y, c=2500, adjust="first")
+    >>> result = bd.sequential_test(y, c=2500, adjust="mean", lags="auto")
     >>> print(result.decision, result.date)
     do not reject 1992Q1
     """
-    return SequentialTest(c, test, alternative, alpha, sigma, adjust, min_nobs=min_nobs)._finish(y)
+    return SequentialTest(c, test, alternative, alpha, sigma, adjust, min_nobs=min_nobs, lags=lags)._finish(y)

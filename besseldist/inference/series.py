@@ -1,30 +1,16 @@
 """Taking in a user's series: as finite floats, oldest first, with any dates that it has."""
 
 import math
-import sys
-import warnings
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ..display import shown
-from ..numerics.inputs import Array
-
-_PACKAGE = str(Path(__file__).parents[1])
-
-
-class DataNotice(UserWarning):
-    """Something about the data that the user should know, though a result was still given."""
-
-
-def notify(message: str) -> None:
-    """Issue a `DataNotice`, charged to the first caller outside this package."""
-    frame, level = sys._getframe(1), 2
-    while frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, DataNotice, stacklevel=level)
+from ..hints import Lags
+from ..notices import DataNotice as DataNotice
+from ..notices import notify
+from ..numerics.inputs import Array, whole
 
 
 @dataclass(frozen=True)
@@ -36,20 +22,16 @@ class Observations:
 
 def _dates_of(index: Any) -> Any:
     """What a pandas index says about time, in a form that can be sorted, or None."""
-    import pandas as pd
+    from ..reading.labels import time_of_labels
 
-    if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex):
-        return index
-    if index.inferred_type in ("date", "datetime"):
-        return pd.DatetimeIndex(index)
-    if index.inferred_type == "string":
-        from .reading.dates import index_of_text
+    return time_of_labels(index)
 
-        return index_of_text(list(index))
-    # A reversed range is a series that its owner has turned round; other falling numbers may be years.
-    if index.inferred_type in ("integer", "floating") and len(index) and 1000 <= index.min() <= index.max() < 3000:
-        return index if index.name is not None or not isinstance(index, pd.RangeIndex) or index.step == -1 else None
-    return None
+
+def lag_option(lags: Lags, most: int) -> Lags:
+    """The `lags` keyword."""
+    if isinstance(lags, str) and lags != "auto":
+        raise ValueError(f"lags must be 'auto' or a whole number from 0 to {most:,}, not {lags!r}")
+    return lags if isinstance(lags, str) else whole("lags", lags, 0, most)
 
 
 def _floats(y: Any) -> Array:
@@ -87,8 +69,8 @@ def observations(y: Any, first_position: int = 0) -> Observations:
             f"{first_position + at}{when}; drop or fill it first"
         )
     if dates is not None:
-        if dates.hasnans:
-            raise ValueError(f"y has no date at position {int(dates.isna().argmax())}")
+        if (undated := dates.to_frame().isna().to_numpy().any(axis=1)).any():
+            raise ValueError(f"y has no date at position {int(undated.argmax())}")
         if not dates.is_unique:
             raise ValueError(f"y has the date {shown(dates[dates.duplicated()][0])} more than once")
         if not dates.is_monotonic_increasing:

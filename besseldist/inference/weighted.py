@@ -1,7 +1,7 @@
 """Steland's kernel-weighted Dickey-Fuller statistic, on many random walks at once."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from itertools import pairwise
 from typing import Any
 
@@ -30,7 +30,12 @@ def kernel_weights(kernel: Any, bandwidth: float, count: int) -> Array:
 
 
 def simulated_minima(draw: Callable[[tuple[int, int]], Array], weights: Array, start: int, count: int) -> Array:
-    """The least D_t over start <= t <= len(weights), for `count` walks from 0 with steps draw(shape).
+    """The least D_t of each walk."""
+    return np.concatenate([np.zeros(0), *(block.min(axis=0) for block in simulated_charts(draw, weights, start, count))]) * weights.max()
+
+
+def simulated_charts(draw: Callable[[tuple[int, int]], Array], weights: Array, start: int, count: int) -> Iterator[Array]:
+    """D_t over the largest weight, a row for each t from `start` on, for blocks of walks from 0 with steps draw(shape).
 
     Single precision is ample for a quantile of ten thousand replicates, and twice as quick.
     """
@@ -40,7 +45,7 @@ def simulated_minima(draw: Callable[[tuple[int, int]], Array], weights: Array, s
     if horizon <= _LONGEST_MATRIX:
         lags = t[:, None] - np.arange(2, horizon + 1)
         matrix = np.where(lags >= 0, weights[lags], np.float32(0))
-    minima, stride = np.empty(count), max(16, _CELLS // horizon)
+    stride = max(16, _CELLS // horizon)
     for first in range(0, count, stride):
         steps = draw((horizon, min(stride, count - first)))
         levels = _running_sum(steps[:-1].copy())  # Y_(s-1) for s = 2, ..., horizon
@@ -56,8 +61,7 @@ def simulated_minima(draw: Callable[[tuple[int, int]], Array], weights: Array, s
         denominators = _running_sum(np.square(levels, out=levels))[start - 2 :]
         numerators /= np.maximum(denominators, np.float32(1e-12), out=denominators)
         numerators *= t[:, None].astype(np.float32)
-        minima[first : first + stride] = numerators.min(axis=0)
-    return minima * top
+        yield numerators
 
 
 def _running_sum(rows: Array) -> Array:

@@ -8,9 +8,12 @@ import numpy as np
 
 from .. import simulate
 from ..display import Result
-from ..hints import Scalar
+from ..hints import Scalar, Variance
 from ..numerics.inputs import whole
+from ..numerics.seeds import Seed
 from ..process import Series
+from ..simulate.errors import kurtosis_of
+from ..simulate.sequential import MAX_SIZE
 from .joint import JointLaw
 from .stationary import StationaryModel
 from .stopping_time import StoppingTime
@@ -78,15 +81,27 @@ def compare_models(
     x0: Scalar = 0,
     *,
     sigma: Scalar = 1,
-    variance: str = "known",
+    variance: Variance = "known",
     errors: Any = None,
     size: int = 20_000,
-    seed: Any = 0,
+    seed: Seed = 0,
 ) -> Comparison:
     """The stationary, local-to-unity, exact and simulated moments of tau, side by side.
 
-    The exact law needs a known variance and normal errors. `errors` is a frozen SciPy law, whose kurtosis
-    enters the stationary model. `size=0` leaves out the simulation, if there is an exact law to judge by.
+    Parameters
+    ----------
+    beta, c, x0, sigma
+        As for `StoppingTime`, but scalars.
+    variance, errors
+        As for `simulate.ar1`. The exact law needs a known variance and normal errors. The kurtosis of `errors`,
+        a SciPy law, enters the stationary model.
+    size, seed
+        Of the simulation. `size=0` leaves it out, if there is an exact law to judge by.
+
+    Returns
+    -------
+    Comparison
+        Its `closer` names the better approximation.
 
     Examples
     --------
@@ -97,17 +112,15 @@ def compare_models(
     series = Series.of(beta, c, x0, sigma)
     model = series.arguments()
     beta, c = float(model["beta"]), float(model["c"])
-    if errors is not None and not hasattr(errors, "stats"):
-        raise TypeError("errors must be None or a frozen SciPy distribution")
+    kurtosis = 3.0 if errors is None else kurtosis_of(errors)
     has_exact = variance == "known" and errors is None
     simulated = stationary = exact = None
     if abs(beta) < 1:
-        kurtosis = 3.0 if errors is None or variance != "known" else 3 + float(errors.stats("k"))
-        approximation = StationaryModel(beta, c, variance, kurtosis)
+        approximation = StationaryModel(beta, c, variance, kurtosis if variance == "known" else 3)
         cov = approximation.cov()
         stationary = Moments(approximation.mean()[1], math.sqrt(cov[1, 1]), float(cov[0, 1]))
     if size != 0 or not has_exact:
-        size = whole("size", size, 2, simulate.MAX_SIZE)
+        size = whole("size", size, 2, MAX_SIZE)
         run = simulate.ar1(**model, size=size, seed=seed, variance=variance, errors=errors)
         simulated = Moments(
             float(run.tau.mean()), float(run.tau.std(ddof=1)), float(np.cov(run.beta_hat, run.tau)[0, 1])

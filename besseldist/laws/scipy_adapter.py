@@ -66,11 +66,16 @@ class _AlsoFrozen:
     rvs, stats, expect = (getattr(_FROZEN[False], name) for name in ("rvs", "stats", "expect"))
 
 
-class _FrozenContinuous(_AlsoFrozen, _Continuous, _FROZEN[False]):  # type: ignore[misc]
+class _Unbuilt:
+    def __init__(self) -> None:
+        """A frozen distribution's own constructor would freeze another."""
+
+
+class _FrozenContinuous(_AlsoFrozen, _Continuous, _Unbuilt, _FROZEN[False]):  # type: ignore[misc]
     pass
 
 
-class _FrozenDiscrete(_AlsoFrozen, _Discrete, _FROZEN[True]):  # type: ignore[misc]
+class _FrozenDiscrete(_AlsoFrozen, _Discrete, _Unbuilt, _FROZEN[True]):  # type: ignore[misc]
     pass
 
 

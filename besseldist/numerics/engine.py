@@ -33,7 +33,7 @@ def _compiled_modules() -> tuple[Any, Any]:
 _double, _wide = _compiled_modules()
 compiled: bool = _double is not None
 """Whether the compiled engine is in use."""
-look_up, fit = (_double or uncompiled).look_up, (_double or uncompiled).fit
+look_up, fit, absorb = (getattr(_double or uncompiled, name) for name in ("look_up", "fit", "absorb"))
 
 MAX_EXTRA_BITS = 2400
 """Cancellation is met with at most this many more bits: enough to tell a float64 result from 0."""

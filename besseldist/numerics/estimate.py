@@ -4,7 +4,7 @@
 from collections.abc import Callable
 from typing import NamedTuple, TypeAlias
 
-from .scalar import EPS, INF, NAN, Real, Row, exp, finite, like, noise, rough, rough_log, size
+from .scalar import EPS, INF, NAN, Real, Row, exp, finite, is_ball, like, noise, rough, rough_log, size
 
 
 class Estimate(NamedTuple):
@@ -54,7 +54,7 @@ def times(a: Estimate, factor: Real) -> Estimate:
 
 def with_noise(a: Estimate, roundings: float) -> Estimate:
     """The same number, less certain by this many roundings."""
-    return Estimate(a.scale, a.value, a.error + EPS * roundings * noise(a.value))
+    return a if is_ball(a.value) else Estimate(a.scale, a.value, a.error + EPS * roundings * noise(a.value))
 
 
 def times_exp(a: Estimate, power: Real) -> Estimate:

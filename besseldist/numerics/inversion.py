@@ -170,7 +170,8 @@ def _midpoint_rule(
         term = term * (complex_of(rise * cosh, bend * sinh) / g if pole != 0 else complex_of(rise * cosh, bend * sinh))
         magnitude = size(term)
         total, alternating, mass = total + re(term), im(term) - alternating, mass + magnitude
-        roundings += noise(magnitude) * (6 + noise(gv) + noise(terms.exponent) + terms.roundings)
+        if not is_ball(v):
+            roundings += magnitude * (6 + noise(gv) + noise(terms.exponent) + terms.roundings)
         if k < 4:
             largest = max(largest, magnitude)
         elif magnitude == 0 or magnitude <= negligible * largest * (1 - magnitude / last):
@@ -182,7 +183,7 @@ def _midpoint_rule(
         elif settled < INF and rough(size(g)) > settled:  # what is left is a geometric series
             fall = expm1((problem.power - (1 if pole == 0 else 0)) * step)
             total, alternating = total + re(term) / fall, alternating - im(term) / (2 + fall)
-            roundings += noise(magnitude / fall) * (6 + noise(terms.exponent) + noise(1 / fall))
+            roundings += noise(magnitude / fall) * (6 + noise(terms.exponent))
             rest = negligible * size(magnitude / fall)
             break
         last, up = magnitude, up * growth

@@ -8,6 +8,7 @@ import numpy as np
 from .answer import answer, outcome
 from .estimate import Formula
 from .inputs import Array
+from .least_squares import absorb_rows
 from .lookup import Pieces, fit_piece, fitted_values
 from .roots import Line
 from .scalar import Row
@@ -42,3 +43,8 @@ def look_up(mode: int, floor: float, x: Array, edges: Array, cells: Array, out: 
 def fit(slips: Array, values: Array, maps: Array, rtol: float, powers: Array) -> bool:
     with np.errstate(all="ignore"):
         return bool(fit_piece(slips, values, maps.ravel(), rtol, powers))
+
+
+def absorb(history: Array, regressor: Array, lags: int, used: int, factor: Array, out: Array) -> None:
+    with np.errstate(all="ignore"):
+        absorb_rows(history, regressor, len(regressor), lags, used, factor.reshape(-1), out.reshape(-1))

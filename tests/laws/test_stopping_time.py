@@ -86,7 +86,7 @@ def test_limits_and_bad_parameters_are_named():
         (lambda: StoppingTime(1, -1), "c must"),
         (lambda: StoppingTime(1, 10).cdf(5, method="series"), "method"),
         (lambda: StoppingTime(1, 1e9).cdf(10**5, method="imhof"), "at most 3000"),
-        (lambda: StoppingTime(1, 1e14).mean(), "can be summed"),
+        (lambda: StoppingTime(1, 1e14).expect(), "can be summed"),
     ]:
         with pytest.raises(ValueError, match=message):
             call()

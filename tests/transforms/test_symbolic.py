@@ -1,13 +1,14 @@
 from itertools import product
 
 import mpmath
+import numpy as np
 import pytest
 import sympy as sp
 from numpy.testing import assert_allclose
 
 import besseldist as bd
 from besseldist import symbolic as sy
-from besseldist.transforms.ornstein import weighted
+from besseldist.transforms.ornstein import end_square, weighted
 
 POINT = {sy.g: 0.7, sy.t: 1.25, sy.x: 0.5, sy.y: 1.5, sy.dim: 2.5, sy.alpha: 0.25, sy.delta: -0.75}
 
@@ -52,11 +53,10 @@ def test_the_stationary_transform_is_the_mean_over_the_start():
 @pytest.mark.parametrize("stationary", [False, True])
 def test_the_numerical_transforms_agree_with_the_expressions(stationary):
     for g in 0.7, 0.3 + 0.4j:
-        law = weighted(DOUBLE.real(1.0) * (g + 0j), 1.25, -0.75, None if stationary else 0.5, DOUBLE)
-        assert_allclose(DOUBLE.exp(law.log_mass), value(sy.area_transform(stationary), g=g), rtol=1e-13)
-        assert_allclose(
-            DOUBLE.exp(law.log_mass) * law.end_square, value(sy.density_transform(stationary), g=g), rtol=1e-13
-        )
+        law = weighted(np.complex128(g), 1.25, -0.75, 0.5, stationary, 0.0)
+        mass = np.exp(law.exponent) * law.base
+        assert_allclose(mass, value(sy.area_transform(stationary), g=g), rtol=1e-13)
+        assert_allclose(mass * end_square(law), value(sy.density_transform(stationary), g=g), rtol=1e-13)
 
 
 def test_besq_agrees_with_the_expressions():

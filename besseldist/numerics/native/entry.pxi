@@ -89,3 +89,13 @@ def fit(slips, values, maps, double rtol, powers):
     if min(moved.count, given.count) < NODES + 3 or found.count < CELLS * POWERS:
         raise ValueError("the engine was given arrays of the wrong shape")
     return fit_piece(moved.first, given.first, matrix.first, rtol, found.first)
+
+
+def absorb(history, regressor, long lags, long used, factor, out):
+    cdef Numbers series = numbers(history), other = numbers(regressor)
+    cdef Numbers kept = numbers(factor, PyBUF_WRITABLE), found = numbers(out, PyBUF_WRITABLE)
+    cdef long count = other.count
+    if series.count < count + lags or kept.count != (lags + 2) * (lags + 4) or found.count < 4 * count or used > lags:
+        raise ValueError("the engine was given arrays of the wrong shape")
+    with nogil:
+        absorb_rows(series.first, other.first, count, lags, used, kept.first, found.first)

@@ -8,7 +8,16 @@ from typing import Any
 _MARKS = ". .. ... \u2026 - -- --- \u2013 \u2014 : ? \\n <na> #n/a #na #nv"
 _WORDS = "na n/a n.a. n.a nan null none nil nd n.d. missing"
 MISSING = frozenset(["", *_MARKS.split(), *_WORDS.split()])
+NO_STORED_VALUE = "#FORMULA!"
+"""Stands for a spreadsheet's formula whose result was never stored."""
+_SPREADSHEET_ERROR = re.compile(r"#(?:[A-Z_/0]+[!?]|GETTING_DATA)|Err:5\d\d")
+# Agencies mark provisional, revised or estimated figures. What could be a multiplier, as in 3 k, 3M or 3 bn, is no flag.
+_FLAG = re.compile(
+    r"(?<=[\d:.)%a-z])(?: ?[(\[](?!(?:[kKmMB]|bn|mn|mln)[)\]])(?:[A-Za-z][A-Za-z., ]{0,13}|\d\d?)[)\]]| ?[*\u2020\u2021\u00b9\u00b2\u00b3\u1d56\u02b3\u1d49]{1,3}"
+    r"|(?<=[\d:])(?: (?!bn$)[bcdefinprsuvz]{1,3}| ?[PREpre]| F))$|^\([A-Za-z]\) ?(?=[-\d])"
+)
 _SIGNS = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2019": "'"})
+_FULL_WIDTH = {code: code - 0xFEE0 for code in [*range(0xFF10, 0xFF1B), 0xFF05, 0xFF0B, 0xFF0C, 0xFF0D, 0xFF0E, 0xFF0F]}
 _CURRENCY = "[$\u20ac\u00a3\u00a5\u20b9]|USD|EUR|GBP|CHF"
 _ORNAMENTS = re.compile(f"^(?:US|R|C|A)?(?:{_CURRENCY}) ?| ?(?:{_CURRENCY}|%)$")
 _PATTERNS = {
@@ -26,28 +35,40 @@ def tidy(cell: Any) -> Any:
         return cell
     if not cell.isascii():
         visible = "".join(c for c in cell if unicodedata.category(c) != "Cf")
-        cell = unicodedata.normalize("NFC", re.sub(r"\s", " ", visible))
+        cell = unicodedata.normalize("NFC", re.sub(r"\s", " ", visible)).translate(_FULL_WIDTH)
     cell = cell.strip().strip("\x1a")
     if cell[:2] == '="' and cell[-1] == '"':
         return cell[2:-1]
     return cell.strip("'") if cell[:1] == "'" else cell
 
 
+def unflagged(cell: Any) -> Any:
+    """A value or a date without any flag beside it."""
+    return _FLAG.sub("", cell) if isinstance(cell, str) and len(cell) < 60 else cell
+
+
+def is_error(cell: Any) -> bool:
+    """Whether a spreadsheet failed to compute the cell."""
+    return isinstance(cell, str) and bool(_SPREADSHEET_ERROR.fullmatch(cell))
+
+
 def is_missing(cell: Any) -> bool:
-    return isinstance(cell, str) and cell.casefold() in MISSING
+    return isinstance(cell, str) and (cell.casefold() in MISSING or is_error(cell) or (cell[0] in ":." and unflagged(cell) in MISSING))
 
 
 def to_number(cell: Any, decimal: str) -> float | None:
     """The cell's value if `decimal` is its decimal mark, or None if it is then no number."""
     if not isinstance(cell, str):
         return float(cell) if isinstance(cell, int | float) and not isinstance(cell, bool) else None
+    if not cell or len(cell) > 400:
+        return None
     if decimal == "." and "_" not in cell:
         try:
             value = float(cell)
             return value if math.isfinite(value) else None
         except ValueError:
             pass
-    text, sign = _ORNAMENTS.sub("", cell.translate(_SIGNS)), 1
+    text, sign = _ORNAMENTS.sub("", unflagged(cell).translate(_SIGNS)), 1
     if text[:1] == "(" and text[-1:] == ")":
         text, sign = text[1:-1], -1
     elif text[:1] in ("-", "+"):

@@ -1,7 +1,6 @@
-"""Monte Carlo for the sequential AR(1) experiment. It uses no law and no formula, so it can check them."""
+"""Monte Carlo for the sequential AR(1) experiment."""
 
 import math
-import os
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
@@ -11,9 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from .hints import Scalar
-from .numerics.inputs import Array, choice, parameter, whole
-from .process import Series
+from ..hints import Scalar, Variance
+from ..numerics.inputs import Array, choice, parameter, whole
+from ..numerics.seeds import Seed, sequence
+from ..numerics.threads import thread_count
+from ..process import Series
+from .errors import error_source
 
 MAX_SIZE = 10**9
 MAX_STEPS = 10**10
@@ -43,27 +45,6 @@ class Run:
     def u(self) -> Array:
         """tau / sqrt(c)."""
         return self.tau / math.sqrt(self.c)
-
-
-@dataclass(frozen=True)
-class _Standardised:
-    law: Any
-    mean: float
-    std: float
-
-    def __call__(self, rng: np.random.Generator, shape: tuple[int, int]) -> Array:
-        return (self.law.rvs(size=shape, random_state=rng) - self.mean) / self.std
-
-
-def _error_source(errors: Any) -> Callable[..., Array] | None:
-    if hasattr(errors, "rvs"):
-        mean, std = float(errors.mean()), float(errors.std())
-        if not (math.isfinite(mean) and 0 < std < math.inf):
-            raise ValueError("errors must have a finite, positive variance")
-        return _Standardised(errors, mean, std)
-    if errors is None or callable(errors):
-        return errors
-    raise TypeError("errors must be None, a frozen SciPy distribution or a function (rng, shape) -> array")
 
 
 @dataclass(frozen=True)
@@ -161,28 +142,14 @@ class _Experiment:
         return self.c * (sums[2] - sums[1] * (sums[1] / np.maximum(sums[0], 1e-300))) / n
 
 
-def _seeds(seed: Any) -> Callable[[int], np.random.SeedSequence]:
-    if isinstance(seed, np.random.Generator):
-        seed = seed.integers(2**63, size=4).tolist()
-    try:
-        root = seed if isinstance(seed, np.random.SeedSequence) else np.random.SeedSequence(seed)
-    except (TypeError, ValueError) as problem:
-        raise type(problem)(f"seed must be None, a whole number >= 0 or a Generator, not {seed!r}") from None
-    return lambda k: np.random.SeedSequence(root.entropy, spawn_key=(*root.spawn_key, k))
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 def ar1(
     beta: Scalar,
     c: Scalar,
     x0: Scalar = 0,
     sigma: Scalar = 1,
     size: int = 10_000,
-    seed: Any = None,
-    variance: str = "known",
+    seed: Seed = None,
+    variance: Variance = "known",
     errors: Any = None,
     executor: Executor | None = None,
     *,
@@ -194,14 +161,16 @@ def ar1(
 
     Parameters
     ----------
-    x0
-        The start, or "stationary".
+    beta, c, x0, sigma
+        As for `StoppingTime`, but scalars.
+    size
+        The number of paths.
     seed
         One seed gives the same numbers under any executor and any number of workers.
     variance
         "known", or "estimated" to stop by the residual variance at each N.
     errors
-        None for normal errors; a frozen SciPy law, which is standardised; or a function
+        None for normal errors; a SciPy law, frozen or a random variable, which is standardised; or a function
         (rng, shape) -> array of errors with mean 0 and variance 1.
     executor
         Any `concurrent.futures.Executor`. By default, threads on all cores.
@@ -211,6 +180,11 @@ def ar1(
         A run expected to take more steps is refused, and one that takes twice as many is stopped.
     progress
         Called with the number of paths in each batch as it arrives.
+
+    Returns
+    -------
+    Run
+        With `tau`, `beta_hat`, `z` and `u` for each path.
 
     Examples
     --------
@@ -225,7 +199,7 @@ def ar1(
     least = 1 + estimated if min_nobs is None else whole("min_nobs", min_nobs, 1 + estimated, MAX_STEPS)
     start = None if series.start.stationary else parameter("x0 / sigma", series.start.value / series.sigma, above=-1e50, below=1e50)
     beta = float(parameter("beta", series.beta, above=-1e20, below=1e20))
-    experiment = _Experiment(beta, float(series.c), start, estimated, least, _error_source(errors))
+    experiment = _Experiment(beta, float(series.c), start, estimated, least, error_source(errors))
     # However few the paths, a step costs about what it would for four.
     expected = (experiment.typical_steps() + experiment.burn_in()) * max(size, 4)
     if expected > parameter("max_steps", max_steps, above=0):
@@ -237,7 +211,7 @@ def ar1(
     # The batches are part of what a seed means, so they depend on the model and never on the workers.
     paths = np.clip(_BATCH_STEPS / experiment.typical_steps(), *_BATCH_PATHS)
     batch = size if size < _BATCH_PATHS[0] else math.ceil(size / (2 * math.ceil(size / paths / 2)))
-    seeds, budget = _seeds(seed), 2 * max_steps * batch / size
+    root, budget = sequence(seed), 2 * max_steps * batch / size
     run = Run(float(series.c), np.empty(size, dtype=np.int64), np.empty(size))
     pending: deque[tuple[int, Future[tuple[Array, Array]]]] = deque()
 
@@ -248,10 +222,11 @@ def ar1(
             if progress:
                 progress(min(batch, size - first))
 
-    with nullcontext(executor) if executor else ThreadPoolExecutor(_cores()) as pool:
+    with nullcontext(executor) if executor else ThreadPoolExecutor(thread_count()) as pool:
         try:
             for k, first in enumerate(range(0, size, batch)):
-                pending.append((first, pool.submit(experiment.batch, min(batch, size - first), seeds(k), budget)))
+                stream = np.random.SeedSequence(root.entropy, spawn_key=(*root.spawn_key, k))
+                pending.append((first, pool.submit(experiment.batch, min(batch, size - first), stream, budget)))
                 collect(until=_IN_FLIGHT)
             collect(until=0)
         finally:

@@ -1,0 +1,233 @@
+"""Feeding a series to the running regression until its information reaches c."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ..hints import Adjustment, Alternative, Lags, Scalar, Vector
+from ..numerics.inputs import Array, choice, parameter, whole
+from .regions import ALTERNATIVES
+from .results import SequentialResult
+from .running import ADJUSTMENTS, FIRST_CHOICE, MAX_LAGS, Fits, RunningRegression, Snapshot
+from .series import lag_option, observations, unit_of
+from .stored import Stored
+
+MIN_NOBS = 10
+"""With fewer observations an estimated variance is too often tiny by chance, and the tests lose their size."""
+_LONG_RUN = 10
+_EXAMINED = 20_000  # of the values given at once
+_RECENT = 512  # values that are kept, to see whether the series breaks the test's assumptions
+
+
+class Stream(Stored, ABC):
+    """Takes observations in any number of calls, and ends in the same state as in one."""
+
+    _since_version_1: ClassVar[dict[str, Any]] = {"_recent": np.full(_RECENT, np.nan), "_troubles": ()}
+
+    def __init__(
+        self, c: Scalar, alternative: Alternative, alpha: Scalar, sigma: Scalar | None, adjust: Adjustment, lags: Lags, min_nobs: int | None
+    ) -> None:
+        self.c = float(parameter("c", c, above=0))
+        self.alternative = choice("alternative", alternative, ALTERNATIVES)
+        self.alpha = float(parameter("alpha", alpha, at_least=1e-10, at_most=0.5))
+        self.sigma = None if sigma is None else float(parameter("sigma", sigma, above=0))
+        self.adjust = choice("adjust", adjust, ADJUSTMENTS)
+        self.lags = lag_option(lags, MAX_LAGS)
+        if isinstance(self.lags, str):
+            least = usual = FIRST_CHOICE + 1
+        else:
+            least = 2 + 2 * self.lags
+            usual = least if self.sigma else MIN_NOBS + 3 * self.lags
+        self.min_nobs = usual if min_nobs is None else whole("min_nobs", min_nobs, least + (not self.sigma), 10**15)
+        self._opening: list[float] = []  # equal values, held until a different one sets the unit
+        self._regression: RunningRegression | None = None
+        self._fit = Snapshot()
+        self._stopped = False
+        self._date: Any = None
+        self._series: str | None = None
+        self._result: SequentialResult | None = None
+        self._recent = np.full(_RECENT, np.nan)
+        self._troubles: tuple[str, ...] = ()
+
+    def _early_stop(self, fits: Fits, variance: Array, steps: slice) -> int | None:
+        """The first of these steps, all short of c, at which the test can already reject."""
+        return None
+
+    @abstractmethod
+    def _find_troubles(self, y: Array, stopped_here: bool) -> tuple[str, ...]:
+        """The assumptions that these values visibly break."""
+
+    @abstractmethod
+    def _build_result(self) -> SequentialResult: ...
+
+    @property
+    def _seen(self) -> int:
+        return self._regression.nobs + 1 if self._regression else len(self._opening)
+
+    def update(self, value: Scalar, date: Any = None) -> SequentialResult:
+        """Take one observation. After a decision, more are ignored.
+
+        Parameters
+        ----------
+        value, date
+            The observation, and any date for it.
+
+        Returns
+        -------
+        SequentialResult
+            The result so far.
+
+        Examples
+        --------
+        >>> import besseldist as bd
+        >>> bd.SequentialTest(600).update(0.3).decision
+        'continue'
+        """
+        if np.ndim(value) != 0:  # type: ignore[arg-type]
+            raise TypeError("update takes one number; extend takes several")
+        if not self._stopped:
+            self._take(observations([value], self._seen).values, None if date is None else [date])
+            self._troubles = self._find_troubles(self._recent[~np.isnan(self._recent)], True) if self._stopped else ()
+        return self.result
+
+    def extend(self, y: Vector) -> SequentialResult:
+        """Take several observations. After a decision, more are ignored.
+
+        Parameters
+        ----------
+        y
+            The observations, oldest first.
+
+        Returns
+        -------
+        SequentialResult
+            The result so far.
+
+        Examples
+        --------
+        >>> import besseldist as bd
+        >>> bd.SequentialTest(600).extend([0, 0.3, -0.4]).nobs
+        2
+        """
+        if not self._stopped:
+            earlier = self._recent[~np.isnan(self._recent)]
+            values = self._take_series(y)  # those after the stop say nothing of the decision, but much of the series
+            self._result, self._troubles = None, self._find_troubles(np.r_[earlier, values[:_EXAMINED]], False)
+        return self.result
+
+    def _take_series(self, y: Any) -> Array:
+        given = observations(y, self._seen)
+        self._take(given.values, given.dates)
+        self._series = given.name or self._series
+        return given.values
+
+    def _take(self, values: Array, dates: Any) -> None:
+        """Nothing changes if this raises."""
+        if dates is not None and len(dates) and self._date is not None and not dates[0] > self._date:
+            raise ValueError(f"observations must arrive oldest first, but {dates[0]} follows {self._date}")
+        saved, seen = dict(vars(self)), self._seen
+        try:
+            with np.errstate(over="ignore", invalid="ignore", under="ignore"):
+                for piece in self._pieces(values):
+                    self._scan(piece)
+                    if self._stopped:
+                        self._require_randomness()
+                        break
+        except BaseException:
+            vars(self).update(saved)
+            raise
+        if self._seen > seen:
+            self._result, self._date = None, None if dates is None else dates[self._seen - seen - 1]
+            self._recent = np.concatenate([self._recent, values[: self._seen - seen][-_RECENT:]])[-_RECENT:]
+
+    def _pieces(self, values: Array) -> Iterator[Array]:
+        if self._regression is None and len(values):
+            first = self._opening[0] if self._opening else float(values[0])
+            head = values[:_LONG_RUN] != first
+            run = int(head.argmax()) if head.any() else len(head)
+            if len(self._opening) + run >= _LONG_RUN:
+                moves = values != first
+                raise ValueError(
+                    f"the series opens with {len(self._opening) + int(moves.argmax())} equal values, which would "
+                    "pass for observations without error; start it at the last of them"
+                    if moves.any()
+                    else f"the series is constant at {first:g}, so it has no variation to test"
+                )
+            self._opening = self._opening + [first] * run
+            if run == len(values):
+                return
+            unit = unit_of(first, values[run])
+            self._regression = RunningRegression.starting_at(first, unit, self.adjust, self.lags)
+            # The held values and the first that differs go in together, so no decision precedes that one.
+            yield np.array([*self._opening[1:], values[run]])
+            values = values[run + 1 :]
+        if self._regression:
+            yield from self._regression.chunks(values)
+
+    def _scan(self, values: Array) -> None:
+        assert self._regression is not None
+        state, fits = self._regression.advance(values)
+        estimated = fits.variance
+        variance = np.full(len(values), self.sigma / state.unit) ** 2 if self.sigma else estimated
+        information = fits.information(variance)
+        first = max(0, max(self.min_nobs, len(self._opening)) - self._regression.nobs - 1)
+        ended = ~(information[first:] < self.c)
+        last = first + int(ended.argmax()) if ended.any() else len(values)
+        early = self._early_stop(fits, variance, slice(first, last)) if first < last else None
+        last = last if early is None else first + early
+        self._stopped, at = last < len(values), min(last, len(values) - 1)
+        self._regression = state if at == len(values) - 1 else self._regression.advance(values[: at + 1])[0]
+        if not np.isfinite(self._regression.products).all():
+            raise ValueError("the series grows by more than 150 orders of magnitude, too many to square")
+        at_last = (fits.slope, fits.rss, estimated, variance, information)
+        slope, rss, estimate, used, reached = (float(column[at]) for column in at_last)
+        phi = float(np.broadcast_to(fits.phi, len(values))[at])
+        self._fit = Snapshot(self._regression.nobs, slope, rss, estimate, used, reached, fits.lags, fits.skipped, phi)
+
+    def _require_randomness(self) -> None:
+        if self._regression and (self._fit.nobs >= MIN_NOBS or (self._stopped and not self.sigma)):
+            self._regression.require_randomness(self._fit.rss)
+
+    def _finish(self, y: Any) -> SequentialResult:
+        """The result on a whole series."""
+        values = self._take_series(y)
+        if self._seen == 0:
+            raise ValueError("y is empty")
+        self._require_randomness()
+        self._troubles = self._find_troubles(values[:_EXAMINED], False)
+        return self.result
+
+    @property
+    def _reached(self) -> bool:
+        return self._stopped and self._fit.information >= self.c
+
+    @property
+    def _start(self) -> float:
+        """The first regressor, in the regression's units."""
+        return abs(self._regression.first) if self._regression and self.adjust == "none" else 0.0
+
+    @property
+    def _held_back(self) -> bool:
+        """Whether it was the minimum sample, and not c, that set the stopping time."""
+        return self._reached and self._fit.nobs <= max(self.min_nobs, len(self._opening))
+
+    @property
+    def result(self) -> SequentialResult:
+        """The result so far."""
+        if self._result is None:
+            self._result = self._build_result()
+        return self._result
+
+
+def information_path(y: Any, result: SequentialResult) -> Array:
+    """The information after each observation of the series that gave `result`, and 0 while it is undefined."""
+    values = observations(y).values
+    unit, path = unit_of(np.abs(values).max()), [np.zeros(1)]
+    state = RunningRegression.starting_at(values[0], unit, result.adjust, "auto" if result.automatic_lags else result.lags)
+    for piece in state.chunks(values[1:]):
+        state, fits = state.advance(piece)
+        variance = np.full(len(piece), result.sigma / unit) ** 2 if result.sigma else fits.variance
+        path.append(np.where((variance > 0) & (fits.nobs > fits.skipped + fits.lags + 1), fits.information(variance), 0))
+    return np.concatenate(path)

@@ -1,0 +1,63 @@
+"""What the index of a pandas Series says about time."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .dates import month_of
+from .moments import index_of_text
+
+
+def _calendar(level: Any) -> Any:
+    """A level of month names as numbers, and one of text that spells dates as those. Any other as it is."""
+    if level.inferred_type != "string":
+        return level
+    months = [month_of(label) for label in level]
+    return pd.Index(months, name=level.name) if None not in months else index_of_text(list(level))
+
+
+def _of_levels(index: Any) -> Any:
+    """A (year, month) index and its kin. A level that never changes, such as a country, plays no part."""
+    levels = [index.get_level_values(k) for k in range(index.nlevels)]
+    varying = [level for level in levels if level.nunique(dropna=False) > 1]
+    if len(varying) <= 1:
+        year_too = len(varying) < len(levels) and any(time_of_labels(level) is not None for level in levels)
+        dates = time_of_labels(varying[0]) if varying else None
+        return _calendar(varying[0]) if dates is None and varying and year_too else dates
+    parts = [level if isinstance(level, pd.CategoricalIndex) and level.ordered else _calendar(level.astype(object).infer_objects() if isinstance(level, pd.CategoricalIndex) else level) for level in varying]
+    timed = [k for k, level in enumerate(varying) if time_of_labels(level) is not None]
+    if not timed:
+        return None
+    if any(part is None for part in parts):
+        raise ValueError("y has a level of labels beside its dates, as a panel does; pass one of its series")
+    # The slowest level comes first: the year, in (month, year).
+    lead = next((k for k in timed if pd.api.types.is_numeric_dtype(parts[k].dtype)), timed[0])
+    return pd.MultiIndex.from_arrays([parts[lead], *parts[:lead], *parts[lead + 1 :]])
+
+
+def time_of_labels(index: Any) -> Any:
+    """The index in a form that sorts by time, or None if it says nothing of time."""
+    if isinstance(index, pd.MultiIndex):
+        return _of_levels(index)
+    if isinstance(index, pd.CategoricalIndex):
+        dates = time_of_labels(pd.Index(np.asarray(index), name=index.name).infer_objects())
+        return index if dates is None and index.ordered else dates
+    if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex | pd.TimedeltaIndex):
+        return index
+    if isinstance(index, pd.IntervalIndex):
+        return None if time_of_labels(index.left) is None else index
+    if index.inferred_type in ("date", "datetime", "datetime64"):
+        return pd.DatetimeIndex(pd.to_datetime(index, utc=getattr(index[0], "tzinfo", None) is not None))
+    if index.inferred_type in ("timedelta", "timedelta64", "time", "period"):
+        return index
+    if index.inferred_type == "string":
+        return index_of_text(list(index))
+    if index.inferred_type not in ("integer", "floating") or not len(index):
+        return None
+    # A reversed range is a series that its owner has turned round; other falling numbers may be years or dates.
+    if isinstance(index, pd.RangeIndex) and index.name is None and (index.step != -1 or index.min() < 1000):
+        return None
+    low, high = index.min(), index.max()
+    codes = (180001 <= low <= high <= 220012 and (index % 100).isin(range(1, 13)).all()) or 18000101 <= low <= high <= 22001231
+    return index if 1000 <= low <= high < 3000 or codes else None

@@ -1,0 +1,186 @@
+"""From a path or a stream to the bytes of a table: unpacked, within the limit, and in UTF-8."""
+
+import codecs
+import gzip
+import io
+import os
+import sys
+import zipfile
+import zlib
+from pathlib import Path
+from typing import Any
+
+from .problems import ReadError, listed, option
+
+MAX_BYTES = 500_000_000
+_PIECE = 1 << 20
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+# By their opening bytes.
+_REFUSED = {
+    b"\xd0\xcf\x11\xe0": "an old xls workbook, or one with a password",
+    b"%PDF": "a PDF document",
+    b"PAR1": "a Parquet file",
+    b"ARROW1": "a Feather file",
+    b"\x89HDF": "an HDF5 or netCDF file",
+    b"CDF\x01": "a netCDF file",
+    b"CDF\x02": "a netCDF file",
+    b"$FL2": "an SPSS file",
+    b"$FL3": "an SPSS file",
+    b"HEADER RECORD*******": "a SAS transport file",
+    bytes(12) + b"\xc2\xea\x81\x60": "a SAS file",
+    b"RDX2\n": "an R data file",
+    b"RDX3\n": "an R data file",
+    b"X\n\0\0\0": "an R data file",
+    b"MATLAB ": "a MATLAB file",
+    b"\x93NUMPY": "a NumPy file",
+    b"\x80\x04\x95": "a pickle",
+    b"\x80\x05\x95": "a pickle",
+    b"SQLite format": "an SQLite database",
+    b"BZh91AY": "a bzip2 archive",
+    b"\xfd7zXZ": "an xz archive",
+    b"7z\xbc\xaf": "a 7z archive",
+    b"Rar!": "a RAR archive",
+    b"\x28\xb5\x2f\xfd": "a Zstandard archive",
+    b"<?xml": "XML",
+    b"<!doctype html": "a web page",
+    b"<!DOCTYPE": "a web page",
+    b"<html": "a web page",
+    b"<table": "a web page",
+    b'{"': "JSON",
+    b"{\n": "JSON",
+    b"{\r\n": "JSON",
+    b"[{": "JSON",
+    b"[[": "JSON",
+    b"[\n": "JSON",
+    b"{\\rtf": "an RTF document",
+}
+DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, NotImplementedError, RuntimeError)
+
+
+def refuse_format(name: str) -> ReadError:
+    return ReadError(f"the file is {name}, which cannot be read; unpack it, or save it as CSV or xlsx")
+
+
+def require_size(size: int, unpacked: bool = False) -> None:
+    if size > MAX_BYTES:
+        raise ReadError(f"the file {'unpacks to more' if unpacked else 'is larger'} than the limit of {MAX_BYTES // 10**6} MB")
+
+
+def _read(file: Any, unpacked: bool = False) -> tuple[bytes, bool]:
+    """The bytes, and whether they came as text."""
+    found, was_text = io.BytesIO(), False
+    while piece := file.read(_PIECE):
+        was_text = isinstance(piece, str)
+        found.write(piece.encode("utf-8", "replace") if was_text else piece)
+        require_size(found.tell(), unpacked)
+    return found.getvalue(), was_text
+
+
+def _opened(source: Any) -> tuple[bytes, bool]:
+    if hasattr(source, "read"):
+        return _read(source)
+    if not isinstance(source, str | os.PathLike):
+        raise TypeError(f"path must be a file name, '-' or an open file, not {type(source).__name__}")
+    if str(source) == "-":
+        return _read(getattr(sys.stdin, "buffer", sys.stdin))
+    with Path(source).expanduser().open("rb") as file:
+        require_size(os.fstat(file.fileno()).st_size)
+        return _read(file)
+
+
+def _member(archive: zipfile.ZipFile, sheet: str | int | None) -> zipfile.ZipInfo:
+    """The one table in an archive. Agencies pack notes and metadata beside it."""
+    files = [f for f in archive.infolist() if not f.is_dir() and not f.filename.startswith("__MACOSX")]
+    if any(f.filename in ("mimetype", "[Content_Types].xml") for f in files):
+        raise refuse_format("an OpenDocument, xlsb or Office file that is not an xlsx workbook")
+    tables = [f for f in files if Path(f.filename).suffix.lower() in (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".dta", ".gz")] or files
+    found = [f for f in tables if not any(word in f.filename.lower() for word in ("metadata", "readme", "licen"))] or tables
+    if sheet is not None and (named := [f for f in files if str(sheet).casefold() in (f.filename.casefold(), Path(f.filename).name.casefold())]):
+        found = named
+    if len(found) != 1:
+        raise ReadError(
+            f"the archive holds several files; choose one of {listed(f.filename for f in found)} with {option('sheet')}"
+            if found
+            else "the archive is empty"
+        )
+    return found[0]
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith(b"PK\x03\x04") and b"xl/workbook.xml" in data
+
+
+def is_stata(data: bytes) -> bool:
+    return data.startswith(b"<stata_dta>") or (len(data) > 109 and 104 <= data[0] <= 115 and data[1:4] in (b"\1\1\0", b"\2\1\0"))
+
+
+def content(source: Any, sheet: str | int | None) -> tuple[bytes, bool, str | int | None]:
+    """What a file holds once it is unpacked; whether it is known to be UTF-8; and `sheet`, unless that named it."""
+    data, was_text = _opened(source)
+    for _ in range(3):
+        try:
+            if data.startswith(b"\x1f\x8b"):
+                data = _read(gzip.GzipFile(fileobj=io.BytesIO(data)), unpacked=True)[0]
+            elif data.startswith(b"PK") and data[2:4] in (b"\3\4", b"\5\6"):
+                archive = zipfile.ZipFile(io.BytesIO(data))
+                if "xl/workbook.xml" in archive.namelist():
+                    require_size(sum(f.file_size for f in archive.infolist()), unpacked=True)
+                    break
+                member = _member(archive, sheet)
+                require_size(member.file_size, unpacked=True)
+                sheet = None if member.filename.casefold().endswith(str(sheet).casefold()) else sheet
+                data = _read(archive.open(member), unpacked=True)[0]
+        except DAMAGE:
+            raise ReadError("the file is a damaged archive or xlsx workbook, or has a password; get it again") from None
+    opening = data[:300].removeprefix(codecs.BOM_UTF8).lstrip(b" \r\n")
+    for mark, name in _REFUSED.items():
+        if opening.startswith(mark):
+            raise refuse_format(name)
+    if data[257:262] == b"ustar":
+        raise refuse_format("a tar archive")
+    return data, was_text, sheet
+
+
+def _transcoded(data: bytes, encoding: str, errors: str = "strict") -> bytes:
+    pieces = codecs.iterdecode((data[k : k + _PIECE] for k in range(0, len(data), _PIECE)), encoding, errors)
+    if codecs.lookup(encoding).name == "utf-8":
+        for _ in pieces:  # only checked
+            pass
+        return data
+    return b"".join(piece.encode() for piece in pieces)
+
+
+def in_utf8(data: bytes, encoding: str | None, notices: list[str]) -> bytes:
+    """With no byte-order mark, and with a line feed at the end of each line."""
+    known = encoding or next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if known is None and data[:2000].count(0) > len(data[:2000]) / 4:
+        known = "utf-16-be" if data[:2000:2].count(0) > data[1:2000:2].count(0) else "utf-16-le"
+    try:
+        b"a".decode(known or "utf-8", "ignore")  # refuses a codec that is not for text
+        text = _transcoded(data, known or "utf-8")
+    except LookupError:
+        raise ReadError(f"there is no encoding called {encoding!r}") from None
+    except UnicodeError:
+        if known:
+            raise ReadError(f"the file is not valid {known}; name its encoding with {option('encoding')}") from None
+        text = _transcoded(data, "cp1252", "replace")
+        notices.append(f"The file is not UTF-8 and was read as Windows-1252. If names look wrong, set {option('encoding')}.")
+    text = text.removeprefix(codecs.BOM_UTF8).rstrip(b"\0")
+    if b"\0" in text:
+        raise ReadError("the file is neither text nor an xlsx workbook; save it as CSV or xlsx")
+    return text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in text else text
+
+
+def stata_as_csv(data: bytes) -> bytes:
+    import pandas as pd
+
+    try:
+        return pd.read_stata(io.BytesIO(data)).to_csv(index=False, lineterminator="\n").encode()
+    except Exception as problem:  # pandas raises whatever its parsing trips on
+        raise ReadError(f"the file is a Stata file that cannot be read ({type(problem).__name__}); save it as CSV") from None
