@@ -2,17 +2,24 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint benchmark accuracy tables notebooks
+ENGINE = setup.py build_engine.py $(wildcard besseldist/numerics/native/*) $(shell grep -rlx '. compiled' besseldist --include='*.py')
+# One thread for each worker, since the workers already fill the cores.
+PYTEST = OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
+
+.PHONY: demo test test-uncompiled lint benchmark accuracy tables notebooks docs
 
 demo: $(VENV)/.core
+	$(BIN)/besseldist --version
 	$(BIN)/besseldist quantiles --simulate 100000
 	$(BIN)/besseldist moments --simulate 100000
 	$(BIN)/besseldist plot --delta 0,-2,2 --simulate 20000 --out demo/u1.png
 	$(BIN)/besseldist report --out demo
 
-# One BLAS thread for each worker, since the workers already fill the cores.
 test: $(VENV)/.extra-test
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
+	$(PYTEST)
+
+test-uncompiled: $(VENV)/.extra-test
+	BESSELDIST_UNCOMPILED=1 $(PYTEST) tests/numerics/test_inversion.py tests/test_reference.py -k "not precise"
 
 lint: $(VENV)/.extra-lint
 	$(BIN)/ruff check .
@@ -22,8 +29,11 @@ lint: $(VENV)/.extra-lint
 benchmark: $(VENV)/.extra-benchmark
 	$(BIN)/python benchmarks/run.py
 
-accuracy: $(VENV)/.core
+accuracy: $(VENV)/.extra-benchmark
+	$(BIN)/python benchmarks/sweep.py
 	$(BIN)/python benchmarks/accuracy.py
+	$(BIN)/python benchmarks/sizes.py
+	$(BIN)/python benchmarks/tabulated.py
 
 tables: $(VENV)/.core
 	$(BIN)/besseldist tables
@@ -31,11 +41,17 @@ tables: $(VENV)/.core
 notebooks: $(VENV)/.extra-test
 	PATH="$(abspath $(BIN)):$$PATH" jupyter execute --inplace notebooks/*.ipynb
 
-$(VENV)/.core: pyproject.toml
+docs: $(VENV)/.extra-docs
+	$(BIN)/sphinx-build -q -W docs site
+
+# An edit to the engine rebuilds it.
+$(VENV)/.core: pyproject.toml $(ENGINE)
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/pip install --quiet --editable .
 	touch $@
 
+# Installing the extras alone spares the engine a second build.
 $(VENV)/.extra-%: $(VENV)/.core
-	$(BIN)/pip install --quiet --editable ".[$*]"
+	$(BIN)/python -c "import tomllib; print(*tomllib.load(open('pyproject.toml', 'rb'))['project']['optional-dependencies']['$*'], sep='\n')" > $@.txt
+	$(BIN)/pip install --quiet --requirement $@.txt
 	touch $@

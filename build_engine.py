@@ -62,7 +62,9 @@ def _is_leaf(name: str, functions: dict[str, ast.FunctionDef]) -> bool:
     """Whether no loop is reached from a function, so that it is small enough to inline."""
     inside = list(ast.walk(functions[name]))
     called = {node.id for node in inside if isinstance(node, ast.Name) and node.id in functions}
-    return not any(isinstance(node, ast.For | ast.While) for node in inside) and all(_is_leaf(f, functions) for f in called)
+    return not any(isinstance(node, ast.For | ast.While) for node in inside) and all(
+        _is_leaf(f, functions) for f in called
+    )
 
 
 def _function(node: ast.FunctionDef, inline: bool) -> str:

@@ -19,7 +19,7 @@ GNU_FLAGS += ["-fno-tree-vectorize"]
 
 
 class BuildEngine(build_ext):
-    def build_extensions(self):
+    def build_extensions(self) -> None:
         from Cython.Build import cythonize
 
         folder = Path(self.build_temp)
@@ -38,16 +38,17 @@ class BuildEngine(build_ext):
         for extension in self.extensions:
             source = folder / f"{extension.name.rpartition('.')[2]}.pyx"
             source.write_text(text, "utf-8")
-            extension.sources = cythonize([Extension(extension.name, [str(source)], language="c++")], quiet=True)[0].sources
+            extension.sources = cythonize([Extension(extension.name, [str(source)], language="c++")], quiet=True)[
+                0
+            ].sources
             extension.extra_compile_args = FLAGS.get(self.compiler.compiler_type, GNU_FLAGS)
         self.parallel, self.force = 2, True
         super().build_extensions()
 
 
-def engine(name, *macros):
+def engine(name: str, *macros: str) -> Extension:
     folder = "besseldist/numerics/native"
-    macros = [(macro, "1") for macro in macros]
-    return Extension(f"besseldist.numerics.{name}", [], [folder], macros, language="c++")
+    return Extension(f"besseldist.numerics.{name}", [], [folder], [(macro, "1") for macro in macros], language="c++")
 
 
 setup(ext_modules=[engine("_double"), engine("_wide", "BESSELDIST_WIDE")], cmdclass={"build_ext": BuildEngine})

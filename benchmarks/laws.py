@@ -34,7 +34,9 @@ def u1():
     in_talbots("U1.sf, each of 10,000 parameter sets", lambda: bd.U1(drifts, X0).sf(4.2), 1 / 400, 10_000)
     in_talbots("U1.mean", lambda: law().mean(), 0.2)
     for t in 0.7, 2.5, 9.0:
-        show(f"U1.sf({t}) at 50 digits / Talbot at 50", *race(lambda: law().sf(t, dps=50), lambda: talbot(t, 50)), 1 / 6)
+        show(
+            f"U1.sf({t}) at 50 digits / Talbot at 50", *race(lambda: law().sf(t, dps=50), lambda: talbot(t, 50)), 1 / 6
+        )
     for name, ends, target in ("cdf", (0.01, 8), 1.05), ("ppf", (0.001, 0.999), 1.6):
         x = np.linspace(*ends, 10**7)
         peak = peak_bytes(lambda: getattr(law(), name)(x)) + x.nbytes
@@ -46,7 +48,9 @@ def integrals():
     in_talbots("the same with a drift and a start", lambda: bd.DickeyFuller("t", DELTA, X0).cdf(-2), 0.5)
     in_talbots("the same with a stationary start", lambda: bd.DickeyFuller("t", DELTA, "stationary").cdf(-2), 10)
     for trend, gls in ("c", False), ("ct", False), ("ctt", False), ("ct", True):
-        in_talbots(f"DickeyFuller.cdf, trend {trend}{', GLS' * gls}", lambda: bd.DickeyFuller(trend=trend, gls=gls).cdf(-3), 3)
+        in_talbots(
+            f"DickeyFuller.cdf, trend {trend}{', GLS' * gls}", lambda: bd.DickeyFuller(trend=trend, gls=gls).cdf(-3), 3
+        )
     in_talbots("trend ct, with a drift", lambda: bd.DickeyFuller("t", -10, trend="ct").cdf(-3), 3)
     in_talbots("trend ct, with a drift and a start", lambda: bd.DickeyFuller("t", DELTA, X0, trend="ct").cdf(-3), 3)
     in_talbots("DickeyFuller().rvs(1000)", lambda: bd.DickeyFuller().rvs(1000, 1), 50, rounds=3)
@@ -65,11 +69,24 @@ def others():
     weights = RNG.uniform(0.1, 1, 100_000)
     jobs = (lambda w=w: bd.QuadraticForm(w).cdf(w.sum()) for w in (weights, weights[:10_000]))
     show("QuadraticForm.cdf, 100,000 terms / 10,000 terms", *race(*jobs, rounds=2), remark="(10 is linear)")
-    show("StoppingTime.mean at c = 1e8 / at 2500", *race(*(lambda c=c: bd.StoppingTime(1, c).mean() for c in (1e8, 2500))), 5)
-    show("StoppingTime.pmf / its cdf", *race(lambda: bd.StoppingTime(1, 1e8).pmf(20_000), lambda: bd.StoppingTime(1, 1e8).cdf(20_000), repeat=20))
+    show(
+        "StoppingTime.mean at c = 1e8 / at 2500",
+        *race(*(lambda c=c: bd.StoppingTime(1, c).mean() for c in (1e8, 2500))),
+        5,
+    )
+    show(
+        "StoppingTime.pmf / its cdf",
+        *race(lambda: bd.StoppingTime(1, 1e8).pmf(20_000), lambda: bd.StoppingTime(1, 1e8).cdf(20_000), repeat=20),
+    )
     in_talbots("KPSS.sf", lambda: bd.KPSS().sf(0.4), 0.03)
     # Heston's variance, with kappa = 2, theta = 0.04, xi = 0.3 and a start of 0.04, a year on.
     dim, x = 4 * 2 * 0.04 / 0.09, 4 * 0.04 / 0.09
     scale = -np.expm1(-2) / 2
     ends = scale * RNG.noncentral_chisquare(dim, x * np.exp(-2) / scale, 10_000)
-    in_talbots("each of 10,000 BesselArea draws", lambda: bd.BesselArea(dim, x, 1, -1, ends).rvs(random_state=1), 0.05, 10_000, 2)
+    in_talbots(
+        "each of 10,000 BesselArea draws",
+        lambda: bd.BesselArea(dim, x, 1, -1, ends).rvs(random_state=1),
+        0.05,
+        10_000,
+        2,
+    )

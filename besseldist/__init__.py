@@ -8,84 +8,110 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 # Each name is imported on first use, so that a program pays only for the libraries that it needs.
 _HOMES = {
     "AccuracyError": "numerics.errors",
     "BesselArea": "laws.bessel_area",
-    "KPSS": "laws.kpss",
-    "compiled": "numerics.engine",
-    "set_threads": "numerics.threads",
-    "dickey_fuller_test": "inference.fixed_sample",
-    "kpss_test": "inference.fixed_sample",
+    "ChartResult": "inference.chart",
+    "Comparison": "laws.comparison",
     "ControlChart": "inference.chart",
     "DataNotice": "notices",
+    "Design": "inference.planning",
     "DickeyFuller": "laws.dickey_fuller",
+    "FixedSampleResult": "inference.results",
     "JointLaw": "laws.joint",
+    "KPSS": "laws.kpss",
+    "MEstimate": "inference.m_estimation",
+    "Moments": "laws.comparison",
     "QuadraticForm": "laws.quadratic_form",
+    "ReadError": "reading",
+    "Run": "simulate",
+    "SampleSize": "inference.planning",
+    "SequentialResult": "inference.results",
     "SequentialTest": "inference.sequential",
+    "SignalLaw": "inference.signals",
     "StationaryModel": "laws.stationary",
     "StoppingTime": "laws.stopping_time",
     "U1": "laws.u1",
+    "Verdict": "inference.results",
     "chang_park_test": "inference.chang_park",
     "compare_models": "laws.comparison",
+    "compiled": "numerics.engine",
     "design": "inference.planning",
+    "dickey_fuller_test": "inference.fixed_sample",
     "efficiency_ratios": "inference.efficiency",
     "example_path": "reading",
     "imhof": "laws.imhof",
+    "kpss_test": "inference.fixed_sample",
     "m_estimate": "inference.m_estimation",
     "mse_constants": "inference.efficiency",
+    "mse_criterion": "inference.efficiency",
     "read_series": "reading",
     "sequential_test": "inference.sequential",
+    "set_threads": "numerics.threads",
 }
-_MODULES = {
-    "besq": "besq",
-    "plots": "report.plots",
-    "simulate": "simulate",
-    "special": "special",
-    "symbolic": "transforms.symbolic",
-}
-# `from besseldist import *` leaves out the two modules that load Matplotlib and SymPy.
-__all__ = [*_HOMES, "besq", "simulate", "special"]
+_MODULES = ("besq", "plots", "simulate", "special", "symbolic")
 
 if TYPE_CHECKING:
     from . import besq as besq
+    from . import plots as plots
     from . import simulate as simulate
     from . import special as special
+    from . import symbolic as symbolic
     from .inference.chang_park import chang_park_test as chang_park_test
+    from .inference.chart import ChartResult as ChartResult
     from .inference.chart import ControlChart as ControlChart
     from .inference.efficiency import efficiency_ratios as efficiency_ratios
     from .inference.efficiency import mse_constants as mse_constants
+    from .inference.efficiency import mse_criterion as mse_criterion
+    from .inference.fixed_sample import dickey_fuller_test as dickey_fuller_test
+    from .inference.fixed_sample import kpss_test as kpss_test
+    from .inference.m_estimation import MEstimate as MEstimate
     from .inference.m_estimation import m_estimate as m_estimate
+    from .inference.planning import Design as Design
+    from .inference.planning import SampleSize as SampleSize
     from .inference.planning import design as design
-    from .inference.reading import example_path as example_path
-    from .inference.reading import read_series as read_series
+    from .inference.results import FixedSampleResult as FixedSampleResult
+    from .inference.results import SequentialResult as SequentialResult
+    from .inference.results import Verdict as Verdict
     from .inference.sequential import SequentialTest as SequentialTest
     from .inference.sequential import sequential_test as sequential_test
-    from .inference.series import DataNotice as DataNotice
+    from .inference.signals import SignalLaw as SignalLaw
+    from .laws.bessel_area import BesselArea as BesselArea
+    from .laws.comparison import Comparison as Comparison
+    from .laws.comparison import Moments as Moments
     from .laws.comparison import compare_models as compare_models
     from .laws.dickey_fuller import DickeyFuller as DickeyFuller
     from .laws.imhof import imhof as imhof
     from .laws.joint import JointLaw as JointLaw
+    from .laws.kpss import KPSS as KPSS
     from .laws.quadratic_form import QuadraticForm as QuadraticForm
     from .laws.stationary import StationaryModel as StationaryModel
     from .laws.stopping_time import StoppingTime as StoppingTime
     from .laws.u1 import U1 as U1
+    from .notices import DataNotice as DataNotice
+    from .numerics.engine import compiled as compiled
     from .numerics.errors import AccuracyError as AccuracyError
-    from .report import plots as plots
-    from .transforms import symbolic as symbolic
+    from .numerics.threads import set_threads as set_threads
+    from .reading import ReadError as ReadError
+    from .reading import example_path as example_path
+    from .reading import read_series as read_series
+    from .simulate import Run as Run
+else:
+    # `from besseldist import *` leaves out the two modules that load Matplotlib and SymPy.
+    __all__ = [*_HOMES, "besq", "simulate", "special"]
 
-
-def __getattr__(name: str) -> Any:
-    if name in _MODULES:
-        found = import_module(f".{_MODULES[name]}", __name__)
-    elif name in _HOMES:
-        found = getattr(import_module(f".{_HOMES[name]}", __name__), name)
-    else:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    globals()[name] = found
-    return found
+    def __getattr__(name: str) -> Any:
+        if name in _MODULES:
+            found = import_module(f".{name}", __name__)
+        elif name in _HOMES:
+            found = getattr(import_module(f".{_HOMES[name]}", __name__), name)
+        else:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        globals()[name] = found
+        return found
 
 
 def __dir__() -> list[str]:

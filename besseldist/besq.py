@@ -106,10 +106,14 @@ def joint_laplace(alpha: Scalar, gamma: Scalar, x: Scalar, t: Scalar, dim: Scala
 @overload
 def joint_laplace(alpha: Scalar, gamma: Scalar, x: Scalar, t: Scalar, dim: Scalar, *, dps: int) -> Mpf: ...
 @overload
-def joint_laplace(alpha: Numbers, gamma: Numbers, x: Numbers, t: Numbers, dim: Numbers, *, dps: None = None) -> Floats: ...
+def joint_laplace(
+    alpha: Numbers, gamma: Numbers, x: Numbers, t: Numbers, dim: Numbers, *, dps: None = None
+) -> Floats: ...
 @overload
 def joint_laplace(alpha: Numbers, gamma: Numbers, x: Numbers, t: Numbers, dim: Numbers, *, dps: int) -> Mpfs: ...
-def joint_laplace(alpha: Numbers, gamma: Numbers, x: Numbers, t: Numbers, dim: Numbers, *, dps: int | None = None) -> Any:
+def joint_laplace(
+    alpha: Numbers, gamma: Numbers, x: Numbers, t: Numbers, dim: Numbers, *, dps: int | None = None
+) -> Any:
     r"""The joint transform of the end and the area.
 
     .. math:: E\, e^{-\alpha q_t - \gamma \int_0^t q}

@@ -1,11 +1,11 @@
 import mpmath
 import numpy as np
 import pytest
+from besseldist.report.sampling import bridge_areas
 from numpy.testing import assert_allclose
 from scipy import integrate, stats
 
 from besseldist import besq, special
-from besseldist.report.sampling import bridge_areas
 
 
 @pytest.mark.parametrize("dim", [0.1, 1, 2, 3.5, 80])

@@ -22,7 +22,7 @@ def _run_checks(delta: str | None, x0: str, size: int | None, seed: int) -> list
 
 def validate(
     delta: opt.Delta = None,
-    x0: opt.Start = "0",
+    x0: opt.LimitStart = "0",
     size: Size = None,
     seed: opt.Seed = 0,
     form: opt.Format = opt.Form.table,
@@ -53,7 +53,7 @@ def tables(
 def report(
     out: Annotated[Path, typer.Option("--out", "-o", help="The folder for index.html.")] = Path("report"),
     delta: opt.Delta = None,
-    x0: opt.Start = "0",
+    x0: opt.LimitStart = "0",
     size: Size = None,
     seed: opt.Seed = 0,
 ) -> None:
@@ -65,7 +65,7 @@ def report(
     out.mkdir(parents=True, exist_ok=True)
     checks = _run_checks(delta, x0, size, seed)
     with progress("Drawing"):
-        path = write_whole(out / "index.html", report_page(law, checks, seed))
+        path = write_whole(out / "index.html", report_page(law, checks, seed, size))
     passed = all(check.passed for check in checks)
     note(f"Wrote {path}" + ("" if passed else ", which shows a failed check"))
     raise typer.Exit(int(not passed))

@@ -52,13 +52,18 @@ def _flat(name: str, value: Any) -> Iterator[list[Any]]:
         yield [name, value]
 
 
-def show_result(result: "Result", form: Form, **extras: Any) -> None:
-    """In words, or as its fields: all of them in JSON, and the scalar ones as rows in CSV and LaTeX."""
+def fields_of(result: Any) -> dict[str, Any]:
+    bound = {"pvalue_is_bound": result.pvalue_is_bound} if hasattr(result, "pvalue_is_bound") else {}
+    return dataclasses.asdict(result) | bound
+
+
+def show_result(result: "Result", form: Form, *after: str, **extras: Any) -> None:
+    """In words, with more paragraphs `after` them; or as its fields: all of them in JSON, and the scalar ones as rows in CSV and LaTeX."""
     from ..report.output import Table, jsonable
 
-    fields = dataclasses.asdict(result) | extras  # type: ignore[call-overload]
+    fields = fields_of(result) | extras
     if form == Form.table:
-        print(result.summary())
+        print(result.summary(), *after, sep="\n\n")
     elif form == Form.json:
         print(json.dumps(jsonable(fields), indent=2))
     else:

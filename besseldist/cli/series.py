@@ -1,5 +1,6 @@
 """The commands on a user's own series: design, test, monitor and estimate."""
 
+import textwrap
 from collections.abc import Callable
 from typing import Annotated, Any
 
@@ -8,39 +9,105 @@ import typer
 import besseldist as bd
 
 from . import options as opt
-from .printing import check_picture, note, progress, show_result, write_picture
+from .printing import check_picture, fields_of, note, progress, show_result, write_picture
 from .reading import takes_a_series
 
 _HOW_TO_CHOOSE = (
     "choose the information level before looking at the data: give --c, or --se for the standard error of beta "
     "that you want (c = 1 / se^2), or run 'besseldist design --beta 0.95' for the c that detects a given beta"
 )
+_WHEN_SEQUENTIAL = (
+    "If the data are still arriving and you will look more than once, a sequential test is the better tool: "
+    "see --c, and 'besseldist design'."
+)
+_WHOLE, _SEQUENTIAL = ("adf", "gls", "kpss"), ("t", "st", "bonferroni", "joint", "chang-park")
+_TESTS = """On a sample that has ended, with no --c:
+adf (the default there) is the augmented Dickey-Fuller test;
+gls has more power, if the series starts near its mean;
+kpss takes stationarity as its null.
+Sequential, with --c:
+t (the default there) judges the estimate of beta;
+st judges the time taken, and so can stop early;
+bonferroni and joint judge both;
+chang-park judges the t-ratio."""
+_ADJUSTMENTS = """With --c, what a stationary series would return to:
+first (the default), its first value;
+none, zero;
+mean, a mean of its own, which suits most real series;
+trend, a line;
+trend-first, a line through its first value."""
 
 
-def _word(help: str, *words: str) -> Any:
-    return typer.Option(help=f"{help}: {', '.join(words[:-1])} or {words[-1]}.", metavar="WORD")
+def _lags(text: str | None, default: Any) -> Any:
+    if text is not None and text != "auto" and not text.isdecimal():
+        raise ValueError(f"--lags must be a whole number or auto, not {text!r:.50}")
+    return default if text is None else text if text == "auto" else int(text)
 
 
-def _adjustment(adjust: str | None) -> str:
+def _adjustment(adjust: str | None) -> Any:
     if adjust is None:
         note("Note: The first value is subtracted from the series (--adjust first), since few series start at 0.")
-    return adjust or "first"
+    return "first" if adjust is None else adjust
+
+
+def _for_the_default_test(plan: Any) -> str:
+    """What the design becomes for `test` with no --adjust, on a series that has been running for a while."""
+    advice = "A series that would return to a mean of its own is best designed for with --adjust mean --x0 stationary."
+    if plan.beta > 1 or plan.nobs:
+        return advice
+    try:
+        c = bd.design(
+            plan.beta, plan.power, plan.alpha, plan.test, alternative=plan.alternative, adjust="first", x0="stationary"
+        ).c
+    except ValueError:
+        return advice
+    return textwrap.fill(
+        "By default 'besseldist test' subtracts the first value. For a series in its stationary state that needs "
+        f"--c {c:.0f} for the same power, by simulation. {advice}",
+        100,
+    )
 
 
 def design(
     beta: Annotated[str, opt.number("The AR(1) coefficient to be detected.")] = "0.95",
     power: Annotated[str, opt.number("The wanted probability of detecting it.")] = "0.8",
     alpha: opt.Alpha = "0.05",
-    test: Annotated[str, _word("The test", "t", "st", "bonferroni", "joint")] = "t",
-    alternative: Annotated[str | None, _word("By default beta's side", "stationary", "explosive", "two-sided")] = None,
+    test: Annotated[str, opt.word("The test", "t", "st", "bonferroni", "joint")] = "t",
+    alternative: Annotated[
+        str | None, opt.word("By default beta's side", "stationary", "explosive", "two-sided")
+    ] = None,
+    adjust: Annotated[
+        str | None, opt.word("As for test", "none (the default here)", "first", "mean", "trend-first", "trend")
+    ] = None,
+    x0: Annotated[str | None, opt.number("The start, in sigmas from the mean, or 'stationary'. By default 0.")] = None,
+    nobs: Annotated[
+        int | None, typer.Option(help="In place of --power: always decide within this many values.")
+    ] = None,
     plot: opt.Plot = None,
     form: opt.Format = opt.Form.table,
 ) -> None:
     """The c that gives a wanted power against a given beta, and the sample size to expect."""
+    opt.refuse("--nobs", power=nobs is not None and power != "0.8")
     check_picture(plot)
-    plan = bd.design(beta, power, alpha, test, alternative=alternative)
-    show_result(plan, form, se=plan.se)
+    words: Any = {"test": test, "alternative": alternative, "adjust": "none" if adjust is None else adjust}
+    plan = bd.design(beta, power, alpha, x0=x0 or 0, nobs=nobs, **words)
+    advice = [_for_the_default_test(plan)] if adjust is None and x0 is None and form == opt.Form.table else []
+    show_result(plan, form, *advice, se=plan.se)
     write_picture(plot, lambda figures: figures.of_design(plan))
+
+
+def _test_whole(y: Any, test: str | None, trend: Any, lags: Any, alternative: Any, alpha: str, form: opt.Form) -> None:
+    if test == "kpss":
+        return show_result(bd.kpss_test(y, trend, lags, alpha=alpha), form)
+    result = bd.dickey_fuller_test(y, trend, lags, gls=test == "gls", alternative=alternative, alpha=alpha)
+    if test is not None:
+        return show_result(result, form)
+    advice = textwrap.fill(_WHEN_SEQUENTIAL, 100)
+    try:
+        beside = bd.kpss_test(y, "ct" if trend.startswith("ct") else "c", alpha=alpha)
+    except ValueError as problem:
+        return show_result(result, form, f"There is no KPSS test: {problem}.", advice, kpss=None)
+    return show_result(result, form, beside.summary(), advice, kpss=fields_of(beside))
 
 
 @takes_a_series
@@ -48,33 +115,49 @@ def test(
     read: Callable[[], Any],
     c: opt.Information = None,
     se: Annotated[str | None, opt.number("In place of --c: the wanted standard error of beta.")] = None,
-    test: Annotated[str, _word("The test", "t", "st", "bonferroni", "joint", "chang-park")] = "t",
-    alternative: Annotated[str, _word("The alternative", "stationary", "explosive", "two-sided")] = "stationary",
+    test: Annotated[str | None, typer.Option(help=" ".join(_TESTS.split()), metavar="WORD")] = None,
+    alternative: Annotated[str, opt.word("The alternative", "stationary", "explosive", "two-sided")] = "stationary",
     alpha: opt.Alpha = "0.05",
     sigma: opt.Sigma = None,
-    adjust: Annotated[
-        str | None, _word("What to remove", "first (the default)", "none", "mean", "trend-first", "trend")
+    adjust: Annotated[str | None, typer.Option(help=" ".join(_ADJUSTMENTS.split()), metavar="WORD")] = None,
+    trend: Annotated[
+        str | None,
+        opt.word(
+            "With no --c, the terms", "c (a constant, the default)", "ct (a line)", "ctt (a quadratic)", "n (none)"
+        ),
     ] = None,
-    lags: Annotated[int, typer.Option(help="Lagged differences, for chang-park.")] = 0,
+    lags: Annotated[
+        str | None,
+        typer.Option(metavar="NUMBER|auto", help="For correlated differences. By default auto, or 0 with --c."),
+    ] = None,
     plot: opt.Plot = None,
     form: opt.Format = opt.Form.table,
 ) -> None:
-    """Test a series for a unit root, using it until its information reaches c."""
+    """Test a series for a unit root: the whole of it, or with --c only until its information reaches c."""
     from ..numerics.inputs import choice, parameter
 
-    if (c is None) == (se is None):
-        raise ValueError(_HOW_TO_CHOOSE if c is None else "give --c or --se, not both")
-    level = c or (1 / parameter("--se", se, above=1e-100)) ** 2
-    if choice("--test", test, ("t", "st", "bonferroni", "joint", "chang-park")) != "chang-park" and lags:
-        raise ValueError("--lags is for --test chang-park")
+    if test is not None:
+        choice("--test", test, _WHOLE + _SEQUENTIAL)
+    if test in _WHOLE or (test is None and c is None and se is None):
+        opt.refuse("a test of the whole sample; give --trend, or --c for a sequential test", adjust=adjust)
+        opt.refuse("a test of the whole sample", c=c, se=se, sigma=sigma, plot=plot)
+        opt.refuse("--test kpss", alternative=test == "kpss" and alternative != "stationary")
+        order = _lags(lags, "auto")
+        return _test_whole(read(), test, "c" if trend is None else trend, order, alternative, alpha, form)
+    if c is None and se is None:
+        raise ValueError(_HOW_TO_CHOOSE)
+    opt.refuse("--c", se=c and se)
+    opt.refuse("a sequential test; give --adjust mean or --adjust trend", trend=trend)
+    level = c if se is None else (1 / parameter("--se", se, above=1e-100)) ** 2
+    shared: Any = {"c": level, "alternative": alternative, "alpha": alpha, "sigma": sigma, "lags": _lags(lags, 0)}
     check_picture(plot)
-    y, shared = read(), {"alternative": alternative, "alpha": alpha, "sigma": sigma}
+    y = read()
     if test == "chang-park":
-        result = bd.chang_park_test(y, level, _adjustment(adjust), lags, **shared)  # type: ignore[arg-type]
+        result = bd.chang_park_test(y, adjust=_adjustment(adjust), **shared)
     else:
-        result = bd.sequential_test(y, level, test, adjust=_adjustment(adjust), **shared)  # type: ignore[arg-type]
+        result = bd.sequential_test(y, adjust=_adjustment(adjust), **shared | {"test": test or "t"})
     show_result(result, form)
-    write_picture(plot, lambda figures: figures.of_test(y, result))
+    return write_picture(plot, lambda figures: figures.of_test(y, result))
 
 
 @takes_a_series
@@ -85,10 +168,13 @@ def monitor(
         int | None, typer.Option(help="The first time watched. By default, a fifth of the horizon.")
     ] = None,
     bandwidth: Annotated[str | None, opt.number("The kernel's memory. By default, a fifth of the horizon.")] = None,
-    kernel: Annotated[str, _word("The kernel", "epanechnikov", "gaussian", "flat")] = "epanechnikov",
+    kernel: Annotated[str, opt.word("The kernel", "epanechnikov", "gaussian", "flat")] = "epanechnikov",
     limit: Annotated[
-        str, _word("What the limit is simulated from", "differences", "residuals", "asymptotic")
+        str, opt.word("What the limit is simulated from", "differences", "residuals", "asymptotic")
     ] = "differences",
+    lags: Annotated[
+        str | None, typer.Option(metavar="NUMBER|auto", help="For correlated differences. By default 0.")
+    ] = None,
     replicates: Annotated[int, typer.Option(help="Simulated walks behind the limit.")] = 10_000,
     alpha: opt.Alpha = "0.05",
     seed: opt.Seed = 0,
@@ -105,16 +191,10 @@ def monitor(
                 f"the series has {len(y)} values, too few to watch; give the --horizon that it will run to"
             )
         note(f"Note: The horizon is the series' end, {horizon}. To keep watching as data arrive, set --horizon.")
-    start = max(horizon // 5, min(horizon, 10)) if start is None else start
+    settings: Any = {"kernel": kernel, "limit": limit, "lags": _lags(lags, 0)}
+    start = max(horizon // 5, min(horizon, 20 if settings["lags"] else 10)) if start is None else start
     chart = bd.ControlChart(
-        horizon,
-        start,
-        bandwidth or horizon / 5,
-        kernel,
-        seed,
-        alpha=alpha,
-        limit=limit,
-        replicates=replicates,
+        horizon, start, bandwidth or horizon / 5, seed=seed, alpha=alpha, replicates=replicates, **settings
     )
     with progress("Simulating the limits"):
         result = chart.run(y)
@@ -125,12 +205,16 @@ def monitor(
 @takes_a_series
 def estimate(
     read: Callable[[], Any],
-    score: Annotated[str, _word("The score", "optimal", "least-squares", "maximum-likelihood", "huber")] = "optimal",
-    errors: Annotated[str, _word("The law of the errors", "logistic", "t", "normal")] = "logistic",
+    score: Annotated[str, opt.word("The score", "optimal", "least-squares", "maximum-likelihood", "huber")] = "optimal",
+    errors: Annotated[str, opt.word("The law of the errors", "logistic", "t", "normal")] = "logistic",
     df: Annotated[str, opt.number("Degrees of freedom, for --errors t.")] = "5",
     sigma: opt.Sigma = None,
-    adjust: Annotated[str | None, _word("What to remove", "first (the default)", "none")] = None,
+    adjust: Annotated[
+        str | None, opt.word("What it would return to", "first (its first value, the default)", "none (zero)", "mean")
+    ] = None,
+    alpha: Annotated[str, opt.number("One less the level of the interval.")] = "0.05",
     form: opt.Format = opt.Form.table,
 ) -> None:
-    """Estimate the AR(1) coefficient of a series near a unit root."""
-    show_result(bd.m_estimate(read(), score, errors, df=df, sigma=sigma, adjust=_adjustment(adjust)), form)
+    """Estimate the AR(1) coefficient of a series, with an interval that holds near a unit root."""
+    words: Any = {"score": score, "errors": errors}
+    show_result(bd.m_estimate(read(), df=df, sigma=sigma, adjust=_adjustment(adjust), alpha=alpha, **words), form)

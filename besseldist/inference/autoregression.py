@@ -46,7 +46,9 @@ class Nested(NamedTuple):
         windows, rows = sliding_window_view(np.diff(y), lags + 1)[:, ::-1], len(y) - 1 - lags
 
         def block(part: slice) -> Array:
-            return np.column_stack([polynomials(rows, terms, part), y[lags:-1][part], windows[part, 1:], windows[part, 0]])
+            return np.column_stack(
+                [polynomials(rows, terms, part), y[lags:-1][part], windows[part, 1:], windows[part, 0]]
+            )
 
         return cls(_triangle(rows, terms + lags + 2, block), rows, terms)
 
@@ -72,4 +74,6 @@ class Nested(NamedTuple):
         if criterion == "t-stat":  # the last lag that is significant at 10%
             significant = -np.diff(rss) * self.dof[1:] / rss[1:] >= 1.6448536269514722**2
             return int(lags[1:][significant].max(initial=0))
-        return int(np.argmin(self.rows * np.log(rss + 1e-300) + lags * (2 if criterion == "aic" else np.log(self.rows))))
+        return int(
+            np.argmin(self.rows * np.log(rss + 1e-300) + lags * (2 if criterion == "aic" else np.log(self.rows)))
+        )

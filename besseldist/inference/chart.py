@@ -145,7 +145,9 @@ class ControlChart(Stored):
         if self.limit == "residuals" and walk[:-1].any():
             pool = changes - walk[:-1] * (walk[:-1] @ changes) / (walk[:-1] @ walk[:-1])
         centred = pool - pool.mean()
-        require_randomness(centred @ centred, changes @ changes, t * (1e-14 * np.abs(self._values[0]) / self._unit(t)) ** 2)
+        require_randomness(
+            centred @ centred, changes @ changes, t * (1e-14 * np.abs(self._values[0]) / self._unit(t)) ** 2
+        )
         sieve = Sieve.of(pool, self.lags)
         steps = (sieve.errors / sieve.errors.std()).astype(np.float32)
 
@@ -194,9 +196,15 @@ class ControlChart(Stored):
         self._dates.append(date)
 
     def _examine(self, values: Array) -> None:
-        remedy = None if self.lags == "auto" else option("lags", "auto") + " and a bootstrap limit" * (self.limit == "asymptotic")
+        remedy = (
+            None
+            if self.lags == "auto"
+            else option("lags", "auto") + " and a bootstrap limit" * (self.limit == "asymptotic")
+        )
         trend = "a sequential test with " + option("adjust", "trend")
-        self._notes = tuple(troubles(values, 0 if isinstance(self.lags, str) else self.lags, 0.0, Remedies(remedy, trend)))
+        self._notes = tuple(
+            troubles(values, 0 if isinstance(self.lags, str) else self.lags, 0.0, Remedies(remedy, trend))
+        )
         for note in self._notes:
             notify(note)
 

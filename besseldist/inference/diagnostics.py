@@ -72,7 +72,9 @@ def troubles(y: Array, lags: int, anchor: float, remedies: Remedies, stopped_her
         drifts = remedies.trend and _drifts(y, _STOPPED_DRIFT_SCORE if stopped_here else _DRIFT_SCORE)
         if remedies.lags and _correlated(y[:_MOST_VALUES] - y[0], 1 if remedies.trend and not drifts else 2, lags):
             used = f"beyond the {lags} lag{'s' * (lags > 1)} used" if lags else "and no lags were used"
-            found.append(f"The differences are correlated {used}, so the stated level may be far off. Use {remedies.lags}.")
+            found.append(
+                f"The differences are correlated {used}, so the stated level may be far off. Use {remedies.lags}."
+            )
         if drifts:
             found.append(
                 "The series drifts and no trend was allowed for, so the result may reflect the drift alone. "

@@ -87,7 +87,13 @@ def efficiency_ratios(delta: Numbers, information: Numbers) -> tuple[Any, Any]:
 
 
 def mse_criterion(
-    score: Score | Callable[[Floats], Floats], delta: Scalar = 0, errors: Errors = "logistic", *, df: Scalar = 5, tuning: Scalar = 1.345, x0: Scalar = 0
+    score: Score | Callable[[Floats], Floats],
+    delta: Scalar = 0,
+    errors: Errors = "logistic",
+    *,
+    df: Scalar = 5,
+    tuning: Scalar = 1.345,
+    x0: Scalar = 0,
 ) -> float:
     r"""Cox and Llatas's criterion Q: the limiting mean squared error of n (beta_hat - beta) under any score.
 

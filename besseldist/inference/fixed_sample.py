@@ -38,7 +38,9 @@ def _null_law(trend: Trend, gls: bool) -> DickeyFuller[float, Any]:
 @lru_cache(maxsize=256)
 def _critical_values(trend: Trend, gls: bool, alternative: str, alpha: float) -> dict[str, float]:
     law, levels = _null_law(trend, gls), np.array(sorted({*_LEVELS, alpha}))
-    sides = {"stationary": {"": law.ppf}, "explosive": {"": law.isf}}.get(alternative, {" lower": law.ppf, " upper": law.isf})
+    sides = {"stationary": {"": law.ppf}, "explosive": {"": law.isf}}.get(
+        alternative, {" lower": law.ppf, " upper": law.isf}
+    )
     return {
         f"{100 * level:g}%{side}": float(bound)
         for side, quantile in sides.items()
@@ -87,7 +89,9 @@ def _most_lags(count: int, terms: int, gls: bool) -> int:
     return max(min(theirs, (count - terms - 3) // 2, MAX_LAGS), 0)
 
 
-def _result(given: Observations, notes: list[str], pvalue: float, alpha: float, nobs: int, **more: Any) -> FixedSampleResult:
+def _result(
+    given: Observations, notes: list[str], pvalue: float, alpha: float, nobs: int, **more: Any
+) -> FixedSampleResult:
     for note in notes:
         notify(f"{given.name}: {note}" if given.name else note)
     if nobs < _SHORT:
@@ -124,17 +128,38 @@ def _each_column(y: Any, test: Callable[[Any], FixedSampleResult]) -> Any:
 
 @overload
 def dickey_fuller_test(
-    y: Vector, trend: Trend = "c", lags: Lags = "auto", *, gls: bool = False, max_lags: int | None = None,
-    criterion: Literal["aic", "bic", "t-stat"] = "aic", alternative: Alternative = "stationary", alpha: Scalar = 0.05,
+    y: Vector,
+    trend: Trend = "c",
+    lags: Lags = "auto",
+    *,
+    gls: bool = False,
+    max_lags: int | None = None,
+    criterion: Literal["aic", "bic", "t-stat"] = "aic",
+    alternative: Alternative = "stationary",
+    alpha: Scalar = 0.05,
 ) -> FixedSampleResult: ...
 @overload
 def dickey_fuller_test(
-    y: "DataFrame", trend: Trend = "c", lags: Lags = "auto", *, gls: bool = False, max_lags: int | None = None,
-    criterion: Literal["aic", "bic", "t-stat"] = "aic", alternative: Alternative = "stationary", alpha: Scalar = 0.05,
+    y: "DataFrame",
+    trend: Trend = "c",
+    lags: Lags = "auto",
+    *,
+    gls: bool = False,
+    max_lags: int | None = None,
+    criterion: Literal["aic", "bic", "t-stat"] = "aic",
+    alternative: Alternative = "stationary",
+    alpha: Scalar = 0.05,
 ) -> "DataFrame": ...
 def dickey_fuller_test(
-    y: Any, trend: Trend = "c", lags: Lags = "auto", *, gls: bool = False, max_lags: int | None = None,
-    criterion: Literal["aic", "bic", "t-stat"] = "aic", alternative: Alternative = "stationary", alpha: Scalar = 0.05,
+    y: Any,
+    trend: Trend = "c",
+    lags: Lags = "auto",
+    *,
+    gls: bool = False,
+    max_lags: int | None = None,
+    criterion: Literal["aic", "bic", "t-stat"] = "aic",
+    alternative: Alternative = "stationary",
+    alpha: Scalar = 0.05,
 ) -> Any:
     """The augmented Dickey-Fuller or DF-GLS test of a unit root, on the whole of a series.
 
@@ -185,12 +210,16 @@ def dickey_fuller_test(
         fitted, most = 0 if gls else terms, _most_lags(len(values), 0 if gls else terms, gls)
         if isinstance(order, str):
             usual = min(math.ceil(12 * (len(values) / 100) ** 0.25), most)
-            used = _fit(values, fitted, usual if max_lags is None else whole("max_lags", max_lags, 0, most)).best_lags(criterion)
+            used = _fit(values, fitted, usual if max_lags is None else whole("max_lags", max_lags, 0, most)).best_lags(
+                criterion
+            )
         elif (used := order) > most:
             raise ValueError(f"lags must be at most {most} for a series of {len(values)} values, not {order}")
         fits = _fit(_gls_detrended(values, trend) if gls else values, fitted, used)
         if len(fits.rss) <= used:
-            raise ValueError(f"the series moves too seldom, or repeats itself too exactly, to be fitted with {used} lags")
+            raise ValueError(
+                f"the series moves too seldom, or repeats itself too exactly, to be fitted with {used} lags"
+            )
         slope, error = fits.level(used)
         remedies = Remedies(
             None if order == "auto" else option("lags", "auto"),
@@ -230,9 +259,13 @@ def _bandwidth(residuals: Array) -> int:
 
 
 @overload
-def kpss_test(y: Vector, trend: Literal["c", "ct"] = "c", lags: Lags = "auto", *, alpha: Scalar = 0.05) -> FixedSampleResult: ...
+def kpss_test(
+    y: Vector, trend: Literal["c", "ct"] = "c", lags: Lags = "auto", *, alpha: Scalar = 0.05
+) -> FixedSampleResult: ...
 @overload
-def kpss_test(y: "DataFrame", trend: Literal["c", "ct"] = "c", lags: Lags = "auto", *, alpha: Scalar = 0.05) -> "DataFrame": ...
+def kpss_test(
+    y: "DataFrame", trend: Literal["c", "ct"] = "c", lags: Lags = "auto", *, alpha: Scalar = 0.05
+) -> "DataFrame": ...
 def kpss_test(y: Any, trend: Literal["c", "ct"] = "c", lags: Lags = "auto", *, alpha: Scalar = 0.05) -> Any:
     """The KPSS test, whose null hypothesis is stationarity, on the whole of a series.
 
@@ -273,7 +306,9 @@ def kpss_test(y: Any, trend: Literal["c", "ct"] = "c", lags: Lags = "auto", *, a
         long_run = 2 * (1 - np.arange(used + 1) / (used + 1)) @ sums - sums[0]
         statistic = float(partial @ partial / (len(residuals) * long_run))
         if isinstance(order, str) and used > len(residuals) / 2:
-            raise ValueError(f"the series cycles so regularly that the rule asks for {used} lags; give {option('lags')}")
+            raise ValueError(
+                f"the series cycles so regularly that the rule asks for {used} lags; give {option('lags')}"
+            )
         return _result(
             given,
             troubles(given.values, used, 0.0, Remedies(trend=option("trend", "ct") if trend == "c" else None)),

@@ -22,7 +22,11 @@ def _ratios(demeaned: bool, start: float) -> tuple[Array, Array]:
     """Seeded draws of T at each of the drifts, and of N. A demeaned series is taken to start in its stationary state."""
     rng, betas = np.random.default_rng(_SEED), np.exp(_DRIFTS / _STEPS).astype(np.float32)[:, None]
     spread = np.where(betas < 1, 1 - betas * betas, np.inf) ** -0.5
-    x = spread * rng.standard_normal(_PATHS, np.float32) if demeaned else np.full((len(betas), _PATHS), start * math.sqrt(_STEPS), np.float32)
+    x = (
+        spread * rng.standard_normal(_PATHS, np.float32)
+        if demeaned
+        else np.full((len(betas), _PATHS), start * math.sqrt(_STEPS), np.float32)
+    )
     squares, products, levels, shocks = np.zeros_like(x), np.zeros_like(x), np.zeros_like(x), np.zeros(_PATHS)
     for _ in range(_STEPS):
         e = rng.standard_normal(_PATHS, np.float32)
@@ -36,7 +40,9 @@ def _ratios(demeaned: bool, start: float) -> tuple[Array, Array]:
     return (products - means * shocks) / np.sqrt(squares - means * levels), rng.standard_normal(_PATHS)
 
 
-def interval(slope: float, error: float, nobs: int, rho: float, demeaned: bool, start: float, alpha: float) -> tuple[float, float]:
+def interval(
+    slope: float, error: float, nobs: int, rho: float, demeaned: bool, start: float, alpha: float
+) -> tuple[float, float]:
     """For an estimate 1 + `slope` with this standard error. `start` is y[0] over sigma sqrt(nobs)."""
     ratios, normal = _ratios(demeaned, round(min(abs(start), 50.0), 1))
     quantiles = np.quantile(rho * ratios + math.sqrt(1 - rho * rho) * normal, [alpha / 2, 1 - alpha / 2], axis=1)
@@ -45,6 +51,9 @@ def interval(slope: float, error: float, nobs: int, rho: float, demeaned: bool, 
     drifts = nobs * slopes
     # Beyond the drifts simulated the law tends to the normal one: as |delta|^(-1/2), or exponentially if explosive.
     fading = np.sqrt(_DRIFTS[0] / np.minimum(drifts, _DRIFTS[0])) * np.exp(np.minimum(_DRIFTS[-1] - drifts, 0))
-    low, high = (limit + (np.interp(drifts, _DRIFTS, each) - limit) * fading for limit, each in zip((-bound, bound), quantiles, strict=True))
+    low, high = (
+        limit + (np.interp(drifts, _DRIFTS, each) - limit) * fading
+        for limit, each in zip((-bound, bound), quantiles, strict=True)
+    )
     kept = slopes[(low * error <= slope - slopes) & (slope - slopes <= high * error)]
     return float(1 + kept[0]), float(1 + kept[-1])

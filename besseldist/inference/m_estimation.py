@@ -87,7 +87,10 @@ def _nearest_root(f: Callable[[float], float], start: float, step: float) -> flo
             if sign * f(start + side * outer) <= 0
         ]
         if brackets:
-            return min((brentq(f, *bracket, xtol=1e-300, rtol=9e-16, maxiter=1200) for bracket in brackets), key=lambda root: abs(root - start))
+            return min(
+                (brentq(f, *bracket, xtol=1e-300, rtol=9e-16, maxiter=1200) for bracket in brackets),
+                key=lambda root: abs(root - start),
+            )
         inner, outer = outer, max(outer + step, 1.2 * outer)
     if sign:
         raise ValueError("the estimating equation has no root near the first-stage estimate; try score='huber'")
@@ -148,7 +151,9 @@ def m_estimate(
         raise ValueError(f"y has {nobs + 1} values, and an estimate needs at least {_LEAST_NOBS + 1}")
     unit = unit_of(np.abs(given.values).max())
     values = given.values / unit
-    anchor = {"none": 0.0, "first": values[0], "mean": values[:-1].mean()}[choice("adjust", adjust, ("none", "first", "mean"))]
+    anchor = {"none": 0.0, "first": values[0], "mean": values[:-1].mean()}[
+        choice("adjust", adjust, ("none", "first", "mean"))
+    ]
     x, change = values[:-1] - anchor, np.diff(values)
     change, size = change - change.mean() * (adjust == "mean"), x @ x
     slope = x @ change / size if size else 0.0

@@ -73,8 +73,18 @@ class Design(Result):
         return [["sample size", "mean", *(f"{q:.0%}" for q in QUANTILES)], *rows]
 
     def remarks(self) -> list[str]:
-        start = "in its stationary state" if Start.of(self.x0).stationary else f"{self.x0:g} standard deviations from its mean" if self.x0 else "at its mean"
-        source = "the limit laws, and improve as beta nears 1" if self.method == "limit laws" else f"{PATHS:,} seeded simulations"
+        start = (
+            "in its stationary state"
+            if Start.of(self.x0).stationary
+            else f"{self.x0:g} standard deviations from its mean"
+            if self.x0
+            else "at its mean"
+        )
+        source = (
+            "the limit laws, and improve as beta nears 1"
+            if self.method == "limit laws"
+            else f"{PATHS:,} seeded simulations"
+        )
         level = ", which is 0" * (self.adjust == "none")
         found = [
             f"At the {100 * self.alpha:g}% level against the {self.alternative} alternative, this c gives a power of "
@@ -84,7 +94,9 @@ class Design(Result):
             + f" --alternative {self.alternative}" * (self.alternative != "stationary")
             + f" --alpha {self.alpha:g}" * (self.alpha != 0.05),
         ]
-        return found + [f"Without lags, that test always decides within a series of {self.nobs} values."] * bool(self.nobs)
+        return found + [f"Without lags, that test always decides within a series of {self.nobs} values."] * bool(
+            self.nobs
+        )
 
 
 def null_region(test: str, alternative: str, alpha: float, x0: float = 0.0, trend: str = "n") -> regions.Region:
@@ -145,7 +157,13 @@ class Experiment:
 
     def rehearsal(self, beta: float) -> Rehearsal:
         start = Start(0.0, False) if beta == 1 and self.start.stationary else self.start
-        return Rehearsal(beta, self.beta, start, self.adjust, lambda x0: null_region(self.test, self.alternative, self.alpha, x0, self.trend))
+        return Rehearsal(
+            beta,
+            self.beta,
+            start,
+            self.adjust,
+            lambda x0: null_region(self.test, self.alternative, self.alpha, x0, self.trend),
+        )
 
 
 def _sample_size(mean: float, quantiles: Array) -> SampleSize:
@@ -160,12 +178,23 @@ def _root_for(power_at: Any, wanted: float, least: float, tolerance: float) -> f
         low, high = high, 1.3 * high
     while low == high and power_at(low) > wanted + 1e-9 and low > least / 100:  # a large start can help
         low /= 1.3
-    return float(brentq(lambda root: power_at(root) - wanted, low, high, xtol=tolerance * high)) if low < high and power_at(low) < wanted else low
+    return (
+        float(brentq(lambda root: power_at(root) - wanted, low, high, xtol=tolerance * high))
+        if low < high and power_at(low) < wanted
+        else low
+    )
 
 
 def design(
-    beta: Scalar, power: Scalar = 0.8, alpha: Scalar = 0.05, test: Test = "t", *, alternative: Alternative | None = None,
-    adjust: Adjustment = "none", x0: Scalar = 0, nobs: int | None = None,
+    beta: Scalar,
+    power: Scalar = 0.8,
+    alpha: Scalar = 0.05,
+    test: Test = "t",
+    *,
+    alternative: Alternative | None = None,
+    adjust: Adjustment = "none",
+    x0: Scalar = 0,
+    nobs: int | None = None,
 ) -> Design:
     """The c at which a sequential test has the wanted power against `beta`, and its sample sizes.
 
@@ -216,7 +245,9 @@ def design(
 
     if nobs is not None:
         if math.isinf(region.u_upper):
-            raise ValueError("nobs needs a stationary or two-sided alternative: no test of an explosive one is sure to stop")
+            raise ValueError(
+                "nobs needs a stationary or two-sided alternative: no test of an explosive one is sure to stop"
+            )
         nobs = whole("nobs", nobs, MIN_NOBS + 2, 10**9)
         root = (nobs - 1) / region.u_upper * (1 - 1e-9)  # the test rejects at the first N above u sqrt(c)
         wanted = power_at(root)

@@ -45,7 +45,9 @@ class Region:
             return by_time
         # Add the chance that u is inside its interval while z is outside its own.
         z = np.array([[self.z_lower], [self.z_upper], [math.inf]])
-        within = np.diff(JointLaw(drifts[..., None, None] if drifts.ndim else drifts, x0).cdf(z, [self.u_lower, self.u_upper]))[..., 0]
+        within = np.diff(
+            JointLaw(drifts[..., None, None] if drifts.ndim else drifts, x0).cdf(z, [self.u_lower, self.u_upper])
+        )[..., 0]
         return by_time + within[..., 0] + (within[..., 2] - within[..., 1])
 
 
@@ -57,7 +59,9 @@ def check_adjustment(test: str, adjust: str) -> None:
             f"adjust={adjust!r} use test={'t' if adjust == 'trend-first' else 'bonferroni'!r}"
         )
     if test != "t" and adjust not in TREND_OF:
-        raise ValueError(f"adjust={adjust!r} leaves the stopping time no known law; for test={test!r} use adjust='trend'")
+        raise ValueError(
+            f"adjust={adjust!r} leaves the stopping time no known law; for test={test!r} use adjust='trend'"
+        )
 
 
 @lru_cache(maxsize=4096)

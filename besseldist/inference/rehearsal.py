@@ -22,7 +22,9 @@ _LARGEST_INFORMATION = 1e30  # an explosive path is held there, so that its squa
 class Rehearsal:
     """Series with the coefficient `beta`, drawn as far as each question needs, in a design against `target`."""
 
-    def __init__(self, beta: float, target: float, start: Start, adjust: str, region_at: Callable[[float], Region]) -> None:
+    def __init__(
+        self, beta: float, target: float, start: Start, adjust: str, region_at: Callable[[float], Region]
+    ) -> None:
         self._scale = min(abs(target - 1) / _NEAREST, 1.0)  # simulated steps for each real one
         self._beta, self._adjust, self._region_at = 1 + (beta - 1) / self._scale, adjust, region_at
         self._rng = np.random.default_rng(_SEED)
@@ -60,13 +62,17 @@ class Rehearsal:
         seen = np.abs(self._first[:, 0]) / math.sqrt(root) * (self._adjust == "none")
         grid = np.unique(np.linspace(seen.min(), seen.max(), 7))
         bounds = np.array([list(vars(self._region_at(float(x0))).values()) for x0 in grid])
-        return np.array([np.interp(seen, grid, each) if np.isfinite(each[0]) else np.full(PATHS, each[0]) for each in bounds.T])
+        return np.array(
+            [np.interp(seen, grid, each) if np.isfinite(each[0]) else np.full(PATHS, each[0]) for each in bounds.T]
+        )
 
     def outcomes(self, root: float) -> tuple[Array, Array]:
         """Whether each path rejects at c = root^2, and the N at which it decides."""
         root *= self._scale
         z_lower, z_upper, u_lower, u_upper = self._bounds(root)
-        while not self._most or np.any((self._most[-1][:, -1] < root * root) & (len(self._most) * _BLOCK <= u_upper * root)):
+        while not self._most or np.any(
+            (self._most[-1][:, -1] < root * root) & (len(self._most) * _BLOCK <= u_upper * root)
+        ):
             self._extend()
         n, z = np.ones(PATHS), np.zeros(PATHS)
         for most, slopes in zip(self._most[::-1], self._slopes[::-1], strict=True):

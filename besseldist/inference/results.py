@@ -15,7 +15,12 @@ _ALTERNATIVES = {
     "two-sided": "the series is stationary or explosive (beta differs from 1)",
     "unit root": "the series has a unit root (beta = 1)",
 }
-_TERMS = {"n": "none", "c": "a constant", "ct": "a constant and a linear trend", "ctt": "a constant and a quadratic trend"}
+_TERMS = {
+    "n": "none",
+    "c": "a constant",
+    "ct": "a constant and a linear trend",
+    "ctt": "a constant and a quadratic trend",
+}
 # What the series must do for the interval to cover as it says.
 _CONDITIONS = {
     "none": "if the series would return to 0",

@@ -149,7 +149,10 @@ class RunningRegression:
         rise = y - self.first
         before = np.concatenate([[self.rise], rise[:-1]])
         raw = rise - before
-        change, (levels, sums) = adjusted_changes(self.adjust, raw, before, t), adjusted_levels(self.adjust, y, rise, t, self.sums)
+        change, (levels, sums) = (
+            adjusted_changes(self.adjust, raw, before, t),
+            adjusted_levels(self.adjust, y, rise, t, self.sums),
+        )
         x, history = np.concatenate([[self.level], levels[:-1]]), np.concatenate([self.changes, change])
         xx, xd, dd = x * x, x * change, change * change
         products = _accumulate(self.products, np.stack([xx, xd, dd]))
@@ -161,12 +164,19 @@ class RunningRegression:
             sums=sums.copy(),
             changes=history[len(y) :].copy(),
             products=products[:, -1].copy(),
-            quartics=self.quartics + [np.einsum("i,i", *pair) for pair in ((dd, dd), (dd, xd), (xd, xd), (xd, xx), (xx, xx))],
+            quartics=self.quartics
+            + [np.einsum("i,i", *pair) for pair in ((dd, dd), (dd, xd), (xd, xd), (xd, xx), (xx, xx))],
             raw_squares=self.raw_squares + float(np.einsum("i,i", raw, raw)),
         )
-        return (state, Fits(t, *products)) if self.factor is None else self._with_lags(state, t, x, history, products[0], self.factor.copy())
+        return (
+            (state, Fits(t, *products))
+            if self.factor is None
+            else self._with_lags(state, t, x, history, products[0], self.factor.copy())
+        )
 
-    def _with_lags(self, state: "RunningRegression", t: Array, x: Array, history: Array, squares: Array, factor: Array) -> tuple["RunningRegression", Fits]:
+    def _with_lags(
+        self, state: "RunningRegression", t: Array, x: Array, history: Array, squares: Array, factor: Array
+    ) -> tuple["RunningRegression", Fits]:
         """Fixed lags leave out the first rows. Automatic ones share all the rows, with 0 for changes before the start."""
         used, skipped = (self.lags, self.lags) if self.chosen is None else (self.chosen, 0)
         idle = min(max(skipped - self.nobs, 0), len(t))

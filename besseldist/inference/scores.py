@@ -80,7 +80,9 @@ def _from_log_density(log_density: Callable[[Array], Array]) -> ErrorLaw:
     # By parts, E[z score(z)] = 1 unless the density jumps.
     if not abs(mass @ (z * scores) - 1) < 1e-3 or not abs(mass @ scores) < 1e-2:
         raise ValueError(refusal)
-    return ErrorLaw("the given density", score, max(float(mass @ scores**2), 1.0), lambda z: log_density(centre + spread * z))
+    return ErrorLaw(
+        "the given density", score, max(float(mass @ scores**2), 1.0), lambda z: log_density(centre + spread * z)
+    )
 
 
 def error_law(errors: Any, df: Scalar) -> ErrorLaw:
@@ -103,10 +105,18 @@ def error_law(errors: Any, df: Scalar) -> ErrorLaw:
         return ErrorLaw(name, lambda z: z, 1.0, lambda z: -z * z / 2)
     if name == "logistic":
         rate = math.pi / math.sqrt(3)
-        return ErrorLaw(name, lambda z: rate * np.tanh(rate * z / 2), rate**2 / 3, lambda z: -2 * np.logaddexp(rate * z / 2, -rate * z / 2))
+        return ErrorLaw(
+            name,
+            lambda z: rate * np.tanh(rate * z / 2),
+            rate**2 / 3,
+            lambda z: -2 * np.logaddexp(rate * z / 2, -rate * z / 2),
+        )
     nu = float(parameter("df", df, above=2))
     return ErrorLaw(
-        f"Student t({nu:g})", lambda z: (nu + 1) * z / (nu - 2 + z * z), nu * (nu + 1) / ((nu - 2) * (nu + 3)), lambda z: -(nu + 1) / 2 * np.log1p(z * z / (nu - 2))
+        f"Student t({nu:g})",
+        lambda z: (nu + 1) * z / (nu - 2 + z * z),
+        nu * (nu + 1) / ((nu - 2) * (nu + 3)),
+        lambda z: -(nu + 1) / 2 * np.log1p(z * z / (nu - 2)),
     )
 
 

@@ -65,7 +65,9 @@ class SequentialTest(StoppedTest):
     def _on_limit_scale(self, rows: Any, variance: Any, phi: Any, level: float) -> tuple[Any, Any]:
         """u, and the start. With lags, phi(L) dy = e, time runs in units of phi(1) sqrt(c)."""
         unit = np.maximum(phi, _LEAST_PHI)
-        return rows / (unit * math.sqrt(level)), self._start * np.sqrt(unit / np.maximum(variance, 1e-300)) / level**0.25
+        return rows / (unit * math.sqrt(level)), self._start * np.sqrt(
+            unit / np.maximum(variance, 1e-300)
+        ) / level**0.25
 
     def _bound_levels(self, x0: Array) -> Array:
         if self.sigma and not self.lags:  # the start is then one number, which is worth calibrating exactly

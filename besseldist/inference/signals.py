@@ -47,13 +47,19 @@ class SignalLaw(Result):
     def cdf(self, t: Numbers) -> Any:
         """P(S <= t), with a standard error of at most 0.5 / sqrt(size)."""
         at = points("t", t, None)
-        return np.where(np.isnan(at), np.nan, np.r_[0, np.cumsum(self.masses)][self.times.searchsorted(at, "right")])[()]
+        return np.where(np.isnan(at), np.nan, np.r_[0, np.cumsum(self.masses)][self.times.searchsorted(at, "right")])[
+            ()
+        ]
 
     def title(self) -> str:
         return f"The time of the control chart's signal at beta = {self.beta:g}"
 
     def table(self) -> list[list[Any]]:
-        return [["control limit", self.limit], ["chance of a signal", self.probability], ["mean delay", self.mean_delay]]
+        return [
+            ["control limit", self.limit],
+            ["chance of a signal", self.probability],
+            ["mean delay", self.mean_delay],
+        ]
 
     def remarks(self) -> list[str]:
         return [f"From {self.size:,} simulated series with independent normal errors."]
@@ -69,7 +75,9 @@ def signal_law(weights: Array, start: int, alpha: float, beta: float, size: int,
 
     limit = float(np.quantile(simulated_minima(walk, weights, start, size), alpha))
     counts = np.zeros(len(weights) - start + 1)
-    for block in simulated_charts(lambda shape: lfilter([1, -1], [1, -beta], walk(shape), axis=0), weights, start, size):
+    for block in simulated_charts(
+        lambda shape: lfilter([1, -1], [1, -beta], walk(shape), axis=0), weights, start, size
+    ):
         below = block < limit / weights.max()
         counts += np.bincount(below.argmax(axis=0)[below.any(axis=0)], minlength=len(counts))
     return SignalLaw(beta, size, limit, np.arange(start, len(weights) + 1), counts / size)

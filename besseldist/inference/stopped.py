@@ -29,7 +29,11 @@ class StoppedTest(Stream):
 
     @property
     def _scores(self) -> ScoreLaw:
-        return ScoreLaw.at(self._fit, self.c, self._start, self._held_back, bool(self.sigma)) if self._reached else ScoreLaw()
+        return (
+            ScoreLaw.at(self._fit, self.c, self._start, self._held_back, bool(self.sigma))
+            if self._reached
+            else ScoreLaw()
+        )
 
     @property
     def _ratio(self) -> float:
@@ -46,7 +50,9 @@ class StoppedTest(Stream):
 
     def _critical_values(self, test: str, level: float, x0: float) -> dict[str, float]:
         scores = self._scores
-        bounds = region(test, self.alternative, scores.to_normal(level), x0, TREND_OF.get(self.adjust, "n")).critical_values()
+        bounds = region(
+            test, self.alternative, scores.to_normal(level), x0, TREND_OF.get(self.adjust, "n")
+        ).critical_values()
         return {name: bound + scores.bias if name[0] == "z" else bound for name, bound in bounds.items()}
 
     def _remaining(self) -> float:
@@ -81,7 +87,9 @@ class StoppedTest(Stream):
         for notice in notices:
             notify(notice)
         if self._reached and self._level != self.c:
-            notes.append(f"So short a sample overshoots c, and is judged at the information reached, {self._level:.6g}.")
+            notes.append(
+                f"So short a sample overshoots c, and is judged at the information reached, {self._level:.6g}."
+            )
         if self._stopped and not self._reached:
             notes.append("The test stopped before the information reached c, so the p-value is an upper bound.")
         return notices + notes
@@ -91,7 +99,10 @@ class StoppedTest(Stream):
         found: dict[str, Any] = {"decision": "continue", "pvalue": None, "critical_values": {}}
         informative = regression is not None and fit.dof > 1 and fit.rss > 0
         if regression and informative:
-            square, error = regression.unit * regression.unit, regression.variance_error(fit.slope, fit.estimated_variance)
+            square, error = (
+                regression.unit * regression.unit,
+                regression.variance_error(fit.slope, fit.estimated_variance),
+            )
             found |= {
                 "beta_hat": 1 + fit.slope,
                 "variance": fit.estimated_variance * square,

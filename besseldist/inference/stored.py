@@ -16,5 +16,7 @@ class Stored:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if (version := state.get("_version", 1)) > VERSION:
-            raise ValueError(f"this {type(self).__name__} was stored in format {version}; upgrade besseldist to open it")
+            raise ValueError(
+                f"this {type(self).__name__} was stored in format {version}; upgrade besseldist to open it"
+            )
         vars(self).update(self._since_version_1 | {name: value for name, value in state.items() if name != "_version"})

@@ -27,7 +27,14 @@ class Stream(Stored, ABC):
     _since_version_1: ClassVar[dict[str, Any]] = {"_recent": np.full(_RECENT, np.nan), "_troubles": ()}
 
     def __init__(
-        self, c: Scalar, alternative: Alternative, alpha: Scalar, sigma: Scalar | None, adjust: Adjustment, lags: Lags, min_nobs: int | None
+        self,
+        c: Scalar,
+        alternative: Alternative,
+        alpha: Scalar,
+        sigma: Scalar | None,
+        adjust: Adjustment,
+        lags: Lags,
+        min_nobs: int | None,
     ) -> None:
         self.c = float(parameter("c", c, above=0))
         self.alternative = choice("alternative", alternative, ALTERNATIVES)
@@ -225,9 +232,13 @@ def information_path(y: Any, result: SequentialResult) -> Array:
     """The information after each observation of the series that gave `result`, and 0 while it is undefined."""
     values = observations(y).values
     unit, path = unit_of(np.abs(values).max()), [np.zeros(1)]
-    state = RunningRegression.starting_at(values[0], unit, result.adjust, "auto" if result.automatic_lags else result.lags)
+    state = RunningRegression.starting_at(
+        values[0], unit, result.adjust, "auto" if result.automatic_lags else result.lags
+    )
     for piece in state.chunks(values[1:]):
         state, fits = state.advance(piece)
         variance = np.full(len(piece), result.sigma / unit) ** 2 if result.sigma else fits.variance
-        path.append(np.where((variance > 0) & (fits.nobs > fits.skipped + fits.lags + 1), fits.information(variance), 0))
+        path.append(
+            np.where((variance > 0) & (fits.nobs > fits.skipped + fits.lags + 1), fits.information(variance), 0)
+        )
     return np.concatenate(path)

@@ -31,10 +31,15 @@ def kernel_weights(kernel: Any, bandwidth: float, count: int) -> Array:
 
 def simulated_minima(draw: Callable[[tuple[int, int]], Array], weights: Array, start: int, count: int) -> Array:
     """The least D_t of each walk."""
-    return np.concatenate([np.zeros(0), *(block.min(axis=0) for block in simulated_charts(draw, weights, start, count))]) * weights.max()
+    return (
+        np.concatenate([np.zeros(0), *(block.min(axis=0) for block in simulated_charts(draw, weights, start, count))])
+        * weights.max()
+    )
 
 
-def simulated_charts(draw: Callable[[tuple[int, int]], Array], weights: Array, start: int, count: int) -> Iterator[Array]:
+def simulated_charts(
+    draw: Callable[[tuple[int, int]], Array], weights: Array, start: int, count: int
+) -> Iterator[Array]:
     """D_t over the largest weight, a row for each t from `start` on, for blocks of walks from 0 with steps draw(shape).
 
     Single precision is ample for a quantile of ten thousand replicates, and twice as quick.

@@ -26,7 +26,9 @@ def sample_shape(size: Any, parameters: tuple[int, ...]) -> tuple[int, ...]:
     if size is None:
         return parameters
     shape = tuple(whole("size", n, 0, 10**10) for n in (size if np.iterable(size) else (size,)))
-    if len(shape) < len(parameters) or any(n not in (1, m) for n, m in zip(parameters[::-1], shape[::-1], strict=False)):
+    if len(shape) < len(parameters) or any(
+        n not in (1, m) for n, m in zip(parameters[::-1], shape[::-1], strict=False)
+    ):
         raise ValueError(f"size must end with the shape of the parameters, {parameters}, but it is {shape}")
     return shape
 
@@ -327,7 +329,11 @@ class Law(Evaluation, Gives[Value, Exact]):
         return self._quantiles(np.asarray(np.maximum(uniform, _LEAST_UNIFORM)), upper=False)[()]
 
     def _from_moments(
-        self, order: int, dps: int | None, combine: Callable[[arb, list[arb]], Sequence[arb]], floors: list[float] | None = None
+        self,
+        order: int,
+        dps: int | None,
+        combine: Callable[[arb, list[arb]], Sequence[arb]],
+        floors: list[float] | None = None,
     ) -> list[Any]:
         """Numbers made from the mean and the central moments up to `order`."""
 
@@ -442,7 +448,9 @@ class Law(Evaluation, Gives[Value, Exact]):
         1.0890
         """
         return self._each(
-            lambda law: law._from_moments(2, self._digits(dps), lambda mean, central: [central[2].nonnegative_part().sqrt()])[0],
+            lambda law: law._from_moments(
+                2, self._digits(dps), lambda mean, central: [central[2].nonnegative_part().sqrt()]
+            )[0],
             kind=object if dps else float,
         )
 
@@ -483,7 +491,9 @@ class Law(Evaluation, Gives[Value, Exact]):
 
     def _stats(self, moments: str, dps: int | None) -> Any:
         orders, dps = [k for k, letter in enumerate("mvsk", 1) if letter in moments], self._digits(dps)
-        found = self._each(lambda law: law._shape_numbers(orders, dps), kind=object if dps else float, more=(len(orders),))
+        found = self._each(
+            lambda law: law._shape_numbers(orders, dps), kind=object if dps else float, more=(len(orders),)
+        )
         each = tuple(np.moveaxis(found, -1, 0))
         return each[0] if len(each) == 1 else each
 

@@ -54,11 +54,21 @@ class BesselArea(ContinuousLaw[Value, Exact]):
 
     @overload
     def __init__(
-        self: "BesselArea[float, Mpf]", dim: Scalar, x: Scalar, t: Scalar = 1, delta: Scalar = 0, y: Scalar | None = None
+        self: "BesselArea[float, Mpf]",
+        dim: Scalar,
+        x: Scalar,
+        t: Scalar = 1,
+        delta: Scalar = 0,
+        y: Scalar | None = None,
     ) -> None: ...
     @overload
     def __init__(
-        self: "BesselArea[Floats, Mpfs]", dim: Numbers, x: Numbers, t: Numbers = 1, delta: Numbers = 0, y: Numbers | None = None
+        self: "BesselArea[Floats, Mpfs]",
+        dim: Numbers,
+        x: Numbers,
+        t: Numbers = 1,
+        delta: Numbers = 0,
+        y: Numbers | None = None,
     ) -> None: ...
     def __init__(self, dim: Numbers, x: Numbers, t: Numbers = 1, delta: Numbers = 0, y: Numbers | None = None) -> None:
         self._freeze(
@@ -81,9 +91,16 @@ class BesselArea(ContinuousLaw[Value, Exact]):
             rate = np.minimum(2 * delta * t, 600)
             rate = np.where(np.abs(rate) < 1e-4, 1e-4, rate)
             growth = np.expm1(rate) / rate
-            centre, memory = t * (x * growth + dim * t * (growth - 1) / rate), t * growth**2 / (1 + np.abs(growth - 1) + growth)
+            centre, memory = (
+                t * (x * growth + dim * t * (growth - 1) / rate),
+                t * growth**2 / (1 + np.abs(growth - 1) + growth),
+            )
         # A law of gamma's kind: its spread follows from its scale, and a small shape puts its bulk far below its mean.
-        scale = np.maximum(memory * np.minimum(memory, t), centre * 1e-30) if pinned else 2 * t * memory / (1 + np.abs(delta * t))
+        scale = (
+            np.maximum(memory * np.minimum(memory, t), centre * 1e-30)
+            if pinned
+            else 2 * t * memory / (1 + np.abs(delta * t))
+        )
         shape = centre / scale
         centre = centre * np.minimum(4 * shape, 1)
         return centre[()], (centre / np.sqrt(1 + shape))[()]

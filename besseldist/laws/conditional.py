@@ -33,16 +33,26 @@ def _distributions(z: Array, x: Array, v: Array) -> tuple[Array, Array]:
 
     def log_density(s: Array) -> Array:
         """Of the logarithm of the lesser of t and y."""
-        return engine.attempt(time_given_z, model, np.exp(s), LOG, _DENSITY_RTOL)[0] + s + (z * z / (2 * v) + np.log(2 * np.pi * v) / 2)[:, None]
+        return (
+            engine.attempt(time_given_z, model, np.exp(s), LOG, _DENSITY_RTOL)[0]
+            + s
+            + (z * z / (2 * v) + np.log(2 * np.pi * v) / 2)[:, None]
+        )
 
     # Close in on where the density lives, until that fills most of the window.
     root = np.sqrt(v)[:, None]
-    first, last = np.log(root * root / (root + a + x[:, None])) - 18, np.log(30 * root + 2 * x[:, None] + 4 * np.abs(z)[:, None])
+    first, last = (
+        np.log(root * root / (root + a + x[:, None])) - 18,
+        np.log(30 * root + 2 * x[:, None] + 4 * np.abs(z)[:, None]),
+    )
     for _ in range(12):
         s = first + (last - first) * np.linspace(0, 1, 25)
         logs = np.nan_to_num(log_density(s), nan=-np.inf)
         alive, step = logs > logs.max(axis=1, keepdims=True) - _DEPTH, (last - first) / 24
-        first, last = np.where(alive, s, np.inf).min(axis=1, keepdims=True) - step, np.where(alive, s, -np.inf).max(axis=1, keepdims=True) + step
+        first, last = (
+            np.where(alive, s, np.inf).min(axis=1, keepdims=True) - step,
+            np.where(alive, s, -np.inf).max(axis=1, keepdims=True) + step,
+        )
         if alive.sum(axis=1).min() > 12:
             break
     fine = np.linspace(0, 1, 2049)

@@ -76,7 +76,11 @@ class ContinuousLaw(Law[Value, Exact]):
                 cover(flat[places])
                 out[places], misses = table.look_up(flat[places], mode, self._floor)
                 places = places[np.isnan(out[places])]
-            distinct, back = np.unique(flat[places], return_inverse=True) if misses >= self._fit_from else (flat[places], slice(None))
+            distinct, back = (
+                np.unique(flat[places], return_inverse=True)
+                if misses >= self._fit_from
+                else (flat[places], slice(None))
+            )
             out[places] = direct(distinct)[back]
         return out.reshape(x.shape)
 
@@ -150,14 +154,18 @@ class ContinuousLaw(Law[Value, Exact]):
                 if end is None:
                     places = np.interp(logits, anchors, rough)
                 else:  # on a half-line it is the logarithm that is near linear in the logit
-                    places = end + np.sign(rough[1] - end) * np.exp(np.interp(logits, anchors, np.log(np.abs(rough - end))))
+                    places = end + np.sign(rough[1] - end) * np.exp(
+                        np.interp(logits, anchors, np.log(np.abs(rough - end)))
+                    )
                 self._fits[LOGIT].cover(places, _SEARCH_COST * stride)
 
     def _quantiles(self, q: Array, upper: bool) -> Array:
         mode = UPPER_QUANTILE if upper else LOWER_QUANTILE
         if q.size * _SEARCH_COST < 2 * self._fit_from or self._shape:
             return self._solve(q, mode)
-        return self._by_fit(q, mode, lambda some: self._cover_quantiles(some, upper), lambda rest: self._solve(rest, mode))
+        return self._by_fit(
+            q, mode, lambda some: self._cover_quantiles(some, upper), lambda rest: self._solve(rest, mode)
+        )
 
     def _precise_quantile(self, q: float, upper: bool, dps: int) -> Any:
         """Newton's method on the logit, from the float64 quantile, doubling the precision as it goes."""

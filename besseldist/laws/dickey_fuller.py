@@ -72,11 +72,23 @@ class DickeyFuller(ContinuousLaw[Value, Exact]):
 
     @overload
     def __init__(
-        self: "DickeyFuller[float, Mpf]", statistic: Statistic = "t", delta: Scalar = 0, x0: Scalar = 0, *, trend: Trend = "n", gls: bool = False
+        self: "DickeyFuller[float, Mpf]",
+        statistic: Statistic = "t",
+        delta: Scalar = 0,
+        x0: Scalar = 0,
+        *,
+        trend: Trend = "n",
+        gls: bool = False,
     ) -> None: ...
     @overload
     def __init__(
-        self: "DickeyFuller[Floats, Mpfs]", statistic: Statistic = "t", delta: Numbers = 0, x0: Numbers = 0, *, trend: Trend = "n", gls: bool = False
+        self: "DickeyFuller[Floats, Mpfs]",
+        statistic: Statistic = "t",
+        delta: Numbers = 0,
+        x0: Numbers = 0,
+        *,
+        trend: Trend = "n",
+        gls: bool = False,
     ) -> None: ...
     def __init__(
         self, statistic: Statistic = "t", delta: Numbers = 0, x0: Numbers = 0, *, trend: Trend = "n", gls: bool = False
@@ -84,8 +96,12 @@ class DickeyFuller(ContinuousLaw[Value, Exact]):
         (drift, start), terms = drift_and_start(delta, x0, arrays=True), trend_terms(trend)
         if flag("gls", gls) and trend not in ("c", "ct"):
             raise ValueError(f"gls=True goes with trend 'c' or 'ct', not {trend!r}")
-        options = {name: value for name, value in {"trend": trend, "gls": bool(gls)}.items() if value not in ("n", False)}
-        self._freeze(statistic=choice("statistic", statistic, ("t", "coefficient")), delta=drift, x0=start.x0, **options)
+        options = {
+            name: value for name, value in {"trend": trend, "gls": bool(gls)}.items() if value not in ("n", False)
+        }
+        self._freeze(
+            statistic=choice("statistic", statistic, ("t", "coefficient")), delta=drift, x0=start.x0, **options
+        )
         self._set(_start=start, _terms=terms)
         if gls and trend == "ct" and statistic == "coefficient":
             self._set(_support=(-math.inf, _GLS_COEFFICIENT_BOUND))
@@ -93,16 +109,23 @@ class DickeyFuller(ContinuousLaw[Value, Exact]):
     @lazy
     def _typical(self) -> tuple[Any, Any, Any]:
         """Rough values of A^k, of the statistic, and of its spread."""
-        delta, x0 = np.minimum(np.asarray(self.delta, dtype=float), _STEEPEST), np.asarray(self._start.value, dtype=float)
+        delta, x0 = (
+            np.minimum(np.asarray(self.delta, dtype=float), _STEEPEST),
+            np.asarray(self._start.value, dtype=float),
+        )
         terms = self._terms - self.gls
         with np.errstate(all="ignore"):
             x = -0.25 / delta if self._start.stationary else x0 * x0
             kept = (delta * delta / (delta * delta + 10 * self._terms**3)) ** self._terms  # of the start's path
             rate = np.where(np.abs(delta) < 1e-4, 1e-4, 2 * delta)
             growth = np.expm1(rate) / rate
-            noise = 1 / (1 / _NULL_AREA[terms] + np.maximum(-rate, 0)) + np.maximum((growth - 1) / rate - 0.5, 0) * kept / 2
+            noise = (
+                1 / (1 / _NULL_AREA[terms] + np.maximum(-rate, 0)) + np.maximum((growth - 1) / rate - 0.5, 0) * kept / 2
+            )
             area = noise + x * growth * kept + (x * kept if self.gls else 0)
-            coefficient = delta * kept ** (delta > 0) * (1 - (x * kept / area if self.gls else 0)) - _NULL_PULL[terms] * noise / _NULL_AREA[terms] / area / (1 + np.maximum(delta, 0) ** 2)
+            coefficient = delta * kept ** (delta > 0) * (1 - (x * kept / area if self.gls else 0)) - _NULL_PULL[
+                terms
+            ] * noise / _NULL_AREA[terms] / area / (1 + np.maximum(delta, 0) ** 2)
             coefficient = np.minimum(coefficient, 0.8 * self._support[1])
             root = np.sqrt(area)
             if self.statistic == "t":
@@ -118,7 +141,11 @@ class DickeyFuller(ContinuousLaw[Value, Exact]):
 
     def _area_moment(self, p: int, k: float, working: Precision) -> arb:
         """E[Z^p / A^k]."""
-        return working.ball(ratio_moment, Model((*self._row(), float(p), p + 1.0), table=gauss_hermite(p + 1)), k) if k else arb(1)
+        return (
+            working.ball(ratio_moment, Model((*self._row(), float(p), p + 1.0), table=gauss_hermite(p + 1)), k)
+            if k
+            else arb(1)
+        )
 
     def _moment_centre(self, order: int, working: Precision) -> float:
         return 0.0

@@ -87,7 +87,10 @@ class Evaluation(Family, ABC):
                 remote = np.isnan(out) & ((x < first) | (x > last))
                 if not remote.any():
                     return
-                nearer, asked = np.where(remote, self._on_support(np.clip(x, first, last)), np.nan), LOG if mode == VALUE else LOGIT
+                nearer, asked = (
+                    np.where(remote, self._on_support(np.clip(x, first, last)), np.nan),
+                    LOG if mode == VALUE else LOGIT,
+                )
                 logs, _ = engine.attempt(self._formula(mode), self._model, nearer, asked, _ROUGH)
                 vanishes = np.isfinite(logs) & ((-logs if mode == VALUE else np.abs(logs)) > 1.1 * UNDERFLOW)
                 out[vanishes] = 0.0 if mode == VALUE else ((logs > 0) == (mode == LOWER))[vanishes]

@@ -78,7 +78,9 @@ def _upper_tail(terms: Table, level: arb, working: Precision) -> arb:
 def _absolute(compute: Callable[[Precision], arb], dps: int | None) -> Any:
     """One probability, to `ATOL` in float64 or to `dps` significant digits."""
     (found,) = precision.resolve(lambda working: [compute(working)], dps, ATOL / 2, floors=[1.0])
-    return found if dps else min(max(found, 0.0), 1.0)  # the true value is in this range, so this only reduces the error
+    return (
+        found if dps else min(max(found, 0.0), 1.0)
+    )  # the true value is in this range, so this only reduces the error
 
 
 def _series_terms(m: int, b: Any, square: Any, stationary: bool) -> Array:
@@ -89,7 +91,9 @@ def _series_terms(m: int, b: Any, square: Any, stationary: bool) -> Array:
     """
     size, one = m + stationary, 1 + 0 * b
     diagonal = np.array([np.sqrt(np.array([(1 - b) * (1 + b)]))[0] if stationary else one, *[one] * (size - 1)])
-    vectors = tridiagonal_eigenvectors(diagonal * diagonal + np.array([0 * b, *[b * b] * (size - 1)]), -b * diagonal[:-1])
+    vectors = tridiagonal_eigenvectors(
+        diagonal * diagonal + np.array([0 * b, *[b * b] * (size - 1)]), -b * diagonal[:-1]
+    )
     # |B'v|^2 has more digits than the solver's small eigenvalues. An explosive series has one eigenvalue
     # that is smaller still, and the determinant gives that.
     images = diagonal[:, None] * vectors

@@ -80,7 +80,16 @@ class JointLaw(PassageLaw[Value, Exact]):
         shape = self._with_points(**arrays)
         return shape, self._take(shape, slice(None)), [np.broadcast_to(x, shape).ravel() for x in arrays.values()]
 
-    def _where(self, rows: Array, formula: Formula, x: Array, more: list[Array], dps: int | None, rtol: float, log: bool = False) -> Array:
+    def _where(
+        self,
+        rows: Array,
+        formula: Formula,
+        x: Array,
+        more: list[Array],
+        dps: int | None,
+        rtol: float,
+        log: bool = False,
+    ) -> Array:
         """A formula at some rows of a flattened law, whose row goes on with `more`."""
         row = (*self._take(rows.shape, rows)._row(), *(column[rows] for column in more))
         extra = {} if rtol == _RTOL else {"extra": INTEGRAL_EXTRA_BITS}
@@ -112,7 +121,9 @@ class JointLaw(PassageLaw[Value, Exact]):
         dps = digits(dps, MAX_INTEGRAL_DPS) if self._start.stationary else dps
         shape, law, (z, t) = self._flat(dps, z=z, t=t)
         result = precision.filled(z.shape, -np.inf if log else 0.0, dps)
-        result[np.isnan(z.astype(float, copy=False)) | np.isnan(t.astype(float, copy=False))] = precision.constant(np.nan, dps)
+        result[np.isnan(z.astype(float, copy=False)) | np.isnan(t.astype(float, copy=False))] = precision.constant(
+            np.nan, dps
+        )
         with np.errstate(all="ignore"):
             rows = law._in_support(z, t)
             if dps is None and not log:  # where a margin has underflowed, the transform may overflow
@@ -247,7 +258,9 @@ class JointLaw(PassageLaw[Value, Exact]):
         dps = self._integral_digits(dps)
         shape, law, (first, second) = self._flat(dps, alpha=alpha, beta=beta)
         require_finite(alpha=first, beta=second)
-        return law._where(np.ones(len(first), bool), modified_laplace, first, [second], dps, _INTEGRAL_RTOL).reshape(shape)[()]
+        return law._where(np.ones(len(first), bool), modified_laplace, first, [second], dps, _INTEGRAL_RTOL).reshape(
+            shape
+        )[()]
 
     @overload
     def bessel_pdf(self, rho: Scalar, *, dps: None = None) -> Value: ...
@@ -305,7 +318,11 @@ class JointLaw(PassageLaw[Value, Exact]):
             return self._integrated(1, p, q, working)
         x = ball(self.x0) ** 2
         terms = (
-            math.comb(p, i) * math.comb(p - i, j) * (-1) ** (p - i) * x ** (p - i - j) * self._series_moment(i, q + j, working)
+            math.comb(p, i)
+            * math.comb(p - i, j)
+            * (-1) ** (p - i)
+            * x ** (p - i - j)
+            * self._series_moment(i, q + j, working)
             for i in range(p + 1)
             for j in range(p - i + 1)
         )

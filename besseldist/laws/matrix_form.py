@@ -105,8 +105,12 @@ def reduce_form(matrix: Any, mean: Any, cov: Any, linear: Any, constant: float) 
         reach = np.abs(_product(root, vectors).astype(float))
         weights, sizes = values.astype(float), np.abs(form.astype(float))
         doubt = (reach * (sizes @ reach)).sum(axis=0)
-        if not refined and np.count_nonzero(sizes) + np.count_nonzero(covariance) > np.count_nonzero(np.diag(sizes)) + np.count_nonzero(np.diag(covariance)):
-            doubt = np.maximum(doubt, np.abs(weights).max(initial=0))  # only a diagonal form escapes the solver's rounding
+        if not refined and np.count_nonzero(sizes) + np.count_nonzero(covariance) > np.count_nonzero(
+            np.diag(sizes)
+        ) + np.count_nonzero(np.diag(covariance)):
+            doubt = np.maximum(
+                doubt, np.abs(weights).max(initial=0)
+            )  # only a diagonal form escapes the solver's rounding
         elif refined:
             doubt = np.maximum(doubt, EPS * np.abs(weights).max(initial=0) * (np.count_nonzero(reach, axis=0) > 1))
         kept = np.abs(weights) > noise * doubt
@@ -115,16 +119,26 @@ def reduce_form(matrix: Any, mean: Any, cov: Any, linear: Any, constant: float) 
         normal_sd = 2 * math.hypot(*loadings[~kept])
         if not (np.isfinite(weights).all() and math.isfinite(normal_sd + np.abs(loadings).sum())):
             raise ValueError("the form's weights lie outside the range of float64")
-        return _completed(weights[kept], loadings[kept], level, normal_sd, noise * (pulls @ np.abs(centre)), Fraction(constant))
+        return _completed(
+            weights[kept], loadings[kept], level, normal_sd, noise * (pulls @ np.abs(centre)), Fraction(constant)
+        )
 
 
-def _completed(weights: Array, loadings: Array, level: Fraction, normal_sd: float, doubt: float, constant: Fraction) -> dict[str, Any]:
+def _completed(
+    weights: Array, loadings: Array, level: Fraction, normal_sd: float, doubt: float, constant: Fraction
+) -> dict[str, Any]:
     """w (y + l / w)^2 for each term, and the constant that is left, which is `constant` if it is within `doubt` of it."""
     spread = math.hypot(normal_sd, *weights, *loadings)
     nc = [(Fraction(l) / Fraction(w)) ** 2 for w, l in zip(weights.tolist(), loadings.tolist(), strict=True)]
     try:
-        rounded = [float(x) if x * abs(Fraction(w)) < _HARMLESS * spread else keep(x) for x, w in zip(nc, weights.tolist(), strict=True)]
-        squares = [Fraction(w) * (x if type(kept) is not float else Fraction(kept)) for w, x, kept in zip(weights.tolist(), nc, rounded, strict=True)]
+        rounded = [
+            float(x) if x * abs(Fraction(w)) < _HARMLESS * spread else keep(x)
+            for x, w in zip(nc, weights.tolist(), strict=True)
+        ]
+        squares = [
+            Fraction(w) * (x if type(kept) is not float else Fraction(kept))
+            for w, x, kept in zip(weights.tolist(), nc, rounded, strict=True)
+        ]
         loc = level - sum(squares)
         loc = constant if abs(loc - constant) <= doubt else loc
         large = abs(loc) > _HARMLESS * spread

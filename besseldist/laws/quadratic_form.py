@@ -57,7 +57,9 @@ class QuadraticForm(ContinuousLaw[float, Mpf]):
     # Its terms may act on many scales, where the error estimate is least sure, so it aims below its promise.
     _odds, _density, _rtol = form_odds, form_density, 4e-12
 
-    def __init__(self, weights: Numbers, df: Numbers = 1, nc: Numbers = 0, normal_sd: Scalar = 0, *, loc: Scalar = 0) -> None:
+    def __init__(
+        self, weights: Numbers, df: Numbers = 1, nc: Numbers = 0, normal_sd: Scalar = 0, *, loc: Scalar = 0
+    ) -> None:
         sd = parameter("normal_sd", normal_sd, at_least=0) if type(normal_sd) is not int or normal_sd else 0.0
         shift, (arguments, terms) = parameter("loc", loc), read_terms(weights, df, nc)
         Frozen._freeze(self, **arguments, normal_sd=sd, loc=shift)  # its arrays are its terms, and do not broadcast
@@ -67,7 +69,13 @@ class QuadraticForm(ContinuousLaw[float, Mpf]):
 
     @classmethod
     def from_matrix(
-        cls, matrix: Vector, mean: Numbers | None = None, cov: Vector | None = None, *, linear: Numbers | None = None, constant: Scalar = 0
+        cls,
+        matrix: Vector,
+        mean: Numbers | None = None,
+        cov: Vector | None = None,
+        *,
+        linear: Numbers | None = None,
+        constant: Scalar = 0,
     ) -> Self:
         """The law of x' matrix x + linear' x + constant, where x is N(mean, cov).
 

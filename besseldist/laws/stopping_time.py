@@ -72,15 +72,26 @@ class StoppingTime(Law[Value, Exact]):
     _odds, _density, _rtol = stopping_odds, stopping_mass, 1e-11
 
     @overload
-    def __init__(self: "StoppingTime[float, Mpf]", beta: Scalar, c: Scalar, x0: Scalar = 0, sigma: Scalar = 1) -> None: ...
+    def __init__(
+        self: "StoppingTime[float, Mpf]", beta: Scalar, c: Scalar, x0: Scalar = 0, sigma: Scalar = 1
+    ) -> None: ...
     @overload
-    def __init__(self: "StoppingTime[Floats, Mpfs]", beta: Numbers, c: Numbers, x0: Numbers = 0, sigma: Numbers = 1) -> None: ...
+    def __init__(
+        self: "StoppingTime[Floats, Mpfs]", beta: Numbers, c: Numbers, x0: Numbers = 0, sigma: Numbers = 1
+    ) -> None: ...
     def __init__(self, beta: Numbers, c: Numbers, x0: Numbers = 0, sigma: Numbers = 1) -> None:
         series = Series.of(beta, c, x0, sigma, arrays=True)
         self._freeze(**series.arguments())
         start = series.start
-        square = elementwise(lambda x0, sigma, c: keep(min((ratio(x0) / ratio(sigma)) ** 2, ratio(c))), start.value, series.sigma, series.c)
-        level = elementwise(lambda c, square: keep(ratio(c) - ratio(square)), series.c, square)  # what the random squares must reach
+        square = elementwise(
+            lambda x0, sigma, c: keep(min((ratio(x0) / ratio(sigma)) ** 2, ratio(c))),
+            start.value,
+            series.sigma,
+            series.c,
+        )
+        level = elementwise(
+            lambda c, square: keep(ratio(c) - ratio(square)), series.c, square
+        )  # what the random squares must reach
         low = elementwise(lambda level: 1.0 if start.stationary or not ratio(level) else 2.0, level)
         high = elementwise(lambda level: math.inf if ratio(level) else 1.0, level)
         size = elementwise(lambda beta: beta if beta >= 0 else -beta, series.beta)
@@ -299,7 +310,9 @@ class StoppingTime(Law[Value, Exact]):
             cut_short = high < ub, low > math.ceil(lb)
             low, high = max(low, math.ceil(lb)), min(high, ub)
             if high - low > MAX_SUMMANDS:
-                raise ValueError(f"the law spreads over {high - low:,.0f} values, and at most {MAX_SUMMANDS:,} can be summed")
+                raise ValueError(
+                    f"the law spreads over {high - low:,.0f} values, and at most {MAX_SUMMANDS:,} can be summed"
+                )
             n = np.arange(low, math.floor(high) + 1.0)
             masses = self._values(n, VALUE)
             terms = np.array([func(k) for k in n], dtype=float) * masses

@@ -52,7 +52,9 @@ def _column(name: str, values: Any) -> Any:
 def _merged(cells: Array) -> Array:
     """One term for each distinct weight, if the sums of df and nc are exact: Fractions, or short binary ones."""
     distinct, group = np.unique(cells[:, 0], return_inverse=True)
-    if len(distinct) == len(cells) or (cells.dtype != object and np.any((cells[:, 1:] * 1024 % 1 != 0) | (cells[:, 1:] > 1e5))):
+    if len(distinct) == len(cells) or (
+        cells.dtype != object and np.any((cells[:, 1:] * 1024 % 1 != 0) | (cells[:, 1:] > 1e5))
+    ):
         return cells
     merged = np.zeros((len(distinct), 3), dtype=cells.dtype)
     np.add.at(merged, group, cells)
@@ -66,7 +68,9 @@ def read_terms(weights: Any, df: Any, nc: Any) -> tuple[dict[str, Any], Terms]:
     if type(given["weights"]) is not np.ndarray:
         given["weights"] = _column("weights", [given["weights"]])
     size = len(given["weights"])
-    exact = any(column.dtype == object if type(column) is np.ndarray else type(column) is not float for column in given.values())
+    exact = any(
+        column.dtype == object if type(column) is np.ndarray else type(column) is not float for column in given.values()
+    )
     cells = np.empty((size, 3), dtype=object if exact else float)
     for k, (name, column) in enumerate(given.items()):
         if type(column) is np.ndarray and column.size not in (1, size):
@@ -90,5 +94,9 @@ def read_terms(weights: Any, df: Any, nc: Any) -> tuple[dict[str, Any], Terms]:
         cells = cells[cells[:, 0] != 0]
     if size > _FEW_TERMS:  # terms of equal df share their logarithms
         cells = _merged(cells) if size > _MANY_TERMS else cells
-        cells = cells[cells[:, 1].argsort(kind="stable")] if type(given["df"]) is np.ndarray or size > _MANY_TERMS else cells
+        cells = (
+            cells[cells[:, 1].argsort(kind="stable")]
+            if type(given["df"]) is np.ndarray or size > _MANY_TERMS
+            else cells
+        )
     return given, Terms(cells, min(lowest[0], 0.0), max(highest, 0.0))

@@ -56,11 +56,21 @@ class U1(PassageLaw[Value, Exact], ContinuousLaw[Value, Exact]):
 
     @overload
     def __init__(
-        self: "U1[float, Mpf]", delta: Scalar = 0, x0: Scalar = 0, v: Scalar = 1, *, trend: Literal["n", "c", "ct"] = "n"
+        self: "U1[float, Mpf]",
+        delta: Scalar = 0,
+        x0: Scalar = 0,
+        v: Scalar = 1,
+        *,
+        trend: Literal["n", "c", "ct"] = "n",
     ) -> None: ...
     @overload
     def __init__(
-        self: "U1[Floats, Mpfs]", delta: Numbers = 0, x0: Numbers = 0, v: Numbers = 1, *, trend: Literal["n", "c", "ct"] = "n"
+        self: "U1[Floats, Mpfs]",
+        delta: Numbers = 0,
+        x0: Numbers = 0,
+        v: Numbers = 1,
+        *,
+        trend: Literal["n", "c", "ct"] = "n",
     ) -> None: ...
     def __init__(self, delta: Numbers = 0, x0: Numbers = 0, v: Numbers = 1, *, trend: str = "n") -> None:
         if type(trend) is str and trend == "n":

@@ -56,7 +56,9 @@ def depth_of(rtol: float) -> float:
     return _SPARE_DEPTH - math.log(rtol)
 
 
-def _run(engine: Any, formula: Formula, mode: int, rtol: float, depth: float, x: Array, rows: Array, table: Array, out: Array) -> int:
+def _run(
+    engine: Any, formula: Formula, mode: int, rtol: float, depth: float, x: Array, rows: Array, table: Array, out: Array
+) -> int:
     if (number := _number(formula)) is None:
         return uncompiled.answers(formula, mode, rtol, depth, x, rows, table, out, 0, len(x))
     if len(x) == 1:
@@ -101,7 +103,9 @@ def mend(formula: Formula, model: Model, x: Array, mode: int, rtol: float, out: 
         out.flat[place] = _in_balls(formula, exact[k] if exact.ndim == 2 else exact, model, point, mode, rtol, extra)
 
 
-def _in_balls(formula: Formula, numbers: Sequence[Any], model: Model, x: float, mode: int, rtol: float, extra: int) -> float:
+def _in_balls(
+    formula: Formula, numbers: Sequence[Any], model: Model, x: float, mode: int, rtol: float, extra: int
+) -> float:
     least = math.ceil(depth_of(rtol) / math.log(2)) + GUARD_BITS
     for more in sorted({min(more, extra) for more in (16, 96, 300, 1200, extra)}):
         with balls(least + more):

@@ -16,7 +16,12 @@ _MANY_DECADES = 100.0
 
 
 def expectation(
-    func: Callable[[float], Any], pdf: Callable[[float], float], cdf: Callable[[float], float], low: float, high: float, marks: Array
+    func: Callable[[float], Any],
+    pdf: Callable[[float], float],
+    cdf: Callable[[float], float],
+    low: float,
+    high: float,
+    marks: Array,
 ) -> float:
     """The integral from `low` to `high`, cut at the `marks`. The density may be unbounded at 0."""
     from scipy.integrate import quad

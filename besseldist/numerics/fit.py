@@ -88,7 +88,11 @@ class PiecewiseFit:
                 tried = True
             failed = [span for span in wanted if spans[span] is None]
             halves = [half for a, b in failed for half in ((a, (a + b) / 2), ((a + b) / 2, b))]
-            if not (wanted := [half for half in halves if sample.searchsorted(half[1]) - sample.searchsorted(half[0]) >= enough]):
+            if not (
+                wanted := [
+                    half for half in halves if sample.searchsorted(half[1]) - sample.searchsorted(half[0]) >= enough
+                ]
+            ):
                 break
         if tried:
             passed = sorted(span for span, cells in spans.items() if cells is not None)
@@ -114,4 +118,6 @@ class PiecewiseFit:
         x = left + width * _PLACES
         values, cells = self._f(x.ravel()).reshape(x.shape), np.empty((len(spans), CELLS * POWERS))
         pieces = zip(spans, (x - left) / width - _PLACES, values, cells, strict=True)
-        return {span: out if engine.fit(slips, at, _maps(), self._rtol, out) else None for span, slips, at, out in pieces}
+        return {
+            span: out if engine.fit(slips, at, _maps(), self._rtol, out) else None for span, slips, at, out in pieces
+        }

@@ -153,7 +153,9 @@ def exact_array(name: str, values: Any) -> Array:
     if hasattr(values, "filled") and values.mask.any():
         raise ValueError(f"{name} must have no masked values")
     # NumPy takes a `Precise` for the float that it is a kind of.
-    plain = given.dtype.kind == "f" and (hasattr(values, "dtype") or Precise not in map(type, np.array(values, dtype=object).flat))
+    plain = given.dtype.kind == "f" and (
+        hasattr(values, "dtype") or Precise not in map(type, np.array(values, dtype=object).flat)
+    )
     if plain or (given.dtype.kind in "iu" and (not given.size or np.abs(given).max() < 2**53)):
         return given.astype(float, copy=False)
     exact = points(name, values, dps=1)

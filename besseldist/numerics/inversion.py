@@ -215,7 +215,12 @@ def _is_sound(found: Estimate, depth: float) -> bool:
 def _is_broad(problem: Problem, saddle: Saddle) -> bool:
     """Whether the steep contour may be tried: the saddle is as wide as its distance from the edge, and no wider than
     exp(g v) alone would make it. Otherwise a Gaussian factor is at work, near it or further out."""
-    return problem.kind == ONE_SCALE and saddle.width * rough(problem.level) < 2.6 and saddle.place - problem.lower < 5.5 * saddle.width and saddle.above == INF
+    return (
+        problem.kind == ONE_SCALE
+        and saddle.width * rough(problem.level) < 2.6
+        and saddle.place - problem.lower < 5.5 * saddle.width
+        and saddle.above == INF
+    )
 
 
 def _invert_at(problem: Problem, saddle: Saddle, pole: float, depth: float) -> Estimate:
@@ -232,7 +237,9 @@ def _invert_at(problem: Problem, saddle: Saddle, pole: float, depth: float) -> E
         moved = Saddle(saddle.place + shift, saddle.width, saddle.height, saddle.below + shift, INF)
         reach, deeper = 2.6 * moved.below, depth + shift / saddle.width
         step = _TWO_PI * _STEEP_ANGLE / (1.1 * deeper + 4)
-        found = _refined(problem, moved, Contour(reach * _STEEP_SINE, reach * _STEEP_COSINE, step, _STEEP_STRIP), pole, deeper, 1)
+        found = _refined(
+            problem, moved, Contour(reach * _STEEP_SINE, reach * _STEEP_COSINE, step, _STEEP_STRIP), pole, deeper, 1
+        )
         if _is_sound(found, depth):
             return found
 

@@ -41,7 +41,9 @@ def _coefficient_sum(factor: Floats, width: int, used: int) -> float:
     return total
 
 
-def absorb_rows(history: Floats, regressor: Floats, count: int, lags: int, used: int, factor: Floats, out: Floats) -> int:
+def absorb_rows(
+    history: Floats, regressor: Floats, count: int, lags: int, used: int, factor: Floats, out: Floats
+) -> int:
     """Take in `count` rows, of which `history` holds the series with its `lags` earlier values in front.
 
     After each, `out` gets the regressor's and the series' three sums of products, with the first `used` lags

@@ -102,7 +102,13 @@ def at_point(formula: Formula, model: Model, x: Any, bits: int, log: bool = Fals
 
 
 def evaluate(
-    formula: Formula, model: Model, x: Array, dps: int | None, rtol: float, log: bool = False, extra: int = MAX_EXTRA_BITS
+    formula: Formula,
+    model: Model,
+    x: Array,
+    dps: int | None,
+    rtol: float,
+    log: bool = False,
+    extra: int = MAX_EXTRA_BITS,
 ) -> Array:
     """The formula or its logarithm, broadcast over points and parameters: in float64, or to `dps` digits."""
     if dps is None:

@@ -41,7 +41,9 @@ def find_peak(guide: Formula, row: Row, guess: Real) -> tuple[float, float]:
     return state.trial, state.width
 
 
-def _half_line(integrand: Integrand, first: Real, step: Real, least: float, top: float, depth: float) -> tuple[Estimate, float, float]:
+def _half_line(
+    integrand: Integrand, first: Real, step: Real, least: float, top: float, depth: float
+) -> tuple[Estimate, float, float]:
     """The sum from u = `first` on, until the terms are negligible and |u| is at least `least`.
 
     Also the last |u| that mattered, and the height of the largest term. Smaller terms are found to fewer digits.
@@ -72,7 +74,9 @@ def integrate(f: Formula, guide: Formula, row: Row, guess: Real, depth: float) -
     return half_line_moment(f, guide, row, guess, guess, 0, depth)
 
 
-def half_line_moment(f: Formula, guide: Formula, row: Row, guess: Real, about: Real, order: int, depth: float) -> Estimate:
+def half_line_moment(
+    f: Formula, guide: Formula, row: Row, guess: Real, about: Real, order: int, depth: float
+) -> Estimate:
     """The integral of f(x) (x - about)^order over x > 0.
 
     The trapezoidal rule converges geometrically here, so that halving its step about doubles its digits.

@@ -116,7 +116,11 @@ def quantile(odds: Formula, target: Real, line: Line, row: Row, depth: float) ->
         step = -miss / slope
         # The steps shrink faster than geometrically, so the last ratio bounds what is left.
         left = size(step) * min(size(step / moved), 1.0) if finite(moved) else INF
-        if near and finite(moved) and (size(miss) <= doubt or (size(miss) < 1e-6 and left <= 0.1 * spacing * rough_exp(-min(depth, 36.0)))):
+        if (
+            near
+            and finite(moved)
+            and (size(miss) <= doubt or (size(miss) < 1e-6 and left <= 0.1 * spacing * rough_exp(-min(depth, 36.0))))
+        ):
             rounding = EPS * noise(x) if finite(line.low) or finite(line.high) else 0.0
             return plain(x + rate * like(step, x), size(rate * like(left + doubt / slope, x)) + rounding)
         if rough(x_high - x_low) <= max(4e-16 * rough(size(x)), _LEAST_FLOAT) < INF:

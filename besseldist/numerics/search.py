@@ -78,7 +78,9 @@ def descend(state: Descent, value: float, lowest: float, highest: float, smooth:
         return Descent(x, lost, NAN, trials, a, b, c, at_a, at_b, at_c)
     if not finite(left + right):  # the best point is a limit, which stands once a point near it is no better
         x = b - left / 3 if left == left else b + right / 3
-        return Descent(x if size(x - b) > 0.5 else b, lost or not size(x - b) > 0.5, 1.0, trials, a, b, c, at_a, at_b, at_c)
+        return Descent(
+            x if size(x - b) > 0.5 else b, lost or not size(x - b) > 0.5, 1.0, trials, a, b, c, at_a, at_b, at_c
+        )
 
     falling, rising, span = (at_a - at_b) / left, (at_c - at_b) / right, max(left, right)
     curvature = 2 * (falling + rising) / (left + right)
@@ -86,7 +88,9 @@ def descend(state: Descent, value: float, lowest: float, highest: float, smooth:
     level = max(at_a, at_c) - at_b <= max(2.0, _RESOLUTION * size(at_b))
     if span <= 3 * _FIRST_STRIDE and finite(curvature) and (level or (smooth and span * span <= 3 * width)):
         step = step if curvature > 0 else 0.0
-        return Descent(b + step, True, min(width, 10.0), trials, a, b, c, at_a, at_b - curvature * step * step / 2, at_c)
+        return Descent(
+            b + step, True, min(width, 10.0), trials, a, b, c, at_a, at_b - curvature * step * step / 2, at_c
+        )
     # The vertex, unless it is so near that the bracket would hardly shrink.
     if not size(step) > span / 6:
         step = max(min(width, span / 2.5), span / 6) if width > 0 else span / 2.5

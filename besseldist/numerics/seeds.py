@@ -33,4 +33,6 @@ def sequence(seed: Seed) -> np.random.SeedSequence:
     if isinstance(seed, np.random.SeedSequence):
         return seed
     source = generator(seed)
-    return np.random.SeedSequence(entropy(source, 4)) if seed is None or source is seed else source.bit_generator.seed_seq
+    return (
+        np.random.SeedSequence(entropy(source, 4)) if seed is None or source is seed else source.bit_generator.seed_seq
+    )

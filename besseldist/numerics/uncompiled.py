@@ -21,7 +21,16 @@ def unpacked(numbers: Sequence[Any], table: Any) -> tuple[Line, Row]:
 
 
 def answers(
-    formula: Formula, mode: int, rtol: float, depth: float, x: Array, rows: Array, table: Array, out: Array, first: int, last: int
+    formula: Formula,
+    mode: int,
+    rtol: float,
+    depth: float,
+    x: Array,
+    rows: Array,
+    table: Array,
+    out: Array,
+    first: int,
+    last: int,
 ) -> int:
     with np.errstate(all="ignore"):
         for k in range(first, last):

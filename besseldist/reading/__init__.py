@@ -40,14 +40,24 @@ def example_path() -> Path:
     return Path(__file__).parent / "data" / "us_unemployment.csv"
 
 
-def _grid(path: Any, sheet: str | int | None, encoding: str | None, separator: str | None, decimal: str | None, footer: int, notices: list[str]) -> tuple[Grid, str | None]:
+def _grid(
+    path: Any,
+    sheet: str | int | None,
+    encoding: str | None,
+    separator: str | None,
+    decimal: str | None,
+    footer: int,
+    notices: list[str],
+) -> tuple[Grid, str | None]:
     """The file's cells, and its decimal mark if that is known."""
     data, was_text, sheet = sources.content(path, sheet)
     if sources.is_workbook(data):
         return workbook_grid(data, sheet), decimal
     if sources.is_stata(data):
         return text_grid(sources.stata_as_csv(data), ",", ".", footer), "."
-    return text_grid(sources.in_utf8(data, "utf-8" if was_text else encoding, notices), separator, decimal, footer), decimal
+    return text_grid(
+        sources.in_utf8(data, "utf-8" if was_text else encoding, notices), separator, decimal, footer
+    ), decimal
 
 
 def _read(grid: Grid, options: Options, notices: list[str]) -> Any:

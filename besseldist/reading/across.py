@@ -19,7 +19,9 @@ _HEADER_ROWS = 60  # among which a header of periods is sought
 
 def _period(cell: Any, date_format: str | None) -> Any:
     text = str(cell)
-    date = dates.parse(f"{text[:4]}-{text[4:]}" if re.fullmatch(r"(19|20)\d{4}", text) and not date_format else cell, date_format)
+    date = dates.parse(
+        f"{text[:4]}-{text[4:]}" if re.fullmatch(r"(19|20)\d{4}", text) and not date_format else cell, date_format
+    )
     return date if date and date.readings else None
 
 
@@ -33,7 +35,9 @@ def _periods_in(row: list[Any], date_format: str | None) -> list[int]:
     if len(found) < 3 - bool(first) or len(filled) > len(found) / 2 or any(map(is_number, filled)):
         return []
     if all(map(is_number, (row[k] for k in found))):  # as bare years they must be evenly spaced, or they are values
-        years = np.diff([min(date.readings.values()).year * 12 + min(date.readings.values()).month for date in found.values()])
+        years = np.diff(
+            [min(date.readings.values()).year * 12 + min(date.readings.values()).month for date in found.values()]
+        )
         ordered = np.all(years > 0) or np.all(years < 0)
         return list(found) if ordered and (len(years) > 5 or (len(set(years)) == 1 and first > 0)) else []
     return list(found) if len({tuple(date.readings.values()) for date in found.values()}) > len(found) / 2 else []
@@ -63,21 +67,32 @@ def _one_row(grid: Grid, top: int, periods: list[int], where: Mapping[Any, Any])
     for block in grid.blocks(Request(grid.numbers[top] + 1, grid.numbers[-1], labels or periods[:1])):
         columns = [block.columns[k] for k in labels]
         if packed:
-            split = np.array([[*str(tidy(cell)).split(","), *[""] * len(inner)][: len(inner)] for cell in columns[0]], dtype=object)
+            split = np.array(
+                [[*str(tidy(cell)).split(","), *[""] * len(inner)][: len(inner)] for cell in columns[0]], dtype=object
+            )
             columns = [*split.reshape(-1, len(inner)).T, *columns[1:]]
         keys.append(np.array(columns, dtype=object).reshape(len(names), len(block.numbers)).T)
         numbers.append(block.numbers)
     table, places = np.concatenate(keys), np.concatenate(numbers)
     # Rows with nothing under any period, such as footnotes, are no series.
     sampled = dict(zip(grid.numbers, grid.rows, strict=True))
-    chosen = np.array([n not in sampled or any(is_number(cell) or (cell != "" and is_missing(cell)) for cell in sampled[n][periods[0] :]) for n in places.tolist()], bool)
+    chosen = np.array(
+        [
+            n not in sampled
+            or any(is_number(cell) or (cell != "" and is_missing(cell)) for cell in sampled[n][periods[0] :])
+            for n in places.tolist()
+        ],
+        bool,
+    )
     for k, value in wanted.items():
         chosen &= matches(table[:, k], value)
     if not chosen.any():
         raise no_match(names, wanted, {k: dict.fromkeys(table[:, k]) for k in wanted})
     if chosen.sum() > 1:
         first, second = places[chosen][:2]
-        raise several_series(pd.DataFrame(table[chosen], columns=names, dtype=object), np.zeros(chosen.sum())) or ReadError(
+        raise several_series(
+            pd.DataFrame(table[chosen], columns=names, dtype=object), np.zeros(chosen.sum())
+        ) or ReadError(
             f"time runs across the file, and no label tells its series apart, as in rows {first} and {second}; "
             f"leave one row, or skip the last ones with {option('skip_footer')}"
         )
@@ -93,15 +108,33 @@ def periods_across(grid: Grid, date_format: str | None, where: Mapping[Any, Any]
     for top, row in enumerate(grid.rows[: min(_HEADER_ROWS, len(grid.rows) - 1)]):
         if periods := _periods_in(row, date_format):
             below = grid.rows[top + 1 :]
-            if share([cell_at(each, periods[0]) for each in below], lambda cell: dates.is_written(cell, date_format)) > 0.5:
+            if (
+                share([cell_at(each, periods[0]) for each in below], lambda cell: dates.is_written(cell, date_format))
+                > 0.5
+            ):
                 return None  # these are columns of dates, not a header
             for k in range(periods[0]):
                 cells = [cell_at(each, k) for each in below]
-                if share(cells, lambda cell: dates.part_of_year(cell) not in (None, "a")) > 0.7 and all(is_number(row[j]) for j in periods):
-                    rows = [[f"{unflagged(row[j])}{part}", cell_at(each, j)] for each in below if (part := dates.part_of_year(cell_at(each, k))) for j in periods]
-                    numbers = [n for n, each in zip(grid.numbers[top + 1 :], below, strict=True) if dates.part_of_year(cell_at(each, k)) for _ in periods]
+                if share(cells, lambda cell: dates.part_of_year(cell) not in (None, "a")) > 0.7 and all(
+                    is_number(row[j]) for j in periods
+                ):
+                    rows = [
+                        [f"{unflagged(row[j])}{part}", cell_at(each, j)]
+                        for each in below
+                        if (part := dates.part_of_year(cell_at(each, k)))
+                        for j in periods
+                    ]
+                    numbers = [
+                        n
+                        for n, each in zip(grid.numbers[top + 1 :], below, strict=True)
+                        if dates.part_of_year(cell_at(each, k))
+                        for _ in periods
+                    ]
                     return _long_sheet(grid, ["time", "value"], rows, numbers)
-                if share(cells, lambda cell: dates.is_written(cell, date_format)) > 0.5 and len(set(cells)) > len(cells) / 2 > 1:
+                if (
+                    share(cells, lambda cell: dates.is_written(cell, date_format)) > 0.5
+                    and len(set(cells)) > len(cells) / 2 > 1
+                ):
                     return None  # time runs down, and the columns are only named by dates
             if any(is_number(cell_at(each, k)) for each in below[:50] for k in periods[-50:]):
                 return _one_row(grid, top, periods, where)
@@ -113,16 +146,26 @@ def periods_across(grid: Grid, date_format: str | None, where: Mapping[Any, Any]
 def months_across(sheet: Sheet) -> Sheet | None:
     """If the columns are the months or quarters of a year that stands before them: a row for each cell."""
     parts = {k: part for k, name in enumerate(sheet.names) if sheet.named and (part := dates.part_of_year(name))}
-    years = [k for k in range(sheet.width)[:10] if share(sheet.column(k), lambda cell: is_number(cell) and dates.parse(cell)) > 0.8 and k < min((j for j in parts if parts[j] != "a"), default=0)]
+    years = [
+        k
+        for k in range(sheet.width)[:10]
+        if share(sheet.column(k), lambda cell: is_number(cell) and dates.parse(cell)) > 0.8
+        and k < min((j for j in parts if parts[j] != "a"), default=0)
+    ]
     parts = {k: part for k, part in parts.items() if years and k > years[0]}
-    if not years or not any(sum(part[0] == kind for part in parts.values()) == count for kind, count in (("m", 12), ("q", 4))):
+    if not years or not any(
+        sum(part[0] == kind for part in parts.values()) == count for kind, count in (("m", 12), ("q", 4))
+    ):
         return None
     labels, rows, numbers = [k for k in range(min(parts)) if k != years[0]], [], []
     for block in sheet.blocks([years[0], *labels, *parts]):
         for i, number in enumerate(block.numbers.tolist()):
             if (year := dates.parse(tidy(block.columns[years[0]][i]))) is not None:
                 keys = [tidy(block.columns[k][i]) for k in labels]
-                rows += [[*keys, f"{year.readings['day'].year}{part}", tidy(block.columns[k][i])] for k, part in parts.items()]
+                rows += [
+                    [*keys, f"{year.readings['day'].year}{part}", tidy(block.columns[k][i])]
+                    for k, part in parts.items()
+                ]
                 numbers += [number] * len(parts)
             elif any(is_number(tidy(block.columns[k][i])) for k in parts):
                 raise ReadError(f"{sheet.place(number, years[0])} is not a year; correct it")

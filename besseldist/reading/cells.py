@@ -53,7 +53,9 @@ def is_error(cell: Any) -> bool:
 
 
 def is_missing(cell: Any) -> bool:
-    return isinstance(cell, str) and (cell.casefold() in MISSING or is_error(cell) or (cell[0] in ":." and unflagged(cell) in MISSING))
+    return isinstance(cell, str) and (
+        cell.casefold() in MISSING or is_error(cell) or (cell[0] in ":." and unflagged(cell) in MISSING)
+    )
 
 
 def to_number(cell: Any, decimal: str) -> float | None:

@@ -52,14 +52,20 @@ class Clock(NamedTuple):
             return parse_column(np.array([f"{year:.0f}{part}{day}" for year, part, day in labels], dtype=object), None)
         if "clock" in cells:
             pairs = zip(time, cells.pop("clock"), strict=True)
-            time = np.array([f"{str(tidy(day)).removesuffix(' 00:00:00')} {tidy(clock)}" for day, clock in pairs], dtype=object)
+            time = np.array(
+                [f"{str(tidy(day)).removesuffix(' 00:00:00')} {tidy(clock)}" for day, clock in pairs], dtype=object
+            )
         parts = {role: numbers_of(column) for role, column in cells.items()}
         if self.kind == "written":
             found = parse_column(time, self.date_format)
         elif self.kind == "parts":
             found = _of_parts(numbers_of(time), parts)
         else:
-            found = from_codes(numbers_of(time)) if self.kind == "codes" else Moments.certain(_ordering_numbers(time, self.kind))
+            found = (
+                from_codes(numbers_of(time))
+                if self.kind == "codes"
+                else Moments.certain(_ordering_numbers(time, self.kind))
+            )
         if "hour" in parts:
             elapsed = ((60 * parts["hour"] + parts.get("minute", 0)) * 60e6).astype("m8[us]")
             found = found._replace(day_first=found.day_first + elapsed, month_first=found.month_first + elapsed)
@@ -81,7 +87,9 @@ def _of_parts(year: Array, parts: dict[str, Array]) -> Moments:
             return Moments.certain(from_parts(year, parts["month"], parts["day"]))
         if "month" in parts:  # a thirteenth month is the year's average
             whole_year = parts["month"] == 13
-            return Moments.certain(from_parts(year, np.where(whole_year, 1, parts["month"])), np.where(whole_year, b"A", b"M"))
+            return Moments.certain(
+                from_parts(year, np.where(whole_year, 1, parts["month"])), np.where(whole_year, b"A", b"M")
+            )
         if "quarter" in parts:
             return Moments.certain(from_parts(year, 3 * parts["quarter"] - 2), b"Q")
         fourth = from_parts(year, 1, 4)  # of January, which is always in the first week
@@ -104,7 +112,11 @@ def _is_regular(values: Array) -> bool:
     """Whether the steps that are not 0 are mostly of one size and one way, as those of a calendar are."""
     steps = np.diff(values)
     steps = steps[steps != 0]
-    return len(steps) > 1 and np.mean(np.abs(steps / (np.median(steps) or 1) - 1) < 0.12) >= 0.6 and max(np.mean(steps > 0), np.mean(steps < 0)) >= 0.75
+    return (
+        len(steps) > 1
+        and np.mean(np.abs(steps / (np.median(steps) or 1) - 1) < 0.12) >= 0.6
+        and max(np.mean(steps > 0), np.mean(steps < 0)) >= 0.75
+    )
 
 
 def _is_exact(values: Array) -> bool:
@@ -128,14 +140,25 @@ def _numeric_kind(sheet: Sheet, k: int) -> str | None:
     if whole and np.mean(from_codes(values).unread) < 0.02 + 0.2 * bool(named):
         years, quarters = values.max() < 3000, 1e4 <= values.max() < 1e5
         steady = regular and _is_exact(values)
-        if named or (hinted and ordered and len(values) > 2) or (steady if years or quarters else len(np.unique(values)) > 2):
+        if (
+            named
+            or (hinted and ordered and len(values) > 2)
+            or (steady if years or quarters else len(np.unique(values)) > 2)
+        ):
             return "codes"
     if named or (hinted and ordered and regular):
         return "number" if ordered or regular or len(np.unique(values)) == len(values) or _are_years(values) else None
     if not regular or len(values) < 4:
         return None
     low, high, fraction = values.min(), values.max(), np.round(values % 1 * 100, 6)
-    if _are_years(values) and (np.isin(fraction, [*range(1, 13), *range(20, 100, 10)]).all() or abs(np.median(np.abs(np.diff(values))) * 12 - np.array([1, 3, 6])).min() < 0.12) and _is_yearly(values):
+    if (
+        _are_years(values)
+        and (
+            np.isin(fraction, [*range(1, 13), *range(20, 100, 10)]).all()
+            or abs(np.median(np.abs(np.diff(values))) * 12 - np.array([1, 3, 6])).min() < 0.12
+        )
+        and _is_yearly(values)
+    ):
         return "number"
     if (1.5e4 < low <= high < 8e4 and _is_exact(values) and np.median(np.abs(np.diff(values))) in (1, 7)) or (
         any(3e8 * scale < low <= high < 5e9 * scale for scale in (1, 1e3, 1e6, 1e9)) and whole and _is_exact(values)
@@ -146,7 +169,9 @@ def _numeric_kind(sheet: Sheet, k: int) -> str | None:
 
 def _is_yearly(values: Array) -> bool:
     """Whether the fractions come round again each year, as those of a smooth series near 2000 do not."""
-    return len(np.unique(np.round(values % 1, 2))) <= min(12, max(len(values) * 0.75, 4)) or (len(values) <= 16 and _is_exact(values))
+    return len(np.unique(np.round(values % 1, 2))) <= min(12, max(len(values) * 0.75, 4)) or (
+        len(values) <= 16 and _is_exact(values)
+    )
 
 
 def _role(sheet: Sheet, k: int, taken: Any) -> str | None:
@@ -155,11 +180,21 @@ def _role(sheet: Sheet, k: int, taken: Any) -> str | None:
     if not len(values) or np.any(values % 1):
         return None
     for role, (names, low, high) in _PARTS.items():
-        if role not in taken and re.fullmatch(names, sheet.names[k], re.IGNORECASE) and low <= values.min() and values.max() <= high:
+        if (
+            role not in taken
+            and re.fullmatch(names, sheet.names[k], re.IGNORECASE)
+            and low <= values.min()
+            and values.max() <= high
+        ):
             if role != "day" or "month" in taken:
                 return role
     for role, cycle in ("quarter", 4), ("month", 12):
-        if not {"month", "quarter"} & set(taken) and values.min() >= 1 and values.max() == cycle and max(np.mean(way * np.diff(values) % cycle == 1) for way in (1, -1)) > 0.8:
+        if (
+            not {"month", "quarter"} & set(taken)
+            and values.min() >= 1
+            and values.max() == cycle
+            and max(np.mean(way * np.diff(values) % cycle == 1) for way in (1, -1)) > 0.8
+        ):
             return role
     return None
 
@@ -167,19 +202,35 @@ def _role(sheet: Sheet, k: int, taken: Any) -> str | None:
 def _with_parts(sheet: Sheet, year: int, others: list[int]) -> Clock | None:
     """A year with the columns that divide it, if there are any."""
     for k in others:
-        if k not in sheet.numeric and share(sheet.column(k), dates.part_of_year) > 0.8 and any(dates.part_of_year(cell) not in ("a", None) for cell in sheet.column(k)):
+        if (
+            k not in sheet.numeric
+            and share(sheet.column(k), dates.part_of_year) > 0.8
+            and any(dates.part_of_year(cell) not in ("a", None) for cell in sheet.column(k))
+        ):
             days = [j for j in others if j in sheet.numeric and _role(sheet, j, {"month"}) == "day"]
             return Clock("period", {"time": year, "period": k} | {"day": j for j in days[:1]})
     columns = {"time": year}
     for _ in range(2):  # a day may stand before its month
         for k in others:
-            if k in sheet.numeric and k not in columns.values() and (role := _role(sheet, k, columns)) and (role != "day of year" or not any(_role(sheet, j, {}) == "month" for j in others if j in sheet.numeric)):
+            if (
+                k in sheet.numeric
+                and k not in columns.values()
+                and (role := _role(sheet, k, columns))
+                and (
+                    role != "day of year"
+                    or not any(_role(sheet, j, {}) == "month" for j in others if j in sheet.numeric)
+                )
+            ):
                 columns[role] = k
     return Clock("parts", columns) if columns.keys() & {"month", "quarter", "week", "day of year"} else None
 
 
 def _written(sheet: Sheet, k: int, others: list[int], date_format: str | None) -> Clock:
-    if not date_format and k + 1 < sheet.width and share(sheet.column(k + 1), lambda cell: dates.TIME.fullmatch(str(cell))) > 0.9:
+    if (
+        not date_format
+        and k + 1 < sheet.width
+        and share(sheet.column(k + 1), lambda cell: dates.TIME.fullmatch(str(cell))) > 0.9
+    ):
         return Clock("written", {"time": k, "clock": k + 1})
     hours = [j for j in others if j in sheet.numeric and _role(sheet, j, {"day", "day of year"}) == "hour"]
     repeats = len(set(sheet.column(k))) < len(sheet.rows) / 2
@@ -194,7 +245,9 @@ def _named_clock(sheet: Sheet, k: int, others: list[int], date_format: str | Non
     if np.all(values % 1 == 0) and not from_codes(values).unread.any() and not 1e4 <= values.max() < 1e5:
         return (_are_years(values) and _with_parts(sheet, k, others)) or Clock("codes", {"time": k})
     as_months = _ordering_numbers(np.array(sheet.column(k)[:_JUDGED], dtype=object), "year.month")
-    return Clock("year.month" if _are_years(values) and _one_way(as_months) > _one_way(values) else "number", {"time": k})
+    return Clock(
+        "year.month" if _are_years(values) and _one_way(as_months) > _one_way(values) else "number", {"time": k}
+    )
 
 
 def _may_be_dates(sheet: Sheet, k: int) -> bool:
@@ -206,19 +259,28 @@ def _may_be_dates(sheet: Sheet, k: int) -> bool:
 
 
 def _of_written_dates(sheet: Sheet, free: list[int], date_format: str | None) -> Clock:
-    varying = [k for k in sheet.dated if k in free and len(set(sheet.column(k))) > 1] or [k for k in sheet.dated if k in free][:1]
-    clocks = sorted((_written(sheet, k, free, date_format) for k in varying), key=lambda clock: -len(set(sheet.column(clock.columns["time"]))))
+    varying = [k for k in sheet.dated if k in free and len(set(sheet.column(k))) > 1] or [
+        k for k in sheet.dated if k in free
+    ][:1]
+    clocks = sorted(
+        (_written(sheet, k, free, date_format) for k in varying),
+        key=lambda clock: -len(set(sheet.column(clock.columns["time"]))),
+    )
     if len(clocks) > 1:
         columns = {k: np.array(sheet.column(k), dtype=object) for clock in clocks for k in clock.columns.values()}
         read = [clock.read(Block(np.array(sheet.numbers), columns)) for clock in clocks]
         first, *others = (each.month_first if np.isnat(each.day_first).any() else each.day_first for each in read)
         if any((np.diff(other[np.lexsort([other, first])]) < np.timedelta64(0)).any() for other in others):
             names = listed(sheet.names[k] for k in varying)
-            raise ReadError(f"the columns of dates give different orders; choose one of {names} with {option('date_column')}")
+            raise ReadError(
+                f"the columns of dates give different orders; choose one of {names} with {option('date_column')}"
+            )
     return clocks[0]
 
 
-def find_clock(sheet: Sheet, date_column: str | int | None, date_format: str | None, taken: set[int]) -> tuple[Clock | None, set[int]]:
+def find_clock(
+    sheet: Sheet, date_column: str | int | None, date_format: str | None, taken: set[int]
+) -> tuple[Clock | None, set[int]]:
     """The time, from the columns that are not `taken`; and the numeric columns that only count or repeat it."""
     free = [k for k in range(sheet.width) if k not in taken]
     numeric = [k for k in sheet.numeric if k in free][:50] if len(sheet.numeric) > 1 or sheet.dated else []
@@ -234,19 +296,33 @@ def find_clock(sheet: Sheet, date_column: str | int | None, date_format: str | N
         return _of_written_dates(sheet, free, date_format), idle
 
     # A name decides between columns that could each be the time, and otherwise the first stands.
-    for k in sorted((k for k in kinds if kinds[k] != "counter"), key=lambda k: (not TIME_NAME.fullmatch(sheet.names[k]), bool(_role(sheet, k, {})))):
+    for k in sorted(
+        (k for k in kinds if kinds[k] != "counter"),
+        key=lambda k: (not TIME_NAME.fullmatch(sheet.names[k]), bool(_role(sheet, k, {}))),
+    ):
         values, others = _judged(sheet, k), [j for j in free if j != k]
         if date_format:
             return Clock("written", {"time": k}, date_format), idle
         if kinds[k] == "codes":
             return (_are_years(values) and _with_parts(sheet, k, others)) or Clock("codes", {"time": k}), idle
-        if _are_years(values) and np.any(values % 1) and 0 < _one_way(values) < 1 and len(np.unique(values)) > 0.6 * len(values):
+        if (
+            _are_years(values)
+            and np.any(values % 1)
+            and 0 < _one_way(values) < 1
+            and len(np.unique(values)) > 0.6 * len(values)
+        ):
             steps = np.sign(np.diff(values))  # 2021.10 may be October, after 2021.9
-            stray = [n for n, cell in zip(sheet.numbers, sheet.column(k), strict=True) if not is_missing(cell)][1 + np.argmax(steps != (steps[0] or 1))]
+            stray = [n for n, cell in zip(sheet.numbers, sheet.column(k), strict=True) if not is_missing(cell)][
+                1 + np.argmax(steps != (steps[0] or 1))
+            ]
             raise not_a_date(sheet, stray, k)
         return Clock("number", {"time": k}), idle
     for k in numeric:  # years that repeat are known by the months or quarters beside them
-        if _are_years(values := _judged(sheet, k)) and np.abs(np.diff(values)).max(initial=0) <= 1 and (clock := _with_parts(sheet, k, [j for j in free if j != k])):
+        if (
+            _are_years(values := _judged(sheet, k))
+            and np.abs(np.diff(values)).max(initial=0) <= 1
+            and (clock := _with_parts(sheet, k, [j for j in free if j != k]))
+        ):
             return clock, idle
     if unread := [k for k in free if k not in sheet.numeric and _may_be_dates(sheet, k)]:
         return Clock("written", {"time": unread[0]}, date_format), idle

@@ -123,7 +123,11 @@ def offset_of(zone: str | None) -> int:
 
 
 def _plain(text: str) -> str:
-    return "".join(c for c in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(c)) if not text.isascii() else text.lower()
+    return (
+        "".join(c for c in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(c))
+        if not text.isascii()
+        else text.lower()
+    )
 
 
 def _of_moment(moment: dt.datetime) -> Parsed:
@@ -149,12 +153,16 @@ def parse(cell: Any, date_format: str | None = None) -> Parsed | None:
         day = _day(_EAST_ASIAN.sub("-", _FILLER.sub(" ", text)).strip(" -"))
     except (ValueError, KeyError, OverflowError):
         return None
-    return day and Parsed({first: moment + elapsed for first, moment in day.readings.items()}, day.frequency, day.short_year, offset)
+    return day and Parsed(
+        {first: moment + elapsed for first, moment in day.readings.items()}, day.frequency, day.short_year, offset
+    )
 
 
 def is_written(cell: Any, date_format: str | None = None) -> bool:
     """Whether a cell is a date that could not be taken for a number."""
-    return parse(cell, date_format) is not None and (bool(date_format) or not str(unflagged(cell)).removesuffix(".0").isdigit())
+    return parse(cell, date_format) is not None and (
+        bool(date_format) or not str(unflagged(cell)).removesuffix(".0").isdigit()
+    )
 
 
 def month_of(cell: Any) -> int | None:

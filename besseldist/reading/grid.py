@@ -79,7 +79,9 @@ class Grid:
                     f"row {number} has {length} cells where others have {request.full}, so its columns are in "
                     f"doubt; mark its missing values, or set {option('separator')}"
                 )
-        columns = {k: np.array([cell_at(row, k) for row in rows], dtype=object) for k in {*request.written, *request.numeric}}
+        columns = {
+            k: np.array([cell_at(row, k) for row in rows], dtype=object) for k in {*request.written, *request.numeric}
+        }
         yield Block(np.array(numbers, dtype=np.int64), columns)
 
     def between(self, first: int, last: int) -> "Grid":

@@ -25,7 +25,12 @@ def _of_levels(index: Any) -> Any:
         year_too = len(varying) < len(levels) and any(time_of_labels(level) is not None for level in levels)
         dates = time_of_labels(varying[0]) if varying else None
         return _calendar(varying[0]) if dates is None and varying and year_too else dates
-    parts = [level if isinstance(level, pd.CategoricalIndex) and level.ordered else _calendar(level.astype(object).infer_objects() if isinstance(level, pd.CategoricalIndex) else level) for level in varying]
+    parts = [
+        level
+        if isinstance(level, pd.CategoricalIndex) and level.ordered
+        else _calendar(level.astype(object).infer_objects() if isinstance(level, pd.CategoricalIndex) else level)
+        for level in varying
+    ]
     timed = [k for k, level in enumerate(varying) if time_of_labels(level) is not None]
     if not timed:
         return None
@@ -59,5 +64,7 @@ def time_of_labels(index: Any) -> Any:
     if isinstance(index, pd.RangeIndex) and index.name is None and (index.step != -1 or index.min() < 1000):
         return None
     low, high = index.min(), index.max()
-    codes = (180001 <= low <= high <= 220012 and (index % 100).isin(range(1, 13)).all()) or 18000101 <= low <= high <= 22001231
+    codes = (
+        180001 <= low <= high <= 220012 and (index % 100).isin(range(1, 13)).all()
+    ) or 18000101 <= low <= high <= 22001231
     return index if 1000 <= low <= high < 3000 or codes else None

@@ -14,11 +14,16 @@ _TIME_WORDS = (
     "date|datetime|time|timestamp|year|yr|quarter|month|week|day|period|datum|jahr|zeit|fecha|ann[e\u00e9]e|a\u00f1o|anno|ano"
     "|jaar|\u00e5r|rok|p[e\u00e9]riod[eo]|tid"
 )
-TIME_NAME = re.compile(rf"(?:(?:obs|observation|ref|reference|fiscal|calendar|trade|time)[ _.]?)?(?:{_TIME_WORDS})|t|obs|yyyy\w*", re.IGNORECASE)
+TIME_NAME = re.compile(
+    rf"(?:(?:obs|observation|ref|reference|fiscal|calendar|trade|time)[ _.]?)?(?:{_TIME_WORDS})|t|obs|yyyy\w*",
+    re.IGNORECASE,
+)
 """A name that can only be that of a time."""
 TIME_HINT = re.compile(rf".*[ _.](?:{_TIME_WORDS})|{TIME_NAME.pattern}", re.IGNORECASE)
 """A name that may be that of a time, as "start date" is and "hours per year" is not."""
-SUMMARY = re.compile(r"(grand )?(totals?|sum|summe|gesamt|mean|average|avg|count|min|max|median|std|sd)\b", re.IGNORECASE)
+SUMMARY = re.compile(
+    r"(grand )?(totals?|sum|summe|gesamt|mean|average|avg|count|min|max|median|std|sd)\b", re.IGNORECASE
+)
 _CELLS = 30_000  # on which the kinds of the columns are judged
 
 
@@ -50,7 +55,9 @@ class Sheet:
 
     def blocks(self, written: Sequence[int], numeric: Sequence[int] = (), decimal: str = ".") -> Iterator[Block]:
         """All its rows, whether or not they are in the sample."""
-        return self.grid.blocks(Request(self.numbers[0], self.numbers[-1], written, numeric, decimal, self.limit, self.full))
+        return self.grid.blocks(
+            Request(self.numbers[0], self.numbers[-1], written, numeric, decimal, self.limit, self.full)
+        )
 
     def place(self, number: int, k: int) -> str:
         """A cell and its row, for a message."""
@@ -63,7 +70,9 @@ class Sheet:
             for header in [self.names, *self.above[::-1]]:
                 found = [k for k, cell in enumerate(header[: self.width]) if same(cell) == same(wanted)]
                 if len(found) > 1:
-                    raise ReadError(f"several columns are called {quoted(wanted)}; give its position, from 1, with {option(name)}")
+                    raise ReadError(
+                        f"several columns are called {quoted(wanted)}; give its position, from 1, with {option(name)}"
+                    )
                 if found:
                     return found[0]
         if str(wanted).isdecimal() and 1 <= int(wanted) <= self.width:
@@ -78,11 +87,17 @@ def kinds_of_columns(rows: list[list[Any]], date_format: str | None, least: floa
     with_numbers = [row for row in rows[:: max(1, len(rows) // (2 * most))] if any(map(is_number, row))]
 
     def is_dated(cells: list[Any]) -> bool:  # annual rows may stand among the others as bare years
-        return share(cells, lambda cell: dates.parse(cell, date_format), most) > 0.5 and any(dates.is_written(cell, date_format) for cell in cells)
+        return share(cells, lambda cell: dates.parse(cell, date_format), most) > 0.5 and any(
+            dates.is_written(cell, date_format) for cell in cells
+        )
 
     dated = [k for k in range(width) if is_dated([cell_at(row, k) for row in with_numbers])]
     stride = max(1, len(rows) * width // (20 * _CELLS))
-    return dated, [k for k in range(width) if k not in dated and share([cell_at(row, k) for row in rows[::stride]], is_number, most) > least]
+    return dated, [
+        k
+        for k in range(width)
+        if k not in dated and share([cell_at(row, k) for row in rows[::stride]], is_number, most) > least
+    ]
 
 
 def _extent(rows: list[list[Any]], date_format: str | None) -> tuple[int, int]:
@@ -93,13 +108,17 @@ def _extent(rows: list[list[Any]], date_format: str | None) -> tuple[int, int]:
 
     def is_summary(row: list[Any]) -> bool:
         """A row named "Total" is data if it has a date of its own."""
-        return any(isinstance(cell, str) and SUMMARY.match(cell) for cell in row) and not any(_is_code(cell_at(row, k)) for k in years)
+        return any(isinstance(cell, str) and SUMMARY.match(cell) for cell in row) and not any(
+            _is_code(cell_at(row, k)) for k in years
+        )
 
     def belongs(row: list[Any]) -> bool:
         if dated:
             return bool(dates.parse(cell_at(row, dated[0]), date_format))
         cells = [cell_at(row, k) for k in keys]
-        return not is_summary(row) and (is_number(cells[0]) or all(is_number(cell) or is_missing(cell) for cell in cells))
+        return not is_summary(row) and (
+            is_number(cells[0]) or all(is_number(cell) or is_missing(cell) for cell in cells)
+        )
 
     def is_core(i: int) -> bool:
         return belongs(rows[i]) and any(is_number(cell) for k, cell in enumerate(rows[i]) if k not in dated)
@@ -112,8 +131,15 @@ def _extent(rows: list[list[Any]], date_format: str | None) -> tuple[int, int]:
         """A row beside the table that is an observation, even a damaged one, and not a title or a footer."""
         cells = [cell_at(row, k) for k in keys]
         if dated:
-            return belongs(row) or ((is_missing(cells[0]) or looks_numeric(cells[0]) or _names_a_year(cells[0], row, numeric)) and any(is_number(cell_at(row, k)) for k in numeric))
-        return not is_summary(row) and all(is_missing(cell) or looks_numeric(cell) for cell in cells) and any(cell != "" for cell in cells)
+            return belongs(row) or (
+                (is_missing(cells[0]) or looks_numeric(cells[0]) or _names_a_year(cells[0], row, numeric))
+                and any(is_number(cell_at(row, k)) for k in numeric)
+            )
+        return (
+            not is_summary(row)
+            and all(is_missing(cell) or looks_numeric(cell) for cell in cells)
+            and any(cell != "" for cell in cells)
+        )
 
     while first > 0 and continues(rows[first - 1]):
         first -= 1
@@ -135,7 +161,12 @@ def _name_columns(sheet: Sheet) -> None:
     values, dated, separator = sheet.numeric, sheet.dated, sheet.grid.separator
     if sheet.above and separator not in (",", None) and sheet.width > 1:
         nearest = sheet.above[-1]  # R writes no name over its row labels
-        if len(nearest) == sheet.width - 1 and nearest[0] != "" and values[-1:] == [sheet.width - 1] and not (dated and TIME_HINT.fullmatch(str(nearest[0]))):
+        if (
+            len(nearest) == sheet.width - 1
+            and nearest[0] != ""
+            and values[-1:] == [sheet.width - 1]
+            and not (dated and TIME_HINT.fullmatch(str(nearest[0])))
+        ):
             sheet.above[-1] = ["", *nearest]
 
     def merit(row: list[Any]) -> tuple[int, bool]:

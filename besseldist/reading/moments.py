@@ -38,13 +38,19 @@ class Moments(NamedTuple):
 
     @classmethod
     def joined(cls, parts: Sequence["Moments"]) -> "Moments":
-        day_first, *others = (np.concatenate(field) for field in zip(*(part[:1] + part[2:] for part in parts), strict=True))
+        day_first, *others = (
+            np.concatenate(field) for field in zip(*(part[:1] + part[2:] for part in parts), strict=True)
+        )
         same = all(part.day_first is part.month_first for part in parts)
         return cls(day_first, day_first if same else np.concatenate([part.month_first for part in parts]), *others)
 
     def take(self, rows: Any) -> "Moments":
         day_first = self.day_first[rows]
-        return Moments(day_first, day_first if self.month_first is self.day_first else self.month_first[rows], *(field[rows] for field in self[2:]))
+        return Moments(
+            day_first,
+            day_first if self.month_first is self.day_first else self.month_first[rows],
+            *(field[rows] for field in self[2:]),
+        )
 
     @property
     def unread(self) -> Array:
@@ -54,7 +60,9 @@ class Moments(NamedTuple):
 def _one_by_one(cells: Array, date_format: str | None) -> Moments:
     codes, distinct = pd.factorize(cells)
     parsed = [dates.parse(tidy(cell), date_format) or dates.Parsed({}) for cell in distinct]
-    day_first, month_first = (np.array([date.readings.get(first, NO_TIME) for date in parsed], "M8[us]") for first in ("day", "month"))
+    day_first, month_first = (
+        np.array([date.readings.get(first, NO_TIME) for date in parsed], "M8[us]") for first in ("day", "month")
+    )
     return Moments(
         day_first,
         day_first if np.array_equal(day_first, month_first, equal_nan=True) else month_first,
@@ -69,7 +77,9 @@ def _by_format(cells: Array, form: str) -> Moments:
     if form.endswith("%z") and cells[0][-3] == ":":  # pandas would give no local times for mixed offsets
         codes, zones = pd.factorize(np.array([cell[-6:] for cell in cells], dtype=object))
         known = np.array([bool(dates.TIME.fullmatch("0:00" + zone)) and zone[0] in "+-" for zone in zones])
-        offsets = np.array([dates.offset_of(zone) if good else 0 for zone, good in zip(zones, known, strict=True)], np.int16)[codes]
+        offsets = np.array(
+            [dates.offset_of(zone) if good else 0 for zone, good in zip(zones, known, strict=True)], np.int16
+        )[codes]
         cells, form = np.where(known[codes], np.array([cell[:-6] for cell in cells], dtype=object), ""), form[:-2]
 
     def read(form: str) -> Array:
@@ -93,9 +103,16 @@ def parse_column(cells: Array, date_format: str | None) -> Moments:
     probes = np.linspace(0, len(cells) - 1, 20).astype(int)
     if "%Y" not in form or "%d" not in form or "%Z" in form:
         return _one_by_one(cells, date_format)
-    found = Moments.certain(pd.to_datetime(cells, format=form, errors="coerce").to_numpy("M8[us]")) if date_format and "%z" not in form else _by_format(cells, form)
+    found = (
+        Moments.certain(pd.to_datetime(cells, format=form, errors="coerce").to_numpy("M8[us]"))
+        if date_format and "%z" not in form
+        else _by_format(cells, form)
+    )
     read = probes[~found.unread[probes]]
-    if not all(np.array_equal(a, b, equal_nan=a.dtype.kind == "M") for a, b in zip(found.take(read), _one_by_one(cells[read], date_format), strict=True)):
+    if not all(
+        np.array_equal(a, b, equal_nan=a.dtype.kind == "M")
+        for a, b in zip(found.take(read), _one_by_one(cells[read], date_format), strict=True)
+    ):
         return _one_by_one(cells, date_format)
     if (rest := np.flatnonzero(found.unread)).size:
         found = found._replace(month_first=found.month_first.copy())
@@ -106,11 +123,22 @@ def parse_column(cells: Array, date_format: str | None) -> Moments:
 
 def from_parts(year: Array, month: Any = 1, day: Any = 1, day_of_year: Any = 1) -> Array:
     """With no time where the numbers are not those of a date."""
-    good = (year >= 1) & (year <= 9999) & (month >= 1) & (month <= 12) & (day >= 1) & (day <= 31) & (day_of_year >= 1) & (day_of_year <= 366)
+    good = (
+        (year >= 1)
+        & (year <= 9999)
+        & (month >= 1)
+        & (month <= 12)
+        & (day >= 1)
+        & (day <= 31)
+        & (day_of_year >= 1)
+        & (day_of_year <= 366)
+    )
     good &= (year % 1 == 0) & (month % 1 == 0) & (day % 1 == 0)
     months = np.where(good, (year - 1970) * 12 + month - 1, 0).astype(np.int64).astype("M8[M]")
     days = months.astype("M8[D]") + np.where(good, day + day_of_year - 2, 0).astype(np.int64)
-    good &= np.where(np.equal(day_of_year, 1), days.astype("M8[M]") == months, days.astype("M8[Y]") == months.astype("M8[Y]"))
+    good &= np.where(
+        np.equal(day_of_year, 1), days.astype("M8[M]") == months, days.astype("M8[Y]") == months.astype("M8[Y]")
+    )
     return np.where(good, days.astype("M8[us]"), NO_TIME)
 
 
@@ -121,7 +149,9 @@ def from_codes(codes: Array) -> Moments:
         cases = [digits == 1, digits == 3, digits == 5, digits == 7]
         year = np.select(cases, [codes, codes // 10, codes // 100, codes // 10_000], np.nan)
         month = np.select(cases, [1, 3 * (codes % 10) - 2, codes % 100, codes // 100 % 100], np.nan)
-        return Moments.certain(from_parts(year, month, np.where(cases[3], codes % 100, 1)), np.select(cases[:3], [b"A", b"Q", b"M"], b""))
+        return Moments.certain(
+            from_parts(year, month, np.where(cases[3], codes % 100, 1)), np.select(cases[:3], [b"A", b"Q", b"M"], b"")
+        )
 
 
 def from_numbers(values: Array) -> Any:
@@ -146,7 +176,9 @@ def choose_reading(moments: Moments, place: Callable[[int], str], dayfirst: bool
     allowed = list(readings) if dayfirst is None else ["day" if dayfirst else "month"]
     whole = {first: readings[first] for first in allowed if not np.isnat(readings[first]).any()}
     if not whole:
-        broken = ", and ".join(f"{place(int(np.isnat(readings[first]).argmax()))} cannot have the {first} first" for first in allowed)
+        broken = ", and ".join(
+            f"{place(int(np.isnat(readings[first]).argmax()))} cannot have the {first} first" for first in allowed
+        )
         raise ReadError(f"the dates do not fit one form: {broken}; correct them, or see {option('dayfirst')}")
     if len(whole) == 1 or np.array_equal(*whole.values()):
         return next(iter(whole.values()))
@@ -158,7 +190,9 @@ def choose_reading(moments: Moments, place: Callable[[int], str], dayfirst: bool
         )
     # The order is the same either way, so only the labels are at stake. Take the more even spacing.
     gaps = {first: np.diff(np.sort(found)).astype(float) for first, found in whole.items()}
-    first = min(["month", "day"], key=lambda first: gaps[first].std() / max(gaps[first].mean(), 1) if gaps[first].size else 0)
+    first = min(
+        ["month", "day"], key=lambda first: gaps[first].std() / max(gaps[first].mean(), 1) if gaps[first].size else 0
+    )
     notices.append(f"The dates were read with the {first} first. The other reading gives the same order.")
     return whole[first]
 
@@ -176,7 +210,10 @@ def to_index(moments: Moments, place: Callable[[int], str], dayfirst: bool | Non
             f"the years have two digits and {place(stray)} is out of order, so their century or their place is "
             f"in doubt; give the form with {option('date_format')}"
         )
-    index, kind = pd.DatetimeIndex(times, copy=False), moments.kinds[0].decode() if (moments.kinds == moments.kinds[0]).all() else ""
+    index, kind = (
+        pd.DatetimeIndex(times, copy=False),
+        moments.kinds[0].decode() if (moments.kinds == moments.kinds[0]).all() else "",
+    )
     return index.to_period(kind) if kind in ("Q", "M") else index.year.astype(np.int64) if kind == "A" else index
 
 
@@ -190,9 +227,15 @@ def _stray(times: Array) -> int | None:
 
 def index_of_text(labels: list[str]) -> Any:
     """The dates that some text labels spell, or None if they are not all dates."""
-    if not labels or dates.parse(labels[0]) is None or (moments := parse_column(np.array(labels, dtype=object), None)).unread.any():
+    if (
+        not labels
+        or dates.parse(labels[0]) is None
+        or (moments := parse_column(np.array(labels, dtype=object), None)).unread.any()
+    ):
         return None
     try:
         return to_index(moments, lambda k: quoted(labels[k]), None, [])
     except ReadError:
-        raise ValueError("the index of y is text that is ambiguous as dates; convert it with pandas.to_datetime") from None
+        raise ValueError(
+            "the index of y is text that is ambiguous as dates; convert it with pandas.to_datetime"
+        ) from None

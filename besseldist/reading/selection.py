@@ -15,7 +15,11 @@ from .problems import ReadError, listed, option, quoted
 
 BLOCK = "block"
 """The key of `where` that counts stacked tables from 1, unless a column has that name."""
-_LETTERS = {word: letter for letter, word in FREQUENCIES.items()} | {letter.lower(): letter for letter in FREQUENCIES} | {"yearly": "A", "b": "D"}
+_LETTERS = (
+    {word: letter for letter, word in FREQUENCIES.items()}
+    | {letter.lower(): letter for letter in FREQUENCIES}
+    | {"yearly": "A", "b": "D"}
+)
 _SHOWN = 3
 
 
@@ -29,14 +33,18 @@ def matches(cells: Array, wanted: Any) -> Array:
     codes, distinct = pd.factorize(cells)
     texts = np.array([key_text(cell) for cell in distinct], dtype=object)
     same = texts == key_text(wanted)
-    return (same if same.any() else np.array([text.casefold() == key_text(wanted).casefold() for text in texts], bool))[codes]
+    return (same if same.any() else np.array([text.casefold() == key_text(wanted).casefold() for text in texts], bool))[
+        codes
+    ]
 
 
 def no_match(names: Sequence[str], where: Mapping[int, Any], seen: Mapping[int, Any]) -> ReadError:
     """`seen` holds each key's values."""
     for k, wanted in where.items():
         if not matches(np.array(list(seen[k]), dtype=object), wanted).any():
-            return ReadError(f"no row has {quoted(names[k])} = {quoted(wanted)}; with {option('where')} choose one of {listed(map(key_text, seen[k]))}")
+            return ReadError(
+                f"no row has {quoted(names[k])} = {quoted(wanted)}; with {option('where')} choose one of {listed(map(key_text, seen[k]))}"
+            )
     return ReadError(f"each condition of {option('where')} is met by some row, but no row meets them all")
 
 
@@ -45,7 +53,10 @@ def _choices(keys: pd.DataFrame) -> ReadError:
     examples = [dict(zip(keys.columns, row, strict=True)) for row in distinct.head(_SHOWN).to_numpy().tolist()]
 
     def message(count: int) -> str:
-        typed = (" ".join(f"--where {_shell(f'{name}={value}')}" for name, value in each.items()) for each in examples[:count])
+        typed = (
+            " ".join(f"--where {_shell(f'{name}={value}')}" for name, value in each.items())
+            for each in examples[:count]
+        )
         return f"the file holds {len(distinct):,} series; choose one, as with {' or '.join(typed)} (in Python, where={examples[0]!r})"
 
     return ReadError(next((message(count) for count in range(_SHOWN, 1, -1) if len(message(count)) < 400), message(1)))
@@ -57,13 +68,22 @@ def _shell(word: str) -> str:
 
 def several_series(keys: pd.DataFrame, times: Any) -> ReadError | None:
     """The error that names the fewest of these columns that tell apart rows of the same time, if any do."""
-    keys = keys.loc[:, ~keys.columns.duplicated()].apply(lambda column: column.map({cell: key_text(cell) for cell in column.unique()}))
+    keys = keys.loc[:, ~keys.columns.duplicated()].apply(
+        lambda column: column.map({cell: key_text(cell) for cell in column.unique()})
+    )
     groups, chosen = pd.factorize(times)[0], []
     repeats = before = len(groups) - len(np.unique(groups))
     while repeats and len(chosen) < keys.shape[1]:
-        tried = {name: pd.factorize(groups * (len(keys) + 1) + pd.factorize(keys[name])[0])[0] for name in keys if name not in chosen}
+        tried = {
+            name: pd.factorize(groups * (len(keys) + 1) + pd.factorize(keys[name])[0])[0]
+            for name in keys
+            if name not in chosen
+        }
         # Of equally telling columns, a code is easier to type than a name.
-        best = max(tried, key=lambda name: (tried[name].max(), "code" in name.casefold(), -keys[name].head(50).str.len().mean()))
+        best = max(
+            tried,
+            key=lambda name: (tried[name].max(), "code" in name.casefold(), -keys[name].head(50).str.len().mean()),
+        )
         if (left := len(groups) - 1 - tried[best].max()) == repeats:
             break
         groups, repeats = tried[best], left
@@ -77,7 +97,9 @@ def labels_of(sheet: Sheet, columns: Sequence[int], numbers: Array) -> pd.DataFr
         return pd.DataFrame()
     kept = [block.take(np.isin(block.numbers, numbers)) for block in sheet.blocks(columns)]
     found = {sheet.names[k]: np.concatenate([block.columns[k] for block in kept]) for k in columns}
-    return pd.DataFrame({name: cells for name, cells in found.items() if 1 < len(set(cells)) <= len(cells) / 2}, dtype=object)
+    return pd.DataFrame(
+        {name: cells for name, cells in found.items() if 1 < len(set(cells)) <= len(cells) / 2}, dtype=object
+    )
 
 
 def stated_kinds(cells: Array) -> Array:
@@ -100,7 +122,9 @@ def of_frequency(moments: Moments, tables: Array, frequency: str | None, notices
     present = [FREQUENCIES[kind.decode()] for kind in np.unique(kinds).tolist() if kind]
     offered = [word for word in present if word != "half-yearly"]
     if frequency is None and len(present) > 1:
-        raise ReadError(f"the file holds {' and '.join(present)} rows; choose one kind, as with {option('frequency', offered[-1])}")
+        raise ReadError(
+            f"the file holds {' and '.join(present)} rows; choose one kind, as with {option('frequency', offered[-1])}"
+        )
     if frequency is None:
         return slice(None)
     if frequency not in present:

@@ -56,11 +56,15 @@ def _value_column(sheet: Sheet, candidates: list[int], idle: set[int]) -> int:
         others = [k for k in others if sheet.names[k].upper().partition(":")[0] == "OBS_VALUE"] or others
     if len(others) != 1:
         cause = "several columns hold numbers" if others else "no column holds numbers"
-        raise ReadError(f"{cause}; choose one of {listed(sheet.names[k] for k in others or range(sheet.width))} with {option('column')}")
+        raise ReadError(
+            f"{cause}; choose one of {listed(sheet.names[k] for k in others or range(sheet.width))} with {option('column')}"
+        )
     return others[0]
 
 
-def _timed(sheet: Sheet, clock: Clock, blocks: Iterator[Block], value: int, headings: list[tuple[int, Any]]) -> Iterator[tuple[Block, Moments, Array]]:
+def _timed(
+    sheet: Sheet, clock: Clock, blocks: Iterator[Block], value: int, headings: list[tuple[int, Any]]
+) -> Iterator[tuple[Block, Moments, Array]]:
     """Each block's rows that have a time, with that and with their stacked table.
 
     A run of rows of text starts a new table. `headings` gets its first row's number, and what stands over the values.
@@ -69,7 +73,9 @@ def _timed(sheet: Sheet, clock: Clock, blocks: Iterator[Block], value: int, head
     for block in blocks:
         moments = clock.read(block)
         untimed, tables = moments.unread, np.full(len(block.numbers), len(headings), np.int32)
-        before = np.maximum.accumulate(np.r_[last_timed, np.where(untimed, 0, block.numbers)])  # the last row with a time
+        before = np.maximum.accumulate(
+            np.r_[last_timed, np.where(untimed, 0, block.numbers)]
+        )  # the last row with a time
         for i in np.flatnonzero(untimed):
             label, cell = tidy(block.columns[time][i]), tidy(block.columns[value][i])
             if is_number(cell) and not SUMMARY.match(str(label)):
@@ -81,7 +87,11 @@ def _timed(sheet: Sheet, clock: Clock, blocks: Iterator[Block], value: int, head
                 tables[i:] += 1
             headings[-1] = headings[-1][0], cell or headings[-1][1]
         last_timed = before[-1]
-        yield (block.take(~untimed), moments.take(~untimed), tables[~untimed]) if untimed.any() else (block, moments, tables)
+        yield (
+            (block.take(~untimed), moments.take(~untimed), tables[~untimed])
+            if untimed.any()
+            else (block, moments, tables)
+        )
 
 
 def table_starts(sheet: Sheet, options: Options) -> list[int]:
@@ -94,24 +104,46 @@ def table_starts(sheet: Sheet, options: Options) -> list[int]:
     return [number for number, _ in headings]
 
 
-def _gather(sheet: Sheet, clock: Clock | None, reader: ValueReader, where: dict[int, Any], headings: list[tuple[int, Any]], notices: list[str]) -> _Rows:
+def _gather(
+    sheet: Sheet,
+    clock: Clock | None,
+    reader: ValueReader,
+    where: dict[int, Any],
+    headings: list[tuple[int, Any]],
+    notices: list[str],
+) -> _Rows:
     stated = [k for k, name in enumerate(sheet.names) if _FREQUENCY_NAME.fullmatch(name) and k not in sheet.numeric][:1]
     seen: dict[int, dict[Any, None]] = {k: {} for k in where}
 
     def chosen() -> Iterator[Block]:
-        for block in sheet.blocks([*(clock.columns.values() if clock else ()), *where, *stated], [reader.k], reader.decimal):
+        for block in sheet.blocks(
+            [*(clock.columns.values() if clock else ()), *where, *stated], [reader.k], reader.decimal
+        ):
             for k in where:
                 seen[k] |= dict.fromkeys(pd.unique(block.columns[k])) if len(seen[k]) < 10_000 else {}
-            yield block.take(np.logical_and.reduce([matches(block.columns[k], wanted) for k, wanted in where.items()])) if where else block
+            yield (
+                block.take(np.logical_and.reduce([matches(block.columns[k], wanted) for k, wanted in where.items()]))
+                if where
+                else block
+            )
 
     parts, count, flagged = [], 0, 0
-    for block, moments, tables in _timed(sheet, clock, chosen(), reader.k, headings) if clock else ((b, None, np.zeros(len(b.numbers), np.int32)) for b in chosen()):
+    for block, moments, tables in (
+        _timed(sheet, clock, chosen(), reader.k, headings)
+        if clock
+        else ((b, None, np.zeros(len(b.numbers), np.int32)) for b in chosen())
+    ):
         values = reader.read(block.columns[reader.k], block.numbers)
         if moments and stated:
-            moments = moments._replace(kinds=np.where(moments.kinds == b"", stated_kinds(block.columns[stated[0]]), moments.kinds))
+            moments = moments._replace(
+                kinds=np.where(moments.kinds == b"", stated_kinds(block.columns[stated[0]]), moments.kinds)
+            )
         if clock:  # flags stand on the latest dates, which are at one end
             labels = block.columns[clock.columns["time"]]
-            flagged += sum(unflagged(tidy(cell)) != tidy(cell) for cell in (labels if len(labels) < 5000 else [*labels[:50], *labels[-50:]]))
+            flagged += sum(
+                unflagged(tidy(cell)) != tidy(cell)
+                for cell in (labels if len(labels) < 5000 else [*labels[:50], *labels[-50:]])
+            )
         found, count = _Rows(values, block.numbers, tables, moments), count + len(values)
         parts.append(found.take(~np.isnan(values)) if np.isnan(values).any() else found)
     if where and not count:
@@ -119,12 +151,16 @@ def _gather(sheet: Sheet, clock: Clock | None, reader: ValueReader, where: dict[
     values, numbers, tables = (np.concatenate(field) for field in zip(*(part[:3] for part in parts), strict=True))
     reader.finish(values, numbers, notices)
     if not len(values):
-        raise ReadError(f"the column {quoted(sheet.names[reader.k])} has no values; choose another with {option('column')}")
+        raise ReadError(
+            f"the column {quoted(sheet.names[reader.k])} has no values; choose another with {option('column')}"
+        )
     if flagged:
         notices.append(f"Set aside the flag beside the date in {rows(flagged)}.")
     if count > len(values):
         notices.append(f"Skipped {rows(count - len(values))} with no value.")
-    return _Rows(values, numbers, tables, Moments.joined([part.moments for part in parts if part.moments]) if clock else None)
+    return _Rows(
+        values, numbers, tables, Moments.joined([part.moments for part in parts if part.moments]) if clock else None
+    )
 
 
 def _stacked(tables: Array) -> ReadError:
@@ -135,11 +171,17 @@ def _stacked(tables: Array) -> ReadError:
     )
 
 
-def _without_repeats(series: Any, found: _Rows, sheet: Sheet, keys: list[int], duplicates: str | None, notices: list[str]) -> Any:
+def _without_repeats(
+    series: Any, found: _Rows, sheet: Sheet, keys: list[int], duplicates: str | None, notices: list[str]
+) -> Any:
     repeated = series.index.duplicated(keep=duplicates or "first")
     date = series.index[repeated][0]
     twice = found.take(series.index == date)
-    labels = labels_of(sheet, keys, found.numbers) if len(set(sheet.numbers)) == len(sheet.numbers) else _turned_labels(sheet, keys, found.numbers)
+    labels = (
+        labels_of(sheet, keys, found.numbers)
+        if len(set(sheet.numbers)) == len(sheet.numbers)
+        else _turned_labels(sheet, keys, found.numbers)
+    )
     panel = several_series(labels, series.index) if labels.size and repeated.sum() > 1 else None
     if duplicates is not None:
         notices.append(f"Dropped {repeated.sum()} of the rows with a repeated date, keeping the {duplicates} of each.")
@@ -170,7 +212,9 @@ def series_of(sheet: Sheet, options: Options, notices: list[str]) -> Any:
     if value is None:
         value = _value_column(sheet, [k for k in sheet.numeric if k not in used], idle)
     elif value in used:
-        raise ReadError(f"the column {quoted(sheet.names[value])} holds the dates or a key; choose the values with {option('column')}")
+        raise ReadError(
+            f"the column {quoted(sheet.names[value])} holds the dates or a key; choose the values with {option('column')}"
+        )
     if clock is None and options.date_column is None:
         require_known_order(sheet, value)
 
@@ -181,12 +225,21 @@ def series_of(sheet: Sheet, options: Options, notices: list[str]) -> Any:
     elif options.frequency:
         raise ReadError(f"the file has no dates, so {option('frequency')} cannot pick rows")
     # A later table may have other columns, so that this one's place in it is another series.
-    if any(0 < table and headings[table - 1][1] not in ("", sheet.names[value]) for table in np.unique(found.tables[[0, -1]] if not headings else found.tables)):
+    if any(
+        table > 0 and headings[table - 1][1] not in ("", sheet.names[value])
+        for table in np.unique(found.tables[[0, -1]] if not headings else found.tables)
+    ):
         raise _stacked(found.tables if found.tables[0] != found.tables[-1] else np.array([0, found.tables[0]]))
     if options.log and (found.values <= 0).any():
-        raise ReadError(f"{sheet.place(found.numbers[np.argmax(found.values <= 0)], value)} is not positive, so it has no logarithm")
+        raise ReadError(
+            f"{sheet.place(found.numbers[np.argmax(found.values <= 0)], value)} is not positive, so it has no logarithm"
+        )
     name = sheet.names[value] if sheet.named else None
-    series = pd.Series(np.log(found.values) if options.log else found.values, name=f"log {name}" if options.log and name else name, copy=False)
+    series = pd.Series(
+        np.log(found.values) if options.log else found.values,
+        name=f"log {name}" if options.log and name else name,
+        copy=False,
+    )
     if not (clock and found.moments):
         return series
 

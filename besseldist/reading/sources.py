@@ -69,7 +69,9 @@ def refuse_format(name: str) -> ReadError:
 
 def require_size(size: int, unpacked: bool = False) -> None:
     if size > MAX_BYTES:
-        raise ReadError(f"the file {'unpacks to more' if unpacked else 'is larger'} than the limit of {MAX_BYTES // 10**6} MB")
+        raise ReadError(
+            f"the file {'unpacks to more' if unpacked else 'is larger'} than the limit of {MAX_BYTES // 10**6} MB"
+        )
 
 
 def _read(file: Any, unpacked: bool = False) -> tuple[bytes, bool]:
@@ -99,9 +101,17 @@ def _member(archive: zipfile.ZipFile, sheet: str | int | None) -> zipfile.ZipInf
     files = [f for f in archive.infolist() if not f.is_dir() and not f.filename.startswith("__MACOSX")]
     if any(f.filename in ("mimetype", "[Content_Types].xml") for f in files):
         raise refuse_format("an OpenDocument, xlsb or Office file that is not an xlsx workbook")
-    tables = [f for f in files if Path(f.filename).suffix.lower() in (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".dta", ".gz")] or files
-    found = [f for f in tables if not any(word in f.filename.lower() for word in ("metadata", "readme", "licen"))] or tables
-    if sheet is not None and (named := [f for f in files if str(sheet).casefold() in (f.filename.casefold(), Path(f.filename).name.casefold())]):
+    tables = [
+        f for f in files if Path(f.filename).suffix.lower() in (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".dta", ".gz")
+    ] or files
+    found = [
+        f for f in tables if not any(word in f.filename.lower() for word in ("metadata", "readme", "licen"))
+    ] or tables
+    if sheet is not None and (
+        named := [
+            f for f in files if str(sheet).casefold() in (f.filename.casefold(), Path(f.filename).name.casefold())
+        ]
+    ):
         found = named
     if len(found) != 1:
         raise ReadError(
@@ -117,7 +127,9 @@ def is_workbook(data: bytes) -> bool:
 
 
 def is_stata(data: bytes) -> bool:
-    return data.startswith(b"<stata_dta>") or (len(data) > 109 and 104 <= data[0] <= 115 and data[1:4] in (b"\1\1\0", b"\2\1\0"))
+    return data.startswith(b"<stata_dta>") or (
+        len(data) > 109 and 104 <= data[0] <= 115 and data[1:4] in (b"\1\1\0", b"\2\1\0")
+    )
 
 
 def content(source: Any, sheet: str | int | None) -> tuple[bytes, bool, str | int | None]:
@@ -170,7 +182,9 @@ def in_utf8(data: bytes, encoding: str | None, notices: list[str]) -> bytes:
         if known:
             raise ReadError(f"the file is not valid {known}; name its encoding with {option('encoding')}") from None
         text = _transcoded(data, "cp1252", "replace")
-        notices.append(f"The file is not UTF-8 and was read as Windows-1252. If names look wrong, set {option('encoding')}.")
+        notices.append(
+            f"The file is not UTF-8 and was read as Windows-1252. If names look wrong, set {option('encoding')}."
+        )
     text = text.removeprefix(codecs.BOM_UTF8).rstrip(b"\0")
     if b"\0" in text:
         raise ReadError("the file is neither text nor an xlsx workbook; save it as CSV or xlsx")
@@ -183,4 +197,6 @@ def stata_as_csv(data: bytes) -> bytes:
     try:
         return pd.read_stata(io.BytesIO(data)).to_csv(index=False, lineterminator="\n").encode()
     except Exception as problem:  # pandas raises whatever its parsing trips on
-        raise ReadError(f"the file is a Stata file that cannot be read ({type(problem).__name__}); save it as CSV") from None
+        raise ReadError(
+            f"the file is a Stata file that cannot be read ({type(problem).__name__}); save it as CSV"
+        ) from None

@@ -48,7 +48,9 @@ def _split(lines: list[str], separator: str, first: int = 1) -> list[tuple[int, 
                 raise csv.Error
             done = reader.line_num
     except csv.Error:
-        raise ReadError(f"row {done + first} opens a quote that is not closed, or has a huge cell; correct it") from None
+        raise ReadError(
+            f"row {done + first} opens a quote that is not closed, or has a huge cell; correct it"
+        ) from None
     return records
 
 
@@ -141,7 +143,10 @@ def _sample_ranges(data: bytes, head: int, tail: int) -> list[tuple[int, int]]:
     if tail_begin - head_end < 4 * max(head_end, len(data) - tail_begin):
         return [(0, len(data))]
     starts = [_line_end(data, int(place)) for place in np.linspace(head_end, tail_begin, _RUNS + 2)[1:-1]]
-    runs = [(start, min(_line_end(data, start, _RUN_LINES), following)) for start, following in zip(starts, [*starts[1:], tail_begin], strict=True)]
+    runs = [
+        (start, min(_line_end(data, start, _RUN_LINES), following))
+        for start, following in zip(starts, [*starts[1:], tail_begin], strict=True)
+    ]
     whole = [(a, b) for a, b in runs if all(line.count(b'"') % 2 == 0 for line in data[a:b].split(b"\n"))]
     return [(0, head_end), *whole, (tail_begin, len(data))]
 
@@ -159,45 +164,84 @@ class SampledGrid(Grid):
         return first < self.head_end and last > self.tail_begin
 
     def widened(self) -> Grid:
-        return _sampled(self.data, self.separator, None, 8 * self.head_end, 8 * (self.data.count(b"\n") + 2 - self.tail_begin)).between(*self.bounds)
+        return _sampled(
+            self.data, self.separator, None, 8 * self.head_end, 8 * (self.data.count(b"\n") + 2 - self.tail_begin)
+        ).between(*self.bounds)
 
     def between(self, first: int, last: int) -> Grid:
         if last < self.head_end or first > self.tail_begin:
             return super().between(first, last)
         if self.has_all_of(first, last):
             part = super().between(first, last)
-            return SampledGrid(part.rows, part.numbers, part.lengths, self.separator, self.data, self.head_end, self.tail_begin, (first, last))
+            return SampledGrid(
+                part.rows,
+                part.numbers,
+                part.lengths,
+                self.separator,
+                self.data,
+                self.head_end,
+                self.tail_begin,
+                (first, last),
+            )
         begin = _line_end(self.data, 0, first - 1)  # blank lines in place of those before keep the rows' numbers
-        data = b"\n" * (first - 1) + self.data[begin : _line_end(self.data, begin, min(last - first + 1, len(self.data)))]
+        data = (
+            b"\n" * (first - 1) + self.data[begin : _line_end(self.data, begin, min(last - first + 1, len(self.data)))]
+        )
         return _sampled(data, self.separator, None, first + _END_LINES, _END_LINES)
 
     def _parsed(self, piece: bytes, number: int, count: int, request: Request) -> Block | None:
         """By pandas, if each line is one row and no row is too long or too short."""
         separator = self.separator or "\x1f"
         spaces = separator.isspace() and separator != "\t"
-        if (b"#" in piece and _COMMENT_LINE.search(piece)) or not separator.isascii() or (separator == "  " and re.search(rb"\S \S", piece)):
+        if (
+            (b"#" in piece and _COMMENT_LINE.search(piece))
+            or not separator.isascii()
+            or (separator == "  " and re.search(rb"\S \S", piece))
+        ):
             return None
 
         def read(written: Any) -> Any:
             return pd.read_csv(
-                io.BytesIO(piece), sep=r"\s+" if spaces else separator, header=None, dtype=dict.fromkeys(written, object), na_filter=False,
-                skip_blank_lines=False, skipinitialspace=True, decimal=request.decimal, float_precision="round_trip", low_memory=False,
+                io.BytesIO(piece),
+                sep=r"\s+" if spaces else separator,
+                header=None,
+                dtype=dict.fromkeys(written, object),
+                na_filter=False,
+                skip_blank_lines=False,
+                skipinitialspace=True,
+                decimal=request.decimal,
+                float_precision="round_trip",
+                low_memory=False,
             )
 
         try:
             frame = read(request.written)
-            if again := [k for k in request.numeric if k in frame and frame[k].dtype.kind in "bf" and (frame[k].dtype.kind == "b" or not np.isfinite(frame[k]).all())]:
+            if again := [
+                k
+                for k in request.numeric
+                if k in frame
+                and frame[k].dtype.kind in "bf"
+                and (frame[k].dtype.kind == "b" or not np.isfinite(frame[k]).all())
+            ]:
                 frame = read([*request.written, *again])  # as "inf" and "True" were written
         except (pd.errors.ParserError, pd.errors.EmptyDataError, ValueError, OverflowError):
             return None
         wanted = [*request.written, *request.numeric]
-        if len(frame) != count or frame.shape[1] <= max(wanted) or any((frame[k] != "").any() for k in frame.columns[request.limit :]):
+        if (
+            len(frame) != count
+            or frame.shape[1] <= max(wanted)
+            or any((frame[k] != "").any() for k in frame.columns[request.limit :])
+        ):
             return None
         if request.full and (frame.shape[1] < request.full or (frame[request.full - 1] == "").any()):
             return None
         columns = {k: frame[k].to_numpy(float if frame[k].dtype.kind in "iuf" else object) for k in wanted}
         block = Block(np.arange(number, number + count), columns)
-        blank = np.logical_and.reduce([column == "" for column in columns.values()]) if all(c.dtype == object for c in columns.values()) else None
+        blank = (
+            np.logical_and.reduce([column == "" for column in columns.values()])
+            if all(c.dtype == object for c in columns.values())
+            else None
+        )
         return block if blank is None or not blank.any() else None
 
     def blocks(self, request: Request) -> Iterator[Block]:
@@ -237,4 +281,6 @@ def text_grid(data: bytes, separator: str | None, decimal: str | None, footer: i
     for mark in b",", b";", b"\t":
         if mark * _PADDING + b"\n" in data:
             data = b"".join(line.rstrip(mark + b"\n") + b"\n" for line in io.BytesIO(data))
-    return _sampled(data, _NAMED.get(separator, separator) if separator else separator, decimal, _END_LINES, _END_LINES + 2 * footer)
+    return _sampled(
+        data, _NAMED.get(separator, separator) if separator else separator, decimal, _END_LINES, _END_LINES + 2 * footer
+    )

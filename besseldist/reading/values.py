@@ -32,21 +32,37 @@ def numbers_of(cells: Array, decimal: str = ".") -> Array:
 
 def decimal_mark(sheet: Sheet, k: int) -> str:
     """As the rows in the grid show it. A later row that disagrees is then no number, and is refused."""
-    cells = {n: cell for n, cell in zip(sheet.numbers, sheet.column(k), strict=True) if isinstance(cell, str) and not is_missing(cell)}
+    cells = {
+        n: cell
+        for n, cell in zip(sheet.numbers, sheet.column(k), strict=True)
+        if isinstance(cell, str) and not is_missing(cell)
+    }
 
     def only(mark: str, other: str, among: Any) -> int | None:
         """The first row that can be read with this decimal mark alone."""
         marked = ((n, cell) for n, cell in among if isinstance(cell, str) and mark in cell)
-        return next((n for n, cell in marked if to_number(cell, mark) is not None and to_number(cell, other) is None), None)
+        return next(
+            (n for n, cell in marked if to_number(cell, mark) is not None and to_number(cell, other) is None), None
+        )
 
     point, comma = only(".", ",", cells.items()), only(",", ".", cells.items())
     if point is not None and comma is not None:
-        raise ReadError(f"{sheet.place(point, k)} has a decimal point and {sheet.place(comma, k)} a decimal comma; correct one")
+        raise ReadError(
+            f"{sheet.place(point, k)} has a decimal point and {sheet.place(comma, k)} a decimal comma; correct one"
+        )
     if point is not None or comma is not None:
         return "." if comma is None else ","
-    doubtful = [n for n, cell in cells.items() if None not in (readings := {to_number(cell, "."), to_number(cell, ",")}) and len(readings) > 1]
+    doubtful = [
+        n
+        for n, cell in cells.items()
+        if None not in (readings := {to_number(cell, "."), to_number(cell, ",")}) and len(readings) > 1
+    ]
     if not doubtful:
-        return "," if any(to_number(cell, ".") is None and to_number(cell, ",") is not None for cell in cells.values()) else "."
+        return (
+            ","
+            if any(to_number(cell, ".") is None and to_number(cell, ",") is not None for cell in cells.values())
+            else "."
+        )
 
     # Every marked value is like 1,234 or 1.234. Two marks in one value, or the other columns, may settle it.
     for mark, other in ".,", ",.":
@@ -91,7 +107,10 @@ class ValueReader:
                 if isinstance(cell, str) and not (cell[-1].isdigit() and cell[0] != "("):
                     self._flagged += counts[i] * (unflagged(cell) != cell)
                     if unflagged(cell).endswith("%"):
-                        self._percent, self._first_percent = self._percent + counts[i], self._first_percent or numbers[(codes == i).argmax()]
+                        self._percent, self._first_percent = (
+                            self._percent + counts[i],
+                            self._first_percent or numbers[(codes == i).argmax()],
+                        )
             elif is_error(cell):
                 self._errors[cell] += counts[i]
             elif not is_missing(cell):
@@ -104,9 +123,15 @@ class ValueReader:
     def finish(self, values: Array, numbers: Array, notices: list[str]) -> None:
         """Check the values that were kept, and tell what was set aside."""
         if 0 < self._percent < len(values):
-            raise ReadError(f"{self.sheet.place(self._first_percent, self.k)} is a percentage and other values are not; write them all one way")
+            raise ReadError(
+                f"{self.sheet.place(self._first_percent, self.k)} is a percentage and other values are not; write them all one way"
+            )
         for extreme in (values.min(), values.max()) if len(values) and not self._marks else ():
-            if _SENTINEL.fullmatch(repr(float(extreme))) and len(rest := values[values != extreme]) > 2 and np.abs(rest - extreme).min() > 2 * np.ptp(rest):
+            if (
+                _SENTINEL.fullmatch(repr(float(extreme)))
+                and len(rest := values[values != extreme]) > 2
+                and np.abs(rest - extreme).min() > 2 * np.ptp(rest)
+            ):
                 raise ReadError(
                     f"{self.sheet.place(numbers[np.argmax(values == extreme)], self.k)} looks like a code for a missing value; say "
                     f"so with {option('missing')}, or give that option the word none if it is a real value"
@@ -119,4 +144,6 @@ class ValueReader:
                 raise ReadError(f"the column holds formulas with no stored values; {advice}")
             notices.append(f"The formula in {rows(unstored)} has no stored value, and was skipped; {advice}.")
         if self._errors:
-            notices.append(f"The spreadsheet error {listed(self._errors)} in {rows(self._errors.total())} was taken as a missing value.")
+            notices.append(
+                f"The spreadsheet error {listed(self._errors)} in {rows(self._errors.total())} was taken as a missing value."
+            )

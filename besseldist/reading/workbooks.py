@@ -18,13 +18,20 @@ _UNSTORED = re.compile(rb"(?:</(?:\w+:)?f>|<(?:\w+:)?f [^<>]*/>)\s*(?:<(?:\w+:)?
 
 def _rows(sheet: Any) -> Iterator[tuple[int, tuple[Any, ...]]]:
     sheet.reset_dimensions()  # one stray cell would otherwise pad every row out to it
-    return ((number, row) for number, row in enumerate(sheet.iter_rows(values_only=True), 1) if row and row.count(None) < len(row))
+    return (
+        (number, row)
+        for number, row in enumerate(sheet.iter_rows(values_only=True), 1)
+        if row and row.count(None) < len(row)
+    )
 
 
 def _chosen(book: Any, sheet: str | int | None) -> str:
     sheets = {each.title: each for each in book.worksheets}
     if sheet is None:
-        counts = {name: sum(sum(map(is_number, row)) > 0 for _, row in islice(_rows(each), _GLANCE)) for name, each in sheets.items()}
+        counts = {
+            name: sum(sum(map(is_number, row)) > 0 for _, row in islice(_rows(each), _GLANCE))
+            for name, each in sheets.items()
+        }
         names = [name for name, count in counts.items() if count >= min(5, max(counts.values()))]
     else:
         names = [name for name in sheets if name.casefold() == str(sheet).casefold()]

@@ -9,9 +9,9 @@ from matplotlib.figure import Figure
 from ..inference.planning import Design
 from ..laws.comparison import Comparison
 from ..laws.joint import JointLaw
+from ..simulate.limits import LimitSample
 from . import plots
 from .plots.style import new_figure
-from .sampling import LimitSample
 
 
 def of_laws(kind: str, laws: Sequence[JointLaw], samples: Sequence[LimitSample] = ()) -> Figure:
@@ -24,10 +24,16 @@ def of_laws(kind: str, laws: Sequence[JointLaw], samples: Sequence[LimitSample] 
         for k, law in enumerate(laws, 1):
             plots.surface(law, figure.add_subplot(1, len(laws), k, projection="3d"))
     else:
-        draws = {"density": [plots.density], "cdf": [plots.cdf]}.get(kind, [plots.density, plots.cdf])
-        figure = new_figure(10, 4) if len(draws) > 1 else new_figure()
-        for draw, ax in zip(draws, figure.subplots(1, len(draws), squeeze=False)[0], strict=True):
-            draw([law.stopping_time for law in laws], ax, samples=[s.u for s in samples] or None)
+        figure = of_curves(kind, [law.stopping_time for law in laws], [sample.u for sample in samples])
+    return figure
+
+
+def of_curves(kind: str, laws: Sequence[Any], samples: Sequence[Any] = ()) -> Figure:
+    """ "density", "cdf" or "both"."""
+    draws = {"density": [plots.density], "cdf": [plots.cdf]}.get(kind, [plots.density, plots.cdf])
+    figure = new_figure(10, 4) if len(draws) > 1 else new_figure()
+    for draw, ax in zip(draws, figure.subplots(1, len(draws), squeeze=False)[0], strict=True):
+        draw(list(laws), ax, samples=list(samples) or None)
     return figure
 
 
@@ -45,10 +51,22 @@ def of_models(comparisons: Sequence[Comparison]) -> Figure:
     return figure
 
 
-def of_efficiency() -> Figure:
+def of_paper(kind: str, seed: int) -> Figure:
+    """ "efficiency", "paths" or "ratios"."""
+    if kind == "paths":
+        figure = new_figure(12, 8)
+        for fixed, part in zip(("size", "information"), figure.subfigures(2), strict=True):
+            plots.sample_paths(fixed, part.subplots(2, 5, sharex=True, sharey=True), seed=seed)  # type: ignore[arg-type]
+            part.suptitle("Equal sample size" if fixed == "size" else "Equal sum of squares")
+        return figure
     figure = new_figure(10, 4)
-    for score, ax in zip(("least-squares", "maximum-likelihood"), figure.subplots(1, 2), strict=True):
-        plots.efficiency(ax, score=score)
+    left, right = figure.subplots(1, 2, sharey=kind == "ratios")
+    if kind == "ratios":
+        plots.t_ratios("size", left, seed=seed)
+        plots.t_ratios("information", right, seed=seed)
+    else:
+        plots.efficiency(left, score="least-squares")
+        plots.efficiency(right, score="maximum-likelihood")
     return figure
 
 

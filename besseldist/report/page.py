@@ -6,9 +6,10 @@ from typing import Any
 
 from .. import __version__
 from ..laws.joint import JointLaw
+from ..process import Start
+from ..simulate.limits import limit_sample
 from . import figures, validation
 from .plots.style import render
-from .sampling import limit_sample, resolution_for
 from .summaries import PROBABILITIES, moment_table, quantile_table
 
 _STYLE = """
@@ -29,7 +30,6 @@ section { overflow-x: auto; }
 .fail { border-color: #d55e00; background: #fdf0e8; }
 footer { margin: 2rem 0; color: #5b6675; font-size: 0.85rem; }
 """
-_PATHS = 20_000
 
 
 def _picture(figure: Any, description: str, kind: str = "wide") -> str:
@@ -37,14 +37,17 @@ def _picture(figure: Any, description: str, kind: str = "wide") -> str:
     return f'<img class="{kind}" alt="{html.escape(description)}" src="data:image/png;base64,{data}">'
 
 
-def report_page(law: JointLaw, checks: list[validation.Check], seed: int) -> str:
-    """The quantiles, moments and plots of `law`, each beside a simulation, and the outcome of `checks`."""
-    size = max(500, min(_PATHS, int(2e8 / (resolution_for(law) * law.typical_time()))))
-    sample = limit_sample(law, size, seed)
-    start = law.x0 if isinstance(law.x0, str) else f"{law.x0:g}"
+def report_page(law: JointLaw, checks: list[validation.Check], seed: int, size: int | None = None) -> str:
+    """The quantiles, moments and plots of `law`, each beside a simulation, and the outcome of `checks`.
+
+    The simulation is the one behind those checks, so the page shows one simulated figure for each quantity.
+    """
+    size = validation.sample_size(law, size)
+    sample = limit_sample(law, size, [seed, 0])
+    start = law.x0 if Start.of(law.x0).stationary else f"{law.x0:g}"
     title = f"The law of U1 at \N{GREEK SMALL LETTER DELTA} = {law.delta:g}, x0 = {start}"
     # The null law is drawn too, where it is near enough to share the axes.
-    shown = [law, JointLaw(0, law.x0)] if 0 < abs(law.delta) <= 5 and not isinstance(law.x0, str) else [law]
+    shown = [law, JointLaw(0, law.x0)] if 0 < abs(law.delta) <= 5 and not Start.of(law.x0).stationary else [law]
     passed = all(check.passed for check in checks)
     return f"""<!DOCTYPE html>
 <html lang="en">

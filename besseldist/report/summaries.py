@@ -10,8 +10,8 @@ import numpy as np
 from ..laws.base import Law
 from ..laws.joint import JointLaw
 from ..numerics.inputs import Array
+from ..simulate.limits import LimitSample
 from .output import Exact, Table, digits_of
-from .sampling import LimitSample
 
 PROBABILITIES = ("0.01", "0.025", "0.05", "0.1", "0.25", "0.5", "0.75", "0.9", "0.95", "0.975", "0.99")
 
@@ -70,7 +70,12 @@ def moment_table(law: JointLaw, dps: int | None = None, sample: LimitSample | No
     return Table(["moment", "value", "simulated"][: len(columns)], list(zip(*columns, strict=True)), repr(law))
 
 
-def exact_moment_table(law: Law, dps: int) -> Table:
-    names = ["mean", "variance", "skewness", "excess kurtosis"]
-    rows = [[name, digits_of(x, dps)] for name, x in zip(names, law.stats("mvsk", dps=dps), strict=True)]
-    return Table(["moment", "value"], rows, repr(law))
+def law_moment_table(law: Law, dps: int | None, sample: Array | None = None) -> Table:
+    columns = [
+        ["mean", "variance", "skewness", "excess kurtosis"],
+        [digits_of(x, dps) for x in law.stats("mvsk", dps=dps)],
+    ]
+    if sample is not None:
+        mean, variance, _, *shape = _shape_estimates(sample)
+        columns.append([mean, variance, *shape])
+    return Table(["moment", "value", "simulated"][: len(columns)], list(zip(*columns, strict=True)), repr(law))

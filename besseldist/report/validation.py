@@ -15,22 +15,27 @@ import numpy as np
 from scipy.special import ndtri, roots_legendre
 
 from .. import besq, simulate, special
+from ..hints import Scalar
 from ..inference.efficiency import mse_constants
+from ..laws.bessel_area import BesselArea
 from ..laws.dickey_fuller import DickeyFuller
 from ..laws.imhof import imhof
 from ..laws.joint import JointLaw
+from ..laws.kpss import KPSS
 from ..laws.quadratic_form import QuadraticForm
 from ..laws.stationary import StationaryModel
 from ..laws.stopping_time import StoppingTime
 from ..laws.u1 import U1
-from ..hints import Scalar
 from ..numerics.inputs import Array, whole
+from ..process import Start
+from ..simulate.limits import fixed_sample, limit_sample, resolution_for
+from ..simulate.sequential import MAX_STEPS
 from .output import Table
-from .sampling import bridge_areas, fixed_sample, limit_sample, resolution_for
+from .samples import sample_of
 
 FALSE_ALARM = 1e-3
 SIZE = 40_000
-_MOST_CHECKS = 50
+_MOST_CHECKS = 60
 _SIGMAS = float(-ndtri(FALSE_ALARM / (2 * _MOST_CHECKS)))
 _ROUTE_RTOL = 1e-10
 _LEAST_SIZE = 1000  # below this the normal approximation, and so the false-alarm rate, would not hold
@@ -105,10 +110,10 @@ def _limit_laws(delta: float, x0: float | str, size: int, seed: Any) -> Iterator
     yield _widened(covariance, 2 * (stretch + step / mean))
     yield draws.check("joint: E[Z^2 U]", law.moment(2, 1), lambda z, u: z * z * u)
     yield draws.check("joint: cdf", law.cdf(delta + 0.5, high), lambda z, u: (z <= delta + 0.5) & (u <= high))
-    if not isinstance(x0, str):
-        yield draws.check("joint: E[2 rho U]", law.bessel_moment(1, 1), lambda z, u: (x0 * x0 + 2 * z + u) * u)
+    if not Start.of(x0).stationary:
+        yield draws.check("joint: E[2 rho U]", law.bessel_moment(1, 1), lambda z, u: (float(x0) ** 2 + 2 * z + u) * u)
         t, dt = _rule(low, high)
-        edge = np.clip(-(x0 * x0 + t[:, None]) / 2, delta - 1, delta + 1)
+        edge = np.clip(-(float(x0) ** 2 + t[:, None]) / 2, delta - 1, delta + 1)
         root, width = _rule(0, np.sqrt(delta + 1 - edge))  # in the root of the distance from the edge
         cell = dt @ (2 * root * width * law.pdf(edge + root * root, t[:, None])).sum(axis=1)
         yield draws.check(
@@ -129,7 +134,7 @@ def _widened(check: Check, share: float) -> Check:
 
 def _finite_sample_laws(delta: float, x0: float | str, size: int, seed: Any) -> Iterator[Check]:
     drift = min(max(delta, -5), 5)
-    model = 1 + drift / 20, 400, x0 if isinstance(x0, str) else min(abs(x0), 2) * math.sqrt(20)
+    model = 1 + drift / 20, 400, Start.of(x0).rough(math.sqrt(20), most=2)
     law, draws = StoppingTime(*model), _Draws((simulate.ar1(*model, size=size, seed=seed).tau,))
     mean, variance = law.stats()
     yield draws.check("exact, c = 400: mean", mean, lambda tau: tau)
@@ -149,7 +154,7 @@ def _finite_sample_laws(delta: float, x0: float | str, size: int, seed: Any) -> 
 
 
 def _fixed_sample_laws(delta: float, x0: float | str, size: int, seed: Any) -> Iterator[Check]:
-    n, drift, start = 1000, min(max(delta, -10), 2), 0.0 if isinstance(x0, str) else min(abs(x0), 2)
+    n, drift, start = 1000, min(max(delta, -10), 2), 0.0 if Start.of(x0).stationary else min(abs(float(x0)), 2)
     z, area = fixed_sample(drift, start, n, size, seed)
     stretch = (2 + abs(drift)) / n
     for statistic, r in ("t", z / np.sqrt(area)), ("coefficient", z / area):
@@ -161,6 +166,28 @@ def _fixed_sample_laws(delta: float, x0: float | str, size: int, seed: Any) -> I
     yield draws.check("Cox and Llatas: L2'", mse_constants(drift, start)[1], lambda area: 1 / area)
 
 
+def _detrended_laws(delta: float, x0: float | str, size: int, seed: Any) -> Iterator[Check]:
+    drift, start = min(max(delta, -10), 2), 0.0 if Start.of(x0).stationary else Start.of(x0).rough(most=2)
+    # Each with the share of a draw's distance from the mean, and of the spread, by which its grid can move it.
+    laws: dict[str, tuple[Any, float]] = {
+        "Dickey-Fuller t, constant": (DickeyFuller("t", drift, start, trend="c"), 0.02),
+        "Dickey-Fuller coefficient, line": (DickeyFuller("coefficient", drift, start, trend="ct"), 0.02),
+        "DF-GLS t, line": (DickeyFuller("t", drift, start, trend="ct", gls=True), 0.04),
+        "KPSS, constant": (KPSS("c"), 0.005),
+        "KPSS, line": (KPSS("ct"), 0.005),
+        "U1, constant": (U1(drift, start, trend="c"), 0.02),
+        "U1, line": (U1(drift, start, trend="ct"), 0.02),
+        "Bessel area, free": (BesselArea(0.7, abs(start), 1, drift), 0.01),
+        "Bessel area, pinned": (BesselArea(3, 1, 1, drift, 2), 0.01),
+    }
+    for k, (name, (law, share)) in enumerate(laws.items()):
+        sample = sample_of(law, max(size // 4, _LEAST_SIZE), [*seed, k])
+        draws = _Draws((sample,), (share * (np.abs(sample - sample.mean()) + sample.std()),))
+        for p in 0.1, 0.75:
+            point = law.ppf(p)
+            yield draws.check(f"{name}: cdf at {p:.0%}", law.cdf(point), lambda x, point=point: x <= point)
+
+
 def _other_laws(delta: float, x0: float | str, size: int, seed: Any) -> Iterator[Check]:
     weights, shifts = np.array([2.0, 0.5, -1.0]), np.array([0.0, 1.5, 0.7])
     law = QuadraticForm(weights, nc=shifts**2)
@@ -169,7 +196,7 @@ def _other_laws(delta: float, x0: float | str, size: int, seed: Any) -> Iterator
     yield draws.check("quadratic form: cdf at 0", law.cdf(0), lambda q: q <= 0)
     yield draws.check("quadratic form: sf at 8", law.sf(8), lambda q: q > 8)
     yield _routes("quadratic form: engine and Imhof", law.sf(8), imhof(8, weights, nc=shifts**2))
-    draws = _Draws((bridge_areas(1.5, 3, 100, size, seed),), (1e-3,))
+    draws = _Draws((simulate.bessel_area(3, 0, y=1.5, size=size, seed=seed, steps=100),), (1e-3,))
     yield draws.check("Bessel bridge: transform", besq.bridge_laplace(1, 0, 1.5, 1, 3), lambda area: np.exp(-area))
 
 
@@ -182,13 +209,24 @@ def _series(delta: float, x0: float | str, size: int, seed: Any) -> Iterator[Che
     for name, arguments in cases.items():
         routes = (getattr(special, name)(*arguments, method=method) for method in ("series", "inversion"))
         yield _routes(f"{name.rstrip('_')}: series and inversion", *routes)
-    law = JointLaw(min(max(delta, -4), 4), 0.0 if isinstance(x0, str) else min(abs(x0), 1))
+    law = JointLaw(min(max(delta, -4), 4), 0.0 if Start.of(x0).stationary else min(abs(float(x0)), 1))
     yield _routes("E[2 rho U]: series and inversion", law.bessel_moment(1, 1, "series"), law.bessel_moment(1, 1))
     yield _routes("E[1 / (2 rho)]: series and transform", law.bessel_moment(-1, 0, "series"), law.laplace(0, 0))
 
 
-_GROUPS = (_limit_laws, _finite_sample_laws, _fixed_sample_laws, _other_laws, _series)
+_GROUPS = (_limit_laws, _finite_sample_laws, _fixed_sample_laws, _detrended_laws, _other_laws, _series)
 STAGES = len(_GROUPS)
+
+
+def sample_size(law: JointLaw, size: int | None) -> int:
+    """The number of paths: `size`, or as many as the budget allows."""
+    steps = resolution_for(law) * law.typical_time()
+    most = min(int(MAX_STEPS / steps / 2), 10**7)
+    if most < _LEAST_SIZE:
+        raise ValueError(f"at delta = {law.delta:g} each simulated path would be too long; choose a delta nearer 0")
+    if size is None:
+        return max(min(SIZE, int(_STEP_BUDGET / steps)), _LEAST_SIZE)
+    return whole("size", size, _LEAST_SIZE, most)
 
 
 def validate(
@@ -201,14 +239,13 @@ def validate(
     """Run every check. By default there are 40,000 paths, or fewer where a strong drift makes them long.
 
     The limit laws are checked at `delta` and `x0`. The other checks use them as far as they stay quick:
-    the drift within 5 of 0 (-10 to 2 for Dickey-Fuller, and 4 for the series), and the start within 2 (or 1).
+    the drift within 5 of 0 (-10 to 2 for Dickey-Fuller and the laws with a trend, and 4 for the series), and the start within 2 (or 1).
     """
     law, seed = JointLaw(delta, x0), whole("seed", seed, 0, 2**53)
-    affordable = int(_STEP_BUDGET / (resolution_for(law) * law.typical_time()))
-    size = max(min(SIZE, affordable), _LEAST_SIZE) if size is None else whole("size", size, _LEAST_SIZE, 10**7)
+    size = sample_size(law, size)
     checks: list[Check] = []
     for k, group in enumerate(_GROUPS):
-        checks += group(float(law.delta), law.x0 if isinstance(law.x0, str) else float(law.x0), size, [seed, k])
+        checks += group(float(law.delta), Start.of(law.x0).rough(), size, [seed, k])
         if progress:
             progress(1)
     assert len(checks) <= _MOST_CHECKS

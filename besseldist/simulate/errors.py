@@ -17,7 +17,9 @@ class _Standardised:
     std: float
 
     def __call__(self, rng: np.random.Generator, shape: tuple[int, int]) -> Array:
-        draws = self.law.rvs(size=shape, random_state=rng) if hasattr(self.law, "rvs") else self.law.sample(shape, rng=rng)
+        draws = (
+            self.law.rvs(size=shape, random_state=rng) if hasattr(self.law, "rvs") else self.law.sample(shape, rng=rng)
+        )
         return (draws - self.mean) / self.std
 
 

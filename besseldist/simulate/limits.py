@@ -37,7 +37,9 @@ def limit_sample(law: Any, size: int, seed: Seed, progress: Callable[[int], obje
     root = resolution_for(law)
     # Of the coefficients that tend to 1 + delta / root, this one gives the series the limit's own variance.
     beta = math.sqrt(1 + 2 * law.delta / root)
-    run = ar1(beta, law.v * root * root, Start.of(law.x0).rough(math.sqrt(root)), size=size, seed=seed, progress=progress)
+    run = ar1(
+        beta, law.v * root * root, Start.of(law.x0).rough(math.sqrt(root)), size=size, seed=seed, progress=progress
+    )
     return LimitSample(law.v * (law.delta + root * (run.beta_hat - beta)), run.tau / root, root)
 
 
@@ -74,7 +76,9 @@ def _gls_detrended(paths: Array, terms: int) -> Array:
     return paths - (basis @ (np.linalg.pinv(differenced(basis)) @ differenced(paths.T))).T
 
 
-def fixed_sample(delta: float, x0: Any, n: int, size: int, seed: Seed, terms: int = 0, gls: bool = False) -> tuple[Array, Array]:
+def fixed_sample(
+    delta: float, x0: Any, n: int, size: int, seed: Seed, terms: int = 0, gls: bool = False
+) -> tuple[Array, Array]:
     """Draws of (Z, A), which are sum y dy and sum y^2 / n, from n steps."""
     found = []
     for paths in ar1_paths(delta, Start.of(x0), n, size, np.random.default_rng(entropy(seed, 2))):
@@ -86,8 +90,15 @@ def fixed_sample(delta: float, x0: Any, n: int, size: int, seed: Seed, terms: in
 
 
 def dickey_fuller(
-    statistic: Statistic = "t", delta: Scalar = 0, x0: Scalar = 0, *, trend: Trend = "n", gls: bool = False,
-    size: int = 10_000, seed: Seed = None, steps: int = _STEPS,
+    statistic: Statistic = "t",
+    delta: Scalar = 0,
+    x0: Scalar = 0,
+    *,
+    trend: Trend = "n",
+    gls: bool = False,
+    size: int = 10_000,
+    seed: Seed = None,
+    steps: int = _STEPS,
 ) -> Floats:
     """Dickey-Fuller statistics of simulated series, whose variance is known.
 
@@ -111,7 +122,11 @@ def dickey_fuller(
     >>> print(f"{bd.simulate.dickey_fuller(trend='c', seed=1).mean():.1f}")
     -1.5
     """
-    (drift, start), terms, (size, steps, rng) = drift_and_start(delta, x0), trend_terms(trend), _sizes(size, steps, seed)
+    (drift, start), terms, (size, steps, rng) = (
+        drift_and_start(delta, x0),
+        trend_terms(trend),
+        _sizes(size, steps, seed),
+    )
     if flag("gls", gls) and terms not in _GLS_DRIFTS:
         raise ValueError(f"gls=True goes with trend 'c' or 'ct', not {trend!r}")
     z, area = fixed_sample(parameter("delta", drift, above=-steps, below=100), start.x0, steps, size, rng, terms, gls)
@@ -147,8 +162,14 @@ def kpss(trend: Literal["c", "ct"] = "c", *, size: int = 10_000, seed: Seed = No
 
 
 def u1(
-    delta: Scalar = 0, x0: Scalar = 0, v: Scalar = 1, *, trend: Literal["n", "c", "ct"] = "n",
-    size: int = 10_000, seed: Seed = None, steps: int = 200,
+    delta: Scalar = 0,
+    x0: Scalar = 0,
+    v: Scalar = 1,
+    *,
+    trend: Literal["n", "c", "ct"] = "n",
+    size: int = 10_000,
+    seed: Seed = None,
+    steps: int = 200,
 ) -> Floats:
     """The times at which the residual sum of squares of a simulated process first reaches v.
 
@@ -172,7 +193,11 @@ def u1(
     >>> print(f"{bd.simulate.u1(trend='c', seed=1).mean():.0f}")
     3
     """
-    (drift, start), terms, (size, steps, rng) = drift_and_start(delta, x0), trend_terms(trend, ("n", "c", "ct")), _sizes(size, steps, seed)
+    (drift, start), terms, (size, steps, rng) = (
+        drift_and_start(delta, x0),
+        trend_terms(trend, ("n", "c", "ct")),
+        _sizes(size, steps, seed),
+    )
     level = float(parameter("v", v, above=0))
     step = 1 / max(steps / math.sqrt(level), 10 * abs(drift))
     if (3 * math.sqrt(level) - 2 * min(drift, 0) * level) / step * size > MAX_STEPS:
@@ -194,8 +219,15 @@ def u1(
 
 
 def bessel_area(
-    dim: Scalar, x: Scalar, t: Scalar = 1, delta: Scalar = 0, y: Scalar | None = None, *,
-    size: int = 10_000, seed: Seed = None, steps: int = 200,
+    dim: Scalar,
+    x: Scalar,
+    t: Scalar = 1,
+    delta: Scalar = 0,
+    y: Scalar | None = None,
+    *,
+    size: int = 10_000,
+    seed: Seed = None,
+    steps: int = 200,
 ) -> Floats:
     """Areas under simulated squared Bessel or CIR paths, by the trapezoidal rule on exact steps.
 
@@ -222,8 +254,15 @@ def bessel_area(
     >>> print(f"{bd.simulate.bessel_area(3, 1, seed=1).mean():.1f}")
     2.5
     """
-    dim, x, t = float(parameter("dim", dim, above=0)), float(parameter("x", x, at_least=0)), float(parameter("t", t, above=0))
-    drift, (size, steps, rng) = float(parameter("delta", delta, above=-300 / t, below=300 / t)), _sizes(size, steps, seed)
+    dim, x, t = (
+        float(parameter("dim", dim, above=0)),
+        float(parameter("x", x, at_least=0)),
+        float(parameter("t", t, above=0)),
+    )
+    drift, (size, steps, rng) = (
+        float(parameter("delta", delta, above=-300 / t, below=300 / t)),
+        _sizes(size, steps, seed),
+    )
     s, step = np.linspace(0, t, steps + 1), t / steps
 
     def sinh(time: Any) -> Any:
@@ -238,7 +277,9 @@ def bessel_area(
         return (total - q / 2) * step
 
     if y is None:
-        return area(dim, x, np.full(steps, math.exp(-drift * step) * sinh(step)), np.full(steps, math.exp(2 * drift * step)))
+        return area(
+            dim, x, np.full(steps, math.exp(-drift * step) * sinh(step)), np.full(steps, math.exp(2 * drift * step))
+        )
     end, shrinking = float(parameter("y", y, at_least=0)), sinh(t - s[1:]) / sinh(t - s[:-1])
     gaps, growths = sinh(step) / np.where(shrinking > 0, shrinking, 1), shrinking**2
     excess = 4 * _bessel_counts(dim / 2, math.sqrt(x * end) / sinh(t), size, rng)

@@ -197,7 +197,11 @@ def ar1(
     size = whole("size", size, 1, MAX_SIZE)
     estimated = choice("variance", variance, ("known", "estimated")) == "estimated"
     least = 1 + estimated if min_nobs is None else whole("min_nobs", min_nobs, 1 + estimated, MAX_STEPS)
-    start = None if series.start.stationary else parameter("x0 / sigma", series.start.value / series.sigma, above=-1e50, below=1e50)
+    start = (
+        None
+        if series.start.stationary
+        else parameter("x0 / sigma", series.start.value / series.sigma, above=-1e50, below=1e50)
+    )
     beta = float(parameter("beta", series.beta, above=-1e20, below=1e20))
     experiment = _Experiment(beta, float(series.c), start, estimated, least, error_source(errors))
     # However few the paths, a step costs about what it would for four.

@@ -57,7 +57,9 @@ def _is_shells(v: float, nu: float, t: float, r: float, z: float, w: float, dept
     return series.first_length(v, t, t + nu * t + r + z, depth)
 
 
-def _evaluate(routes: tuple[Formula, Formula, Callable[..., float]], columns: list[Array], method: str, dps: int | None) -> Array:
+def _evaluate(
+    routes: tuple[Formula, Formula, Callable[..., float]], columns: list[Array], method: str, dps: int | None
+) -> Array:
     def by(formula: Formula) -> Array:
         return precision.evaluate(formula, Model(tuple(columns[1:])), columns[0], dps, _RTOL)
 
@@ -94,14 +96,20 @@ def _es(columns: list[Array], method: str, dps: int | None) -> Array:
 
 
 @overload
-def s(v: Scalar, mu: Scalar, nu: Scalar, t: Scalar, z: Scalar, *, method: Route = "auto", dps: None = None) -> float: ...
+def s(
+    v: Scalar, mu: Scalar, nu: Scalar, t: Scalar, z: Scalar, *, method: Route = "auto", dps: None = None
+) -> float: ...
 @overload
 def s(v: Scalar, mu: Scalar, nu: Scalar, t: Scalar, z: Scalar, *, method: Route = "auto", dps: int) -> Mpf: ...
 @overload
-def s(v: Numbers, mu: Numbers, nu: Numbers, t: Numbers, z: Numbers, *, method: Route = "auto", dps: None = None) -> Floats: ...
+def s(
+    v: Numbers, mu: Numbers, nu: Numbers, t: Numbers, z: Numbers, *, method: Route = "auto", dps: None = None
+) -> Floats: ...
 @overload
 def s(v: Numbers, mu: Numbers, nu: Numbers, t: Numbers, z: Numbers, *, method: Route = "auto", dps: int) -> Mpfs: ...
-def s(v: Numbers, mu: Numbers, nu: Numbers, t: Numbers, z: Numbers, *, method: Route = "auto", dps: int | None = None) -> Any:
+def s(
+    v: Numbers, mu: Numbers, nu: Numbers, t: Numbers, z: Numbers, *, method: Route = "auto", dps: int | None = None
+) -> Any:
     r"""Borodin and Salminen's s: the inverse Laplace transform, at v, of
 
     .. math:: \lambda^\mu e^{-z \lambda} / \sinh(\lambda t)^\nu, \qquad \lambda = \sqrt{2 g}.
@@ -132,14 +140,40 @@ def s(v: Numbers, mu: Numbers, nu: Numbers, t: Numbers, z: Numbers, *, method: R
 
 
 @overload
-def es(v: Scalar, mu: Scalar, nu: Scalar, t: Scalar, r: Scalar, z: Scalar, *, method: Route = "auto", dps: None = None) -> float: ...
+def es(
+    v: Scalar, mu: Scalar, nu: Scalar, t: Scalar, r: Scalar, z: Scalar, *, method: Route = "auto", dps: None = None
+) -> float: ...
 @overload
-def es(v: Scalar, mu: Scalar, nu: Scalar, t: Scalar, r: Scalar, z: Scalar, *, method: Route = "auto", dps: int) -> Mpf: ...
+def es(
+    v: Scalar, mu: Scalar, nu: Scalar, t: Scalar, r: Scalar, z: Scalar, *, method: Route = "auto", dps: int
+) -> Mpf: ...
 @overload
-def es(v: Numbers, mu: Numbers, nu: Numbers, t: Numbers, r: Numbers, z: Numbers, *, method: Route = "auto", dps: None = None) -> Floats: ...
+def es(
+    v: Numbers,
+    mu: Numbers,
+    nu: Numbers,
+    t: Numbers,
+    r: Numbers,
+    z: Numbers,
+    *,
+    method: Route = "auto",
+    dps: None = None,
+) -> Floats: ...
 @overload
-def es(v: Numbers, mu: Numbers, nu: Numbers, t: Numbers, r: Numbers, z: Numbers, *, method: Route = "auto", dps: int) -> Mpfs: ...
-def es(v: Numbers, mu: Numbers, nu: Numbers, t: Numbers, r: Numbers, z: Numbers, *, method: Route = "auto", dps: int | None = None) -> Any:
+def es(
+    v: Numbers, mu: Numbers, nu: Numbers, t: Numbers, r: Numbers, z: Numbers, *, method: Route = "auto", dps: int
+) -> Mpfs: ...
+def es(
+    v: Numbers,
+    mu: Numbers,
+    nu: Numbers,
+    t: Numbers,
+    r: Numbers,
+    z: Numbers,
+    *,
+    method: Route = "auto",
+    dps: int | None = None,
+) -> Any:
     r"""Borodin and Salminen's es: the inverse Laplace transform, at v, of
 
     .. math:: \lambda^\mu e^{-r \lambda - z \lambda \coth \lambda t} / \sinh(\lambda t)^\nu, \qquad \lambda = \sqrt{2 g}.
@@ -170,14 +204,32 @@ def es(v: Numbers, mu: Numbers, nu: Numbers, t: Numbers, r: Numbers, z: Numbers,
 
 
 @overload
-def is_(v: Scalar, nu: Scalar, t: Scalar, r: Scalar, z: Scalar, w: Scalar, *, method: Route = "auto", dps: None = None) -> float: ...
+def is_(
+    v: Scalar, nu: Scalar, t: Scalar, r: Scalar, z: Scalar, w: Scalar, *, method: Route = "auto", dps: None = None
+) -> float: ...
 @overload
-def is_(v: Scalar, nu: Scalar, t: Scalar, r: Scalar, z: Scalar, w: Scalar, *, method: Route = "auto", dps: int) -> Mpf: ...
+def is_(
+    v: Scalar, nu: Scalar, t: Scalar, r: Scalar, z: Scalar, w: Scalar, *, method: Route = "auto", dps: int
+) -> Mpf: ...
 @overload
-def is_(v: Numbers, nu: Numbers, t: Numbers, r: Numbers, z: Numbers, w: Numbers, *, method: Route = "auto", dps: None = None) -> Floats: ...
+def is_(
+    v: Numbers, nu: Numbers, t: Numbers, r: Numbers, z: Numbers, w: Numbers, *, method: Route = "auto", dps: None = None
+) -> Floats: ...
 @overload
-def is_(v: Numbers, nu: Numbers, t: Numbers, r: Numbers, z: Numbers, w: Numbers, *, method: Route = "auto", dps: int) -> Mpfs: ...
-def is_(v: Numbers, nu: Numbers, t: Numbers, r: Numbers, z: Numbers, w: Numbers, *, method: Route = "auto", dps: int | None = None) -> Any:
+def is_(
+    v: Numbers, nu: Numbers, t: Numbers, r: Numbers, z: Numbers, w: Numbers, *, method: Route = "auto", dps: int
+) -> Mpfs: ...
+def is_(
+    v: Numbers,
+    nu: Numbers,
+    t: Numbers,
+    r: Numbers,
+    z: Numbers,
+    w: Numbers,
+    *,
+    method: Route = "auto",
+    dps: int | None = None,
+) -> Any:
     r"""Borodin and Salminen's is: the inverse Laplace transform, at v, of
 
     .. math:: \frac{\lambda}{\sinh \lambda t}\, e^{-r \lambda - z \lambda \coth \lambda t}

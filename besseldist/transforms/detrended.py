@@ -105,7 +105,17 @@ def frame(row: Row, delta: Real, x0: Real, stationary: bool, terms: int, gls: bo
         form, mass, x0 = _integrated_out(form, form.es, form.os, form.ss, pivot), -2 * delta * mass / pivot, zero
     constant = (log(mass) - form.ss * x0 * x0) / 2
     return derive(
-        row, delta, flags[0], flags[1], form.ee / 2, form.eo / 2, form.oo / 2, -form.es * x0, -form.os * x0, constant, d * x0 * x0
+        row,
+        delta,
+        flags[0],
+        flags[1],
+        form.ee / 2,
+        form.eo / 2,
+        form.oo / 2,
+        -form.es * x0,
+        -form.os * x0,
+        constant,
+        d * x0 * x0,
     )
 
 
@@ -178,7 +188,9 @@ def frame_at(g: Complex, row: Row) -> Frame:
 def _condition(at: Frame, cross: Complex) -> float:
     """How many roundings the determinant carries, with this cross term."""
     det = at.even * at.odd - cross * cross
-    return (at.even_noise * noise(at.odd) + at.odd_noise * noise(at.even) + 2 * noise(cross * cross)) / (noise(det) + 1e-300)
+    return (at.even_noise * noise(at.odd) + at.odd_noise * noise(at.even) + 2 * noise(cross * cross)) / (
+        noise(det) + 1e-300
+    )
 
 
 def detrended_law(g: Complex, row: Row) -> tuple[Terms, Pair]:
@@ -195,7 +207,9 @@ def detrended_law(g: Complex, row: Row) -> tuple[Terms, Pair]:
     if row[2] == 1:
         e, o = _gls_end(row)
         return mass, Pair(0 * g, 0 * g, 0 * g, e * even + o * odd, e * even_spread, (o - e * lean) * odd_spread)
-    return mass, Pair(even - odd, even_spread, -(1 + lean) * odd_spread, even + odd, even_spread, (1 - lean) * odd_spread)
+    return mass, Pair(
+        even - odd, even_spread, -(1 + lean) * odd_spread, even + odd, even_spread, (1 - lean) * odd_spread
+    )
 
 
 def detrended_area(g: Complex, row: Row) -> Terms:
@@ -207,7 +221,9 @@ def detrended_end_square(g: Complex, row: Row) -> Terms:
     """E[Y_1^2 exp(-g A)]."""
     mass, ends = detrended_law(g, row)
     weight = ends.end * ends.end + ends.end_first * ends.end_first + ends.end_second * ends.end_second
-    sizes = noise(ends.end * ends.end) + noise(ends.end_first * ends.end_first) + noise(ends.end_second * ends.end_second)
+    sizes = (
+        noise(ends.end * ends.end) + noise(ends.end_first * ends.end_first) + noise(ends.end_second * ends.end_second)
+    )
     return Terms(mass.exponent, mass.base, weight, mass.roundings * (1 + sizes / (noise(weight) + 1e-300)))
 
 
@@ -225,11 +241,15 @@ def detrended_part(g: Complex, row: Row) -> Terms:
         mass, ends = detrended_law(g, row)
         variance = ends.end_first * ends.end_first + ends.end_second * ends.end_second
         found = normal_part(ends.end, variance, y, whole(part), False)
-        roundings = mass.roundings + noise(mass.exponent) + found.roundings * (1 + _condition(frame_at(g, row), g * 0) / 4)
+        roundings = (
+            mass.roundings + noise(mass.exponent) + found.roundings * (1 + _condition(frame_at(g, row), g * 0) / 4)
+        )
         return Terms(mass.exponent + found.exponent, mass.base * found.base, found.weight, roundings)
     at, side = frame_at(g, row), 1 if y >= 0 else -1
     q = sqrt(at.even) * sqrt(at.odd)
-    law = Product(at.even, at.odd, q, -side * row[4], at.e, side * at.o, side * y / 2, side * whole(part), side * whole(square))
+    law = Product(
+        at.even, at.odd, q, -side * row[4], at.e, side * at.o, side * y / 2, side * whole(part), side * whole(square)
+    )
     found = product_part(law, rough(depth))
     linear = noise(at.e * at.e / at.even) + noise(at.o * at.o / at.odd)
     pole = noise(q) / (noise(q - law.beta) + 1e-300) if whole(part) != AT else 0.0
@@ -253,7 +273,15 @@ def _margin(g: float, row: Row, bounded: bool) -> float:
 def detrended_edge(row: Row, bounded: bool) -> float:
     """The largest real g at which the transform is singular. It lies right of the first pole of k_d."""
     delta, terms = rough(row[0]), whole(row[1])
-    zero = 1.5707963267948966 if terms == 0 else 3.141592653589793 if terms == 1 else 4.493409457909064 if terms == 2 else 5.76345919689455
+    zero = (
+        1.5707963267948966
+        if terms == 0
+        else 3.141592653589793
+        if terms == 1
+        else 4.493409457909064
+        if terms == 2
+        else 5.76345919689455
+    )
     pole = imaginary_edge(2 * zero, 1.0, delta)
     # In log(g / pole), less 1 so that a relative tolerance serves: an explosive edge is exponentially near 0.
     start = rough_log(imaginary_edge(zero, 1.0, delta) / pole) - 1 - 2 * max(delta, 0.0)

@@ -76,11 +76,41 @@ def _area_odds(a: Real, studentised: bool, model: Row, edge: float, depth: float
     return tail_odds(one_sided(detrended_area, model, v, edge, SMOOTH), depth)
 
 
-def _piece(row: Row, model: Row, r: Real, first: Real, length: Real, y: Real, part: int, edges: tuple[float, float], depth: float) -> Estimate:
+def _piece(
+    row: Row,
+    model: Row,
+    r: Real,
+    first: Real,
+    length: Real,
+    y: Real,
+    part: int,
+    edges: tuple[float, float],
+    depth: float,
+) -> Estimate:
     """The integral from a = `first`, over this length or, if it is 0, without end."""
     m0, m1, m2, m3, m4, m5, m6, m7, m8, m9 = model[:10]
     inverse_length, asked = length if length == 0 else 1 / length, like(1.0 * part, r)
-    piece = derive(row, m0, m1, m2, m3, m4, m5, m6, m7, m8, m9, row[0], r, first, inverse_length, y, asked, like(edges[0], r), like(edges[1], r))
+    piece = derive(
+        row,
+        m0,
+        m1,
+        m2,
+        m3,
+        m4,
+        m5,
+        m6,
+        m7,
+        m8,
+        m9,
+        row[0],
+        r,
+        first,
+        inverse_length,
+        y,
+        asked,
+        like(edges[0], r),
+        like(edges[1], r),
+    )
     guess = row[6] if first < row[6] else row[6] / 4
     guess = length if 0 < length < guess else guess
     # An explosive Y_1^2 is all but a multiple of A, and the tails' integrands then have a sharp step.

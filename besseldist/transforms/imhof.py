@@ -7,7 +7,23 @@ with the number of terms.
 
 from ..numerics.estimate import Estimate, plain
 from ..numerics.functions import erfcx
-from ..numerics.scalar import EPS, Real, Row, atan2, complex_of, entry, exp, interrupted, log1p, noise, pi, re, sin, sqrt, whole
+from ..numerics.scalar import (
+    EPS,
+    Real,
+    Row,
+    atan2,
+    complex_of,
+    entry,
+    exp,
+    interrupted,
+    log1p,
+    noise,
+    pi,
+    re,
+    sin,
+    sqrt,
+    whole,
+)
 
 
 def _phase_and_decay(u: Real, row: Row) -> tuple[Real, Real]:

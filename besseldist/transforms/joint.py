@@ -82,7 +82,9 @@ def _end_and_time(t: Real, row: Row, depth: float) -> Estimate:
     if stationary == 0:
         return pair_density(row, y, v, (y - x0 * x0 - t) / 2, t, x0 * x0, delta, depth)
     # Reversed in time, the process starts at the end, which has the stationary law.
-    return times_exp(invert(area_problem(row, v, t, delta, y, False, False), depth), delta * y + log(-delta / (pi(y) * y)) / 2)
+    return times_exp(
+        invert(area_problem(row, v, t, delta, y, False, False), depth), delta * y + log(-delta / (pi(y) * y)) / 2
+    )
 
 
 def bessel_density(rho: Real, row: Row, depth: float) -> Estimate:

@@ -78,7 +78,9 @@ def weighted(g: Complex, t: Real, delta: Real, x: Real, stationary: bool, alpha:
     r = riccati(g, t, delta, alpha)
     if not stationary:
         start = r.a * x
-        roundings = r.roundings + noise(start) * (1 + r.roundings) / 2 + max(noise(r.drift) - noise(r.drift - start), 0.0)
+        roundings = (
+            r.roundings + noise(start) * (1 + r.roundings) / 2 + max(noise(r.drift) - noise(r.drift - start), 0.0)
+        )
         return Weighted(r.drift - start, sqrt(r.inverse), x + 0 * g, r.memory, r.variance, roundings)
     start_square = 0.5 / (r.a - delta)
     roundings = (1 + r.roundings) * (1 + 2 * noise(r.a) * noise(start_square))

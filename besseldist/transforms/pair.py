@@ -26,7 +26,12 @@ def _pair_kernel(g: Complex, row: Row) -> Terms:
     # `miss` is the difference of two numbers, of which the second carries the rounding of lam t.
     moving = noise(high) * min(noise(u), noise(u_less_one)) * max(1.0, noise(t * lam))
     pinch = 1 + noise(u) * noise(t * lam) / (noise(1 + u) + 1e-300)
-    roundings = noise(linear) / 2 + noise(with_drift * t) / 2 + pinch * (1 + noise(square) / 2) + 2 * noise(slow * miss) * moving
+    roundings = (
+        noise(linear) / 2
+        + noise(with_drift * t) / 2
+        + pinch * (1 + noise(square) / 2)
+        + 2 * noise(slow * miss) * moving
+    )
     if low == 0 or high == 0:
         return Terms(exponent, sqrt(slow), 2 + 0 * t, roundings)
     argument = low * high * slow * u
@@ -42,7 +47,9 @@ def pair_density(row: Row, y: Real, v: Real, z: Real, t: Real, x: Real, delta: R
     large and cancel when the drift is.
     """
     rise = y - x if rough(x + y) < rough(t) else 2 * z + t  # equal, so take the one that cancels less
-    model = derive(row, t, delta, sqrt(x), sqrt(y), rise) if delta > 0 else derive(row, t, delta, sqrt(y), sqrt(x), -rise)
+    model = (
+        derive(row, t, delta, sqrt(x), sqrt(y), rise) if delta > 0 else derive(row, t, delta, sqrt(y), sqrt(x), -rise)
+    )
     found = invert(one_sided(_pair_kernel, model, v, bridge_singularity(t, delta), SMOOTH), depth)
     return times_exp(found, -log(8 * pi(y) * y) / 2)
 
@@ -55,7 +62,9 @@ def _truncated(g: Complex, row: Row) -> Terms:
     return Terms(law.exponent + found.exponent, law.base * found.base, found.weight, roundings)
 
 
-def truncated_density(row: Row, v: Real, t: Real, x: Real, y: Real, delta: Real, part: int, square: bool, depth: float) -> Estimate:
+def truncated_density(
+    row: Row, v: Real, t: Real, x: Real, y: Real, delta: Real, part: int, square: bool, depth: float
+) -> Estimate:
     """The density of A_t at v on the event X_t^2 > y, or X_t^2 <= y, with the weight X_t^2 if `square`."""
     weight = like(1.0 if square else 0.0, t)
     model = derive(row, t, delta, x, y, like(1.0 * ABOVE, t), weight)
@@ -72,14 +81,18 @@ def truncated_density(row: Row, v: Real, t: Real, x: Real, y: Real, delta: Real,
     return invert(one_sided(_truncated, model, v, bridge_singularity(t, delta), ABRUPT), depth)
 
 
-def _detrended_inverse(row: Row, v: Real, y: Real, part: int, square: bool, edges: tuple[float, float], depth: float) -> Estimate:
+def _detrended_inverse(
+    row: Row, v: Real, y: Real, part: int, square: bool, edges: tuple[float, float], depth: float
+) -> Estimate:
     # The first singularity belongs to one sign of Y_1^2 - Y_0^2, and a part without that tail is regular beyond it.
     reaches_it = part == ABOVE if row[2] == 1 else part * row[4] < 0
     model = with_part(row, y, part, square, depth)
     return invert(one_sided(detrended_part, model, v, edges[0] if reaches_it else edges[1], ABRUPT), depth)
 
 
-def detrended_density(row: Row, v: Real, y: Real, part: int, square: bool, edges: tuple[float, float], depth: float) -> Estimate:
+def detrended_density(
+    row: Row, v: Real, y: Real, part: int, square: bool, edges: tuple[float, float], depth: float
+) -> Estimate:
     """The same for a `detrended.frame` and Y_1^2 - Y_0^2, or with `part` AT the joint density.
 
     `edges` are those of `detrended_edge`, free and bounded.

@@ -103,7 +103,11 @@ def typical_time(_: Real, row: Row, depth: float) -> Estimate:
         drifting = 2 * root - 2 * delta * v
         return plain(drifting - x if drifting > x + root else root * root / (x + root), 0 * v)
     unforced = root * root / (x + root / 2)
-    forced = like(rough_log(1 + 2 * delta * unforced * (1 + delta * root)), v) / (2 * delta) if delta * unforced > 1e-3 else unforced
+    forced = (
+        like(rough_log(1 + 2 * delta * unforced * (1 + delta * root)), v) / (2 * delta)
+        if delta * unforced > 1e-3
+        else unforced
+    )
     return plain(forced if forced < unforced else unforced, 0 * v)
 
 

@@ -94,7 +94,10 @@ def _lowest_between(law: Product, first: Complex, last: Complex) -> tuple[Comple
 
 def _vertex(law: Product, pole: Complex, branch: Complex) -> tuple[Complex, float]:
     """The saddle and its width. With large linear terms it is narrow, and Newton's method must finish the search."""
-    first, last = pole if law.part == BELOW else 0 * pole, pole if law.part == ABOVE and re(pole) < re(branch) else branch
+    first, last = (
+        pole if law.part == BELOW else 0 * pole,
+        pole if law.part == ABOVE and re(pole) < re(branch) else branch,
+    )
     zeta, width = _lowest_between(law, first, last)
     for _ in range(8):
         h = like(min(width, rough(re(zeta)), rough(size(branch - zeta))) / 4, law.level)
@@ -124,7 +127,9 @@ def _clearance(offset: Complex, scale: float, width: float) -> float:
     return max(2 * y / (sqrt(x * x + (y + 1) * (y + 1)) + sqrt(x * x + (y - 1) * (y - 1))), least)
 
 
-def _trapezoid(law: Product, vertex: Complex, scale: Real, step: Real, depth: float) -> tuple[Complex, Complex, Real, Real]:
+def _trapezoid(
+    law: Product, vertex: Complex, scale: Real, step: Real, depth: float
+) -> tuple[Complex, Complex, Real, Real]:
     """An exponent; the integral over tau in units of its exponential; the sum of sizes; and the alternating sum."""
     top, total = _integrand(law, vertex)
     alternating, mass = total, size(total)
@@ -149,10 +154,16 @@ def _trapezoid(law: Product, vertex: Complex, scale: Real, step: Real, depth: fl
 
 def _along_line(law: Product, vertex: Complex, width: float, pole: Complex, branch: Complex, depth: float) -> Terms:
     """The integral along the vertical line through the vertex."""
-    scale = min(rough(size(branch - vertex)), 1 / sqrt(rough(law.level)), 4 * width, rough(size(vertex)) if vertex != 0 else INF)
+    scale = min(
+        rough(size(branch - vertex)), 1 / sqrt(rough(law.level)), 4 * width, rough(size(vertex)) if vertex != 0 else INF
+    )
     if law.part != AT:
         scale = min(scale, rough(size(pole - vertex)))
-    strip = min(_GAUSSIAN_STRIP, _clearance(branch - vertex, scale, width), _clearance(vertex, scale, width) if vertex != 0 else 1.0)
+    strip = min(
+        _GAUSSIAN_STRIP,
+        _clearance(branch - vertex, scale, width),
+        _clearance(vertex, scale, width) if vertex != 0 else 1.0,
+    )
     if law.part != AT:
         strip = min(strip, _clearance(pole - vertex, scale, width))
     step, tries = 5.8 * strip / (depth + 1), 4

@@ -7,7 +7,7 @@ of the weights and 0; and the constant as a float64 and the rest of it.
 """
 
 from ..numerics.estimate import Estimate, certain, failure, from_log, odds_of, probability_of, reciprocal, times_exp
-from ..numerics.inversion import TWO_SIDED, SMOOTH, Problem, Terms, invert, tail_odds
+from ..numerics.inversion import SMOOTH, TWO_SIDED, Problem, Terms, invert, tail_odds
 from ..numerics.scalar import (
     INF,
     Complex,
@@ -42,7 +42,12 @@ def _form_transform(g: Complex, row: Row) -> Terms:
             shift = nc * z / (1 + z)
             shifts, spoilt = shifts + shift, spoilt + noise(shift) * (1 + noise(shift) / noise(nc + 1e-300) / 2)
         merged = product + z + product * z  # the product, less 1
-        if entry(row, 3 * k + 1) == df and rough(re(z)) > -0.75 and rough(re(product)) > -0.75 and noise(merged) < 1e100:
+        if (
+            entry(row, 3 * k + 1) == df
+            and rough(re(z)) > -0.75
+            and rough(re(product)) > -0.75
+            and noise(merged) < 1e100
+        ):
             product, spoilt = merged, spoilt + noise(df) * min(noise(merged), 1.0) / 4
             continue
         if k > 0:
@@ -99,7 +104,9 @@ def _form_part(x: Real, row: Row, density: bool, depth: float) -> Estimate:
         total, shifts, _, smallest = _form_totals(row)
         level, depth = like(_NEAREST_LEVEL, x), min(depth, 400.0)
         further = (total / 2 - (1 if density else 0)) * (log(distance) - log(unit) - log(level))
-        if not (1 + total + shifts) * level < 1e-40 * smallest or (depth > 90 and not (1 + total + shifts) < 1e70 * smallest):
+        if not (1 + total + shifts) * level < 1e-40 * smallest or (
+            depth > 90 and not (1 + total + shifts) < 1e70 * smallest
+        ):
             return failure(x)
     if density:
         return times_exp(invert(_form_problem(level, sign, row), depth), further - log(unit))

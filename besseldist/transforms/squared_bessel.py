@@ -64,7 +64,9 @@ def _free_area(g: Complex, row: Row) -> Terms:
 def joint_transform(alpha: Real, row: Row, depth: float) -> Estimate:
     gamma, x, t, dim = row[:4]
     if gamma == 0:
-        return from_log(-dim / 2 * log1p(2 * alpha * t) - alpha * x / (1 + 2 * alpha * t), noise(dim * log1p(2 * alpha * t)))
+        return from_log(
+            -dim / 2 * log1p(2 * alpha * t) - alpha * x / (1 + 2 * alpha * t), noise(dim * log1p(2 * alpha * t))
+        )
     found = _free_area(complex_of(gamma, 0 * t), derive(row, dim, x, t, 0 * t, alpha))
     return from_log(re(found.exponent), found.roundings + noise(found.exponent))
 

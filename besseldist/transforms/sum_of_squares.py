@@ -71,7 +71,12 @@ def _after(m: Real, g: Complex, b: Real, roots: Roots) -> tuple[Complex, Complex
     s = -q_less_one / roots.gap
     pull = (1 + roots.above) * roots.below * s
     d = q + pull
-    return q, d, b * b * g * s / d, (noise(q) * (1 + noise(m * roots.log_ratio)) + 2 * noise(pull)) / (noise(d) + 1e-300)
+    return (
+        q,
+        d,
+        b * b * g * s / d,
+        (noise(q) * (1 + noise(m * roots.log_ratio)) + 2 * noise(pull)) / (noise(d) + 1e-300),
+    )
 
 
 def _squares_terms(g: Complex, m: Real, row: Row, roots: Roots) -> Terms:
@@ -124,7 +129,9 @@ def _squares_edge(m: float, b: float, stationary: bool) -> float:
         while not state.done:
             theta = state.trial
             sine, rest = sin(theta), (b - 1) + 2 * sin(theta / 2) * sin(theta / 2)
-            state = narrow(state, m * theta - (2 * atan2(-rest, sine) if stationary else atan2(sine, rest)), NAN, EDGE_RTOL)
+            state = narrow(
+                state, m * theta - (2 * atan2(-rest, sine) if stationary else atan2(sine, rest)), NAN, EDGE_RTOL
+            )
         return -((1 - b) * (1 - b) + 4 * b * sin(state.trial / 2) * sin(state.trial / 2)) / 2
     state = bracket_of(1e-9 / m, log(b), log(b))
     while not state.done:

@@ -116,7 +116,8 @@ def test_what_is_out_of_reach_is_loud():
 
 
 @pytest.mark.parametrize(
-    "mistake", [{"delta": np.nan}, {"delta": [1, np.inf]}, {"x0": "random"}, {"x0": "stationary"}, {"v": 0}, {"v": "1e999"}]
+    "mistake",
+    [{"delta": np.nan}, {"delta": [1, np.inf]}, {"x0": "random"}, {"x0": "stationary"}, {"v": 0}, {"v": "1e999"}],
 )
 def test_a_bad_parameter_is_named(mistake):
     with pytest.raises((ValueError, TypeError), match=next(iter(mistake))):

@@ -2,13 +2,13 @@ import math
 
 import numpy as np
 import pytest
+from besseldist.numerics.arithmetic import DOUBLE, balls
 from flint import arb, ctx
 from numpy.testing import assert_allclose
 from scipy import special, stats
 
 from besseldist import AccuracyError
 from besseldist.numerics import precision
-from besseldist.numerics.arithmetic import DOUBLE, balls
 from besseldist.numerics.estimate import Estimate
 from besseldist.numerics.fit import PiecewiseFit
 from besseldist.numerics.inversion import Transform, invert, tail_odds

@@ -1,8 +1,9 @@
-"""Plots. Each function draws on the Matplotlib axes that it is given, or on new ones, and returns them."""
+"""The plots, by subject. `besseldist.plots` is their public name."""
 
 from .joint import contours, surface
 from .laws import cdf, density, exact_cdfs, models
 from .procedures import control_chart, efficiency, power, sample_size, stopping
+from .sampling import sample_paths, t_ratios
 from .style import save
 
 __all__ = [
@@ -14,8 +15,10 @@ __all__ = [
     "exact_cdfs",
     "models",
     "power",
+    "sample_paths",
     "sample_size",
     "save",
     "stopping",
     "surface",
+    "t_ratios",
 ]

@@ -9,7 +9,8 @@ from matplotlib.axes import Axes
 
 from ...laws.joint import JointLaw
 from ...numerics.inputs import Array, parameter
-from .style import axes_or_new, colour, finish, law_label, line_style, several
+from ...process import Start
+from .style import axes_or_new, colour, finish, law_label, line_style, sample_list, several
 
 _Z_LABEL, _U_LABEL = (
     r"$z$, the limit of $\sqrt{c}\,(\hat\beta - 1)$",
@@ -19,12 +20,11 @@ _Z_LABEL, _U_LABEL = (
 
 def density_grid(law: JointLaw, count: int = 120) -> tuple[Array, Array, Array]:
     """z, t and the density, on a grid that follows the edge of the support, where the density is steepest."""
-    fixed, spread = not isinstance(law.x0, str), 4.5 * math.sqrt(law.v)
-    count = count if fixed else count // 3  # each point is then an integral
+    fixed, spread = not Start.of(law.x0).stationary, 4.5 * math.sqrt(law.v)
     first, last = law.stopping_time.interval(1 - 1e-5)
     t = first + (last - first) * np.linspace(0, 1, count)[:, None] ** 1.5
     low, high = np.full(t.shape, law.delta * law.v - spread), np.full(t.shape, law.delta * law.v + spread)
-    if not isinstance(law.x0, str):
+    if not Start.of(law.x0).stationary:
         mean, square = law.bessel_moment(1, 0), law.bessel_moment(2, 0)
         edge = -(law.x0**2 + t) / 2
         low = np.maximum(low, edge)
@@ -80,11 +80,27 @@ def contours(
 ) -> Axes:
     """Contours of one joint density or of several, each labelled with the probability that it encloses.
 
-    The region outside the support is shaded. `samples` holds an array of (z, u) pairs for each law.
+    Parameters
+    ----------
+    laws
+        A `JointLaw`, or a list of them. The region outside the support is shaded.
+    ax
+        Where to draw. By default on a new figure.
+    levels
+        The probabilities to enclose.
+    marginals
+        Whether to draw the densities of Z and U along the sides.
+    samples
+        An array of (z, u) pairs for each law.
+
+    Examples
+    --------
+    >>> import besseldist as bd
+    >>> ax = bd.plots.contours([bd.JointLaw(0), bd.JointLaw(-2)])
     """
     laws, ax = several(laws), axes_or_new(ax)
     levels = sorted({float(parameter("levels", p, at_least=0.01, at_most=0.999)) for p in levels}, reverse=True)
-    samples = [] if samples is None else [samples] if np.ndim(samples[0]) == 1 else samples
+    samples = sample_list(samples, 2)
     corners, drawn = [], []
     for k, law in enumerate(laws):
         z, t, density = density_grid(law)
@@ -117,7 +133,7 @@ def contours(
             text.set_bbox({"facecolor": "white", "edgecolor": "none", "pad": 0.3})
 
     t = np.array(ax.get_ylim())
-    starts = sorted({law.x0**2 for law in laws if not isinstance(law.x0, str)})
+    starts = sorted({law.x0**2 for law in laws if not Start.of(law.x0).stationary})
     for x in (x for x in starts if -(x + t[0]) / 2 > ax.get_xlim()[0]):
         ax.plot(
             -(x + t) / 2,
@@ -126,7 +142,7 @@ def contours(
             linewidth=0.8,
             label="edge of the support" if x == starts[0] else None,
         )
-        if x == starts[-1] and not any(isinstance(law.x0, str) for law in laws):
+        if x == starts[-1] and not any(Start.of(law.x0).stationary for law in laws):
             ax.fill_betweenx(t, ax.get_xlim()[0], -(x + t) / 2, color="0.94", linewidth=0, zorder=0)
     if marginals:
         _marginals(ax, laws)
@@ -135,7 +151,20 @@ def contours(
 
 
 def surface(law: JointLaw, ax: Any = None) -> Any:
-    """The joint density as a surface, on three-dimensional axes."""
+    """The joint density as a surface, on three-dimensional axes.
+
+    Parameters
+    ----------
+    law
+        A `JointLaw`.
+    ax
+        Axes made with `projection="3d"`. By default new ones.
+
+    Examples
+    --------
+    >>> import besseldist as bd
+    >>> ax = bd.plots.surface(bd.JointLaw())
+    """
     ax = axes_or_new(ax, projection="3d")
     if ax.name != "3d":
         raise ValueError("ax must be made with projection='3d'")
@@ -152,7 +181,14 @@ def surface(law: JointLaw, ax: Any = None) -> Any:
         antialiased=False,
         rasterized=True,
     )
+    if not Start.of(law.x0).stationary:
+        along = t[kept, 0]
+        edge = -(law.x0**2 + along) / 2
+        if (near := edge >= z[kept].min()).any():
+            ax.computed_zorder = False
+            ax.plot(edge[near], along[near], 0, color=colour(1), linewidth=2, zorder=3, label="edge of the support")
+            ax.legend(frameon=False, loc="upper left")
     ax.set(xlabel="$z$", ylabel="$t$", zlabel="density", title=law_label(law))
-    ax.view_init(elev=28, azim=35)
+    ax.view_init(elev=32, azim=-112)  # from outside the support, so that its edge is in front
     ax.set_box_aspect(None, zoom=0.9)
     return ax

@@ -2,25 +2,26 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from ... import simulate
+from ...hints import Scalar
 from ...laws.comparison import Comparison
 from ...laws.stopping_time import StoppingTime
 from ...laws.u1 import U1
-from ...hints import Scalar
 from ...numerics.inputs import Array, choice
-from .style import axes_or_new, colour, finish, law_label, line_style, several
+from ...process import Start
+from .style import axes_or_new, colour, finish, law_label, line_style, sample_list, several
 
 _QUANTITIES = {"mean": r"E $\tau$", "se": r"SE $\tau$", "cov": r"Cov($\hat\beta$, $\tau$)"}
 
 
 def _grid(law: Any, low: float, high: float) -> Array:
     """Points over the common range, with more of them where this law has its mass."""
-    count = 300 if isinstance(law, U1) else 30
+    count = 30 if hasattr(law, "pmf") else 300
     first, last = law.interval(0.998)
     points = np.union1d(np.linspace(low, high, count), np.linspace(first, last, count))
     return np.unique(np.round(points)) if hasattr(law, "pmf") else points
@@ -31,7 +32,7 @@ def _curves(laws: Any, ax: Axes | None, samples: Any, cumulative: bool) -> Axes:
     ends = np.array([law.interval(0.998) for law in laws])
     low, high = ends[:, 0].min(), ends[:, 1].max()
     low = 0.0 if 0 <= low < high / 4 else low
-    samples = [] if samples is None else [samples] if np.ndim(samples[0]) == 0 else samples
+    samples = sample_list(samples, 1)
     for k, law in enumerate(laws):
         x, whole = _grid(law, low, high), hasattr(law, "pmf")
         if k < len(samples):
@@ -67,12 +68,42 @@ def _curves(laws: Any, ax: Axes | None, samples: Any, cumulative: bool) -> Axes:
 
 
 def density(laws: Any, ax: Axes | None = None, *, samples: Any = None) -> Axes:
-    """The density of one law or of several, over a histogram of each one's sample if `samples` are given."""
+    """The density of one law or of several, over a histogram of each one's sample if `samples` are given.
+
+    Parameters
+    ----------
+    laws
+        A law, or a list of laws. One with an array of parameters stands for its members.
+    ax
+        Where to draw. By default on a new figure.
+    samples
+        A sample for each law.
+
+    Examples
+    --------
+    >>> import besseldist as bd
+    >>> ax = bd.plots.density(bd.U1([0, -2]))
+    """
     return _curves(laws, ax, samples, cumulative=False)
 
 
 def cdf(laws: Any, ax: Axes | None = None, *, samples: Any = None) -> Axes:
-    """The distribution function of one law or of several, with that of each one's sample."""
+    """The distribution function of one law or of several, with that of each one's sample.
+
+    Parameters
+    ----------
+    laws
+        A law, or a list of laws. One with an array of parameters stands for its members.
+    ax
+        Where to draw. By default on a new figure.
+    samples
+        A sample for each law.
+
+    Examples
+    --------
+    >>> import besseldist as bd
+    >>> ax = bd.plots.cdf(bd.U1([0, -2]))
+    """
     return _curves(laws, ax, samples, cumulative=True)
 
 
@@ -86,7 +117,22 @@ def exact_cdfs(
     size: int = 10_000,
     seed: Any = 0,
 ) -> Axes:
-    """The limit, exact and simulated cdfs of tau / sqrt(c): Jin and Nagai's Figures 3 to 6."""
+    """The limit, exact and simulated cdfs of tau / sqrt(c): Jin and Nagai's Figures 3 to 6.
+
+    Parameters
+    ----------
+    beta, c, x0, sigma
+        As for `StoppingTime`.
+    ax
+        Where to draw. By default on a new figure.
+    size, seed
+        Of the simulation. A size of 0 leaves it out.
+
+    Examples
+    --------
+    >>> import besseldist as bd
+    >>> ax = bd.plots.exact_cdfs(0.95, 600)
+    """
     exact, limit, ax = StoppingTime(beta, c, x0, sigma), U1.from_ar1(beta, c, x0, sigma), axes_or_new(ax)
     root = math.sqrt(exact.c)
     ends = np.r_[exact.interval(0.998), np.multiply(limit.interval(0.998), root)]
@@ -98,15 +144,29 @@ def exact_cdfs(
         tau, marks = np.sort(simulate.ar1(beta, c, x0, sigma, size, seed).tau), n[:: max(1, len(n) // 25)]
         shares = np.searchsorted(tau, marks, side="right") / size
         ax.plot(marks / root, shares, "o", color="black", fillstyle="none", ms=4, label="simulated")
-    start = "stationary start" if isinstance(exact.x0, str) else f"$x_0$ = {exact.x0:.4g}"
+    start = "stationary start" if Start.of(exact.x0).stationary else f"$x_0$ = {exact.x0:.4g}"
     ax.set_title(f"{law_label(exact)}, {start}")
     return finish(ax, r"$\tau_c / \sqrt{c}$", "cumulative probability")
 
 
-def models(comparisons: Sequence[Comparison], ax: Axes | None = None, *, quantity: str = "mean") -> Axes:
+def models(
+    comparisons: Sequence[Comparison], ax: Axes | None = None, *, quantity: Literal["mean", "se", "cov"] = "mean"
+) -> Axes:
     """The "mean", "se" or "cov" of each model across beta: Jin and Nagai's Figures 7 to 9.
 
-    `comparisons` are results of `compare_models`.
+    Parameters
+    ----------
+    comparisons
+        Results of `compare_models`.
+    ax
+        Where to draw. By default on a new figure.
+    quantity
+        "mean", "se" or "cov".
+
+    Examples
+    --------
+    >>> import besseldist as bd
+    >>> ax = bd.plots.models([bd.compare_models(beta, 400, size=500) for beta in (0.8, 0.9)])
     """
     choice("quantity", quantity, _QUANTITIES)
     ax, ordered = axes_or_new(ax), sorted(comparisons, key=lambda comparison: comparison.beta)

@@ -1,12 +1,16 @@
 """What the plots share: colours, labels, new axes and saving."""
 
 import io
+import math
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ...numerics.inputs import Array
+from ...process import Start
 from ..output import write_whole
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart. The dashes serve print.
@@ -51,17 +55,41 @@ def as_text(name: str) -> str:
 
 def law_label(law: Any) -> str:
     """The parameters that tell this law from others."""
+    trend = {"c": "a constant", "ct": "a line", "ctt": "a quadratic"}.get(getattr(law, "trend", ""))
+    terms = (f", {trend}" + " by GLS" * getattr(law, "gls", False)) if trend else ""
     if not hasattr(law, "delta"):
-        return rf"$\beta$ = {law.beta:g}, $c$ = {law.c:g}" if hasattr(law, "beta") else type(law).__name__
-    label = rf"$\delta$ = {law.delta:.4g}"
+        return rf"$\beta$ = {law.beta:g}, $c$ = {law.c:g}" if hasattr(law, "beta") else type(law).__name__ + terms
+    label = rf"$\delta$ = {float(law.delta):.4g}"
+    if hasattr(law, "dim"):
+        end = "" if law.y is None else f" to {float(law.y):.4g}"
+        return f"dim {float(law.dim):.4g}, from {float(law.x):.4g}{end}, $t$ = {float(law.t):.4g}, {label}"
     if law.x0:
-        label += ", stationary start" if isinstance(law.x0, str) else f", $x_0$ = {law.x0:.4g}"
-    label += f", $v$ = {law.v:g}" if getattr(law, "v", 1) != 1 else ""
-    return f"{law.statistic}, {label}" if hasattr(law, "statistic") else label
+        label += ", stationary start" if Start.of(law.x0).stationary else f", $x_0$ = {float(law.x0):.4g}"
+    label += f", $v$ = {float(law.v):g}" if getattr(law, "v", 1) != 1 else ""
+    return (f"{law.statistic}, {label}" if hasattr(law, "statistic") else label) + terms
 
 
-def several(items: Any) -> list[Any]:
-    return list(items) if isinstance(items, list | tuple) else [items]
+def several(laws: Any) -> list[Any]:
+    """Laws with scalar parameters."""
+    listed = list(laws) if isinstance(laws, list | tuple) else [laws]
+    return [
+        law._take(shape, k) if shape else law
+        for law in listed
+        for shape in [getattr(law, "_shape", ())]
+        for k in range(math.prod(shape))
+    ]
+
+
+def sample_list(samples: Any, ndim: int) -> list[Array]:
+    """One sample of this many dimensions, or several, by position whatever their index."""
+    if samples is None:
+        return []
+    parts = samples if isinstance(samples, list | tuple) else np.asarray(samples, dtype=float)
+    return [
+        np.asarray(part, dtype=float)
+        for part in (parts if len(parts) and np.ndim(parts[0]) == ndim else [parts])
+        if len(part)
+    ]
 
 
 def picture_format(path: Path) -> str:
@@ -77,5 +105,26 @@ def render(figure: Any, kind: str) -> bytes:
 
 
 def save(drawing: Any, path: str | Path) -> Path:
-    """Write a figure, or the figure of some axes, as PNG, PDF or SVG: whole or not at all."""
-    return write_whole(Path(path), render(drawing.figure, picture_format(Path(path))))
+    """Write a picture, whole or not at all.
+
+    Parameters
+    ----------
+    drawing
+        A figure, a subfigure, or one or several axes of a figure. The whole figure is written.
+    path
+        A name that ends in .png, .pdf or .svg.
+
+    Examples
+    --------
+    >>> import besseldist as bd
+    >>> bd.plots.save(bd.plots.density(bd.U1()), "u1.svg").name
+    'u1.svg'
+    """
+    kind, figures = picture_format(Path(path)), set()
+    for part in np.ravel(np.array(list(drawing.values()) if isinstance(drawing, dict) else drawing, dtype=object)):
+        if getattr(part, "figure", None) is None:
+            raise TypeError(f"drawing must be a Matplotlib figure or axes, not {type(part).__name__}")
+        figures.add(part.figure.figure)  # a subfigure's own `figure` is the whole one
+    if len(figures) != 1:
+        raise ValueError(f"drawing must belong to one figure, not {len(figures)}")
+    return write_whole(Path(path), render(figures.pop(), kind))

@@ -3,17 +3,22 @@
 import math
 from collections.abc import Callable, Sequence
 from itertools import product
-from typing import Any
+from typing import Any, cast
+
+import numpy as np
 
 from ...inference import regions
 from ...inference.planning import expected_time, null_region
+from ...laws.bessel_area import BesselArea
 from ...laws.dickey_fuller import DickeyFuller
 from ...laws.joint import JointLaw
+from ...laws.kpss import KPSS
 from ...laws.u1 import U1
 from ...numerics.errors import AccuracyError
 from ..output import Digits, digits_of
 from ..summaries import PROBABILITIES
-from .recipe import Recipe, to_digits
+from . import printed
+from .recipe import Recipe, as_given, to_digits
 
 _GRID = list(product([-10, -5, -2, -1, 0, 1, 2, 5], [0, 0.5, 1, 2]))
 _SHOWN, _COMPUTED, _CONFIRMED = 20, 24, 32
@@ -64,12 +69,22 @@ def _power(test: str, alternative: str) -> list[list[Any]]:
         + [0]
         + [d for d in sizes if alternative != "stationary"]
     )
-    return [[Digits(d), to_digits(region.probability(d), 7), to_digits(expected_time(region, d), 7)] for d in deltas]
+    curves = zip(deltas, region.probability(np.array(deltas)), expected_time(region, deltas), strict=True)
+    return [[Digits(delta), to_digits(power, 7), to_digits(time, 7)] for delta, power, time in curves]
 
 
-def _dickey_fuller(statistic: str, delta: float, x0: float) -> list[list[Any]]:
-    found = DickeyFuller(statistic, delta, x0).ppf(PROBABILITIES)
-    return [[Digits(p), to_digits(quantile, 9)] for p, quantile in zip(PROBABILITIES, found, strict=True)]
+def _quantiles_of(law: Any, digits: int) -> list[list[Any]]:
+    return [[Digits(p), to_digits(x, digits)] for p, x in zip(PROBABILITIES, law.ppf(PROBABILITIES), strict=True)]
+
+
+def _beside_tabulated(test: str, trend: Any) -> list[list[Any]]:
+    if test == "kpss":
+        levels, found = printed.KPSS_LEVELS, KPSS(trend).isf(printed.KPSS_LEVELS)
+    else:
+        levels, statistic = printed.UNIT_ROOT_LEVELS, cast(Any, "coefficient" if test == "coefficient" else "t")
+        found = DickeyFuller(statistic, trend=trend, gls=test == "gls").ppf(levels)
+    rows = zip(levels, found, printed.TABULATED[test, trend], strict=True)
+    return [[Digits(level), to_digits(exact, 9), as_given(figure)] for level, exact, figure in rows]
 
 
 _TWICE = f"Inversion at {_COMPUTED} digits, confirmed at {_CONFIRMED}, shown to {_SHOWN}."
@@ -120,6 +135,31 @@ RECIPES = [
         "An integral of inversions in float64, shown to 9 digits.",
         ["statistic", "delta", "x0", "probability", "quantile"],
         list(product(["t", "coefficient"], [0, -5, -10], [0, 1])),
-        _dickey_fuller,
+        lambda *key: _quantiles_of(DickeyFuller(*key), 9),
+    ),
+    Recipe(
+        "fixed_sample_critical_values",
+        "Limiting critical values of the Dickey-Fuller (t, coefficient), DF-GLS (gls) and KPSS tests.",
+        "Exact, to 9 digits. Tabulated: for t, MacKinnon's (2010) as in statsmodels; for kpss, Kwiatkowski, Phillips, "
+        "Schmidt and Shin's (1992); for the others, arch's own simulation.",
+        ["test", "trend", "alpha", "exact", "tabulated"],
+        list(printed.TABULATED),
+        _beside_tabulated,
+    ),
+    Recipe(
+        "u1_detrended_quantiles",
+        "Quantiles of U1 after recursive demeaning (c) or detrending (ct), from a start of 0.",
+        "Inversion in float64, shown to 10 digits.",
+        ["trend", "delta", "probability", "quantile"],
+        list(product(["c", "ct"], [0, -1, -2, -5, -10])),
+        lambda trend, delta: _quantiles_of(U1(delta, trend=trend), 10),
+    ),
+    Recipe(
+        "bessel_area_quantiles",
+        "Quantiles of the area under a squared Bessel process from 0 in a unit of time, free or pinned at 0.",
+        "Inversion in float64, shown to 10 digits.",
+        ["dim", "end", "probability", "quantile"],
+        list(product([1, 2, 3, 5], ["free", "pinned"])),
+        lambda dim, end: _quantiles_of(BesselArea(dim, 0, y=None if end == "free" else 0), 10),
     ),
 ]

@@ -10,10 +10,10 @@ from ... import simulate
 from ...inference.chart import ControlChart
 from ...inference.efficiency import mse_constants
 from ...inference.planning import null_region
-from ...inference.sampler import MIN_NOBS
+from ...inference.stream import MIN_NOBS
 from ...laws.comparison import compare_models
 from ...numerics.inputs import Array
-from ..sampling import fixed_sample
+from ...simulate.limits import fixed_sample
 from . import printed
 from .recipe import Recipe, as_given, to_digits
 

@@ -1,0 +1,18 @@
+"""The simulator that checks each limit law."""
+
+from typing import Any
+
+from .. import simulate
+from ..laws.bessel_area import BesselArea
+from ..laws.dickey_fuller import DickeyFuller
+from ..laws.kpss import KPSS
+from ..numerics.inputs import Array
+from ..simulate.limits import limit_sample
+
+
+def sample_of(law: Any, size: int, seed: Any) -> Array:
+    """Draws that use none of the law's formulas."""
+    simulators: Any = {BesselArea: simulate.bessel_area, DickeyFuller: simulate.dickey_fuller, KPSS: simulate.kpss}
+    if type(law) not in simulators and law.trend == "n":
+        return limit_sample(law, size, seed).u
+    return simulators.get(type(law), simulate.u1)(**law._parameters, size=size, seed=seed)
