@@ -106,7 +106,8 @@ def joined() -> str:
             elif isinstance(node, ast.AnnAssign):  # Name: TypeAlias = Callable[[...], Result]
                 arguments, result = node.value.slice.elts
                 kinds = [_c_type(result), *map(_c_type, arguments.elts)]
-                text = f"ctypedef {kinds[0]} (*{node.target.id})({', '.join(map(_argument_type, arguments.elts))}) noexcept nogil\n"
+                taken = ", ".join(map(_argument_type, arguments.elts))
+                text = f"ctypedef {kinds[0]} (*{node.target.id})({taken}) noexcept nogil\n"
                 types[node.target.id] = text, kinds
             elif isinstance(node, ast.Assign):
                 for name, value in _assigned(node):

@@ -1,11 +1,11 @@
 import mpmath
 import numpy as np
 import pytest
-from besseldist.report.sampling import bridge_areas
 from numpy.testing import assert_allclose
 from scipy import integrate, stats
 
 from besseldist import besq, special
+from besseldist.simulate import bessel_area
 
 
 @pytest.mark.parametrize("dim", [0.1, 1, 2, 3.5, 80])
@@ -38,7 +38,7 @@ def test_the_limits_at_zero():
 
 def test_the_bridge_transform_matches_simulated_bridges():
     for dim in 1, 3:
-        weights = np.exp(-1.5 * bridge_areas(2.0, dim, 100, 40_000, seed=1))
+        weights = np.exp(-1.5 * bessel_area(dim, 0, y=2, size=40_000, seed=1, steps=100))
         assert abs(weights.mean() - besq.bridge_laplace(1.5, 0, 2, 1, dim)) < 4 * stats.sem(weights)
 
 

@@ -144,7 +144,7 @@ def plot(
     seed: opt.Seed = 0,
     out: Annotated[Path | None, typer.Option("--out", "-o", help="The file: .png, .pdf or .svg.")] = None,
 ) -> None:
-    """Draw a law's density and cdf, the joint density, the exact law, the models across beta, or the papers' figures."""
+    """Draw a law's density and cdf, the joint density, the exact law, the models, or the papers' figures."""
     others = [other_law(drift, x0, v) for drift in (opt.listed(delta, []) if delta else [None])]
     betas = opt.listed(beta, [])
     kind = kind or (Kind.both if not betas else Kind.exact if len(betas) == 1 else Kind.models)

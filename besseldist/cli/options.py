@@ -19,7 +19,7 @@ class Form(StrEnum):
 
 def _filled(given: str | list[str] | None) -> Any:
     if any(not text.strip() for text in ([given] if isinstance(given, str) else given or ())):
-        raise typer.BadParameter("it is empty, and must be a number")
+        raise typer.BadParameter("a number is needed, and the text is empty")
     return given
 
 
@@ -48,7 +48,7 @@ Plot = Annotated[Path | None, typer.Option(metavar="FILE", help="Write a plot: .
 
 def listed(values: Sequence[str] | None, default: Sequence[str]) -> list[str]:
     """The values of an option that may be repeated, or hold several with commas between."""
-    return [part.strip() for value in values or default for part in value.split(",")]
+    return _filled([part.strip() for value in values or default for part in value.split(",")])
 
 
 def finite_sample(beta: Any, c: str | None, **limit_options: Any) -> bool:

@@ -58,7 +58,7 @@ def fields_of(result: Any) -> dict[str, Any]:
 
 
 def show_result(result: "Result", form: Form, *after: str, **extras: Any) -> None:
-    """In words, with more paragraphs `after` them; or as its fields: all of them in JSON, and the scalar ones as rows in CSV and LaTeX."""
+    """In words, and the paragraphs `after`; or as fields: all in JSON, and the scalar ones in CSV and LaTeX."""
     from ..report.output import Table, jsonable
 
     fields = fields_of(result) | extras

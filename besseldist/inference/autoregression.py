@@ -16,7 +16,8 @@ def _triangle(rows: int, width: int, block: Callable[[slice], Array]) -> Array:
     """R of the QR factorisation of a matrix that is made a block of rows at a time."""
     triangle, stride = np.zeros((width, width)), max(_CELLS // width, 4 * width)
     for first in range(0, rows, stride):
-        triangle = np.linalg.qr(np.vstack([triangle, block(slice(first, min(first + stride, rows)))]), mode="r")
+        stacked = np.vstack([triangle, block(slice(first, min(first + stride, rows)))])
+        triangle = np.asarray(np.linalg.qr(stacked, mode="r"))
     return triangle
 
 
@@ -35,7 +36,7 @@ def detrended(y: Array, terms: int) -> Array:
 
 
 class Nested(NamedTuple):
-    """The regressions of the change on `terms` polynomials, the level and 0, 1, ... lagged changes, on the same rows."""
+    """Regressions of the change on `terms` polynomials, the level and 0, 1, ... lagged changes, on the same rows."""
 
     triangle: Array
     rows: int

@@ -36,7 +36,8 @@ def _correlated(y: Array, terms: int, lags: int) -> bool:
     rss, dof = fits.rss, fits.dof
     for extra in {min(count, len(rss) - 1 - lags) for count in (1, 4, 12)}:
         if extra > 0 and dof[lags + extra] > 0 and (gain := rss[lags] / rss[lags + extra] - 1) > _LEAST_GAIN:
-            if fdtrc(extra, dof[lags + extra], gain * dof[lags + extra] / extra) < _CORRELATION_LEVEL:
+            chance = fdtrc(extra, dof[lags + extra], gain * dof[lags + extra] / extra)
+            if chance < _CORRELATION_LEVEL:
                 return True
     return False
 

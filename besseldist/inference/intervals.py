@@ -19,7 +19,7 @@ _PATHS, _STEPS, _SEED = 20_000, 100, 1987
 
 @lru_cache(maxsize=8)
 def _ratios(demeaned: bool, start: float) -> tuple[Array, Array]:
-    """Seeded draws of T at each of the drifts, and of N. A demeaned series is taken to start in its stationary state."""
+    """Seeded draws of T at each of the drifts, and of N. A demeaned series starts in its stationary state."""
     rng, betas = np.random.default_rng(_SEED), np.exp(_DRIFTS / _STEPS).astype(np.float32)[:, None]
     spread = np.where(betas < 1, 1 - betas * betas, np.inf) ** -0.5
     x = (

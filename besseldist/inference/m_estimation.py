@@ -69,7 +69,7 @@ class MEstimate(Result):
     def remarks(self) -> list[str]:
         level = {"none": "0", "first": "its first value", "mean": "a mean of its own"}[self.adjust]
         return [
-            f"The {self.score} score estimates beta as {self.beta_hat:.6g}. Near a unit root the estimate is not normal. "
+            f"The {self.score} score estimates beta as {self.beta_hat:.6g}. Near a unit root that is not normal. "
             f"The interval allows for that, and holds for independent errors if the series would return to {level}.",
             *self.notes,
         ]

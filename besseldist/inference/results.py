@@ -167,7 +167,8 @@ class SequentialResult(Verdict):
         if self.information >= self.c:
             return "so few cannot estimate the variance"
         more = f", and about {self.remaining:,} more observations are needed" if self.remaining else ""
-        return f"the information is {self.information:.6g}, which is {self.information / self.c:.1%} of c = {self.c:g}{more}"
+        share = self.information / self.c
+        return f"the information is {self.information:.6g}, which is {share:.1%} of c = {self.c:g}{more}"
 
     def remarks(self) -> list[str]:
         ended = "If the series has ended, test it whole: dickey_fuller_test, or 'besseldist test' with no --c."

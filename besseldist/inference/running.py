@@ -177,7 +177,7 @@ class RunningRegression:
     def _with_lags(
         self, state: "RunningRegression", t: Array, x: Array, history: Array, squares: Array, factor: Array
     ) -> tuple["RunningRegression", Fits]:
-        """Fixed lags leave out the first rows. Automatic ones share all the rows, with 0 for changes before the start."""
+        """Fixed lags leave out the first rows. Automatic ones share all rows, with 0 for changes before the start."""
         used, skipped = (self.lags, self.lags) if self.chosen is None else (self.chosen, 0)
         idle = min(max(skipped - self.nobs, 0), len(t))
         out, chosen = np.empty((4, len(t) - idle)), self.chosen

@@ -2,8 +2,9 @@
 
 import math
 from abc import abstractmethod
-from typing import Any
+from typing import Any, cast
 
+from ..hints import Adjustment
 from ..notices import notify, option
 from ..numerics.inputs import Array
 from .diagnostics import Remedies, troubles
@@ -114,8 +115,9 @@ class StoppedTest(Stream):
             half_width = -self._scores.score(self.alpha / 2) / math.sqrt(self._level)
             found["confidence_interval"] = (1 + fit.slope - half_width, 1 + fit.slope + half_width)
         found |= self._judge()
+        found["pvalue"] = max(found["pvalue"], LEAST_PVALUE) if self._stopped else None
         return SequentialResult(
-            **found | {"pvalue": max(found["pvalue"], LEAST_PVALUE) if self._stopped else None},
+            **found,
             name=self._name,
             alternative=self.alternative,
             alpha=self.alpha,
@@ -124,7 +126,7 @@ class StoppedTest(Stream):
             series=self._series,
             notes=tuple(self._notes()),
             c=self.c,
-            adjust=self.adjust,
+            adjust=cast(Adjustment, self.adjust),
             lags=fit.lags if self.lags == "auto" else self.lags,
             automatic_lags=self.lags == "auto",
             sigma=self.sigma,

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
@@ -37,7 +38,7 @@ class ContinuousLaw(Law[Value, Exact]):
     """A law with a density. On the positive half-line its moments are integrals of that density."""
 
     _fit_from: ClassVar[int] = 200
-    """The fewest points for which a fit is tried. Fewer never use one, so their answers owe nothing to earlier calls."""
+    """The fewest points that try a fit. Fewer never use one, so their answers owe nothing to earlier calls."""
 
     def _origin(self) -> tuple["ContinuousLaw", float]:
         """The law of X less the one point at which its density may be unbounded or not smooth, and that point."""
@@ -56,7 +57,7 @@ class ContinuousLaw(Law[Value, Exact]):
         twin = object.__new__(type(self))  # so that the law and its fits form no cycle, and are freed at once
         twin._set(**vars(self))
         return {
-            mode: fit.PiecewiseFit(lambda x, mode=mode: twin._logs_for_fit(x, mode), _FIT_SHARE * self._rtol, gap)
+            mode: fit.PiecewiseFit(partial(twin._logs_for_fit, mode=mode), _FIT_SHARE * self._rtol, gap)
             for mode in (LOG, LOGIT)
         }
 

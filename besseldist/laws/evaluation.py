@@ -87,13 +87,14 @@ class Evaluation(Family, ABC):
                 remote = np.isnan(out) & ((x < first) | (x > last))
                 if not remote.any():
                     return
-                nearer, asked = (
-                    np.where(remote, self._on_support(np.clip(x, first, last)), np.nan),
-                    LOG if mode == VALUE else LOGIT,
-                )
-                logs, _ = engine.attempt(self._formula(mode), self._model, nearer, asked, _ROUGH)
-                vanishes = np.isfinite(logs) & ((-logs if mode == VALUE else np.abs(logs)) > 1.1 * UNDERFLOW)
-                out[vanishes] = 0.0 if mode == VALUE else ((logs > 0) == (mode == LOWER))[vanishes]
+                nearer = np.where(remote, self._on_support(np.clip(x, first, last)), np.nan)
+                logits, _ = engine.attempt(type(self)._odds, self._model, nearer, LOGIT, _ROUGH)
+                # The bulk is only a guess, so the nearer point must be shown to lie in the same tail.
+                vanishes = np.isfinite(logits) & (np.where(x > last, logits, -logits) > 1.1 * UNDERFLOW)
+                if mode == VALUE:
+                    logs, _ = engine.attempt(self._formula(mode), self._model, nearer, LOG, _ROUGH)
+                    vanishes &= np.isfinite(logs) & (-logs > 1.1 * UNDERFLOW)
+                out[vanishes] = 0.0 if mode == VALUE else ((logits > 0) == (mode == LOWER))[vanishes]
 
     def _on_support(self, x: Array) -> Array:
         """The nearest point at which the law can have a density or a mass."""

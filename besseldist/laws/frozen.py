@@ -77,7 +77,7 @@ class Family(Frozen):
     def _each(self, f: Callable[..., Any], *points: Array, kind: type = float, more: tuple[int, ...] = ()) -> Any:
         """f(member, *point) for each member and point, where f gives something of the shape `more`."""
         shape = self._with_points(**{f"points {k + 1}": x for k, x in enumerate(points)})
-        result = np.empty((math.prod(shape), *more), dtype=kind)
+        result: Array = np.empty((math.prod(shape), *more), dtype=kind)
         columns = [np.broadcast_to(x, shape).flat for x in points]
         for k in range(len(result)):
             result[k] = f(self._take(shape, k), *(column[k] for column in columns))

@@ -99,7 +99,8 @@ def reduce_form(matrix: Any, mean: Any, cov: Any, linear: Any, constant: float) 
         values, vectors = _rotated(_product(root.T, form, root))
         pull = _product(form, lift(centre)[:, None])[:, 0]
         gradient = pull + lift(slope) / 2
-        loadings = _product(vectors.T, root.T, gradient[:, None])[:, 0].astype(float)
+        precise = _product(vectors.T, root.T, gradient[:, None])[:, 0]
+        loadings = precise.astype(float)
         level = exact_middle(arb(lift(centre) @ (pull + lift(slope)))) + Fraction(constant)
         # What rounding the inputs could make of a weight or a loading is no weight or loading.
         reach = np.abs(_product(root, vectors).astype(float))
@@ -119,15 +120,19 @@ def reduce_form(matrix: Any, mean: Any, cov: Any, linear: Any, constant: float) 
         normal_sd = 2 * math.hypot(*loadings[~kept])
         if not (np.isfinite(weights).all() and math.isfinite(normal_sd + np.abs(loadings).sum())):
             raise ValueError("the form's weights lie outside the range of float64")
-        return _completed(
-            weights[kept], loadings[kept], level, normal_sd, noise * (pulls @ np.abs(centre)), Fraction(constant)
-        )
+        doubt = noise * (pulls @ np.abs(centre))
+        if refined:
+            # The least or greatest value of the form, which would lose its digits if taken from the rounded terms.
+            squares = (l * l / w for w, l, used in zip(values[kept], precise[kept], loadings[kept], strict=True) if used)
+            vertex = level - exact_middle(sum(squares, arb(0)))
+            return _completed(weights[kept], loadings[kept], level, normal_sd, doubt, Fraction(constant), vertex)
+        return _completed(weights[kept], loadings[kept], level, normal_sd, doubt, Fraction(constant), None)
 
 
 def _completed(
-    weights: Array, loadings: Array, level: Fraction, normal_sd: float, doubt: float, constant: Fraction
+    weights: Array, loadings: Array, level: Fraction, normal_sd: float, doubt: float, constant: Fraction, vertex: Fraction | None
 ) -> dict[str, Any]:
-    """w (y + l / w)^2 for each term, and the constant that is left, which is `constant` if it is within `doubt` of it."""
+    """w (y + l / w)^2 for each term, and the constant left, which is `constant` if within `doubt` of it."""
     spread = math.hypot(normal_sd, *weights, *loadings)
     nc = [(Fraction(l) / Fraction(w)) ** 2 for w, l in zip(weights.tolist(), loadings.tolist(), strict=True)]
     try:
@@ -140,6 +145,8 @@ def _completed(
             for w, x, kept in zip(weights.tolist(), nc, rounded, strict=True)
         ]
         loc = level - sum(squares)
+        if vertex is not None and abs(loc - vertex) <= _HARMLESS * EPS * spread:
+            loc, doubt = vertex, doubt * EPS
         loc = constant if abs(loc - constant) <= doubt else loc
         large = abs(loc) > _HARMLESS * spread
         return {"weights": weights, "nc": rounded, "normal_sd": normal_sd, "loc": keep(loc) if large else float(loc)}

@@ -60,7 +60,7 @@ class PassageLaw(Family, Gives[Value, Exact]):
         -2.5
         """
         series = Series.of(beta, c, x0, sigma, arrays=True)
-        law = cls(*series.local_to_unity())
+        law = cls(*series.local_to_unity())  # type: ignore[call-arg]
         law._set(_series=series)
         return law
 

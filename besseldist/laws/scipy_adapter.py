@@ -71,11 +71,11 @@ class _Unbuilt:
         """A frozen distribution's own constructor would freeze another."""
 
 
-class _FrozenContinuous(_AlsoFrozen, _Continuous, _Unbuilt, _FROZEN[False]):  # type: ignore[misc]
+class _FrozenContinuous(_AlsoFrozen, _Continuous, _Unbuilt, _FROZEN[False]):  # type: ignore[misc, valid-type]
     pass
 
 
-class _FrozenDiscrete(_AlsoFrozen, _Discrete, _Unbuilt, _FROZEN[True]):  # type: ignore[misc]
+class _FrozenDiscrete(_AlsoFrozen, _Discrete, _Unbuilt, _FROZEN[True]):  # type: ignore[misc, valid-type]
     pass
 
 

@@ -145,11 +145,12 @@ class StoppingTime(Law[Value, Exact]):
         def tail(law: StoppingTime, n: float) -> Any:
             if not law._support[0] <= exactly(n) < law._support[1]:
                 return law._at(n, mode, dps)
-            return series_tail(math.floor(exactly(n)) - 1, *law._row(), mode == LOWER, dps)
+            row: Any = law._row()
+            return series_tail(math.floor(exactly(n)) - 1, *row, mode == LOWER, dps)  # type: ignore[call-arg]
 
         return self._each(tail, places, kind=object if dps else float)
 
-    @overload  # type: ignore[override]
+    @overload
     def cdf(self, x: Scalar, method: Method = "auto", *, dps: None = None) -> Value: ...
     @overload
     def cdf(self, x: Scalar, method: Method = "auto", *, dps: int) -> Exact: ...
@@ -183,7 +184,7 @@ class StoppingTime(Law[Value, Exact]):
         """
         return self._tail(x, method, dps, LOWER)
 
-    @overload  # type: ignore[override]
+    @overload
     def sf(self, x: Scalar, method: Method = "auto", *, dps: None = None) -> Value: ...
     @overload
     def sf(self, x: Scalar, method: Method = "auto", *, dps: int) -> Exact: ...

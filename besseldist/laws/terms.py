@@ -40,7 +40,7 @@ def _column(name: str, values: Any) -> Any:
     """One number, or a read-only array with one for each term."""
     if type(values) is float or (type(values) is int and abs(values) < 2**53):
         return float(values)
-    if hasattr(values, "__len__") and getattr(values, "ndim", 1) and len(values) > MAX_TERMS:
+    if hasattr(values, "__len__") and getattr(values, "ndim", 1) > 0 and len(values) > MAX_TERMS:
         raise ValueError(f"{name} may have at most {MAX_TERMS:,} entries, not {len(values):,}")
     column = exact_array(name, values)
     if column.ndim > 1:

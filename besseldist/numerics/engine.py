@@ -100,7 +100,9 @@ def mend(formula: Formula, model: Model, x: Array, mode: int, rtol: float, out: 
     if extra is None:
         return
     for k, (place, point) in enumerate(zip(places, points, strict=True)):
-        out.flat[place] = _in_balls(formula, exact[k] if exact.ndim == 2 else exact, model, point, mode, rtol, extra)
+        out.flat[place] = _in_balls(
+            formula, list(exact[k] if exact.ndim == 2 else exact), model, point, mode, rtol, extra
+        )
 
 
 def _in_balls(

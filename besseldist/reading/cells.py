@@ -11,9 +11,10 @@ MISSING = frozenset(["", *_MARKS.split(), *_WORDS.split()])
 NO_STORED_VALUE = "#FORMULA!"
 """Stands for a spreadsheet's formula whose result was never stored."""
 _SPREADSHEET_ERROR = re.compile(r"#(?:[A-Z_/0]+[!?]|GETTING_DATA)|Err:5\d\d")
-# Agencies mark provisional, revised or estimated figures. What could be a multiplier, as in 3 k, 3M or 3 bn, is no flag.
+# Agencies mark provisional, revised or estimated figures. A possible multiplier, as in 3 k, 3M or 3 bn, is no flag.
 _FLAG = re.compile(
-    r"(?<=[\d:.)%a-z])(?: ?[(\[](?!(?:[kKmMB]|bn|mn|mln)[)\]])(?:[A-Za-z][A-Za-z., ]{0,13}|\d\d?)[)\]]| ?[*\u2020\u2021\u00b9\u00b2\u00b3\u1d56\u02b3\u1d49]{1,3}"
+    r"(?<=[\d:.)%a-z])(?: ?[(\[](?!(?:[kKmMB]|bn|mn|mln)[)\]])(?:[A-Za-z][A-Za-z., ]{0,13}|\d\d?)[)\]]"
+    r"| ?[*\u2020\u2021\u00b9\u00b2\u00b3\u1d56\u02b3\u1d49]{1,3}"
     r"|(?<=[\d:])(?: (?!bn$)[bcdefinprsuvz]{1,3}| ?[PREpre]| F))$|^\([A-Za-z]\) ?(?=[-\d])"
 )
 _SIGNS = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2019": "'"})

@@ -105,7 +105,7 @@ def _judged(sheet: Sheet, k: int) -> Array:
 def _one_way(values: Array) -> float:
     """The share of the steps that go the commoner way. In a panel, a few go back."""
     steps = np.sign(np.diff(values))
-    return max(np.mean(steps > 0), np.mean(steps < 0)) if len(steps) else 0.0
+    return float(max(np.mean(steps > 0), np.mean(steps < 0))) if len(steps) else 0.0
 
 
 def _is_regular(values: Array) -> bool:
@@ -180,14 +180,9 @@ def _role(sheet: Sheet, k: int, taken: Any) -> str | None:
     if not len(values) or np.any(values % 1):
         return None
     for role, (names, low, high) in _PARTS.items():
-        if (
-            role not in taken
-            and re.fullmatch(names, sheet.names[k], re.IGNORECASE)
-            and low <= values.min()
-            and values.max() <= high
-        ):
-            if role != "day" or "month" in taken:
-                return role
+        fits = low <= values.min() and values.max() <= high and (role != "day" or "month" in taken)
+        if fits and role not in taken and re.fullmatch(names, sheet.names[k], re.IGNORECASE):
+            return role
     for role, cycle in ("quarter", 4), ("month", 12):
         if (
             not {"month", "quarter"} & set(taken)
@@ -208,7 +203,7 @@ def _with_parts(sheet: Sheet, year: int, others: list[int]) -> Clock | None:
             and any(dates.part_of_year(cell) not in ("a", None) for cell in sheet.column(k))
         ):
             days = [j for j in others if j in sheet.numeric and _role(sheet, j, {"month"}) == "day"]
-            return Clock("period", {"time": year, "period": k} | {"day": j for j in days[:1]})
+            return Clock("period", {"time": year, "period": k} | ({"day": days[0]} if days else {}))
     columns = {"time": year}
     for _ in range(2):  # a day may stand before its month
         for k in others:
@@ -234,7 +229,7 @@ def _written(sheet: Sheet, k: int, others: list[int], date_format: str | None) -
         return Clock("written", {"time": k, "clock": k + 1})
     hours = [j for j in others if j in sheet.numeric and _role(sheet, j, {"day", "day of year"}) == "hour"]
     repeats = len(set(sheet.column(k))) < len(sheet.rows) / 2
-    return Clock("written", {"time": k} | {"hour": j for j in hours[:1] if repeats}, date_format)
+    return Clock("written", {"time": k} | ({"hour": hours[0]} if hours and repeats else {}), date_format)
 
 
 def _named_clock(sheet: Sheet, k: int, others: list[int], date_format: str | None) -> Clock:
@@ -335,13 +330,15 @@ def require_known_order(sheet: Sheet, value: int) -> None:
         steps = np.diff(_judged(sheet, k)) if k != value else np.zeros(0)
         if len(steps) > 2 and (np.all(steps < 0) or (np.all(steps <= 0) and np.sum(steps < 0) > 4)):
             raise ReadError(
-                f"the column {quoted(sheet.names[k])} falls on every row, so the file may be newest first; name it with "
+                f"the column {quoted(sheet.names[k])} falls on every row, "
+                f"so the file may be newest first; name it with "
                 f"{option('date_column')} if it is the time, or give that option the word none to keep the file's order"
             )
 
 
 def not_a_date(sheet: Sheet, number: int, k: int) -> ReadError:
     return ReadError(
-        f"{sheet.place(number, k)} of the column {quoted(sheet.names[k])} is not a date; correct it, give its form with "
+        f"{sheet.place(number, k)} of the column {quoted(sheet.names[k])} is not a date; correct it, "
+        f"give its form with "
         f"{option('date_format')}, or keep the file's order with --date-column none"
     )

@@ -36,7 +36,7 @@ def share(cells: Sequence[Any], test: Callable[[Any], Any], most: int = 100) -> 
 
 @dataclass
 class Sheet:
-    """A table of observations in a grid. `rows` are those in the grid, which may be a sample, and `above` those before."""
+    """A table of observations. `rows` are those in its grid, which may be a sample, and `above` those before."""
 
     grid: Grid
     rows: list[list[Any]]

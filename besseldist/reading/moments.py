@@ -180,7 +180,7 @@ def choose_reading(moments: Moments, place: Callable[[int], str], dayfirst: bool
             f"{place(int(np.isnat(readings[first]).argmax()))} cannot have the {first} first" for first in allowed
         )
         raise ReadError(f"the dates do not fit one form: {broken}; correct them, or see {option('dayfirst')}")
-    if len(whole) == 1 or np.array_equal(*whole.values()):
+    if len(whole) == 1 or np.array_equal(whole[min(whole)], whole[max(whole)]):
         return next(iter(whole.values()))
     orders = {first: np.argsort(found, kind="stable") for first, found in whole.items()}
     if (differ := orders["day"] != orders["month"]).any():

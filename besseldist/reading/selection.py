@@ -43,7 +43,8 @@ def no_match(names: Sequence[str], where: Mapping[int, Any], seen: Mapping[int, 
     for k, wanted in where.items():
         if not matches(np.array(list(seen[k]), dtype=object), wanted).any():
             return ReadError(
-                f"no row has {quoted(names[k])} = {quoted(wanted)}; with {option('where')} choose one of {listed(map(key_text, seen[k]))}"
+                f"no row has {quoted(names[k])} = {quoted(wanted)}; "
+                f"with {option('where')} choose one of {listed(map(key_text, seen[k]))}"
             )
     return ReadError(f"each condition of {option('where')} is met by some row, but no row meets them all")
 
@@ -57,7 +58,8 @@ def _choices(keys: pd.DataFrame) -> ReadError:
             " ".join(f"--where {_shell(f'{name}={value}')}" for name, value in each.items())
             for each in examples[:count]
         )
-        return f"the file holds {len(distinct):,} series; choose one, as with {' or '.join(typed)} (in Python, where={examples[0]!r})"
+        advice = f"as with {' or '.join(typed)} (in Python, where={examples[0]!r})"
+        return f"the file holds {len(distinct):,} series; choose one, {advice}"
 
     return ReadError(next((message(count) for count in range(_SHOWN, 1, -1) if len(message(count)) < 400), message(1)))
 
@@ -71,7 +73,8 @@ def several_series(keys: pd.DataFrame, times: Any) -> ReadError | None:
     keys = keys.loc[:, ~keys.columns.duplicated()].apply(
         lambda column: column.map({cell: key_text(cell) for cell in column.unique()})
     )
-    groups, chosen = pd.factorize(times)[0], []
+    groups = pd.factorize(times)[0]
+    chosen: list[Any] = []
     repeats = before = len(groups) - len(np.unique(groups))
     while repeats and len(chosen) < keys.shape[1]:
         tried = {

@@ -57,7 +57,8 @@ def _value_column(sheet: Sheet, candidates: list[int], idle: set[int]) -> int:
     if len(others) != 1:
         cause = "several columns hold numbers" if others else "no column holds numbers"
         raise ReadError(
-            f"{cause}; choose one of {listed(sheet.names[k] for k in others or range(sheet.width))} with {option('column')}"
+            f"{cause}; choose one of "
+            f"{listed(sheet.names[k] for k in others or range(sheet.width))} with {option('column')}"
         )
     return others[0]
 
@@ -96,7 +97,7 @@ def _timed(
 
 def table_starts(sheet: Sheet, options: Options) -> list[int]:
     """The number of the row at which each stacked table after the first begins."""
-    clock, idle = find_clock(sheet, options.date_column, options.date_format, set())
+    clock, _ = find_clock(sheet, options.date_column, options.date_format, set())
     headings: list[tuple[int, Any]] = []
     if clock and (values := [k for k in sheet.numeric if k not in clock.columns.values()]):
         for _ in _timed(sheet, clock, sheet.blocks([*clock.columns.values(), values[0]]), values[0], headings):
@@ -192,7 +193,8 @@ def _without_repeats(
     cause = f"the date {shown(date)} is repeated, in rows {twice.numbers[0]} and {twice.numbers[1]}"
     if repeated.sum() > max(3, len(series) / 4) and not series.groupby(level=0).nunique().eq(1).all():
         raise ReadError(
-            f"{cause}, and so are {repeated.sum() - 1:,} more, with different values. The file holds several series, or "
+            f"{cause}, and so are {repeated.sum() - 1:,} more, with different values. "
+            f"The file holds several series, or "
             f"finer times than were read; leave one series in it, or name the time with {option('date_column')}"
         )
     raise ReadError(f"{cause}; correct it, or keep the first or the last of each date with {option('duplicates')}")
@@ -213,7 +215,8 @@ def series_of(sheet: Sheet, options: Options, notices: list[str]) -> Any:
         value = _value_column(sheet, [k for k in sheet.numeric if k not in used], idle)
     elif value in used:
         raise ReadError(
-            f"the column {quoted(sheet.names[value])} holds the dates or a key; choose the values with {option('column')}"
+            f"the column {quoted(sheet.names[value])} holds the dates or a key; "
+            f"choose the values with {option('column')}"
         )
     if clock is None and options.date_column is None:
         require_known_order(sheet, value)

@@ -115,7 +115,8 @@ class ValueReader:
                 self._errors[cell] += counts[i]
             elif not is_missing(cell):
                 raise ReadError(
-                    f"{quoted(cell)} in row {numbers[(codes == i).argmax()]} of the column {quoted(self.sheet.names[self.k])} is not a "
+                    f"{quoted(cell)} in row {numbers[(codes == i).argmax()]} of the column "
+                    f"{quoted(self.sheet.names[self.k])} is not a "
                     f"number; correct it, or if it marks a missing value name it with {option('missing')}"
                 )
         return values[codes]
@@ -124,7 +125,8 @@ class ValueReader:
         """Check the values that were kept, and tell what was set aside."""
         if 0 < self._percent < len(values):
             raise ReadError(
-                f"{self.sheet.place(self._first_percent, self.k)} is a percentage and other values are not; write them all one way"
+                f"{self.sheet.place(self._first_percent, self.k)} is a percentage "
+                f"and other values are not; write them all one way"
             )
         for extreme in (values.min(), values.max()) if len(values) and not self._marks else ():
             if (
@@ -133,7 +135,8 @@ class ValueReader:
                 and np.abs(rest - extreme).min() > 2 * np.ptp(rest)
             ):
                 raise ReadError(
-                    f"{self.sheet.place(numbers[np.argmax(values == extreme)], self.k)} looks like a code for a missing value; say "
+                    f"{self.sheet.place(numbers[np.argmax(values == extreme)], self.k)} looks like "
+                    f"a code for a missing value; say "
                     f"so with {option('missing')}, or give that option the word none if it is a real value"
                 )
         if self._flagged:
@@ -145,5 +148,6 @@ class ValueReader:
             notices.append(f"The formula in {rows(unstored)} has no stored value, and was skipped; {advice}.")
         if self._errors:
             notices.append(
-                f"The spreadsheet error {listed(self._errors)} in {rows(self._errors.total())} was taken as a missing value."
+                f"The spreadsheet error {listed(self._errors)} in {rows(self._errors.total())} "
+                f"was taken as a missing value."
             )

@@ -46,7 +46,7 @@ def of_exact_law(beta: Any, c: Any, x0: Any, **options: Any) -> Figure:
 def of_models(comparisons: Sequence[Comparison]) -> Figure:
     figure = new_figure(12, 3.8)
     for quantity, ax in zip(("mean", "se", "cov"), figure.subplots(1, 3), strict=True):
-        plots.models(comparisons, ax, quantity=quantity)
+        plots.models(comparisons, ax, quantity=quantity)  # type: ignore[arg-type]
     figure.suptitle(f"$c$ = {comparisons[0].c:g}, $x_0$ = {comparisons[0].x0}, {comparisons[0].variance} variance")
     return figure
 
@@ -55,7 +55,7 @@ def of_paper(kind: str, seed: int) -> Figure:
     """ "efficiency", "paths" or "ratios"."""
     if kind == "paths":
         figure = new_figure(12, 8)
-        for fixed, part in zip(("size", "information"), figure.subfigures(2), strict=True):
+        for fixed, part in zip(("size", "information"), np.ravel(np.array(figure.subfigures(2))), strict=True):
             plots.sample_paths(fixed, part.subplots(2, 5, sharex=True, sharey=True), seed=seed)  # type: ignore[arg-type]
             part.suptitle("Equal sample size" if fixed == "size" else "Equal sum of squares")
         return figure

@@ -9,7 +9,7 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import product
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from scipy.special import ndtri, roots_legendre
@@ -64,7 +64,7 @@ class _Draws:
     values: tuple[Array, ...]
     slack: tuple[Any, ...] = ()
 
-    def check(self, name: str, theory: float, f: Callable[..., Array]) -> Check:
+    def check(self, name: str, theory: Any, f: Callable[..., Array]) -> Check:
         found = f(*self.values)
         mean = float(found.mean())
         spread = math.sqrt(max(theory * (1 - theory), 0)) if found.dtype == bool else float(found.std(ddof=1))
@@ -99,8 +99,8 @@ def _limit_laws(delta: float, x0: float | str, size: int, seed: Any) -> Iterator
     yield _widened(variance_check, 2 * (stretch + step / mean))
     yield draws.check("U1: third moment", time.moment(3), lambda z, u: u**3)
     for p in 0.05, 0.25, 0.5, 0.75, 0.95:
-        t = time.ppf(p)
-        yield draws.check(f"U1: cdf at its {p:.0%} quantile", time.cdf(t), lambda z, u, t=t: u <= t)
+        point = time.ppf(p)
+        yield draws.check(f"U1: cdf at its {p:.0%} quantile", time.cdf(point), lambda z, u, t=point: u <= t)
     low, middle, high = time.ppf([0.25, 0.5, 0.75])
     t, dt = _rule(middle, high)
     yield draws.check("U1: density, third quartile", dt @ time.pdf(t), lambda z, u: (u > middle) & (u <= high))
@@ -158,7 +158,7 @@ def _fixed_sample_laws(delta: float, x0: float | str, size: int, seed: Any) -> I
     z, area = fixed_sample(drift, start, n, size, seed)
     stretch = (2 + abs(drift)) / n
     for statistic, r in ("t", z / np.sqrt(area)), ("coefficient", z / area):
-        law, draws = DickeyFuller(statistic, drift, start), _Draws((r,), (stretch * (np.abs(r) + r.std()),))
+        law, draws = DickeyFuller(cast(Any, statistic), drift, start), _Draws((r,), (stretch * (np.abs(r) + r.std()),))
         point = law.ppf(0.05)
         yield draws.check(f"Dickey-Fuller {statistic}: cdf at 5%", law.cdf(point), lambda r, point=point: r <= point)
         yield draws.check(f"Dickey-Fuller {statistic}: mean", law.mean(), lambda r: r)
@@ -239,7 +239,8 @@ def validate(
     """Run every check. By default there are 40,000 paths, or fewer where a strong drift makes them long.
 
     The limit laws are checked at `delta` and `x0`. The other checks use them as far as they stay quick:
-    the drift within 5 of 0 (-10 to 2 for Dickey-Fuller and the laws with a trend, and 4 for the series), and the start within 2 (or 1).
+    the drift within 5 of 0 (-10 to 2 for Dickey-Fuller and the laws with a trend, and 4 for the series),
+    and the start within 2 (or 1).
     """
     law, seed = JointLaw(delta, x0), whole("seed", seed, 0, 2**53)
     size = sample_size(law, size)

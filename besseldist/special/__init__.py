@@ -176,7 +176,8 @@ def es(
 ) -> Any:
     r"""Borodin and Salminen's es: the inverse Laplace transform, at v, of
 
-    .. math:: \lambda^\mu e^{-r \lambda - z \lambda \coth \lambda t} / \sinh(\lambda t)^\nu, \qquad \lambda = \sqrt{2 g}.
+    .. math:: \lambda^\mu e^{-r \lambda - z \lambda \coth \lambda t} / \sinh(\lambda t)^\nu,
+        \qquad \lambda = \sqrt{2 g}.
 
     Parameters
     ----------

@@ -80,13 +80,21 @@ def _integrand(law: Product, zeta: Complex) -> tuple[Complex, Complex]:
     return exponent + square * law.level, weight / below
 
 
+def _rise(term: Complex) -> float:
+    return max(rough(re(term)), rough(size(term)) / 2)
+
+
 def _lowest_between(law: Product, first: Complex, last: Complex) -> tuple[Complex, float]:
     """The point between two singularities at which the integrand is least, and the width of that dip."""
+    # Q / (4 det) has a pole at each cut. One that falls toward its pole along this line rises on the contour.
+    common, cross = (law.odd * law.e * law.e + law.even * law.o * law.o) / (8 * law.q), law.e * law.o / 4
     state = descent_from(0.0, -700.0, 30.0)
     while not state.done:
         share, beyond = shrink(rough_exp(state.trial), 1.0)
-        exponent, _ = _integrand(law, first + (last - first) * like(share, law.level))
-        state = descend(state, rough(re(exponent)) - rough_log(share * beyond), -700.0, 30.0, True)
+        zeta = first + (last - first) * like(share, law.level)
+        square = zeta * zeta
+        height = _rise((common + cross) / square) + _rise((common - cross) / (law.q + law.q - square))
+        state = descend(state, height + rough(re(square) * law.level) - rough_log(share * beyond), -700.0, 30.0, True)
     share, beyond = shrink(rough_exp(state.trial), 1.0)
     found = first + (last - first) * like(share, law.level)
     return complex_of(middle(re(found)), middle(im(found))), state.width * share * beyond * rough(size(last - first))
@@ -188,6 +196,10 @@ def product_part(law: Product, depth: float) -> Terms:
         law = Product(law.even, law.odd, law.q, law.beta, law.e, law.o, law.level, ABOVE, law.end)
     vertex, width = 0 * pole, INF
     if law.e != 0 or law.o != 0 or law.end != 0 or law.part == BELOW:
+        vertex, width = _vertex(law, pole, branch)
+    if law.part == ABOVE and vertex != 0 and re(pole) < size(pole) / 2 and re(branch) > 1.5 * re(pole):
+        # The line would squeeze between 0 and the pole, whose residue is now most of the answer.
+        law = Product(law.even, law.odd, law.q, law.beta, law.e, law.o, law.level, BELOW, law.end)
         vertex, width = _vertex(law, pole, branch)
     found = _along_line(law, vertex, width, pole, branch, depth)
     if asked == AT:

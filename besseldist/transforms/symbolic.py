@@ -1,20 +1,33 @@
-"""The transforms, the series kernel and the null moments as SymPy expressions, for LaTeX or further algebra.
-
-Each is in the symbols below. Substitute into it with `subs`.
-
->>> import sympy
->>> from besseldist import symbolic as sy
->>> sy.area_transform().subs({sy.delta: 0, sy.x: 0})
-1/sqrt(cosh(sqrt(2)*sqrt(g)*t))
->>> print(sympy.latex(sy.null_mean()))
-\\frac{2 \\sqrt{2} \\Gamma\\left(\\frac{5}{4}\\right)}{\\Gamma\\left(\\frac{3}{4}\\right)}
-"""
+"""The transforms as SymPy expressions. `besseldist.symbolic` is their public name."""
 
 from typing import Any
 
 import sympy as sp
 
 from ..numerics.inputs import whole
+
+__all__ = [
+    "alpha",
+    "area_transform",
+    "bridge_laplace",
+    "delta",
+    "density_transform",
+    "dim",
+    "g",
+    "joint_laplace",
+    "null_bessel_moment",
+    "null_mean",
+    "null_moment",
+    "null_sf",
+    "pair_transform",
+    "s",
+    "series_kernel",
+    "t",
+    "transition_pdf",
+    "v",
+    "x",
+    "y",
+]
 
 g, t, v, s, y, dim = sp.symbols("g t v s y d", positive=True)
 """The Laplace variable, time, the level, the series' variable, the end q_t, and the dimension."""

@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
-from besseldist.report.sampling import fixed_sample
 from numpy.testing import assert_allclose
 from scipy import stats
 
 import besseldist as bd
 from besseldist import DickeyFuller
+from besseldist.simulate.limits import fixed_sample
 
 
 @pytest.mark.parametrize("statistic", ["t", "coefficient"])

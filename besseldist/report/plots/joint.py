@@ -26,7 +26,7 @@ def density_grid(law: JointLaw, count: int = 120) -> tuple[Array, Array, Array]:
     low, high = np.full(t.shape, law.delta * law.v - spread), np.full(t.shape, law.delta * law.v + spread)
     if not Start.of(law.x0).stationary:
         mean, square = law.bessel_moment(1, 0), law.bessel_moment(2, 0)
-        edge = -(law.x0**2 + t) / 2
+        edge = -(float(law.x0) ** 2 + t) / 2
         low = np.maximum(low, edge)
         high = np.maximum(np.minimum(high, edge + (mean + 9 * math.sqrt(square - mean**2)) / 2), low + spread / 1000)
     z = low + (high - low) * np.linspace(0, 1, count) ** (1.5 if fixed else 1)
@@ -133,7 +133,7 @@ def contours(
             text.set_bbox({"facecolor": "white", "edgecolor": "none", "pad": 0.3})
 
     t = np.array(ax.get_ylim())
-    starts = sorted({law.x0**2 for law in laws if not Start.of(law.x0).stationary})
+    starts = sorted({float(law.x0) ** 2 for law in laws if not Start.of(law.x0).stationary})
     for x in (x for x in starts if -(x + t[0]) / 2 > ax.get_xlim()[0]):
         ax.plot(
             -(x + t) / 2,
@@ -183,7 +183,7 @@ def surface(law: JointLaw, ax: Any = None) -> Any:
     )
     if not Start.of(law.x0).stationary:
         along = t[kept, 0]
-        edge = -(law.x0**2 + along) / 2
+        edge = -(float(law.x0) ** 2 + along) / 2
         if (near := edge >= z[kept].min()).any():
             ax.computed_zorder = False
             ax.plot(edge[near], along[near], 0, color=colour(1), linewidth=2, zorder=3, label="edge of the support")

@@ -97,7 +97,7 @@ def control_chart(result: ChartResult, ax: Axes | None = None) -> Axes:
         label="control limit",
     )
     if alone:
-        (place,) = ax.lines[-1].get_xydata()[:, 0]  # type: ignore[call-overload, index]
+        (place,) = np.asarray(ax.lines[-1].get_xydata())[:, 0]
         ax.set_xticks([place], [shown(result.times[0] if result.date is None else result.date)])
         ax.set_xlim(place - 1, place + 1)
         ax.margins(y=0.5)

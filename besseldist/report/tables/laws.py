@@ -1,7 +1,7 @@
 """Tables of the laws and of the tests built on them."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from itertools import product
 from typing import Any, cast
 
@@ -24,7 +24,7 @@ _GRID = list(product([-10, -5, -2, -1, 0, 1, 2, 5], [0, 0.5, 1, 2]))
 _SHOWN, _COMPUTED, _CONFIRMED = 20, 24, 32
 
 
-def _confirmed(compute: Callable[[int], Sequence[Any]]) -> list[Digits]:
+def _confirmed(compute: Callable[[int], Any]) -> list[Digits]:
     first, second = ([digits_of(x, _SHOWN) for x in compute(dps)] for dps in (_COMPUTED, _CONFIRMED))
     if first != second:
         raise AccuracyError(f"a table's entries changed with the precision: {first} and {second}")

@@ -46,7 +46,7 @@ def _nagai(table: int, beta: float, c: int) -> list[list[Any]]:
 
 
 def _jin(table: int, beta: float) -> list[list[Any]]:
-    variance = "estimated" if table == 11 else "known"
+    variance: Any = "estimated" if table == 11 else "known"
     models = compare_models(beta, 2500, int(table == 10), variance=variance, size=_PATHS, seed=_SEED).models()
     cells = list(product(["cov", "mean", "se"], ["stationary", "local-to-unity", "simulated"]))
     figures = dict(zip(cells, printed.JIN[table, beta], strict=True))
@@ -58,7 +58,7 @@ def _jin(table: int, beta: float) -> list[list[Any]]:
     ]
 
 
-def _signals(kernel: str, horizon: int, bandwidth: int, start: int, limit: str, beta: float) -> Array:
+def _signals(kernel: Any, horizon: int, bandwidth: int, start: int, limit: Any, beta: float) -> Array:
     """The time of each simulated chart's signal, or NaN."""
     rng, y = np.random.default_rng(_SEED), np.zeros((horizon + 1, _CHARTS))
     for t in range(horizon):
