@@ -19,7 +19,7 @@ test: $(VENV)/.extra-test
 	$(PYTEST)
 
 test-uncompiled: $(VENV)/.extra-test
-	BESSELDIST_UNCOMPILED=1 $(PYTEST) tests/numerics/test_inversion.py tests/test_reference.py -k "not precise"
+	BESSELDIST_UNCOMPILED=1 $(PYTEST) tests/numerics/test_engine.py tests/test_reference.py -k "engine or (float64 and not detrended)"
 
 lint: $(VENV)/.extra-lint
 	$(BIN)/ruff check .

@@ -36,13 +36,19 @@ def chi_square_tail(df, nc, x, upper):
     """As a Poisson mixture."""
     if not nc:
         return gamma_tail(df / 2, x / 2, upper)
-    return summed(lambda k: mp.exp(-nc / 2) * (nc / 2) ** k / mp.factorial(k) * gamma_tail(df / 2 + k, x / 2, upper), 30)
+    return summed(
+        lambda k: mp.exp(-nc / 2) * (nc / 2) ** k / mp.factorial(k) * gamma_tail(df / 2 + k, x / 2, upper), 30
+    )
 
 
 def exponentials_tail(weights, x, upper):
     """Of the sum of w chi^2_2 over distinct weights of either sign, by partial fractions."""
     with mp.workdps(500):
-        far = mp.fsum(mp.exp(-x / (2 * w)) * mp.fprod(w / (w - u) for u in weights if u != w) for w in weights if (w > 0) == (x >= 0))
+        far = mp.fsum(
+            mp.exp(-x / (2 * w)) * mp.fprod(w / (w - u) for u in weights if u != w)
+            for w in weights
+            if (w > 0) == (x >= 0)
+        )
         return far if upper == (x >= 0) else 1 - far
 
 

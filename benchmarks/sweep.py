@@ -87,7 +87,12 @@ def end_and_area(d):
 
 @case(8)
 def equal_weights(d):
-    weight, df, nc, (tail, upper) = d.size(-200, 200), d.pick(1.0, d.size(-4, 3)), d.pick(0.0, d.maybe(-10, 1.3)), d.tail()
+    weight, df, nc, (tail, upper) = (
+        d.size(-200, 200),
+        d.pick(1.0, d.size(-4, 3)),
+        d.pick(0.0, d.maybe(-10, 1.3)),
+        d.tail(),
+    )
     parts, sign, x = d.pick(1, 2, 8), d.pick(1, -1), weight * d.near(df + nc) * d.pick(1, 1, 1, d.size(-60, 0))
     law = bd.QuadraticForm([sign * weight] * parts + [0], df / parts, nc / parts)
     return (
@@ -129,7 +134,12 @@ def with_a_normal_term(d):
 def exponential_quantile(d):
     w, p, (name, upper) = d.size(-250, 300), d.size(-300, -0.1), d.pick(("ppf", False), ("isf", True))
     law = bd.QuadraticForm([w, w])
-    return "QuadraticForm quantiles", lambda: getattr(law, name)(p), lambda: -2 * mpf(w) * (mp.log(p) if upper else mp.log1p(-p)), 1e-11
+    return (
+        "QuadraticForm quantiles",
+        lambda: getattr(law, name)(p),
+        lambda: -2 * mpf(w) * (mp.log(p) if upper else mp.log1p(-p)),
+        1e-11,
+    )
 
 
 @case(4)
@@ -139,7 +149,11 @@ def rank_one(d):
     matrix, root[0] = (half + half.T).astype(float), 1
     matrix[0, 0] += d.pick(0, 0, 2.0**-40, 2.0**30)
     x, exactly = d.pick(0.0, 1.0, d.drift(1.5)), np.vectorize(Fraction)(matrix)
-    a, b, c = root @ exactly @ root, 2 * root @ exactly @ mean + int(linear @ root), mean @ exactly @ mean + int(linear @ mean)
+    a, b, c = (
+        root @ exactly @ root,
+        2 * root @ exactly @ mean + int(linear @ root),
+        mean @ exactly @ mean + int(linear @ mean),
+    )
     if a == b == 0:
         return None
     return (
@@ -154,7 +168,12 @@ def rank_one(d):
 def null_u1(d):
     v, (tail, upper) = d.size(-100, 100), d.tail()
     t = math.sqrt(v) * d.size(-0.8, 1.9)
-    return "U1 tails", lambda: getattr(bd.U1(v=v), tail)(t), lambda: ref.area_tail(mpf(1), v / mpf(t) ** 2, not upper), 1e-12
+    return (
+        "U1 tails",
+        lambda: getattr(bd.U1(v=v), tail)(t),
+        lambda: ref.area_tail(mpf(1), v / mpf(t) ** 2, not upper),
+        1e-12,
+    )
 
 
 def process(d, high=3, highest_start=2):
@@ -180,8 +199,16 @@ def u1_as_an_area(d):
 def u1_scaling(d):
     trend, name = d.pick("n", "c", "ct"), d.pick("cdf", "sf", "pdf")
     law, slower = rescaled(bd.U1, *process(d), d.size(-3, 3), trend=trend)
-    t, label = rounded(d.near(law.typical_time())), "U1 with a trend" if trend != "n" else f"U1 {'pdf' if name == 'pdf' else 'tails'}"
-    return label, lambda: getattr(law, name)(t), lambda: getattr(slower, name)(9 * t) * (9 if name == "pdf" else 1), 2e-12 if trend == "n" else 2e-11
+    t, label = (
+        rounded(d.near(law.typical_time())),
+        "U1 with a trend" if trend != "n" else f"U1 {'pdf' if name == 'pdf' else 'tails'}",
+    )
+    return (
+        label,
+        lambda: getattr(law, name)(t),
+        lambda: getattr(slower, name)(9 * t) * (9 if name == "pdf" else 1),
+        2e-12 if trend == "n" else 2e-11,
+    )
 
 
 @case(2)
@@ -204,9 +231,19 @@ def area_from_zero(d):
     t, dim, (tail, upper) = d.size(-30, 30), d.size(-3, 1.8), d.tail()
     if d.pick(0, 1):
         v = t * t * d.size(-3, 2.1)
-        return "BesselArea", lambda: getattr(bd.BesselArea(2, 0, t, y=0), tail)(v), lambda: ref.bridge_area_tail(mpf(v) / mpf(t) ** 2, upper), 1e-12
+        return (
+            "BesselArea",
+            lambda: getattr(bd.BesselArea(2, 0, t, y=0), tail)(v),
+            lambda: ref.bridge_area_tail(mpf(v) / mpf(t) ** 2, upper),
+            1e-12,
+        )
     v = t * t * min(d.near(dim / 2), 10 + dim)
-    return "BesselArea", lambda: getattr(bd.BesselArea(dim, 0, t), tail)(v), lambda: ref.area_tail(mpf(dim), mpf(v) / mpf(t) ** 2, upper), 1e-12
+    return (
+        "BesselArea",
+        lambda: getattr(bd.BesselArea(dim, 0, t), tail)(v),
+        lambda: ref.area_tail(mpf(dim), mpf(v) / mpf(t) ** 2, upper),
+        1e-12,
+    )
 
 
 def an_area(d):
@@ -241,12 +278,22 @@ def stopping_time(d):
         x0, n = sigma * math.sqrt(c) * d.maybe(-5, -0.01) * (d.pick(0, 1)), max(2, round(d.near(c)))
         x0 = x0 if x0 * x0 < c * sigma * sigma else 0.0
         law = bd.StoppingTime(0, c, x0, sigma)
-        return "StoppingTime", lambda: getattr(law, tail)(n), lambda: ref.gamma_tail(mpf(n - 1) / 2, (c - (mpf(x0) / sigma) ** 2) / 2, not upper), 1e-12
+        return (
+            "StoppingTime",
+            lambda: getattr(law, tail)(n),
+            lambda: ref.gamma_tail(mpf(n - 1) / 2, (c - (mpf(x0) / sigma) ** 2) / 2, not upper),
+            1e-12,
+        )
     beta, x0 = d.drift(2), d.maybe(-6, 1)
     c, side = x0 * x0 + d.near(1 + (beta * x0) ** 2), 1 if upper else -1
     shift, room = Fraction(beta) * Fraction(x0), Fraction(c) - Fraction(x0) ** 2
     law = bd.StoppingTime(beta, c, x0 * sigma, sigma)
-    return "StoppingTime", lambda: getattr(law, tail)(2), lambda: ref.parabola_cdf(side, 2 * side * shift, side * (shift * shift - room)), 1e-12
+    return (
+        "StoppingTime",
+        lambda: getattr(law, tail)(2),
+        lambda: ref.parabola_cdf(side, 2 * side * shift, side * (shift * shift - room)),
+        1e-12,
+    )
 
 
 @case(3)
@@ -254,7 +301,13 @@ def dickey_fuller_sign(d):
     (delta, x0), statistic, (tail, upper) = (d.drift(1.5), d.maybe(-4, 0.7)), d.pick("t", "coefficient"), d.tail()
     if (trend := d.pick("n", "n", "c", "ct", "ctt")) != "n":
         laws = [bd.DickeyFuller(each, delta, x0, trend=trend) for each in ("t", "coefficient")]
-        return "DickeyFuller with a trend", lambda: getattr(laws[0], tail)(0), lambda: getattr(laws[1], tail)(0), 2e-10, 1e-40
+        return (
+            "DickeyFuller with a trend",
+            lambda: getattr(laws[0], tail)(0),
+            lambda: getattr(laws[1], tail)(0),
+            2e-10,
+            1e-40,
+        )
 
     def reference():  # the statistic has the sign of X_1^2 - x0^2 - 1
         mean, spread, edge = x0 * mp.exp(delta), mp.sqrt(ref.end_variance(mpf(delta))), mp.hypot(x0, 1)
@@ -286,7 +339,13 @@ def joint(d):
         return "JointLaw pdf", lambda: law.pdf(z, t), lambda: 81 * slower.pdf(9 * z, 9 * t), 2e-11
     if d.pick(0, 1):
         return "JointLaw cdf", lambda: law.cdf(z, t), lambda: slower.cdf(9 * z, 9 * t), 2e-10
-    return "JointLaw cdf", lambda: law.cdf(z, law.stopping_time.isf(1e-45)), lambda: mp.ncdf((z - mpf(delta) * v) / mp.sqrt(v)), 1e-10, 1e-44
+    return (
+        "JointLaw cdf",
+        lambda: law.cdf(z, law.stopping_time.isf(1e-45)),
+        lambda: mp.ncdf((z - mpf(delta) * v) / mp.sqrt(v)),
+        1e-10,
+        1e-44,
+    )
 
 
 @case(3)
@@ -338,7 +397,11 @@ def trial(seed):
             return name, "loud", time.perf_counter() - began
         except mp.libmp.NoConvergence:
             return trial([*seed, 0])
-        if found == float(wanted) or abs(found - wanted) <= max(rtol * abs(wanted), *atol, 0) or max(abs(found), abs(wanted)) < TINY:
+        if (
+            found == float(wanted)
+            or abs(found - wanted) <= max(rtol * abs(wanted), *atol, 0)
+            or max(abs(found), abs(wanted)) < TINY
+        ):
             return name, "right", took
     print(f"wrong: {name} at the seed {seed} gave {found!r}, not {float(wanted)!r}", file=sys.stderr)
     return name, "wrong", took

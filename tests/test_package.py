@@ -1,4 +1,8 @@
 import ast
+import dataclasses
+import inspect
+import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -9,33 +13,95 @@ import besseldist as bd
 
 PACKAGE = Path(bd.__file__).parent
 LAYERS = [
-    {"numerics", "display"},
-    {"transforms", "special", "besq"},
+    {"hints", "notices", "display"},
+    {"numerics"},
+    {"process"},
+    {"transforms", "special", "besq", "symbolic"},
     {"simulate"},
     {"laws"},
+    {"reading"},
     {"inference"},
-    {"report"},
-    {"cli", "__main__"},
+    {"report", "plots"},
+    {"cli", "__main__", "__init__"},
 ]
 RANK = {name: rank for rank, names in enumerate(LAYERS) for name in names}
 
 
-def imported_layers(path):
-    package = path.relative_to(PACKAGE).parts[:-1]
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-        if isinstance(node, ast.ImportFrom) and node.level:
-            base = [*package[: len(package) - node.level + 1], *(node.module.split(".") if node.module else [])]
-            yield from [base[0]] if base else (alias.name for alias in node.names if alias.name != "__version__")
+def imported_layers(source, package):
+    """Relative or absolute. The package's own top level counts as the highest layer, since it reaches them all."""
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.ImportFrom):
+            base = ["besseldist", *package[: len(package) - node.level + 1]] if node.level else []
+            names = [[*base, *filter(None, (node.module or "").split(".")), alias.name] for alias in node.names]
+        else:
+            names = [alias.name.split(".") for alias in node.names] if isinstance(node, ast.Import) else []
+        for root, layer, *_ in ([*name, "__init__"] for name in names):
+            if root == "besseldist" and layer != "__version__":
+                yield layer if layer in RANK else "__init__"
+
+
+def layers_used_by(part):
+    paths = [*PACKAGE.glob(f"{part}.py"), *PACKAGE.glob(f"{part}/**/*.py")]
+    return {
+        layer
+        for path in paths
+        for layer in imported_layers(path.read_text("utf-8"), path.relative_to(PACKAGE).parts[:-1])
+    }
+
+
+def test_every_spelling_of_an_import_is_seen():
+    source = "import besseldist.cli; from besseldist.laws import u1; from .. import report; from besseldist import U1"
+    assert list(imported_layers(source, ("numerics",))) == ["cli", "laws", "report", "__init__"]
 
 
 def test_imports_point_down_the_layers():
-    for path in set(PACKAGE.rglob("*.py")) - {PACKAGE / "__init__.py"}:
-        own = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
-        assert all(RANK[layer] <= RANK[own] for layer in imported_layers(path)), path
+    assert {path.relative_to(PACKAGE).parts[0].removesuffix(".py") for path in PACKAGE.rglob("*.py")} == set(RANK)
+    for part, rank in RANK.items():
+        assert all(RANK[layer] <= rank for layer in layers_used_by(part)), part
 
 
-def test_the_simulator_imports_no_formula():
-    assert set(imported_layers(PACKAGE / "simulate.py")) == {"numerics"}
+def test_the_simulator_and_the_reader_import_no_formula():
+    assert layers_used_by("simulate") <= {"hints", "numerics", "process", "simulate"}
+    assert layers_used_by("reading") <= {"notices", "numerics", "reading"}
+
+
+def test_the_public_modules_import_by_name():
+    import besseldist.plots
+    from besseldist.symbolic import null_mean
+
+    assert (besseldist.plots.density, null_mean) == (bd.plots.density, bd.symbolic.null_mean)
+
+
+def public_callables():
+    for name in dir(bd):
+        found = getattr(bd, name)
+        if inspect.ismodule(found):
+            yield from ((f"{name}.{each}", getattr(found, each)) for each in found.__all__ if name != "symbolic")
+        elif callable(found):
+            yield name, found
+            if inspect.isclass(found) and not dataclasses.is_dataclass(found) and not issubclass(found, Exception):
+                members = inspect.getmembers(found, inspect.isroutine)
+                yield from ((f"{name}.{each}", member) for each, member in members if not each.startswith("_"))
+
+
+def test_each_docstring_has_its_parameters_and_an_example():
+    lacking = []
+    for name, found in public_callables():
+        if dataclasses.is_dataclass(found) or (inspect.isclass(found) and issubclass(found, Exception)):
+            continue
+        text = inspect.getdoc(found) or ""
+        listed = set(re.findall(r"\w+", " ".join(re.findall(r"^[\w, *]+$", text.partition("Parameters")[2], re.M))))
+        missing = set(inspect.signature(found).parameters) - listed - {"self"}
+        lacking += [(name, missing)] * bool(missing or ">>>" not in text)
+    assert lacking == []
+
+
+def test_the_engine_is_compiled_where_that_is_required():
+    assert bd.compiled or not os.environ.get("BESSELDIST_REQUIRE_COMPILED")
+    code, plain = "import besseldist as bd; print(bd.compiled, bd.U1(-1, 0.5).sf(9))", {"BESSELDIST_UNCOMPILED": "1"}
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, env=os.environ | plain)
+    compiled, value = done.stdout.split()
+    assert (compiled, float(value)) == ("False", pytest.approx(bd.U1(-1, 0.5).sf(9), rel=1e-13))
 
 
 def test_the_laws_and_tests_load_no_heavy_library():

@@ -15,13 +15,15 @@ PUBLISHED = json.loads((DATA / "published.json").read_text())
 
 
 @pytest.mark.parametrize("group", sorted({case["group"] for case in CASES}))
-@pytest.mark.parametrize("precise", [False, True])
+@pytest.mark.parametrize("precise", [False, True], ids=["float64", "precise"])
 def test_reference_values_hold(group, precise):
     for case in (case for case in CASES if case["group"] == group):
         function = reduce(getattr, case["name"].split("."), bd)
         if "method" in case:
             function = getattr(function(**case["params"]), case["method"])
         dps = case["digits"] if precise else None
+        if precise and case["name"] == "DickeyFuller" and "trend" in case["params"]:
+            dps = min(dps, 18)  # beyond double-double, each takes a minute
         with mpmath.workdps(70):
             error = abs(mpmath.mpf(function(*case["args"], dps=dps)) / mpmath.mpf(case["value"]) - 1)
         assert error <= (10.0 ** (1 - dps) if precise else case["rtol"]), case

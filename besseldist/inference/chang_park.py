@@ -62,6 +62,6 @@ def chang_park_test(
     >>> import besseldist as bd
     >>> y = bd.read_series(bd.example_path())
     >>> bd.chang_park_test(y, c=2500, adjust="mean", lags="auto").decision
-    'reject'
+    'do not reject'
     """
     return _ChangPark(c, alternative, alpha, sigma, adjust, lags, min_nobs)._finish(y)

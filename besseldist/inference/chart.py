@@ -227,7 +227,7 @@ class ControlChart(Stored):
         --------
         >>> import besseldist as bd
         >>> print(f"{bd.ControlChart(150, 50, 50, 'gaussian').signal_law(0.9).probability:.1f}")
-        0.6
+        0.5
         """
         count = whole("size", size, math.ceil(5 / self.alpha), MAX_STEPS // (2 * self.horizon))
         coefficient = float(parameter("beta", beta, above=-1, at_most=1 + 5 / self.horizon))

@@ -119,7 +119,7 @@ def mse_criterion(
     --------
     >>> import besseldist as bd
     >>> print(*(f"{bd.mse_criterion(score, -1):.2f}" for score in ("least-squares", "huber", "optimal")))
-    15.30 13.00 12.76
+    15.30 13.49 12.75
     """
     law, (l1, l2) = error_law(errors, df), mse_constants(delta, x0)
     if not callable(score):

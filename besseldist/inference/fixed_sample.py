@@ -293,7 +293,7 @@ def kpss_test(y: Any, trend: Literal["c", "ct"] = "c", lags: Lags = "auto", *, a
     >>> import besseldist as bd
     >>> result = bd.kpss_test(bd.read_series(bd.example_path()))
     >>> print(f"{result.statistic:.3f} {result.pvalue:.4f} {result.lags} {result.decision}")
-    0.252 0.1861 9 do not reject
+    0.232 0.2132 9 do not reject
     """
     law, order = KPSS(trend), lag_option(lags, 10**9)
     level = float(parameter("alpha", alpha, at_least=1e-10, at_most=0.5))

@@ -225,7 +225,7 @@ def design(
     2473 104 277
     >>> plan = bd.design(beta=0.9, adjust="mean", x0="stationary", nobs=200)
     >>> print(plan.test, f"{plan.c:.0f} {plan.power:.2f}")
-    st 1440 0.80
+    st 1448 0.94
     """
     coefficient, start = float(parameter("beta", beta, above=-1)), Start.of(x0)
     if coefficient == 1:

@@ -216,6 +216,6 @@ def sequential_test(
     >>> y = bd.read_series(bd.example_path())
     >>> result = bd.sequential_test(y, c=2500, adjust="mean", lags="auto")
     >>> print(result.decision, result.date)
-    do not reject 1992Q1
+    do not reject 1984Q1
     """
     return SequentialTest(c, test, alternative, alpha, sigma, adjust, min_nobs=min_nobs, lags=lags)._finish(y)

@@ -83,7 +83,7 @@ class Law(Evaluation, Gives[Value, Exact]):
         --------
         >>> import besseldist as bd
         >>> print(f"{bd.U1().cdf(2):.4f}")
-        0.5554
+        0.5513
         """
         return self._at(x, LOWER, dps)
 
@@ -131,7 +131,7 @@ class Law(Evaluation, Gives[Value, Exact]):
         --------
         >>> import besseldist as bd
         >>> print(f"{bd.U1().logcdf(0.01):.1f}")
-        -12342.1
+        -12342.2
         """
         return self._at(x, LOG_LOWER, dps)
 
@@ -241,7 +241,7 @@ class Law(Evaluation, Gives[Value, Exact]):
         --------
         >>> import besseldist as bd
         >>> print(f"{bd.U1().median():.4f}")
-        1.8556
+        1.8554
         """
         return self._inverse(0.5, dps, upper=False)
 
@@ -483,7 +483,7 @@ class Law(Evaluation, Gives[Value, Exact]):
         --------
         >>> import besseldist as bd
         >>> print("{:.4f} {:.4f}".format(*bd.U1().stats("sk")))
-        1.1000 1.3000
+        1.0753 1.1993
         """
         if not (isinstance(moments, str) and moments and set(moments) <= set("mvsk")):
             raise ValueError(f"moments must be made of the letters m, v, s and k, not {moments!r}")

@@ -111,7 +111,7 @@ class ContinuousLaw(Law[Value, Exact]):
         --------
         >>> import besseldist as bd
         >>> print(f"{bd.U1().pdf(2):.4f}")
-        0.3000
+        0.3422
         """
         return self._at(x, VALUE, dps)
 
@@ -140,7 +140,7 @@ class ContinuousLaw(Law[Value, Exact]):
         return self._at(x, LOG, dps)
 
     def _solve(self, targets: Array, mode: int) -> Array:
-        return engine.answers(type(self)._odds, self._search_model, targets, mode, self._rtol, self._extra_bits)
+        return engine.answers(type(self)._odds, self._search_model, targets, mode, self._rtol, self._mending_bits)
 
     def _cover_quantiles(self, q: Array, upper: bool) -> None:
         """Fit the logit where these quantiles will lie, as judged from a few rough ones."""

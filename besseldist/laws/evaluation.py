@@ -60,6 +60,11 @@ class Evaluation(Family, ABC):
     def _digits(self, dps: int | None) -> int | None:
         return digits(dps, self._max_dps)
 
+    @property
+    def _mending_bits(self) -> int:
+        """The extra bits that balls may spend on an answer in float64."""
+        return self._extra_bits
+
     def _at(self, x: Any, mode: int, dps: int | None) -> Any:
         """A tail or the density, or the logarithm of one, as the caller asked for it."""
         if dps is None:
@@ -74,7 +79,7 @@ class Evaluation(Family, ABC):
         if failures:
             if mode in (VALUE, LOWER, UPPER):
                 self._fill_in_underflow(x, mode, out)
-            engine.mend(formula, self._model, x, mode, self._rtol, out, self._extra_bits)
+            engine.mend(formula, self._model, x, mode, self._rtol, out, self._mending_bits)
         return out
 
     def _fill_in_underflow(self, x: Array, mode: int, out: Array) -> None:

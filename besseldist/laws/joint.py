@@ -153,7 +153,7 @@ class JointLaw(PassageLaw[Value, Exact]):
         --------
         >>> import besseldist as bd
         >>> print(f"{bd.JointLaw().pdf(0, 2):.4f}")
-        0.1
+        0.2217
         """
         return self._pdf(z, t, dps, log=False)
 
@@ -177,7 +177,7 @@ class JointLaw(PassageLaw[Value, Exact]):
         --------
         >>> import besseldist as bd
         >>> print(f"{bd.JointLaw().logpdf(50, 2):.1f}")
-        0.1
+        -1344.6
         """
         return self._pdf(z, t, dps, log=True)
 
@@ -204,7 +204,7 @@ class JointLaw(PassageLaw[Value, Exact]):
         --------
         >>> import besseldist as bd
         >>> print(f"{bd.JointLaw().cdf(0, 2):.4f}")
-        0.1
+        0.1226
         """
         dps = self._integral_digits(dps)
         shape, law, (z, t) = self._flat(dps, z=z, t=t)
@@ -253,7 +253,7 @@ class JointLaw(PassageLaw[Value, Exact]):
         --------
         >>> import besseldist as bd
         >>> print(f"{bd.JointLaw().laplace(0.5, 1):.4f}")
-        0.1
+        0.0735
         """
         dps = self._integral_digits(dps)
         shape, law, (first, second) = self._flat(dps, alpha=alpha, beta=beta)
@@ -289,7 +289,7 @@ class JointLaw(PassageLaw[Value, Exact]):
         --------
         >>> import besseldist as bd
         >>> print(f"{bd.JointLaw().bessel_pdf(1):.4f}")
-        0.1
+        0.5886
         """
         dps = self._integral_digits(dps)
         shape, law, (x,) = self._flat(dps, rho=rho)

@@ -123,14 +123,22 @@ def reduce_form(matrix: Any, mean: Any, cov: Any, linear: Any, constant: float) 
         doubt = noise * (pulls @ np.abs(centre))
         if refined:
             # The least or greatest value of the form, which would lose its digits if taken from the rounded terms.
-            squares = (l * l / w for w, l, used in zip(values[kept], precise[kept], loadings[kept], strict=True) if used)
+            squares = (
+                l * l / w for w, l, used in zip(values[kept], precise[kept], loadings[kept], strict=True) if used
+            )
             vertex = level - exact_middle(sum(squares, arb(0)))
             return _completed(weights[kept], loadings[kept], level, normal_sd, doubt, Fraction(constant), vertex)
         return _completed(weights[kept], loadings[kept], level, normal_sd, doubt, Fraction(constant), None)
 
 
 def _completed(
-    weights: Array, loadings: Array, level: Fraction, normal_sd: float, doubt: float, constant: Fraction, vertex: Fraction | None
+    weights: Array,
+    loadings: Array,
+    level: Fraction,
+    normal_sd: float,
+    doubt: float,
+    constant: Fraction,
+    vertex: Fraction | None,
 ) -> dict[str, Any]:
     """w (y + l / w)^2 for each term, and the constant left, which is `constant` if within `doubt` of it."""
     spread = math.hypot(normal_sd, *weights, *loadings)

@@ -237,7 +237,7 @@ class StoppingTime(Law[Value, Exact]):
         --------
         >>> import besseldist as bd
         >>> print(f"{bd.StoppingTime(1, 600).pmf(52):.4f}")
-        0.0138
+        0.0134
         """
         return self._at(x, VALUE, dps)
 
@@ -261,7 +261,7 @@ class StoppingTime(Law[Value, Exact]):
         --------
         >>> import besseldist as bd
         >>> print(f"{bd.StoppingTime(1, 600).logpmf(5000):.0f}")
-        -5000
+        -3368
         """
         return self._at(x, LOG, dps)
 

@@ -48,7 +48,7 @@ class U1(PassageLaw[Value, Exact], ContinuousLaw[Value, Exact]):
     >>> mpmath.nstr(law.ppf("0.95", dps=30), 30)
     '4.2085299602601565730937559516'
     >>> bd.U1(delta=[0, -2, -4]).sf(4.20853).round(3)  # a power curve
-    array([0.05 , 0.588, 0.989])
+    array([0.05 , 0.6  , 0.986])
     """
 
     trend: Literal["n", "c", "ct"] = "n"

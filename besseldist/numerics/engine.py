@@ -86,7 +86,10 @@ def attempt(formula: Formula, model: Model, x: Array, mode: int, rtol: float) ->
 
 
 def mend(formula: Formula, model: Model, x: Array, mode: int, rtol: float, out: Array, extra: int | None) -> None:
-    """Fill in the answers that float64 could not give: in double-double and, unless `extra` is None, in balls."""
+    """Fill in the answers that float64 could not give: in double-double and, unless `extra` is None, in balls.
+
+    With no `extra` bits it raises in place of trying balls.
+    """
     places = np.flatnonzero(np.isnan(out) & ~np.isnan(x))
     points = np.broadcast_to(x, out.shape).flat[places]
     exact = model.rows(out.shape, places, object) if model.cells is None else np.array(model.numbers, dtype=object)
@@ -109,13 +112,13 @@ def _in_balls(
     formula: Formula, numbers: Sequence[Any], model: Model, x: float, mode: int, rtol: float, extra: int
 ) -> float:
     least = math.ceil(depth_of(rtol) / math.log(2)) + GUARD_BITS
-    for more in sorted({min(more, extra) for more in (16, 96, 300, 1200, extra)}):
+    for more in sorted({min(more, extra) for more in (16, 96, 300, 1200, extra)}) if extra else ():
         with balls(least + more):
             line, row = uncompiled.unpacked([ball(number) for number in numbers], model.table.balls())
             found = answer(formula, ball(x), line, row, mode, rtol, np.float64(depth_for(least + more)))
         if not math.isnan(found):
             return found
-    raise AccuracyError(f"the result at {x:g} is still uncertain at a working precision of {least + extra} bits")
+    raise AccuracyError(f"the result at {x:g} is still uncertain at the highest working precision")
 
 
 def answers(formula: Formula, model: Model, x: Array, mode: int, rtol: float, extra: int = MAX_EXTRA_BITS) -> Array:

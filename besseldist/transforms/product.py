@@ -106,6 +106,8 @@ def _vertex(law: Product, pole: Complex, branch: Complex) -> tuple[Complex, floa
         pole if law.part == BELOW else 0 * pole,
         pole if law.part == ABOVE and re(pole) < re(branch) else branch,
     )
+    if re(first) < size(first) / 2:  # a pole near the imaginary axis is no obstacle, and a line through it would meet 0
+        first = complex_of(re(first), 0 * law.level)
     zeta, width = _lowest_between(law, first, last)
     for _ in range(8):
         h = like(min(width, rough(re(zeta)), rough(size(branch - zeta))) / 4, law.level)
@@ -125,6 +127,11 @@ def _vertex(law: Product, pole: Complex, branch: Complex) -> tuple[Complex, floa
         zeta = complex_of(like(c, law.level), like(rough(im(moved)), law.level))
         if rough(size(step)) < width / 2:
             break
+    # The line may pass on either side of the pole, but not through it.
+    gap, offset = 0.6 * min(width, rough(size(pole - zeta)), rough(re(pole))), rough(re(zeta - pole))
+    if law.part != AT and size(offset) < gap:
+        right = offset > 0 and rough(re(branch - pole)) > 2 * gap
+        zeta = complex_of(like(rough(re(pole)) + (gap if right else -gap), law.level), im(zeta))
     return zeta, width
 
 
@@ -197,8 +204,9 @@ def product_part(law: Product, depth: float) -> Terms:
     vertex, width = 0 * pole, INF
     if law.e != 0 or law.o != 0 or law.end != 0 or law.part == BELOW:
         vertex, width = _vertex(law, pole, branch)
-    if law.part == ABOVE and vertex != 0 and re(pole) < size(pole) / 2 and re(branch) > 1.5 * re(pole):
-        # The line would squeeze between 0 and the pole, whose residue is now most of the answer.
+    squeezed = re(pole) < size(pole) / 2 or size(pole - vertex) < size(pole) / 4
+    if law.part == ABOVE and vertex != 0 and squeezed and re(branch) > 1.5 * re(pole):
+        # The saddle lies beyond the pole, whose residue is then most of the answer.
         law = Product(law.even, law.odd, law.q, law.beta, law.e, law.o, law.level, BELOW, law.end)
         vertex, width = _vertex(law, pole, branch)
     found = _along_line(law, vertex, width, pole, branch, depth)

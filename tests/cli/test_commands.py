@@ -1,10 +1,12 @@
 import io
 import json
+import os
 import re
 import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import besseldist as bd
@@ -53,6 +55,9 @@ def test_beta_and_c_give_the_finite_sample(run):
         ("--beta 0.95 --c 400 --x0 stationary", "a.png", b"\x89PNG"),
         ("--beta 0.9,1 --c 400 --simulate 300", "a.png", b"\x89PNG"),
         ("efficiency", "a.png", b"\x89PNG"),
+        ("paths", "a.png", b"\x89PNG"),
+        ("--kpss --trend ct --simulate 300", "a.png", b"\x89PNG"),
+        ("cdf --bessel-area 3 --x 1 --y 2 --delta 0,-1", "a.png", b"\x89PNG"),
     ],
 )
 def test_every_plot_is_written(run, arguments, name, opening):
@@ -138,3 +143,64 @@ def test_a_mistake_gives_one_sentence_and_status_two(run, line, message):
 def test_the_exit_status_reaches_the_shell():
     done = subprocess.run([sys.executable, "-m", "besseldist", "quantiles", "2"], capture_output=True, text=True)
     assert (done.returncode, "Traceback" in done.stderr) == (2, False)
+
+
+def test_the_other_laws_are_reached(run):
+    for options, known in [
+        ("0.05 --dickey-fuller t --trend c", -2.86154),  # MacKinnon's
+        ("0.95 --kpss", 0.46136),  # Anderson and Darling's
+        ("0.05 --trend c", 0.46136**-0.5),
+        ("0.95 --bessel-area 1 --y 0", 0.46136),
+    ]:
+        (row,) = json.loads(run(f"quantiles {options} --simulate 2000 -f json").out)
+        assert row["quantile"] == pytest.approx(known, rel=3e-5)
+        assert row["simulated"] == pytest.approx(known, rel=0.15)
+    assert json.loads(run("moments --kpss -f json").out)[0]["value"] == pytest.approx(1 / 6)
+
+
+def test_a_file_alone_gets_both_tests_of_the_whole_sample(run):
+    printed = run("test --example").out
+    assert all(words in printed for words in ("Augmented Dickey-Fuller", "KPSS", "limit law", "sequential test"))
+    found = json.loads(run("test --example -f json").out)
+    assert (found["trend"], found["kpss"]["alternative"]) == ("c", "unit root")
+    assert "DF-GLS" in run("test --example --test gls --trend ct --lags 2").out
+
+
+def test_a_p_value_below_float64_prints_as_a_bound(run):
+    np.savetxt("noise.txt", np.random.default_rng(0).standard_normal(5000))
+    assert re.search(r"p-value +< 1e-300", run("test noise.txt").out)
+    assert json.loads(run("test noise.txt -f json").out)["pvalue_is_bound"] is True
+
+
+def test_the_designs_advice_is_a_command_that_runs(run):
+    printed = " ".join(run("design --beta 0.9").out.split())
+    assert "--adjust none" in printed
+    assert float(re.search(r"needs --c (\d+)", printed)[1]) > bd.design(0.9).c
+    advice = run("design --beta 0.9 --adjust mean --x0 stationary --nobs 203").out.partition("besseldist ")[2]
+    assert "continue" not in run(advice.splitlines()[0].replace("FILE", "--example")).out
+
+
+def test_a_bug_is_not_called_a_mistake(run, monkeypatch):
+    monkeypatch.setattr("besseldist.report.summaries.quantile_table", lambda *_: int("slip"))
+    assert "bug in besseldist" in run("quantiles", status=70).err
+    assert "Traceback" in run("quantiles --traceback", status=70).err
+
+
+def test_the_version_says_which_engine_runs(run):
+    assert ("(compiled)" in run("--version").out) == bd.compiled
+
+
+def test_a_narrow_encoding_and_a_closed_pipe_lose_nothing():
+    rows = enumerate(np.random.default_rng(0).standard_normal(80).cumsum(), 1900)
+    Path("a.csv").write_text("year,物価\n" + "".join(f"{year},{value}\n" for year, value in rows), "utf-8")
+    command = [sys.executable, "-m", "besseldist"]
+    done = subprocess.run(
+        [*command, "test", "a.csv"], capture_output=True, env=os.environ | {"PYTHONIOENCODING": "ascii"}
+    )
+    assert (done.returncode, b"p-value" in done.stdout, rb"\u7269" in done.stdout) == (0, True, True)
+    for words in ["quantiles"], ["quantiles", "-f", "csv"], ["--help"]:
+        reader, writer = os.pipe()
+        os.close(reader)
+        done = subprocess.run(command + words, stdout=writer, stderr=subprocess.PIPE)
+        os.close(writer)
+        assert (done.returncode, done.stderr) == (0, b"")

@@ -122,7 +122,7 @@ def test_a_refused_value_leaves_the_stream_as_it_was():
 
 @pytest.mark.parametrize(
     "mistake",
-    [{"c": 0}, {"test": "z"}, {"alternative": "less"}, {"alpha": 1}, {"sigma": 0}, {"adjust": "mean", "test": "st"}],
+    [{"c": 0}, {"test": "z"}, {"alternative": "less"}, {"alpha": 1}, {"sigma": 0}, {"adjust": "mean", "test": "joint"}],
 )
 def test_a_bad_argument_is_named(mistake):
     with pytest.raises(ValueError, match=next(iter(mistake))):

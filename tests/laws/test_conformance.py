@@ -10,7 +10,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import special, stats
 
-from besseldist import U1, DickeyFuller, QuadraticForm, StoppingTime
+from besseldist import KPSS, U1, BesselArea, DickeyFuller, QuadraticForm, StoppingTime
 
 LAWS = [
     U1(),
@@ -25,6 +25,14 @@ LAWS = [
     StoppingTime(-0.6, 80, "stationary"),
     DickeyFuller("t"),
     DickeyFuller("coefficient", -3, 0.5),
+    DickeyFuller("t", trend="c"),
+    DickeyFuller("t", -5, trend="ct", gls=True),
+    KPSS("c"),
+    KPSS("ct"),
+    U1(-2, 1, trend="c"),
+    U1(-1, "stationary", 2, trend="ct"),
+    BesselArea(0.5, 2, 3, -0.4),
+    BesselArea(40, 1, 0.5, 1, y=30),
 ]
 TAILS = np.array([1e-30, 1e-9, 0.02, 0.45])
 pytestmark = pytest.mark.parametrize("law", LAWS, ids=repr)
@@ -76,6 +84,18 @@ def test_the_density_is_the_slope_of_the_cdf(law):
     assert_allclose(between, law.cdf(high) - law.cdf(low), rtol=1e-10)
 
 
+def test_each_far_tail_is_the_integral_of_the_density(law):
+    """The tails come from one primitive, so their summing to 1 says little. The density has a formula of its own."""
+    nodes, weights = special.roots_legendre(20)
+    for tail, ends in (law.cdf, law.ppf([1e-20, 1e-19])), (law.sf, law.isf([1e-19, 1e-20])):
+        low, high = ends
+        if discrete(law):
+            between = law.pmf(np.arange(low + 1, high + 1)).sum()
+        else:
+            between = (high - low) / 2 * weights @ law.pdf((high + low + (high - low) * nodes) / 2)
+        assert_allclose(between, abs(tail(high) - tail(low)), rtol=1e-9)
+
+
 def test_float64_agrees_with_high_precision(law):
     x, before = points(law)[[1, -1]], mpmath.mp.dps
     for method in law.cdf, law.logsf, mass(law):
@@ -103,7 +123,8 @@ def test_moments_are_those_of_the_density(law):
     assert (law.mean(), law.var(), law.std() ** 2) == pytest.approx((mean, variance, variance), rel=1e-11)
     assert_allclose(law.moment(2), variance + mean**2, rtol=1e-11)
     assert_allclose(law.expect(lambda x: (x - mean) ** 2), variance, rtol=1e-8)
-    assert kurtosis >= skewness**2 - 2
+    for order, shape in (3, skewness), (4, kurtosis + 3):  # by a quadrature that owes nothing to the moment formulas
+        assert_allclose(law.expect(lambda x, k=order: ((x - mean) / variance**0.5) ** k), shape, rtol=1e-7, atol=1e-8)
     middle = law.median()
     assert_allclose(law.expect(lambda x: 1, lb=middle, ub=law.ppf(0.6), conditional=True), 1, rtol=1e-8)
 

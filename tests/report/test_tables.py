@@ -34,11 +34,22 @@ def test_a_sample_of_each_table_is_recomputed(name):
         assert kept == fresh
 
 
+def computed(name, keys=None):
+    recipe = tables.RECIPES[name]
+    return [dict(zip(recipe.columns, row, strict=True)) for key in keys or recipe.keys for row in recipe.rows(key)]
+
+
 def test_the_simulated_tests_agree_with_nagai_nishiyama_and_hitomi():
-    for table, _, _, _, quantity, printed, ours, _ in stored("nagai_nishiyama_hitomi_1_to_4")[1:]:
-        if printed:  # they used 10,000 series, and critical values of their own simulation
-            allowed = {"abs": 0.025} if quantity == "rejection rate" else {"rel": 0.02}
-            assert float(ours) == pytest.approx(float(printed), **allowed), table
+    for row in computed("nagai_nishiyama_hitomi_1_to_4"):
+        if row["printed"]:  # they used 10,000 series, and critical values of their own simulation
+            allowed = {"abs": 0.025} if row["quantity"] == "rejection rate" else {"rel": 0.02}
+            assert float(row["ours"]) == pytest.approx(float(row["printed"]), **allowed), row
+
+
+def test_the_exact_critical_values_agree_with_the_simulated_ones_of_other_libraries():
+    allowed = {"t": 2e-4, "coefficient": 1e-3, "gls": 3e-3, "kpss": 2e-2}  # by the sizes of their simulations
+    for row in computed("fixed_sample_critical_values"):
+        assert float(row["exact"]) == pytest.approx(float(row["tabulated"]), rel=allowed[row["test"]]), row
 
 
 def test_a_readme_that_is_not_the_index_is_left_alone(tmp_path):

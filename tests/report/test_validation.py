@@ -11,7 +11,7 @@ def test_a_correct_library_passes(delta, x0):
 
 
 def test_a_planted_wrong_law_fails_the_command(monkeypatch, capsys):
-    monkeypatch.setattr(validation, "U1", lambda delta, x0: bd.U1(delta - 0.1, x0))
+    monkeypatch.setattr(validation, "U1", lambda delta, x0, **more: bd.U1(delta - 0.1, x0, **more))
     assert main(["validate"]) == 1
     failed = [line for line in capsys.readouterr().out.splitlines() if "FAIL" in line]
     assert any(line.startswith("U1: mean") for line in failed)

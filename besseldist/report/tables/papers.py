@@ -1,6 +1,7 @@
 """The papers' own tables, with each printed figure beside ours."""
 
 import math
+import warnings
 from itertools import product
 from typing import Any
 
@@ -12,6 +13,7 @@ from ...inference.efficiency import mse_constants
 from ...inference.planning import null_region
 from ...inference.stream import MIN_NOBS
 from ...laws.comparison import compare_models
+from ...notices import DataNotice
 from ...numerics.inputs import Array
 from ...simulate.limits import fixed_sample
 from . import printed
@@ -64,7 +66,8 @@ def _signals(kernel: Any, horizon: int, bandwidth: int, start: int, limit: Any, 
     for t in range(horizon):
         y[t + 1] = beta * y[t] + rng.standard_normal(_CHARTS)
     charts = (ControlChart(horizon, start, bandwidth, kernel, rng, limit=limit, replicates=_REPLICATES) for _ in y.T)
-    return np.array([chart.run(path).signal or np.nan for chart, path in zip(charts, y.T, strict=True)])
+    with warnings.catch_warnings(action="ignore", category=DataNotice):  # these series are known to be sound
+        return np.array([chart.run(path).signal or np.nan for chart, path in zip(charts, y.T, strict=True)])
 
 
 def _steland(kernel: str, horizon: int, bandwidth: int, start: int, limit: str) -> list[list[Any]]:
