@@ -296,7 +296,7 @@ def stopping_time(d):
     )
 
 
-@case(3)
+@case(2)
 def dickey_fuller_sign(d):
     (delta, x0), statistic, (tail, upper) = (d.drift(1.5), d.maybe(-4, 0.7)), d.pick("t", "coefficient"), d.tail()
     if (trend := d.pick("n", "n", "c", "ct", "ctt")) != "n":

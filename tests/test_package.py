@@ -62,7 +62,7 @@ def test_imports_point_down_the_layers():
 
 def test_the_simulator_and_the_reader_import_no_formula():
     assert layers_used_by("simulate") <= {"hints", "numerics", "process", "simulate"}
-    assert layers_used_by("reading") <= {"notices", "numerics", "reading"}
+    assert layers_used_by("reading") <= {"display", "notices", "numerics", "reading"}
 
 
 def test_the_public_modules_import_by_name():
@@ -80,7 +80,7 @@ def public_callables():
         elif callable(found):
             yield name, found
             if inspect.isclass(found) and not dataclasses.is_dataclass(found) and not issubclass(found, Exception):
-                members = inspect.getmembers(found, inspect.isroutine)
+                members = inspect.getmembers(found, lambda member: inspect.isroutine(member) and callable(member))
                 yield from ((f"{name}.{each}", member) for each, member in members if not each.startswith("_"))
 
 

@@ -47,5 +47,5 @@ def test_streams_resume_where_they_stood(stored):
 def test_a_later_format_is_refused_by_name():
     state = bd.SequentialTest(900).__getstate__()
     (key,) = (key for key in state if "version" in key)
-    with pytest.raises(ValueError, match="version"):
+    with pytest.raises(ValueError, match="format 99"):
         bd.SequentialTest(900).__setstate__(state | {key: 99})

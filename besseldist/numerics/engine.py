@@ -88,12 +88,12 @@ def attempt(formula: Formula, model: Model, x: Array, mode: int, rtol: float) ->
 def mend(formula: Formula, model: Model, x: Array, mode: int, rtol: float, out: Array, extra: int | None) -> None:
     """Fill in the answers that float64 could not give: in double-double and, unless `extra` is None, in balls.
 
-    With no `extra` bits it raises in place of trying balls.
+    With no `extra` bits it tries double-double once, and then raises.
     """
     places = np.flatnonzero(np.isnan(out) & ~np.isnan(x))
     points = np.broadcast_to(x, out.shape).flat[places]
     exact = model.rows(out.shape, places, object) if model.cells is None else np.array(model.numbers, dtype=object)
-    for depth in (depth_of(rtol) + 9, WIDE_DEPTH) if _number(formula) is not None else ():
+    for depth in (depth_of(rtol) + 9, WIDE_DEPTH)[: 1 if extra == 0 else 2] if _number(formula) is not None else ():
         if not places.size:
             return
         found = np.empty(len(places), dtype=complex)

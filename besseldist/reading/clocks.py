@@ -43,7 +43,8 @@ class Clock(NamedTuple):
 
     def read(self, block: Block) -> Moments:
         cells = {role: block.columns[k] for role, k in self.columns.items()}
-        time = cells.pop("time")
+        if (time := cells.pop("time")).dtype.kind == "M":
+            return Moments.certain(time)
         if self.kind == "period":
             codes, words = pd.factorize(cells["period"])
             parts_of_year = np.array([dates.part_of_year(tidy(word)) for word in words], dtype=object)[codes]

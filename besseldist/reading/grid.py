@@ -14,7 +14,7 @@ MAX_COLUMNS = 20_000
 
 
 class Block(NamedTuple):
-    """Some rows in bulk: their numbers in the file, and some of their columns, as objects or as float64."""
+    """Some rows in bulk: their numbers in the file, and some of their columns, as objects, float64 or datetime64."""
 
     numbers: Array
     columns: dict[int, Array]
@@ -27,6 +27,7 @@ class Request(NamedTuple):
     """The rows numbered `first` to `last`, and which columns are wanted as written, and which may come as numbers.
 
     A row may hold no number from the column `limit` on. If `full` is not 0, a row of data has that many cells.
+    A written column among the `instants` may come as datetime64, where all its cells are in the ISO form.
     """
 
     first: int
@@ -36,6 +37,7 @@ class Request(NamedTuple):
     decimal: str = "."
     limit: int = MAX_COLUMNS
     full: int = 0
+    instants: Sequence[int] = ()
 
 
 @dataclass

@@ -5,16 +5,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .dates import month_of
+from .dates import part_of_year
 from .moments import index_of_text
 
 
 def _calendar(level: Any) -> Any:
-    """A level of month names as numbers, and one of text that spells dates as those. Any other as it is."""
+    """A level of months or quarters as numbers, and one of text that spells dates as those. Any other as it is."""
     if level.inferred_type != "string":
         return level
-    months = [month_of(label) for label in level]
-    return pd.Index(months, name=level.name) if None not in months else index_of_text(list(level))
+    parts = {label: part_of_year(label) or "a" for label in level.unique()}
+    if len(kinds := {part[0] for part in parts.values()}) == 1 and kinds != {"a"}:
+        return pd.Index([int(parts[label][1:]) for label in level], name=level.name)
+    return index_of_text(list(level))
 
 
 def _of_levels(index: Any) -> Any:

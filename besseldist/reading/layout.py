@@ -53,10 +53,12 @@ class Sheet:
     def column(self, k: int) -> list[Any]:
         return [cell_at(row, k) for row in self.rows]
 
-    def blocks(self, written: Sequence[int], numeric: Sequence[int] = (), decimal: str = ".") -> Iterator[Block]:
+    def blocks(
+        self, written: Sequence[int], numeric: Sequence[int] = (), decimal: str = ".", instants: Sequence[int] = ()
+    ) -> Iterator[Block]:
         """All its rows, whether or not they are in the sample."""
         return self.grid.blocks(
-            Request(self.numbers[0], self.numbers[-1], written, numeric, decimal, self.limit, self.full)
+            Request(self.numbers[0], self.numbers[-1], written, numeric, decimal, self.limit, self.full, instants)
         )
 
     def place(self, number: int, k: int) -> str:

@@ -116,9 +116,12 @@ def _gather(
     stated = [k for k, name in enumerate(sheet.names) if _FREQUENCY_NAME.fullmatch(name) and k not in sheet.numeric][:1]
     seen: dict[int, dict[Any, None]] = {k: {} for k in where}
 
+    plain = clock and clock.kind == "written" and len(clock.columns) == 1 and not clock.date_format
+    instants = [k for k in clock.columns.values() if k not in where] if clock and plain else []
+
     def chosen() -> Iterator[Block]:
         for block in sheet.blocks(
-            [*(clock.columns.values() if clock else ()), *where, *stated], [reader.k], reader.decimal
+            [*(clock.columns.values() if clock else ()), *where, *stated], [reader.k], reader.decimal, instants
         ):
             for k in where:
                 seen[k] |= dict.fromkeys(pd.unique(block.columns[k])) if len(seen[k]) < 10_000 else {}
@@ -139,8 +142,8 @@ def _gather(
             moments = moments._replace(
                 kinds=np.where(moments.kinds == b"", stated_kinds(block.columns[stated[0]]), moments.kinds)
             )
-        if clock:  # flags stand on the latest dates, which are at one end
-            labels = block.columns[clock.columns["time"]]
+        if clock and (labels := block.columns[clock.columns["time"]]).dtype == object:
+            # Flags stand on the latest dates, which are at one end.
             flagged += sum(
                 unflagged(tidy(cell)) != tidy(cell)
                 for cell in (labels if len(labels) < 5000 else [*labels[:50], *labels[-50:]])

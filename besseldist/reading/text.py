@@ -13,7 +13,7 @@ import pandas as pd
 
 from . import dates
 from .cells import is_number, looks_numeric, tidy
-from .grid import Block, Grid, Request
+from .grid import Block, Grid, Request, cell_at
 from .problems import ReadError, option, quoted
 
 MAX_LINE = 5_000_000
@@ -25,7 +25,10 @@ _PADDING = 32  # separators in a row, at the end of a line, that are not worth s
 _END_BYTES = 10_000  # of the sample at each end of a long file
 _END_LINES = 40  # and at least these
 _RUNS, _RUN_LINES = 20, 8  # and through its middle
-_BLOCK_BYTES = 1 << 20
+_BLOCK_BYTES = 1 << 21
+_ISO = re.compile(r"[12]\d{3}-\d\d-\d\d(?:[ T]\d\d:\d\d(?::\d\d)?)?")
+# From 3.1 pandas rounds correctly unasked, and deprecates this option.
+_ROUNDING = {"float_precision": "round_trip"} if tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1) else {}
 
 
 def _swallows_rows(cells: list[str]) -> bool:
@@ -120,9 +123,14 @@ def _line_end(data: bytes, place: int, lines: int = 1) -> int:
     return place
 
 
+def _newlines(data: bytes, begin: int, end: int) -> int:
+    """Several times as quick as `bytes.count`."""
+    return int(np.count_nonzero(np.frombuffer(data, np.uint8)[begin:end] == ord("\n")))
+
+
 def _record_end(data: bytes, begin: int, end: int) -> int:
     """`end`, or the start of a line soon after it that is not inside a quoted cell."""
-    quotes, place = data.count(b'"', begin, end), end
+    quotes, place = data.count(b'"', begin, end) if data.find(b'"', begin, end) >= 0 else 0, end
     for _ in range(50):
         if quotes % 2 == 0:
             return place
@@ -200,22 +208,31 @@ class SampledGrid(Grid):
         ):
             return None
 
+        line = piece[: _line_end(piece, 0)].decode().rstrip("\n")
+        opening = _split([line], self.separator or "", number)[0][1] if line.count('"') % 2 == 0 else []
+        # pandas takes the format from the first cell, so no other form may be left to it.
+        instants = [k for k in request.instants if _ISO.fullmatch(cell_at(opening, k))]
+
         def read(written: Any) -> Any:
             return pd.read_csv(
                 io.BytesIO(piece),
                 sep=r"\s+" if spaces else separator,
                 header=None,
-                dtype=dict.fromkeys(written, object),
+                dtype={k: object for k in written if k not in instants},
+                parse_dates=instants or None,
                 na_filter=False,
                 skip_blank_lines=False,
                 skipinitialspace=True,
                 decimal=request.decimal,
-                float_precision="round_trip",
                 low_memory=False,
+                **_ROUNDING,
             )
 
         try:
             frame = read(request.written)
+            if not all(pd.api.types.is_datetime64_dtype(frame[k]) and frame[k].notna().all() for k in instants):
+                instants = []
+                frame = read(request.written)
             if again := [
                 k
                 for k in request.numeric
@@ -235,7 +252,10 @@ class SampledGrid(Grid):
             return None
         if request.full and (frame.shape[1] < request.full or (frame[request.full - 1] == "").any()):
             return None
-        columns = {k: frame[k].to_numpy(float if frame[k].dtype.kind in "iuf" else object) for k in wanted}
+        columns = {
+            k: frame[k].to_numpy("M8[us]" if k in instants else float if frame[k].dtype.kind in "iuf" else object)
+            for k in wanted
+        }
         block = Block(np.arange(number, number + count), columns)
         blank = (
             np.logical_and.reduce([column == "" for column in columns.values()])
@@ -249,7 +269,7 @@ class SampledGrid(Grid):
         while number <= request.last and begin < len(self.data):
             end = _record_end(self.data, begin, _line_end(self.data, min(begin + _BLOCK_BYTES, len(self.data))))
             piece = self.data[begin:end]
-            count = piece.count(b"\n") + (not piece.endswith(b"\n"))
+            count = _newlines(piece, 0, len(piece)) + (not piece.endswith(b"\n"))
             if (extra := number + count - 1 - request.last) > 0:
                 piece, count = piece.removesuffix(b"\n").rsplit(b"\n", extra)[0] + b"\n", count - extra
             if (block := self._parsed(piece, number, count, request)) is not None:
@@ -262,7 +282,7 @@ class SampledGrid(Grid):
 def _sampled(data: bytes, separator: str | None, decimal: str | None, head: int, tail: int) -> Grid:
     pieces, number, done = [], 1, 0
     for begin, end in _sample_ranges(data, head, tail):
-        number, done = number + data.count(b"\n", done, begin), begin
+        number, done = number + _newlines(data, done, begin), begin
         pieces.append((number, _lines(data[begin:end])))
     if separator is None:
         separator = _find_separator([line for _, lines in pieces for line in lines], decimal)

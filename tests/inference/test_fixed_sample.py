@@ -49,7 +49,7 @@ def test_gls_is_that_of_arch_and_kpss_that_of_statsmodels(trend, lags):
 @pytest.mark.parametrize("n", [200, 1500, 100_000])
 def test_white_noise_gets_a_p_value_or_a_bound(n):
     result = bd.dickey_fuller_test(np.random.default_rng(n).standard_normal(n), lags=0)
-    assert (result.decision, result.pvalue_is_bound) == ("reject", result.statistic < -38.5)
+    assert (result.decision, result.pvalue_is_bound) == ("reject", n > 1000)
     assert 0 < result.pvalue < 1e-25
 
 
@@ -64,7 +64,7 @@ def test_a_table_gives_a_row_for_each_column():
 @pytest.mark.parametrize("y", [np.ones(50), np.arange(50) / 7 + 3, [1, 2, 4], [*range(20), np.nan]])
 @pytest.mark.parametrize("test", [bd.dickey_fuller_test, bd.kpss_test])
 def test_an_awkward_series_is_refused_in_words(test, y):
-    with pytest.raises(ValueError, match=r"random|needs at least|y\[20\]"):
+    with pytest.raises(ValueError, match=r"random|needs at least|position 20"):
         test(y)
 
 

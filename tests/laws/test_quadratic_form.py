@@ -149,16 +149,16 @@ def test_a_bad_matrix_is_named(mistake):
 
 
 def test_ordinary_calls_at_a_singular_point_or_with_a_location():
-    assert bd.QuadraticForm([1], loc=1).expect() == pytest.approx(2, rel=1e-9)
-    assert bd.QuadraticForm([1, -1], 0.04).cdf(0) == pytest.approx(0.5, rel=1e-11)
+    assert QuadraticForm([1], loc=1).expect() == pytest.approx(2, rel=1e-9)
+    assert QuadraticForm([1, -1], 0.04).cdf(0) == pytest.approx(0.5, rel=1e-11)
     a, b = 0.5, 0.505  # at 0, the integral of the product of two gamma densities
     exact = special.gamma(a + b - 1) / (special.gamma(a) * special.gamma(b) * 2 ** (a + b))
-    assert bd.QuadraticForm([1, -1], [1, 1.01]).pdf(0) == pytest.approx(exact, rel=1e-11)
+    assert QuadraticForm([1, -1], [1, 1.01]).pdf(0) == pytest.approx(exact, rel=1e-11)
 
 
 def test_a_delta_gamma_loss_needs_no_completed_square():
-    loss = bd.QuadraticForm.from_matrix([[0.5]], linear=[-3], constant=2)  # (x - 3)^2 / 2 - 2.5
+    loss = QuadraticForm.from_matrix([[0.5]], linear=[-3], constant=2)  # (x - 3)^2 / 2 - 2.5
     assert loss.sf(40) == pytest.approx(stats.ncx2.sf(85, 1, 9), rel=1e-11)
-    assert bd.QuadraticForm.from_matrix([[0]], [1], [[4]], linear=[3]).sf(63) == pytest.approx(
+    assert QuadraticForm.from_matrix([[0]], [1], [[4]], linear=[3]).sf(63) == pytest.approx(
         stats.norm.sf(10), rel=1e-11
     )

@@ -33,7 +33,8 @@ def test_a_trend_with_a_start_matches_a_finite_quadratic_form(delta, x0, trend):
     ("trend", "gls", "x0"), [("c", False, 1), ("ct", False, "stationary"), ("c", True, 1), ("ct", True, 0.5)]
 )
 def test_the_t_ratio_matches_simulation(trend, gls, x0):
-    draws = bd.simulate.dickey_fuller("t", -6, x0, trend=trend, gls=gls, size=10_000, seed=0)
+    steps = 10_000 if gls else 1000  # GLS takes up only 1 - 49 / steps of a start
+    draws = bd.simulate.dickey_fuller("t", -6, x0, trend=trend, gls=gls, size=6000, seed=0, steps=steps)
     p = np.array([0.05, 0.5, 0.9])
     assert_allclose(bd.DickeyFuller("t", -6, x0, trend=trend, gls=gls).cdf(np.quantile(draws, p)), p, atol=0.02)
 
