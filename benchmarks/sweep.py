@@ -262,6 +262,7 @@ def area_scaling(d):
 @case(1)
 def area_mean(d):
     dim, x, t, delta, _ = an_area(d)
+    delta = min(delta, 300 / t)  # beyond that the mean overflows
 
     def reference():
         grown = ref.end_variance(mpf(delta), t)

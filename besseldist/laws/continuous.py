@@ -13,7 +13,7 @@ from ..numerics import engine, fit, precision
 from ..numerics.answer import LOG, LOGIT, LOGIT_QUANTILE, LOWER, LOWER_QUANTILE, MOMENT, UPPER_QUANTILE, VALUE
 from ..numerics.balls import ball, balls, bits_for, exact_middle, to_mpf
 from ..numerics.engine import Precision
-from ..numerics.errors import AccuracyError
+from ..numerics.errors import AccuracyError, TooManyDigits
 from ..numerics.expectation import expectation
 from ..numerics.inputs import Array, keep
 from ..numerics.lazy import lazy
@@ -203,7 +203,7 @@ class ContinuousLaw(Law[Value, Exact]):
 
     def _moment(self, order: int, centre: float, working: Precision) -> arb:
         if working.depth > MAX_INTEGRAL_DEPTH:
-            raise ValueError(f"dps must be at most {MAX_INTEGRAL_DPS} for the moments of {self!r}")
+            raise TooManyDigits(f"dps must be at most {MAX_INTEGRAL_DPS} for the moments of {self!r}")
         model = Model(self._row(), (0.0, centre, *self._search_model.numbers[2:4]), self._table)
         return working.ball(type(self)._density, model, order, MOMENT)
 

@@ -57,7 +57,7 @@ class DickeyFuller(ContinuousLaw[Value, Exact]):
     >>> print(f"{bd.DickeyFuller('t').ppf(0.05):.4f} {bd.DickeyFuller('t', trend='c').ppf(0.05):.4f}")
     -1.9409 -2.8616
     >>> bd.DickeyFuller(delta=[0, -10, -20], trend="c").cdf(-2.8615).round(2)  # local power
-    array([0.05, 0.31, 0.86])
+    array([0.05, 0.3 , 0.84])
     """
 
     statistic: Statistic

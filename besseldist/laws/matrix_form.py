@@ -156,7 +156,8 @@ def _completed(
         if vertex is not None and abs(loc - vertex) <= _HARMLESS * EPS * spread:
             loc, doubt = vertex, doubt * EPS
         loc = constant if abs(loc - constant) <= doubt else loc
-        large = abs(loc) > _HARMLESS * spread
-        return {"weights": weights, "nc": rounded, "normal_sd": normal_sd, "loc": keep(loc) if large else float(loc)}
+        if abs(loc) <= _HARMLESS * spread:  # a point near the vertex needs its distance from it, so two floats are kept
+            loc = Fraction(float(loc)) + Fraction(float(loc - Fraction(float(loc))) if vertex is not None else 0)
+        return {"weights": weights, "nc": rounded, "normal_sd": normal_sd, "loc": keep(loc)}
     except OverflowError:
         raise ValueError("a weight is too small beside its linear term for the square to be completed") from None

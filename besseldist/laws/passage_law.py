@@ -10,6 +10,7 @@ from ..hints import Exact, Numbers, Value
 from ..numerics import engine
 from ..numerics.answer import VALUE
 from ..numerics.engine import Precision
+from ..numerics.errors import TooManyDigits
 from ..numerics.inputs import parameters
 from ..numerics.model import Model
 from ..process import Series, Start, drift_and_start
@@ -98,7 +99,7 @@ class PassageLaw(Family, Gives[Value, Exact]):
         if working.depth < MAX_INTEGRAL_DEPTH:
             return cut is not None and sums * cut.work(working.depth) < _INTEGRAL_WORK * working.depth**2
         if cut is None:
-            raise ValueError(
+            raise TooManyDigits(
                 f"dps must be at most {MAX_INTEGRAL_DPS} for the moments of {self!r}; "
                 "more digits need the moment series, which is out of reach for these parameters"
             )

@@ -5,18 +5,20 @@ from typing import Any
 
 import numpy as np
 
-from ..hints import Scalar
-from ..numerics.inputs import Array, choice, parameter
+from ..hints import Floats, Scalar, Variance
+from ..numerics.inputs import choice, parameter
 from .frozen import Frozen
 
 
 class StationaryModel(Frozen):
-    """The normal law that (beta_hat, tau) approaches for a fixed |beta| < 1 as c grows.
+    """The normal law that (beta_hat, tau) approaches for a fixed -1 < beta < 1 as c grows.
 
     This is Jin and Nagai's section 4.1. The start has no effect in that limit.
 
     Parameters
     ----------
+    beta, c
+        The coefficient, and the information at which sampling stops.
     variance
         "known", or "estimated" if sampling stops by the estimated error variance.
     kurtosis
@@ -32,10 +34,10 @@ class StationaryModel(Frozen):
 
     beta: float
     c: float
-    variance: str
+    variance: Variance
     kurtosis: float
 
-    def __init__(self, beta: Scalar, c: Scalar, variance: str = "known", kurtosis: Scalar = 3) -> None:
+    def __init__(self, beta: Scalar, c: Scalar, variance: Variance = "known", kurtosis: Scalar = 3) -> None:
         self._freeze(
             beta=parameter("beta", beta, above=-1, below=1),
             c=parameter("c", c, above=0),
@@ -44,16 +46,37 @@ class StationaryModel(Frozen):
         )
 
     def mean(self) -> tuple[float, float]:
-        """(E beta_hat, E tau)."""
+        """(E beta_hat, E tau).
+
+        Examples
+        --------
+        >>> import besseldist as bd
+        >>> bd.StationaryModel(0.5, 100).mean()
+        (0.5, 75.0)
+        """
         return float(self.beta), self.c * (1 - self.beta) * (1 + self.beta)
 
-    def cov(self) -> Array:
-        """The covariance matrix of (beta_hat, tau)."""
+    def cov(self) -> Floats:
+        """The covariance matrix of (beta_hat, tau).
+
+        Examples
+        --------
+        >>> import besseldist as bd
+        >>> bd.StationaryModel(0.5, 100).cov().tolist()
+        [[0.01, -1.0], [-1.0, 250.0]]
+        """
         from_errors = self.mean()[1] * (self.kurtosis - 1) if self.variance == "known" else 0.0
         return np.array([[1 / self.c, -2 * self.beta], [-2 * self.beta, 4 * self.beta**2 * self.c + from_errors]])
 
     def to_scipy(self) -> Any:
-        """The normal law of tau."""
+        """The normal law of tau.
+
+        Examples
+        --------
+        >>> import besseldist as bd
+        >>> print(bd.StationaryModel(0.5, 100).to_scipy().cdf(75))
+        0.5
+        """
         from scipy.stats import norm
 
         return norm(self.mean()[1], math.sqrt(self.cov()[1, 1]))

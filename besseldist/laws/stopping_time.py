@@ -47,7 +47,7 @@ class StoppingTime(Law[Value, Exact]):
     c
         The level of information, > 0.
     x0
-        The start, or "stationary" to draw it from the stationary law, which needs |beta| < 1.
+        The start, or "stationary" to draw it from the stationary law, which needs -1 < beta < 1.
     sigma
         The standard deviation of the errors.
 

@@ -35,7 +35,7 @@ class U1(PassageLaw[Value, Exact], ContinuousLaw[Value, Exact]):
 
     Notes
     -----
-    For v = 1, |delta| <= 100 and |x0| <= 10, the density, both tails down to 1e-300 and the quantiles have a
+    For v = 1, delta within 100 of 0 and x0 within 10, the density, both tails down to 1e-300 and the quantiles have a
     relative error of 1e-12 or less, or 1e-11 with a trend. Elsewhere they have that, or raise `AccuracyError`.
 
     Examples

@@ -12,7 +12,7 @@ from . import engine
 from .answer import LOG, VALUE
 from .balls import GUARD_BITS, ball, balls, bits_for, depth_for, to_mpf
 from .engine import MAX_EXTRA_BITS, WIDE_DEPTH, Precision, as_ball, depth_of
-from .errors import AccuracyError
+from .errors import AccuracyError, TooManyDigits
 from .estimate import Formula
 from .inputs import Array, digits
 from .model import Model
@@ -85,7 +85,10 @@ def resolve(
             if all(x.is_finite() and x.rad() <= rtol / 2 * max(abs(x.mid()), floor) for x, floor in sizes):
                 break
     else:
-        found = tighten(compute, math.ceil(-math.log2(rtol)) + 8, may_vanish, extra)
+        try:
+            found = tighten(compute, math.ceil(-math.log2(rtol)) + 8, may_vanish, extra)
+        except TooManyDigits:  # the caller asked for none
+            raise AccuracyError("the result is still uncertain at the highest working precision") from None
     return [np.float64(float(x)) for x in found]
 
 
