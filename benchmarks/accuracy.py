@@ -1,8 +1,8 @@
-"""Measure each function's peak error in float64, against the high-precision route, over its stated range.
+"""Measure each function's peak error of rounding in float64, against itself at more digits, over its stated range.
 
     python benchmarks/accuracy.py [GROUP ...]
 
-The sweep is seeded. It prints the rows of the table in docs/accuracy.md.
+The sweep is seeded. It cannot see a wrong formula; sweep.py can. It prints a table in docs/accuracy.md.
 """
 
 import sys
@@ -34,9 +34,9 @@ def drift_and_start(rng, stationary=0.0):
     return delta, "stationary" if delta < 0 and rng.random() < stationary else x0
 
 
-def sweep_law(law, rng, deepest, fitted=False):
+def sweep_law(law, rng, deepest, fitted=False, name=""):
     """Both tails, the density and the quantiles, at one deep and one shallow probability on each side."""
-    name, p = type(law).__name__, 10 ** -np.array([rng.uniform(0.3, deepest), rng.uniform(0.3, 4)])
+    name, p = name or type(law).__name__, 10 ** -np.array([rng.uniform(0.3, deepest), rng.uniform(0.3, 4)])
     whole = hasattr(law, "pmf")
     density = law.pmf if whole else law.pdf
     for tail, inverse in (law.cdf, law.ppf), (law.sf, law.isf):
@@ -50,7 +50,7 @@ def sweep_law(law, rng, deepest, fitted=False):
                 size = abs(x) + (law.std() if law.support() == (-np.inf, np.inf) else 0)
                 note(f"`{name}` ppf, isf", q / slope, precise / slope, size)
             if fitted:  # a point that is asked for often enough goes through the fit
-                many = np.ones(100)
+                many = np.ones(200)
                 note(f"`{name}` cdf, sf, large arrays", tail(x * many)[0], precise)
                 note(f"`{name}` pdf, large arrays", density(x * many)[0], slope)
                 note(
@@ -109,11 +109,22 @@ def exact(rng):
 
 
 def dickey_fuller(rng):
-    for k in range(6):
+    for k in range(20):
         delta, x0 = rng.choice([rng.uniform(-50, 0), rng.uniform(-5, 5)]), rng.choice([0, rng.uniform(0, 3)])
-        sweep_law(bd.DickeyFuller(["t", "coefficient"][k % 2], delta, x0), rng, 12)
+        sweep_law(bd.DickeyFuller(["t", "coefficient"][k % 2], delta, x0), rng, 30)
         for found, precise in zip(bd.mse_constants(delta, x0), bd.mse_constants(delta, x0, dps=DPS), strict=True):
             note("`mse_constants`", found, precise)
+
+
+def trends(rng):
+    for _ in range(40):
+        sweep_law(bd.U1(*drift_and_start(rng, 0.3), trend=str(rng.choice(["c", "ct"]))), rng, 300, name="U1(trend=)")
+        sweep_law(bd.KPSS(str(rng.choice(["c", "ct"]))), rng, 300)
+        x, y = 10 ** rng.uniform(-3, 3, 2) * rng.integers(2, size=2)
+        sweep_law(bd.BesselArea(10 ** rng.uniform(-2, 3.7), x, 1, rng.uniform(-5, 5), rng.choice([None, y])), rng, 300)
+    for k, (trend, gls) in enumerate([("c", False), ("ct", False), ("ctt", False), ("ct", True)]):
+        law = bd.DickeyFuller(["t", "coefficient"][k % 2], rng.uniform(-20, 2), trend=trend, gls=gls)
+        sweep_law(law, rng, 30, name="DickeyFuller(trend=)")
 
 
 def special(rng):
@@ -138,7 +149,7 @@ def special(rng):
 
 if __name__ == "__main__":
     mpmath.mp.dps = 30
-    groups = {group.__name__: group for group in (u1, joint, quadratic, exact, dickey_fuller, special)}
+    groups = {group.__name__: group for group in (u1, joint, quadratic, exact, dickey_fuller, trends, special)}
     for name in sys.argv[1:] or groups:
         groups[name](np.random.default_rng(0))
         for function, found in errors.items():

@@ -84,7 +84,7 @@ def joint_transform(alpha, gamma, x, t, dim):
 
 
 def area_tail(dim, v, upper):
-    """Of the area under a squared Bessel process from 0 in a unit of time, from the binomial series of its transform."""
+    """Of the area under a squared Bessel process from 0 in a unit of time, by a binomial series."""
 
     def term(k):
         return 2 ** (dim / 2) * mp.binomial(-dim / 2, k) * mp.erfc((2 * k + dim / 2) / mp.sqrt(2 * v))

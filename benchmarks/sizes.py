@@ -1,4 +1,4 @@
-"""Seeded studies of the tests' size, and of the power that `design` promises. It prints the tables in docs/procedures.md."""
+"""Seeded studies of the tests' size, and of designed power: the tables in docs/procedures.md."""
 
 import warnings
 

@@ -1,4 +1,4 @@
-"""How far the tabulated p-values of statsmodels and arch lie from the exact ones. It prints the table in docs/accuracy.md."""
+"""How far the tabulated p-values of statsmodels and arch lie from the exact ones: a table in docs/accuracy.md."""
 
 import numpy as np
 from arch.unitroot.unitroot import kpss_crit, mackinnonp
@@ -9,9 +9,8 @@ import besseldist as bd
 print("| statistic | exact p-value | statsmodels / exact | arch / exact |\n|---|--:|--:|--:|")
 for t in -2, -3, -4, -5, -6, -8:
     exact = bd.DickeyFuller(trend="c").cdf(t)
-    print(
-        f"| t = {t}, with a constant | {exact:.3e} | {adfvalues.mackinnonp(t, 'c') / exact:.3g} | {mackinnonp(t, 'c') / exact:.3g} |"
-    )
+    ratios = (f"{tabulated(t, 'c') / exact:.3g}" for tabulated in (adfvalues.mackinnonp, mackinnonp))
+    print(f"| t = {t}, with a constant | {exact:.3e} | {' | '.join(ratios)} |")
 for x in 0.2, 0.5, 1, 2:
     exact, clipped = bd.KPSS().sf(x), np.interp(x, [0.347, 0.463, 0.574, 0.739], [0.1, 0.05, 0.025, 0.01])
     print(f"| KPSS = {x}, about a level | {exact:.3e} | {clipped / exact:.3g} | {kpss_crit(x, 'c')[0] / exact:.3g} |")

@@ -3,14 +3,19 @@
 import re
 from typing import Any
 
+from docutils import nodes
+from docutils.utils.math.latex2mathml import tex2mathml
+
 import besseldist
 
 project, release = "besseldist", besseldist.__version__
 author = copyright = "The besseldist developers"
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 html_theme, html_show_sourcelink = "furo", False
-autodoc_typehints, autodoc_member_order, napoleon_use_ivar = "description", "alphabetical", True
+autodoc_typehints, autodoc_member_order, napoleon_use_ivar = "none", "alphabetical", True
 autodoc_default_options = {"members": True}
+html_math_renderer = "mathml"
+napoleon_use_param = False  # so that parameters that are described together stay together
 default_role, myst_heading_anchors = "code", 3
 
 
@@ -19,5 +24,12 @@ def _outside_links(app: Any, name: str, source: list[str]) -> None:
     source[0] = re.sub(r"\[([^]]*)\]\(\.\./tables/README\.md\)", r"\1", source[0])
 
 
+def _formula(writer: Any, node: Any) -> None:
+    """As MathML, which a browser draws with no script and no network."""
+    writer.body.append(tex2mathml(node.astext(), isinstance(node, nodes.math_block)))
+    raise nodes.SkipNode
+
+
 def setup(app: Any) -> None:
+    app.add_html_math_renderer("mathml", (_formula, None), (_formula, None))
     app.connect("source-read", _outside_links)

@@ -455,9 +455,9 @@ class Law(Evaluation, Gives[Value, Exact]):
         )
 
     @overload
-    def stats(self, moments: Literal["m", "v", "s", "k"], *, dps: None = None) -> Value: ...  # type: ignore[overload-overlap]
+    def stats(self, moments: Literal["m", "v", "s", "k"], *, dps: None = None) -> Value: ...
     @overload
-    def stats(self, moments: Literal["m", "v", "s", "k"], *, dps: int) -> Exact: ...  # type: ignore[overload-overlap]
+    def stats(self, moments: Literal["m", "v", "s", "k"], *, dps: int) -> Exact: ...
     @overload
     def stats(self, moments: str = "mv", *, dps: None = None) -> tuple[Value, ...]: ...
     @overload

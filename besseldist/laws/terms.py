@@ -76,6 +76,7 @@ def read_terms(weights: Any, df: Any, nc: Any) -> tuple[dict[str, Any], Terms]:
         if type(column) is np.ndarray and column.size not in (1, size):
             raise ValueError(f"{name} must be one number, or one for each of the {size} weights")
         cells[:, k] = exact_column(np.array(column, dtype=object, ndmin=1)) if exact else column
+    columns: Any
     if size <= _FEW_TERMS:
         columns = cells.T.tolist()
         lowest, highest = [min(c, default=1.0) for c in columns], max(columns[0], default=0.0)

@@ -13,14 +13,14 @@ _LEAST_STEEPNESS = 0.7  # of the logit against log x; with less, a quantile woul
 
 
 class Pieces(NamedTuple):
-    """`edges` has three rows of `count` numbers: each piece's left end, its cells per unit, and its first value.
+    """`edges` has three rows of `length` numbers: each piece's left end, its cells per unit, and its first value.
 
     `powers` holds the coefficients of each cell of each piece, as a polynomial on [0, 1].
     """
 
     edges: Floats
     powers: Floats
-    count: int
+    length: int
 
 
 def _dot(a: Floats, at: int, b: Floats, first: int) -> float:
@@ -75,8 +75,8 @@ def _cell_value(c: Floats, at: int, u: float) -> float:
 
 
 def _fitted_value(pieces: Pieces, x: float) -> float:
-    piece = _last_at_most(pieces.edges, 0, 1, pieces.count, x)
-    place = (x - pieces.edges[piece]) * pieces.edges[pieces.count + piece]
+    piece = _last_at_most(pieces.edges, 0, 1, pieces.length, x)
+    place = (x - pieces.edges[piece]) * pieces.edges[pieces.length + piece]
     if not 0 <= place <= CELLS:
         return NAN
     cell = min(whole(place), CELLS - 1)
@@ -85,9 +85,9 @@ def _fitted_value(pieces: Pieces, x: float) -> float:
 
 def _fitted_root(pieces: Pieces, target: float, floor: float) -> float:
     """The x at which a rising fit is `target`, by Newton's method within one cell."""
-    c, piece = pieces.powers, _last_at_most(pieces.edges, 2 * pieces.count, 1, pieces.count, target)
+    c, piece = pieces.powers, _last_at_most(pieces.edges, 2 * pieces.length, 1, pieces.length, target)
     cell = _last_at_most(c, piece * CELLS * POWERS, POWERS, CELLS, target)
-    at, density = (piece * CELLS + cell) * POWERS, pieces.edges[pieces.count + piece]
+    at, density = (piece * CELLS + cell) * POWERS, pieces.edges[pieces.length + piece]
     u = (target - c[at]) / c[at + 1]
     u -= c[at + 2] / c[at + 1] * u * u
     for _ in range(8):

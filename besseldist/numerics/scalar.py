@@ -21,7 +21,8 @@ Floats: TypeAlias = Any
 
 EPS = 2.0**-52
 """The rounding of one operation, in a precision that does not track its own."""
-INF, NAN = np.float64(math.inf), np.float64(math.nan)
+INF: float = np.float64(math.inf)
+NAN: float = np.float64(math.nan)
 
 _BALLS = frozenset({arb, acb})
 _ZERO = np.float64(0.0)

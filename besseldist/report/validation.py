@@ -40,6 +40,7 @@ _SIGMAS = float(-ndtri(FALSE_ALARM / (2 * _MOST_CHECKS)))
 _ROUTE_RTOL = 1e-10
 _LEAST_SIZE = 1000  # below this the normal approximation, and so the false-alarm rate, would not hold
 _STEP_BUDGET = 4e8
+_MOST_DRIFT, _MOST_START = 200, 20  # beyond them the law is narrower than the simulation's steps can show
 
 
 @dataclass(frozen=True)
@@ -220,6 +221,8 @@ STAGES = len(_GROUPS)
 
 def sample_size(law: JointLaw, size: int | None) -> int:
     """The number of paths: `size`, or as many as the budget allows."""
+    if law.delta > _MOST_DRIFT or abs(Start.of(law.x0).value) > _MOST_START:
+        raise ValueError(f"a simulation is a fair check only for delta <= {_MOST_DRIFT} and |x0| <= {_MOST_START}")
     steps = resolution_for(law) * law.typical_time()
     most = min(int(MAX_STEPS / steps / 2), 10**7)
     if most < _LEAST_SIZE:

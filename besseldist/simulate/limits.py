@@ -35,10 +35,18 @@ def resolution_for(law: Any) -> float:
 def limit_sample(law: Any, size: int, seed: Seed, progress: Callable[[int], object] | None = None) -> LimitSample:
     """For the parameters of a `JointLaw` or a `U1`."""
     root = resolution_for(law)
+    if (steps := root * law.typical_time() * size) > MAX_STEPS:
+        raise ValueError(f"so many paths at this delta would take {steps:.1e} steps, and {MAX_STEPS:.0e} is the most")
     # Of the coefficients that tend to 1 + delta / root, this one gives the series the limit's own variance.
     beta = math.sqrt(1 + 2 * law.delta / root)
     run = ar1(
-        beta, law.v * root * root, Start.of(law.x0).rough(math.sqrt(root)), size=size, seed=seed, progress=progress
+        beta,
+        law.v * root * root,
+        Start.of(law.x0).rough(math.sqrt(root)),
+        size=size,
+        seed=seed,
+        max_steps=1e300,
+        progress=progress,
     )
     return LimitSample(law.v * (law.delta + root * (run.beta_hat - beta)), run.tau / root, root)
 

@@ -68,7 +68,7 @@ def joint_transform(alpha: Real, row: Row, depth: float) -> Estimate:
             -dim / 2 * log1p(2 * alpha * t) - alpha * x / (1 + 2 * alpha * t), noise(dim * log1p(2 * alpha * t))
         )
     found = _free_area(complex_of(gamma, 0 * t), derive(row, dim, x, t, 0 * t, alpha))
-    return from_log(re(found.exponent), found.roundings + noise(found.exponent))
+    return from_log(re(found.exponent), found.roundings + noise(found.exponent) + noise(dim))
 
 
 def end_and_area_density(y: Real, row: Row, depth: float) -> Estimate:

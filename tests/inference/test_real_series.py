@@ -1,4 +1,4 @@
-"""Correlated differences, a mean and a trend: size, notices, designs and intervals. `make accuracy` has larger studies."""
+"""Correlated differences, a mean and a trend: size, notices, designs and intervals. `make accuracy` has more."""
 
 import numpy as np
 import pytest

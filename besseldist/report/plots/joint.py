@@ -189,6 +189,7 @@ def surface(law: JointLaw, ax: Any = None) -> Any:
             ax.plot(edge[near], along[near], 0, color=colour(1), linewidth=2, zorder=3, label="edge of the support")
             ax.legend(frameon=False, loc="upper left")
     ax.set(xlabel="$z$", ylabel="$t$", zlabel="density", title=law_label(law))
+    ax.zaxis.labelpad = 10
     ax.view_init(elev=32, azim=-112)  # from outside the support, so that its edge is in front
     ax.set_box_aspect(None, zoom=0.9)
     return ax

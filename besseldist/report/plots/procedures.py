@@ -92,7 +92,7 @@ def control_chart(result: ChartResult, ax: Axes | None = None) -> Axes:
         "_" if alone else "--",
         where="post",
         color="black",
-        ms=60,
+        ms=22,
         linewidth=1,
         label="control limit",
     )
