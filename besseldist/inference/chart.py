@@ -41,6 +41,7 @@ class ChartResult(Verdict):
     statistics: Array = field(repr=False, compare=False)
     limits: Array = field(repr=False, compare=False)
     dates: tuple[Any, ...] | None = field(default=None, repr=False)
+    lags: Lags = 0
 
     @property
     def signal(self) -> int | None:
@@ -48,7 +49,7 @@ class ChartResult(Verdict):
         return self.nobs if self.decision == "reject" else None
 
     def _details(self) -> list[list[Any]]:
-        return [["horizon", self.horizon]]
+        return [["horizon", self.horizon], ["lags", self.lags or None]]
 
     def _unfinished(self) -> str:
         return f"there is no signal so far, and the horizon is {self.horizon:,}"
@@ -312,6 +313,7 @@ class ControlChart(Stored):
             series=self._series,
             notes=self._notes,
             horizon=self.horizon,
+            lags=self.lags,
             times=np.arange(self.start, self._seen),
             statistics=statistics,
             limits=limits,

@@ -25,7 +25,7 @@ def mse_constants(delta: Scalar, x0: Scalar = 0, *, dps: int | None = None) -> t
     Parameters
     ----------
     delta, x0
-        As for `DickeyFuller`, but scalars. Their beta is -delta, and their Table I is for x0 = 0.
+        As for `DickeyFuller`, but scalars. Their beta is -delta, and their TermTable I is for x0 = 0.
     dps
         Significant digits. Without it the relative error is 1e-11 or less.
 

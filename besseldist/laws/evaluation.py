@@ -14,7 +14,7 @@ from ..numerics.engine import Precision
 from ..numerics.estimate import Formula
 from ..numerics.inputs import MAX_DPS, Array, digits, exactly, points, ratio
 from ..numerics.lazy import lazy
-from ..numerics.model import NO_TABLE, Model, Table
+from ..numerics.model import NO_TABLE, Model, TermTable
 from .frozen import Family
 
 _ROUGH = 1e-3  # the relative error of a value that only decides what to do next
@@ -31,7 +31,7 @@ class Evaluation(Family, ABC):
     _density: ClassVar[Formula]
     """Or the mass, for a discrete law."""
     _support: tuple[Any, Any] = (0.0, math.inf)
-    _table: Table = NO_TABLE
+    _table: TermTable = NO_TABLE
     _rtol: float = 1e-12
     _max_dps: ClassVar[int] = MAX_DPS
     _extra_bits: ClassVar[int] = engine.MAX_EXTRA_BITS

@@ -21,7 +21,7 @@ from ..numerics.eigen import tridiagonal_eigenvectors
 from ..numerics.engine import Precision
 from ..numerics.errors import AccuracyError
 from ..numerics.inputs import Array, elementwise, exactly, points
-from ..numerics.model import Model, Table
+from ..numerics.model import Model, TermTable
 from ..numerics.rules import gauss_legendre
 from ..transforms.imhof import imhof_decay, imhof_integral, imhof_phase
 from .terms import read_terms
@@ -31,7 +31,7 @@ MAX_PANELS = 20_000
 _GRID_RATIO = 2**0.125
 
 
-def _survey(terms: Table, q: float, depth: float) -> tuple[Array, Array, bool]:
+def _survey(terms: TermTable, q: float, depth: float) -> tuple[Array, Array, bool]:
     """A geometric grid up to the end of the range, the phase and decay spent along it, and whether to taper."""
     (w, df, nc), model = terms.doubles.T, Model((float(len(terms.doubles)),), table=terms)
     reach = max(1, math.sqrt(2 * (w * w) @ (df + 2 * nc)), abs(w @ (df + nc) - q))
@@ -57,7 +57,7 @@ def _survey(terms: Table, q: float, depth: float) -> tuple[Array, Array, bool]:
     return u[:end], spent, taper
 
 
-def _upper_tail(terms: Table, level: arb, working: Precision) -> arb:
+def _upper_tail(terms: TermTable, level: arb, working: Precision) -> arb:
     """P(Q > level), with an absolute error. The weights are near 1."""
     u, spent, taper = _survey(terms, float(level), working.depth)
     order = math.ceil(working.depth / 3.2) + 2
@@ -67,7 +67,7 @@ def _upper_tail(terms: Table, level: arb, working: Precision) -> arb:
     edges = [0.0, *np.interp(np.linspace(0, measure[-1], math.ceil(measure[-1]) + 1), measure, u).tolist()]
 
     def rule(nodes: int) -> arb:
-        table = Table.of(lambda: [*terms.balls(), *gauss_legendre(nodes), *edges])
+        table = TermTable.of(lambda: [*terms.balls(), *gauss_legendre(nodes), *edges])
         row = float(len(terms.doubles)), float(nodes), len(edges) - 1.0, float(taper)
         return working.ball(imhof_integral, Model(row, table=table), level)
 
@@ -114,7 +114,7 @@ def series_tail(m: int, b: float, square: float, stationary: float, level: float
             raise AccuracyError("the eigenvalues overflow on Imhof's route; use the default method")
         unit = math.ldexp(0.5, math.frexp(largest)[1])
         cells[:, 0] /= unit
-        found = _upper_tail(Table(cells.astype(float), lambda: cells.ravel().tolist()), ball(level) / unit, working)
+        found = _upper_tail(TermTable(cells.astype(float), lambda: cells.ravel().tolist()), ball(level) / unit, working)
         return found if upper else 1 - found
 
     return _absolute(compute, dps)

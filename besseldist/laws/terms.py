@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..numerics.inputs import Array, exact_array, exact_column
-from ..numerics.model import Table
+from ..numerics.model import TermTable
 
 MAX_TERMS = 10_000_000
 _FEW_TERMS = 16  # up to here, sorting costs more than it can save
@@ -21,7 +21,7 @@ class Terms(NamedTuple):
     least: Any
     greatest: Any
 
-    def scaled(self, normal_sd: float = 0.0) -> tuple[float, Table]:
+    def scaled(self, normal_sd: float = 0.0) -> tuple[float, TermTable]:
         """A power of two that brings the largest weight near 1, and the table with the weights in that unit."""
         unit = math.ldexp(0.5, math.frexp(max(-self.least, self.greatest, normal_sd))[1])
 
@@ -33,7 +33,7 @@ class Terms(NamedTuple):
             with np.errstate(under="ignore"):
                 doubles[:, 0] /= unit
         rounded = self.cells.dtype == object or (unit > 1 and len(doubles) and np.abs(doubles[:, 0]).min() < 1e-300)
-        return unit, Table(doubles, exact if rounded else None)
+        return unit, TermTable(doubles, exact if rounded else None)
 
 
 def _column(name: str, values: Any) -> Any:

@@ -33,7 +33,7 @@ def pairs(numbers: Any) -> Array:
     return np.array([_pair(x) for x in given.flat], dtype=complex).reshape(given.shape)
 
 
-class Table:
+class TermTable:
     """The long list of numbers that goes with a row. `exact` gives them at the current precision, if they are
     not exactly `doubles`."""
 
@@ -41,7 +41,7 @@ class Table:
         self.doubles, self._exact = doubles, exact
 
     @classmethod
-    def of(cls, exact: Callable[[], Sequence[Any]]) -> "Table":
+    def of(cls, exact: Callable[[], Sequence[Any]]) -> "TermTable":
         with balls(_PAIR_BITS):
             return cls(np.array([float(x) for x in exact()]), exact)
 
@@ -56,7 +56,7 @@ class Table:
         return [ball(x) for x in (self.doubles.ravel().tolist() if self._exact is None else self._exact())]
 
 
-NO_TABLE = Table(np.zeros(1))
+NO_TABLE = TermTable(np.zeros(1))
 
 
 class Model:
@@ -64,7 +64,7 @@ class Model:
 
     __slots__ = ("cells", "numbers", "shape", "table")
 
-    def __init__(self, row: tuple[Any, ...], line: tuple[Any, ...] = WHOLE_LINE, table: Table = NO_TABLE) -> None:
+    def __init__(self, row: tuple[Any, ...], line: tuple[Any, ...] = WHOLE_LINE, table: TermTable = NO_TABLE) -> None:
         self.numbers, self.table = line + row, table
         self.shape: tuple[int, ...] = ()
         self.cells: Any = None  # the numbers in float64, if none is an array

@@ -5,7 +5,7 @@ from functools import cache, lru_cache
 from flint import arb, ctx, fmpz_poly
 
 from .balls import balls
-from .model import Table
+from .model import TermTable
 
 
 @lru_cache(maxsize=64)
@@ -29,6 +29,6 @@ def _hermite(count: int, bits: int) -> list[arb]:
 
 
 @cache
-def gauss_hermite(count: int) -> Table:
+def gauss_hermite(count: int) -> TermTable:
     """The rule that gives the standard normal mean of a polynomial of degree below 2 `count` exactly."""
-    return Table.of(lambda: _hermite(count, ctx.prec))
+    return TermTable.of(lambda: _hermite(count, ctx.prec))
