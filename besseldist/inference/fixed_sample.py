@@ -11,6 +11,7 @@ from ..hints import Alternative, Lags, Scalar, Trend, Vector
 from ..laws.dickey_fuller import DickeyFuller
 from ..laws.kpss import KPSS
 from ..notices import notify, option
+from ..numerics.engine import compiled
 from ..numerics.inputs import Array, choice, flag, parameter, whole
 from ..process import trend_terms
 from .autoregression import Nested, detrended, polynomials
@@ -49,9 +50,11 @@ def _critical_values(trend: Trend, gls: bool, alternative: str, alpha: float) ->
 
 
 def _pvalue(ratio: float, trend: Trend, gls: bool, alternative: str) -> float:
-    """From the law's fit, whose pieces later tests reuse."""
+    """From the law's fit, whose pieces later tests reuse; but uncompiled, a piece would take a minute."""
     law = _null_law(trend, gls)
-    points = np.full(law._fit_from, ratio if abs(ratio) < _REMOTE_RATIO else math.copysign(math.inf, ratio))
+    points = np.full(
+        law._fit_from if compiled else 1, ratio if abs(ratio) < _REMOTE_RATIO else math.copysign(math.inf, ratio)
+    )
     lower, upper = (float(tail(points)[0]) for tail in (law.cdf, law.sf))
     return {"stationary": lower, "explosive": upper}.get(alternative, 2 * min(lower, upper))
 

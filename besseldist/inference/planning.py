@@ -18,6 +18,7 @@ from .short_samples import ScoreLaw
 from .stream import MIN_NOBS
 
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
+_NEAR_FOR_A_LINE = 0.005  # to 1 of beta; further off, the limit law with a line understates the power by some points
 
 
 @dataclass(frozen=True)
@@ -135,6 +136,8 @@ class Experiment:
         """Subtracting a first value that is not the mean, or a fitted mean or trend, leaves z no known law."""
         if self.adjust == "none":
             return self.test == "t" or not self.start.stationary
+        if self.trend == "ct" and abs(self.beta - 1) > _NEAR_FOR_A_LINE:
+            return False
         return self.start == Start(0.0, False) if self.adjust == "first" else self.test == "st"
 
     def _limit(self, root: float, beta: float) -> tuple[regions.Region, float, Any]:
