@@ -59,6 +59,15 @@ def _pvalue(ratio: float, trend: Trend, gls: bool, alternative: str) -> float:
     return {"stationary": lower, "explosive": upper}.get(alternative, 2 * min(lower, upper))
 
 
+def _period(values: Array) -> int | None:
+    """The length of a cycle that the series repeats exactly, three times or more."""
+    periods = np.arange(1, len(values) // 3 + 1)
+    for k in np.unique(np.linspace(0, len(values) // 2, 40).astype(int)):
+        if not (periods := periods[values[periods + k] == values[k]]).size:
+            return None
+    return next((int(p) for p in periods[:50] if np.array_equal(values[p:], values[:-p])), None)
+
+
 def _prepared(y: Any, terms: int) -> tuple[Observations, Array]:
     """The series, and its values less their polynomial in a unit near 1."""
     given = observations(y)
@@ -69,6 +78,8 @@ def _prepared(y: Any, terms: int) -> tuple[Observations, Array]:
     require_randomness(len(change) * change.var(), change @ change, len(change) * 1e-28)
     residuals = detrended(values, terms)
     require_randomness(residuals @ residuals, 0.0, len(values) * 1e-28)
+    if period := _period(values):
+        raise ValueError(f"the series repeats itself exactly every {period} values, so it has no random variation")
     return given, residuals
 
 
@@ -304,17 +315,20 @@ def kpss_test(y: Any, trend: Literal["c", "ct"] = "c", lags: Lags = "auto", *, a
 
     def test(series: Any) -> FixedSampleResult:
         given, residuals = _prepared(series, len(trend))
+        _fit(residuals, len(trend), min(4, len(residuals) // 10))  # it refuses a series that follows an exact rule
         used = _bandwidth(residuals) if isinstance(order, str) else whole("lags", order, 0, len(residuals) - 1)
         sums, partial = _autocovariances(residuals, used), np.cumsum(residuals)
         long_run = 2 * (1 - np.arange(used + 1) / (used + 1)) @ sums - sums[0]
         statistic = float(partial @ partial / (len(residuals) * long_run))
+        notes = troubles(given.values, used, 0.0, Remedies(trend=option("trend", "ct") if trend == "c" else None))
         if isinstance(order, str) and used > len(residuals) / 2:
-            raise ValueError(
-                f"the series cycles so regularly that the rule asks for {used} lags; give {option('lags')}"
+            notes.append(
+                f"The rule chose {used} lags, so many that the statistic tends to 0.5 whatever the series. "
+                f"Give fewer with {option('lags')}."
             )
         return _result(
             given,
-            troubles(given.values, used, 0.0, Remedies(trend=option("trend", "ct") if trend == "c" else None)),
+            notes,
             float(law.sf(statistic)),
             level,
             len(residuals),

@@ -68,13 +68,20 @@ def test_an_awkward_series_is_refused_in_words(test, y):
         test(y)
 
 
-@pytest.mark.parametrize("cycle", [[0, 1], [1, 5, 2, 7]])
-def test_a_repeating_series_is_refused(cycle):
-    with pytest.raises(ValueError, match=r"random|repeats"):
-        bd.dickey_fuller_test(np.tile(cycle, 30))
+@pytest.mark.parametrize("cycle", [[0, 1], [1, 5, 2, 7], range(20)])
+@pytest.mark.parametrize("test", [bd.dickey_fuller_test, bd.kpss_test])
+def test_a_repeating_series_is_refused(test, cycle):
+    with pytest.raises(ValueError, match=f"repeats itself exactly every {len(cycle)} "):
+        test(np.tile(cycle, 5))
 
 
 def test_units_and_origin_do_not_matter():
     for test in bd.dickey_fuller_test, bd.kpss_test:
         for y in SERIES[0] * 1e200, SERIES[0] * 1e-200, SERIES[0] + 1e7:
             assert test(y).statistic == pytest.approx(test(SERIES[0]).statistic, rel=1e-7)
+
+
+def test_kpss_gives_a_verdict_and_a_notice_where_its_rule_runs_away():
+    y = next(y for y in np.random.default_rng(0).standard_normal((2000, 30)) if kpss(y)[2] > 15)
+    with pytest.warns(bd.DataNotice, match="--lags"):
+        assert bd.kpss_test(y).statistic == pytest.approx(kpss(y)[0])
