@@ -29,7 +29,8 @@ lint: $(VENV)/.extra-lint
 benchmark: $(VENV)/.extra-benchmark
 	$(BIN)/python benchmarks/run.py
 
-accuracy: $(VENV)/.extra-benchmark
+accuracy: $(VENV)/.extra-test
+	$(PYTEST) -m study
 	$(BIN)/python benchmarks/sweep.py
 	$(BIN)/python benchmarks/accuracy.py
 	$(BIN)/python benchmarks/sizes.py

@@ -27,7 +27,12 @@ CASES = []
 
 def case(share):
     """A case gives a name, a call, a function for the reference, a relative tolerance, and perhaps an absolute one."""
-    return lambda draw: CASES.extend([draw] * share)
+
+    def register(draw):
+        CASES.extend([draw] * share)
+        return draw
+
+    return register
 
 
 class Dice:

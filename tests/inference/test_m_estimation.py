@@ -76,6 +76,7 @@ def test_the_optimal_estimate_is_the_root_of_3_6_nearest_the_first_stage():
     assert len({np.sign(equation(beta)) for beta in nearer}) == 1
 
 
+@pytest.mark.study
 def test_the_scores_rank_as_the_theory_says_under_heavy_tails():
     series = signal.lfilter([1], [1, -0.995], np.c_[np.zeros(400), stats.t(4).rvs((400, 400), random_state=2)])
     errors = [

@@ -48,6 +48,7 @@ def test_the_control_chart_holds_its_size(kernel, limit, x0, heavy):
 
 
 @pytest.mark.parametrize("kernel", ["epanechnikov", "flat"])
+@pytest.mark.study
 def test_the_asymptotic_control_limit_holds_its_size_at_a_long_horizon(kernel):
     chart = bd.ControlChart(500, 200, 125, kernel, 0, limit="asymptotic")
     holds_its_size([chart.run(y).decision for y in walks(1000, 500)])

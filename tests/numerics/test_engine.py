@@ -3,7 +3,9 @@
 import _thread
 import math
 import re
+import signal
 import threading
+import time
 from pathlib import Path
 
 import numpy as np
@@ -104,9 +106,12 @@ class TestThreads:
             bd.set_threads(before)
         assert_array_equal(*found)
 
-    def test_ctrl_c_ends_a_call_that_would_take_an_hour(self):
-        law = bd.DickeyFuller("t", np.linspace(-9, -1, 200_000), 1, trend="ct")
-        threading.Timer(0.5, _thread.interrupt_main).start()
+    def test_ctrl_c_ends_a_long_call(self):
+        law, began = bd.DickeyFuller("t", np.linspace(-9, -1, 2000), 1, trend="ct"), time.monotonic()
+        before = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
+        threading.Timer(0.3, _thread.interrupt_main).start()
         with pytest.raises(KeyboardInterrupt):
             law.cdf(-3)
+        signal.signal(signal.SIGINT, before)
+        assert time.monotonic() - began < 20  # left alone it takes a minute, and would raise only then
         assert bd.U1().cdf(1) > 0

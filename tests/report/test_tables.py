@@ -34,13 +34,14 @@ def test_a_sample_of_each_table_is_recomputed(name):
         assert kept == fresh
 
 
-def computed(name, keys=None):
+def computed(name, stride=1):
     recipe = tables.RECIPES[name]
-    return [dict(zip(recipe.columns, row, strict=True)) for key in keys or recipe.keys for row in recipe.rows(key)]
+    return [dict(zip(recipe.columns, row, strict=True)) for key in recipe.keys[::stride] for row in recipe.rows(key)]
 
 
-def test_the_simulated_tests_agree_with_nagai_nishiyama_and_hitomi():
-    for row in computed("nagai_nishiyama_hitomi_1_to_4"):
+@pytest.mark.parametrize("stride", [5, pytest.param(1, marks=pytest.mark.study)])
+def test_the_simulated_tests_agree_with_nagai_nishiyama_and_hitomi(stride):
+    for row in computed("nagai_nishiyama_hitomi_1_to_4", stride):
         if row["printed"]:  # they used 10,000 series, and critical values of their own simulation
             allowed = {"abs": 0.025} if row["quantity"] == "rejection rate" else {"rel": 0.02}
             assert float(row["ours"]) == pytest.approx(float(row["printed"]), **allowed), row
