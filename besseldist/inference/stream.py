@@ -8,10 +8,11 @@ import numpy as np
 
 from ..hints import Adjustment, Alternative, Lags, Scalar, Vector
 from ..numerics.inputs import Array, choice, parameter, whole
+from .autoregression import Nested
 from .regions import ALTERNATIVES
 from .results import SequentialResult
 from .running import ADJUSTMENTS, FIRST_CHOICE, MAX_LAGS, Fits, RunningRegression, Snapshot
-from .series import lag_option, observations, unit_of
+from .series import lag_option, observations, require_randomness, unit_of
 from .stored import Stored
 
 MIN_NOBS = 10
@@ -140,7 +141,7 @@ class Stream(Stored, ABC):
                 for piece in self._pieces(values):
                     self._scan(piece)
                     if self._stopped:
-                        self._require_randomness()
+                        self._require_randomness(values[: self._seen - seen])
                         break
         except BaseException:
             vars(self).update(saved)
@@ -193,16 +194,22 @@ class Stream(Stored, ABC):
         phi = float(np.broadcast_to(fits.phi, len(values))[at])
         self._fit = Snapshot(self._regression.nobs, slope, rss, estimate, used, reached, fits.lags, fits.skipped, phi)
 
-    def _require_randomness(self) -> None:
+    def _require_randomness(self, newest: Array) -> None:
+        """`newest` are the values taken that are not yet among the recent ones."""
         if self._regression and (self._fit.nobs >= MIN_NOBS or (self._stopped and not self.sigma)):
             self._regression.require_randomness(self._fit.rss)
+            # Automatic lags start from changes of 0, so their first rows leave a residual even under an exact rule.
+            recent = np.r_[self._recent[~np.isnan(self._recent)], newest[-_RECENT:]] / self._regression.unit
+            if self.lags == "auto" and len(recent) > 3 * self._fit.lags + MIN_NOBS and np.ptp(recent) > 0:
+                fits = Nested.of(recent - recent[0], 1, self._fit.lags)
+                require_randomness(fits.rss[-1] if len(fits.rss) else 1.0, np.square(np.diff(recent)).sum(), 0.0)
 
     def _finish(self, y: Any) -> SequentialResult:
         """The result on a whole series."""
         values = self._take_series(y)
         if self._seen == 0:
             raise ValueError("y is empty")
-        self._require_randomness()
+        self._require_randomness(values[:0])
         self._troubles = self._find_troubles(values[:_EXAMINED], False)
         return self.result
 

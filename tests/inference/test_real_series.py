@@ -102,3 +102,10 @@ def test_the_signal_law_is_that_of_running_the_chart():
         for k, y in enumerate(autoregressions(300, 150, 0.9, 0))
     ]
     assert law.cdf([75, 150]) == pytest.approx([np.mean(np.less_equal(signals, t)) for t in (75, 150)], abs=0.09)
+
+
+@pytest.mark.parametrize("adjust", ["none", "mean"])
+@pytest.mark.parametrize("cycle", [[0, 1], [1, 5, 2, 7]])
+def test_automatic_lags_do_not_hide_an_exact_cycle(cycle, adjust):
+    with pytest.raises(ValueError, match="no random variation"):
+        bd.sequential_test(np.tile(cycle, 200), 2500, adjust=adjust, lags="auto")
