@@ -8,6 +8,8 @@ import besseldist as bd
 
 pytestmark = pytest.mark.filterwarnings("ignore::besseldist.DataNotice")
 
+STUDY = pytest.mark.study
+
 
 def walks(count, n, x0=0, heavy=False, memory=(1,), trend=0):
     rng = np.random.default_rng(11)
@@ -23,14 +25,16 @@ def holds_its_size(decisions, least=0.05):
 
 @pytest.mark.parametrize("test", ["t", "st", "bonferroni", "joint"])
 @pytest.mark.parametrize("alternative", ["stationary", "explosive"])
-@pytest.mark.parametrize(("x0", "heavy"), [(0, False), (0, True), (5, False), (10, False)])
+@pytest.mark.parametrize(("x0", "heavy"), [(0, False), (0, True), pytest.param(5, False, marks=STUDY), (10, False)])
 def test_the_sequential_tests_hold_their_size(test, alternative, x0, heavy):
     decisions = [bd.SequentialTest(600, test, alternative).decide(y) for y in walks(1500, 400, x0, heavy)]
     holds_its_size(decisions, least={"t": 0.05, "bonferroni": 0.025}.get(test, 0.04))
 
 
 @pytest.mark.parametrize("adjust", ["none", "first", "mean", "trend-first", "trend"])
-@pytest.mark.parametrize(("x0", "heavy", "lags"), [(5, False, 0), (10, False, 0), (0, True, 0), (0, False, 2)])
+@pytest.mark.parametrize(
+    ("x0", "heavy", "lags"), [pytest.param(5, False, 0, marks=STUDY), (10, False, 0), (0, True, 0), (0, False, 2)]
+)
 def test_every_chang_park_variant_holds_its_size(adjust, x0, heavy, lags):
     series = walks(1200, 1200, x0, heavy, (1, -0.5, 0.2) if lags else (1,), 0.3 * adjust.startswith("trend"))
     holds_its_size([bd.chang_park_test(y, 2500, adjust, lags).decision for y in series])
@@ -48,7 +52,7 @@ def test_the_control_chart_holds_its_size(kernel, limit, x0, heavy):
 
 
 @pytest.mark.parametrize("kernel", ["epanechnikov", "flat"])
-@pytest.mark.study
+@STUDY
 def test_the_asymptotic_control_limit_holds_its_size_at_a_long_horizon(kernel):
     chart = bd.ControlChart(500, 200, 125, kernel, 0, limit="asymptotic")
     holds_its_size([chart.run(y).decision for y in walks(1000, 500)])
