@@ -55,8 +55,8 @@ def _pvalue(ratio: float, trend: Trend, gls: bool, alternative: str) -> float:
     points = np.full(
         law._fit_from if compiled else 1, ratio if abs(ratio) < _REMOTE_RATIO else math.copysign(math.inf, ratio)
     )
-    lower, upper = (float(tail(points)[0]) for tail in (law.cdf, law.sf))
-    return {"stationary": lower, "explosive": upper}.get(alternative, 2 * min(lower, upper))
+    tails = {"stationary": [law.cdf], "explosive": [law.sf]}.get(alternative, [law.cdf, law.sf])
+    return len(tails) * min(float(tail(points)[0]) for tail in tails)
 
 
 def _period(values: Array) -> int | None:
@@ -312,6 +312,7 @@ def kpss_test(y: Any, trend: Literal["c", "ct"] = "c", lags: Lags = "auto", *, a
     law, order = KPSS(trend), lag_option(lags, 10**9)
     level = float(parameter("alpha", alpha, at_least=1e-10, at_most=0.5))
     levels = sorted({*_LEVELS, 0.025, level})
+    critical_values = {f"{100 * p:g}%": float(bound) for p, bound in zip(levels, law.isf(levels), strict=True)}
 
     def test(series: Any) -> FixedSampleResult:
         given, residuals = _prepared(series, len(trend))
@@ -335,7 +336,7 @@ def kpss_test(y: Any, trend: Literal["c", "ct"] = "c", lags: Lags = "auto", *, a
             name="KPSS test",
             alternative="unit root",
             statistic=statistic,
-            critical_values={f"{100 * p:g}%": float(bound) for p, bound in zip(levels, law.isf(levels), strict=True)},
+            critical_values=critical_values,
             trend=trend,
             lags=used,
         )

@@ -74,6 +74,11 @@ class Stream(Stored, ABC):
     def _seen(self) -> int:
         return self._regression.nobs + 1 if self._regression else len(self._opening)
 
+    @property
+    def _kept(self) -> Array:
+        """The recent values, less the padding of a stream that has seen few."""
+        return self._recent[~np.isnan(self._recent)]
+
     def update(self, value: Scalar, date: Any = None) -> SequentialResult:
         """Take one observation. After a decision, more are ignored.
 
@@ -97,7 +102,7 @@ class Stream(Stored, ABC):
             raise TypeError("update takes one number; extend takes several")
         if not self._stopped:
             self._take(observations([value], self._seen).values, None if date is None else [date])
-            self._troubles = self._find_troubles(self._recent[~np.isnan(self._recent)], True) if self._stopped else ()
+            self._troubles = self._find_troubles(self._kept, True) if self._stopped else ()
         return self.result
 
     def extend(self, y: Vector) -> SequentialResult:
@@ -120,7 +125,7 @@ class Stream(Stored, ABC):
         2
         """
         if not self._stopped:
-            earlier = self._recent[~np.isnan(self._recent)]
+            earlier = self._kept
             values = self._take_series(y)  # those after the stop say nothing of the decision, but much of the series
             self._result, self._troubles = None, self._find_troubles(np.r_[earlier, values[:_EXAMINED]], False)
         return self.result
@@ -198,9 +203,11 @@ class Stream(Stored, ABC):
         """`newest` are the values taken that are not yet among the recent ones."""
         if self._regression and (self._fit.nobs >= MIN_NOBS or (self._stopped and not self.sigma)):
             self._regression.require_randomness(self._fit.rss)
+            if self.lags != "auto":
+                return
             # Automatic lags start from changes of 0, so their first rows leave a residual even under an exact rule.
-            recent = np.r_[self._recent[~np.isnan(self._recent)], newest[-_RECENT:]] / self._regression.unit
-            if self.lags == "auto" and len(recent) > 3 * self._fit.lags + MIN_NOBS and np.ptp(recent) > 0:
+            recent = np.r_[self._kept, newest[-_RECENT:]] / self._regression.unit
+            if len(recent) > 3 * self._fit.lags + MIN_NOBS and np.ptp(recent) > 0:
                 fits = Nested.of(recent - recent[0], 1, self._fit.lags)
                 require_randomness(fits.rss[-1] if len(fits.rss) else 1.0, np.square(np.diff(recent)).sum(), 0.0)
 
@@ -209,7 +216,8 @@ class Stream(Stored, ABC):
         values = self._take_series(y)
         if self._seen == 0:
             raise ValueError("y is empty")
-        self._require_randomness(values[:0])
+        if not self._stopped:  # a stop has already been checked
+            self._require_randomness(values[:0])
         self._troubles = self._find_troubles(values[:_EXAMINED], False)
         return self.result
 
