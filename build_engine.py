@@ -9,6 +9,7 @@ Their text goes through unchanged, but for what Cython cannot read from Python's
 """
 
 import ast
+import zlib
 from graphlib import TopologicalSorter
 from pathlib import Path
 
@@ -23,6 +24,12 @@ _FORMULA = ["Real", "Row", "float", "Estimate"]
 
 def sources() -> list[Path]:
     return [path for path in sorted(PACKAGE.rglob("*.py")) if path.read_text("utf-8").startswith(MARK)]
+
+
+def _fingerprints() -> dict[str, int]:
+    """What `numerics/loading.py` holds the sources to, so that it notices an edit made since the build."""
+    paths = [*sources(), *sorted(NATIVE.glob("*.hpp")), *sorted(NATIVE.glob("*.pxi"))]
+    return {path.relative_to(PACKAGE).as_posix(): zlib.crc32(path.read_bytes().replace(b"\r", b"")) for path in paths}
 
 
 def _c_type(annotation: ast.expr) -> str:
@@ -129,6 +136,7 @@ def joined() -> str:
             *constants,
             *(types[name][0] for name in order.static_order()),
             *(_function(node, _is_leaf(name, functions)) for name, node in functions.items()),
+            f"SOURCES = {_fingerprints()}",
             f"FORMULAS = {[f'{module}.{name}' for module, name in formulas]}",
             f"cdef Formula formula_numbered(int number) except NULL:\n{dispatch}    raise IndexError(number)\n",
             (NATIVE / "entry.pxi").read_text("utf-8"),

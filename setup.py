@@ -12,38 +12,49 @@ sys.path.insert(0, str(Path(__file__).parent))
 import build_engine
 
 # No fast-math, and no fused products: the error estimates and the double-double sums count on IEEE rounding.
-FLAGS = {"msvc": ["/std:c++17", "/O2", "/fp:precise"]}
-GNU_FLAGS = ["-std=c++17", "-O2", "-g0", "-w", "-ffp-contract=off", "-fno-math-errno", "-fvisibility=hidden"]
+# These follow any flags that the build inherits, and so overrule them.
+MSVC_FLAGS = ["/std:c++17", "/O2", "/fp:precise"]
+GNU_FLAGS = ["-std=c++17", "-O2", "-g0", "-w", "-fno-fast-math", "-ffp-contract=off", "-fno-math-errno"]
 # Packing the two parts of a complex number into one register stalls every load, and doubles the time.
-GNU_FLAGS += ["-fno-tree-vectorize"]
+GNU_FLAGS += ["-fno-tree-vectorize", "-fvisibility=hidden"]
+# Given to the linker, these would make the whole process flush tiny numbers to 0.
+UNSAFE_FLAGS = {"-Ofast", "-ffast-math", "-funsafe-math-optimizations", "-mdaz-ftz", "-ffp-model=fast"}
 
 
 class BuildEngine(build_ext):
     def build_extensions(self) -> None:
         from Cython.Build import cythonize
 
+        for name in self.compiler.executables:
+            if isinstance(command := getattr(self.compiler, name, None), list):
+                setattr(self.compiler, name, [word for word in command if word not in UNSAFE_FLAGS])
+        flags = MSVC_FLAGS if self.compiler.compiler_type == "msvc" else GNU_FLAGS
         folder = Path(self.build_temp)
         folder.mkdir(parents=True, exist_ok=True)
-        (folder / "probe.c").write_text("#include <Python.h>\n")
-        (folder / "probe_plus.cpp").write_text("#include <chrono>\n")
         try:
-            self.compiler.compile([str(folder / "probe.c"), str(folder / "probe_plus.cpp")], str(folder))
+            self.try_compiler(folder, flags)
         except (CCompilerError, ExecError, PlatformError):
             if os.environ.get("BESSELDIST_REQUIRE_COMPILED"):
                 raise
-            self.warn("there is no working C and C++ compiler, so besseldist will run uncompiled")
+            self.warn("there is no working C++17 compiler, so besseldist will run uncompiled")
             self.extensions = []
             return
         text = build_engine.joined()
         for extension in self.extensions:
             source = folder / f"{extension.name.rpartition('.')[2]}.pyx"
             source.write_text(text, "utf-8")
-            extension.sources = cythonize([Extension(extension.name, [str(source)], language="c++")], quiet=True)[
-                0
-            ].sources
-            extension.extra_compile_args = FLAGS.get(self.compiler.compiler_type, GNU_FLAGS)
+            (translated,) = cythonize([Extension(extension.name, [str(source)], language="c++")], quiet=True)
+            extension.sources, extension.extra_compile_args = translated.sources, flags
         self.parallel, self.force = 2, True
         super().build_extensions()
+
+    def try_compiler(self, folder: Path, flags: list[str]) -> None:
+        """Compile and link the engine's vocabulary, which asks of the compiler all that the engine does."""
+        (folder / "probe.cpp").write_text('#include "scalar.hpp"\n')
+        objects = self.compiler.compile(
+            [str(folder / "probe.cpp")], str(folder), include_dirs=[str(build_engine.NATIVE)], extra_postargs=flags
+        )
+        self.compiler.link_shared_object(objects, str(folder / "probe.linked"), target_lang="c++")
 
 
 def engine(name: str, *macros: str) -> Extension:

@@ -42,9 +42,10 @@ def _start(
 ) -> None:
     """Exact laws and tests for unit roots, on a sample that has ended or on one that grows until it says enough."""
     if version:
-        from ..numerics.engine import compiled
+        from ..numerics.loading import engines
 
-        print(f"besseldist {__version__} ({'compiled' if compiled else 'uncompiled, and so slow'})")
+        state = f"uncompiled, and so slow, because {engines.cause}" if engines.cause else "compiled"
+        print(f"besseldist {__version__} ({state})")
     elif context.invoked_subcommand is None:
         print(context.get_help())
     else:

@@ -2,10 +2,8 @@
 point in a higher precision until its error estimate is small enough."""
 
 import math
-import os
 from collections.abc import Sequence
 from functools import cache, partial
-from importlib import import_module
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,20 +15,11 @@ from .balls import GUARD_BITS, ball, balls, depth_for
 from .errors import AccuracyError
 from .estimate import Estimate, Formula
 from .inputs import Array
+from .loading import engines
 from .model import Model, pairs
 from .threads import share
 
-
-def _compiled_modules() -> tuple[Any, Any]:
-    if os.environ.get("BESSELDIST_UNCOMPILED", "") not in ("", "0"):
-        return None, None
-    try:
-        return import_module("._double", __package__), import_module("._wide", __package__)
-    except ModuleNotFoundError:
-        return None, None
-
-
-_double, _wide = _compiled_modules()
+_double, _wide = engines.double, engines.wide
 compiled: bool = _double is not None
 """Whether the compiled engine is in use."""
 look_up, fit, absorb = (getattr(_double or uncompiled, name) for name in ("look_up", "fit", "absorb"))
@@ -63,7 +52,12 @@ def _run(
         return uncompiled.answers(formula, mode, rtol, depth, x, rows, table, out, 0, len(x))
     if len(x) == 1:
         return engine.answers(number, mode, rtol, depth, x, rows, table, out, 0, 1)
-    return share(partial(engine.answers, number, mode, rtol, depth, x, rows, table, out), len(x), 1 + (len(x) > 30) * 2)
+    abandoned = bytearray(1)  # set when the call is given up, so that the other threads leave their rows
+    work = partial(engine.answers, number, mode, rtol, depth, x, rows, table, out, abandoned=abandoned)
+    try:
+        return share(work, len(x), 1 + (len(x) > 30) * 2)
+    finally:
+        abandoned[0] = 1
 
 
 def attempt(formula: Formula, model: Model, x: Array, mode: int, rtol: float) -> tuple[Array, int]:

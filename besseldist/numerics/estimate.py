@@ -52,6 +52,11 @@ def times(a: Estimate, factor: Real) -> Estimate:
     return Estimate(a.scale, a.value * factor, a.error * size(factor))
 
 
+def product_of(a: Estimate, b: Estimate) -> Estimate:
+    error = size(a.error * size(b.value) + b.error * (size(a.value) + a.error))
+    return times_exp(Estimate(a.scale, a.value * b.value, error), like(b.scale, b.value))
+
+
 def with_noise(a: Estimate, roundings: float) -> Estimate:
     """The same number, less certain by this many roundings."""
     return a if is_ball(a.value) else Estimate(a.scale, a.value, a.error + EPS * roundings * noise(a.value))

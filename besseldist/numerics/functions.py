@@ -9,6 +9,7 @@ from .scalar import (
     ball_bessel,
     ball_erfcx,
     ball_log_gamma,
+    blurred,
     complex_of,
     exp,
     expm1,
@@ -19,6 +20,7 @@ from .scalar import (
     log,
     noise,
     pi,
+    radius,
     re,
     rough,
     rough_log,
@@ -29,6 +31,8 @@ from .scalar import (
 
 FULL_DEPTH = 37.0 if EPS > 1e-20 else 73.0  # exp(-FULL_DEPTH) is below one rounding
 _MAX_RECURRENCE = 300_000
+_LARGE_ORDER = 8.0  # times the depth: from here a Bessel function's integral is near enough to a Gaussian one
+_SADDLE_STEP = 3.7  # a Gaussian allows pi sqrt(2), in its widths over the root of the depth
 
 
 def exp_and_expm1(z: Complex) -> tuple[Complex, Complex]:
@@ -127,20 +131,50 @@ def _bessel_recurrence(a: Real, z: Complex) -> tuple[Complex, Complex, float]:
     return exponent, product / total, (4 + 2 * sqrt(1.0 * count)) * (1 + sizes / noise(total))
 
 
+def _bessel_saddle(a: Real, z: Complex, depth: float) -> tuple[Complex, Complex, float]:
+    """For a large order: Schlaefli's integral, by the trapezoidal rule on the steepest line through its saddle.
+
+    With R = sqrt(nu^2 + z^2) it is Gamma(a) exp(R - z) ((R + nu) / 2)^-nu times the integral over u of
+    exp(R (cosh u - 1) + nu (sinh u - u)) / (2 pi i). Debye's series is the expansion of that integral.
+    """
+    nu = a - 1
+    root = sqrt(nu * nu + z * z)
+    step = like(_SADDLE_STEP / sqrt(depth), a) / sqrt(root)
+    half = complex_of(0 * a, 0.5 + 0 * a) * step
+    growth, rise, total = expm1(half), 0 * z, 0.5 + 0 * z
+    for k in range(1, whole(depth) + 1):
+        rise = rise + growth + rise * growth  # exp(u / 2) - 1
+        sinh = rise * (2 + rise) / (2 + 2 * rise)  # of u / 2, whose cosh is 1 + rise - sinh
+        even, odd = 2 * root * sinh * sinh, 2 * nu * (sinh * (1 + rise - sinh) - k * half)
+        total = total + (exp(even + odd) + exp(even - odd)) / 2
+        if rough(re(even)) + size(rough(re(odd))) < -depth:
+            break
+    gamma, power, rest = log_gamma(a), nu * log((root + nu) / 2), nu * nu / (root + z)
+    base = blurred(total, exp(like(2 - depth, a))) * step / pi(a)
+    return gamma - power + rest, base, 20 + noise(gamma) + noise(power) + noise(rest)
+
+
 def bessel(a: Real, z: Complex) -> tuple[Complex, Complex, float]:
     """exp(-z) 0F1(a; z^2 / 4) as exp(exponent) * base, and the roundings in it, for a > 0.
 
     It is Gamma(a) exp(-z) I_nu(z) / (z / 2)^nu with nu = a - 1, is entire in z, and never underflows.
     """
-    if is_ball(a):
-        return 0 * z, ball_bessel(a, z), 0.0
-    right = -z if re(z) < 0 else z  # but for exp(-z), the function is even
-    r = size(z)
+    right = -z if rough(re(z)) < 0 else z  # but for exp(-z), the function is even
+    r, depth = size(z), -rough_log(radius(pi(a))) if is_ball(a) else FULL_DEPTH
+    # One saddle is enough away from the turning points at z = +-i nu, and from the zeros beyond them.
+    one_saddle = rough(a) > _LARGE_ORDER * depth and (2 * r < a or rough(re(right)) > size(rough(im(z))))
     longest = r * r / (2 * (sqrt(a * a + r * r) + a))  # the index of the series' largest term
+    if is_ball(a):
+        if not (one_saddle and longest > depth):
+            return 0 * z, ball_bessel(a, z), 0.0
+        exponent, base, _ = _bessel_saddle(a, right, depth)
+        return exponent + (right - z), base, 0.0
     if r == 0 or (longest < 25 and longest * (r - re(right)) < r):
         exponent, base, roundings = _bessel_series(a, right)
     elif r > 0.55 * FULL_DEPTH + a * a / 2:
         exponent, base, roundings = _bessel_asymptotic(a, right)
+    elif one_saddle:
+        exponent, base, roundings = _bessel_saddle(a, right, depth)
     else:
         exponent, base, roundings = _bessel_recurrence(a, right)
     return exponent + (right - z), base, roundings + 2 * noise(min(r, a)) + 2 * noise(im(z))

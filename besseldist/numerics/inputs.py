@@ -3,6 +3,7 @@
 import math
 import numbers
 import operator
+import sys
 from collections.abc import Callable, Collection
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
@@ -144,13 +145,22 @@ def parameters(name: str, value: Numbers, **bounds: float) -> Any:
     return column
 
 
+def _is_masked(values: Any) -> bool:
+    """By type, since a DataFrame has an attribute for each of its columns. NumPy loads `ma` only on demand."""
+    return "numpy.ma" in sys.modules and isinstance(values, np.ma.MaskedArray)
+
+
+def _is_missing(value: Any) -> bool:
+    return "pandas" in sys.modules and value is sys.modules["pandas"].NA
+
+
 def exact_array(name: str, values: Any) -> Array:
     """A new array of these numbers: float64 if that holds them all, and otherwise exact."""
     try:
         given = np.array(values)
     except ValueError:
         raise ValueError(f"{name} must be a number or an array of numbers, with rows of equal length") from None
-    if hasattr(values, "filled") and values.mask.any():
+    if _is_masked(values) and values.mask.any():
         raise ValueError(f"{name} must have no masked values")
     # NumPy takes a `Precise` for the float that it is a kind of.
     plain = given.dtype.kind == "f" and (
@@ -213,7 +223,7 @@ def digits(dps: int | None, limit: int = MAX_DPS) -> int | None:
 
 def points(name: str, values: Any, dps: int | None) -> Array:
     """Evaluation points: float64 without `dps`, and with it an object array that keeps each exactly."""
-    if hasattr(values, "filled"):  # a masked point is a missing one
+    if _is_masked(values):  # a masked point is a missing one
         values = values.astype(float if values.dtype != object else object).filled(np.nan)
     if dps is None or digits(dps) is None:
         array = np.asarray(values)
@@ -222,7 +232,7 @@ def points(name: str, values: Any, dps: int | None) -> Array:
     given = np.asarray(values, dtype=object)
     kept = np.empty(given.shape, dtype=object)
     for index, value in np.ndenumerate(given):
-        kept[index] = number(name, value)
+        kept[index] = math.nan if _is_missing(value) else number(name, value)
     return kept.astype(float) if dps is None else kept
 
 

@@ -64,7 +64,8 @@ Transform: TypeAlias = Callable[[Complex, Row], Terms]
 ABRUPT = 0  # its logarithm may bend sharply on the real axis
 SMOOTH = 1  # it varies only on the scale of the distance to a singularity
 ONE_SCALE = 2  # and, if its saddle is broad, it has no Gaussian factor further out; it allows the steep contour
-TWO_SIDED = 3  # it is smooth, and is that of a function on the whole line, so the contour may have to bend right
+TWO_SIDED = 3  # it is smooth, and is that of a function on the whole line, so the contour may have to bend right.
+# Its exponent must be continuous along a contour, since that is what shows how fast the integrand turns.
 
 
 class Problem(NamedTuple):
@@ -91,6 +92,16 @@ class Saddle(NamedTuple):
     above: float
 
 
+class Sum(NamedTuple):
+    """An `Estimate` whose error is that of rounding and truncation; that of its step; and its terms' total size."""
+
+    scale: float
+    value: Real
+    error: Real
+    discretisation: Real
+    mass: Real
+
+
 class Contour(NamedTuple):
     """b sin a, which is negative for a contour that bends right; b cos a; the step; and the strip's half-width."""
 
@@ -110,6 +121,8 @@ _NEAREST = 4e-15  # how near an end float64 can place a saddle, as a share of th
 _LOG_RANGE = 705.0
 _UNRESOLVED = 1e13  # past this exponent float64 cannot place a contour, nor does the logarithm need one
 _REFINEMENTS = 5
+_FLATTENINGS = 3  # of a two-sided contour, each to a third of its angle
+_MILD_CANCELLATION = 30.0  # a sum's terms may be this much larger than it, on the best of contours
 
 
 def one_sided(transform: Transform, row: Row, level: Real, edge: float, kind: int) -> Problem:
@@ -146,13 +159,21 @@ def _find_saddle(problem: Problem, lower: float, upper: float) -> Saddle:
     return Saddle(place, width, height, distance if direction > 0 else further, further if direction > 0 else distance)
 
 
-def _midpoint_rule(
-    problem: Problem, saddle: Saddle, contour: Contour, pole: float, depth: float
-) -> tuple[Estimate, Real]:
-    """The sum with its errors of rounding and truncation, and apart from them its error of discretisation.
+def _aliased_share(move: Complex, last_move: Complex, contour: Contour) -> float:
+    """The logarithm of the share of a term that may be error, where the exponent moves by this much in a step.
 
-    The transform is divided by `pole` times g, unless that is 0.
+    The rule takes a wave that turns by 2 pi in a step for a constant. That part of the integrand is at most its
+    modulus y steps off the contour, times exp(-2 pi y), for the best y within the strip. The exponent's slope and
+    curvature give that modulus, so this sees a hump that neither this step nor its double resolves.
     """
+    gap = max(_TWO_PI - size(rough(im(move))), 0.0)
+    curvature = max(rough(re(last_move - move)), 1e-30)
+    y = min(gap / curvature, contour.strip / contour.step)
+    return y * (y * curvature / 2 - gap)
+
+
+def _midpoint_rule(problem: Problem, saddle: Saddle, contour: Contour, pole: float, depth: float) -> Sum:
+    """The transform is divided by `pole` times g, unless that is 0."""
     v = problem.level
     place, scale, step = like(saddle.place, v), like(saddle.height, v), like(contour.step, v)
     bend, rise, growth = like(contour.bend, v) / 2, like(contour.rise, v) / 2, exp(step)
@@ -161,17 +182,25 @@ def _midpoint_rule(
     zero = like(0.0, v)
     total, alternating, mass, largest, last, rest = zero, zero, zero, zero, zero, zero
     roundings, settled = 0.0, problem.settled * rough_exp(depth) if v == 0 else INF
+    aliased, last_exponent, last_move = zero, complex_of(zero, zero), complex_of(zero, zero)
+    lost = Sum(0.0, like(1.0, v), like(NAN, v), zero, zero)
     for k in range(whole(2 * _LOG_RANGE / contour.step)):
         down = 1 / up
         cosh, sinh = up + down, up - down
         g = complex_of(place - bend * cosh, rise * sinh)
         terms, gv = problem.transform(g, problem.row), g * v
-        term = exp(gv + terms.exponent - scale) * terms.base * terms.weight
+        exponent = gv + terms.exponent - scale
+        term = exp(exponent) * terms.base * terms.weight
         term = term * (complex_of(rise * cosh, bend * sinh) / g if pole != 0 else complex_of(rise * cosh, bend * sinh))
         magnitude = size(term)
         total, alternating, mass = total + re(term), im(term) - alternating, mass + magnitude
         if not is_ball(v):
             roundings += magnitude * (6 + noise(gv) + noise(terms.exponent) + terms.roundings)
+        if problem.kind == TWO_SIDED:
+            move = exponent - last_exponent
+            if k > 1:
+                aliased = aliased + magnitude * exp(like(_aliased_share(move, last_move, contour), v))
+            last_exponent, last_move = exponent, move
         if k < 4:
             largest = max(largest, magnitude)
         elif magnitude == 0 or magnitude <= negligible * largest * (1 - magnitude / last):
@@ -179,7 +208,7 @@ def _midpoint_rule(
             rest = negligible * largest
             break
         elif not magnitude < 1e30 * largest or (k % 16 == 0 and interrupted()):
-            return failure(v), zero
+            return lost
         elif settled < INF and rough(size(g)) > settled:  # what is left is a geometric series
             fall = expm1((problem.power - (1 if pole == 0 else 0)) * step)
             total, alternating = total + re(term) / fall, alternating - im(term) / (2 + fall)
@@ -188,28 +217,64 @@ def _midpoint_rule(
             break
         last, up = magnitude, up * growth
     else:
-        return failure(v), zero
+        return lost
     # The alternating sum is the error of the rule at twice the step. Halving the step squares that
     # error at best, and at worst gains only what the width of the strip guarantees.
     coarse, unit = size(alternating), step / pi(v)
     gain = max(size(3 * coarse / mass), size(exp(like(-contour.strip * _TWO_PI / 2 / contour.step, v))))
     error = size(unit * (rest + negligible * mass + EPS * roundings))
-    return Estimate(saddle.height, total * (-unit if pole < 0 else unit), error), size(unit * coarse * gain)
+    value = total * (-unit if pole < 0 else unit)
+    return Sum(saddle.height, value, error, size(unit * (coarse * gain + aliased)), size(unit * mass))
 
 
-def _refined(problem: Problem, saddle: Saddle, contour: Contour, pole: float, depth: float, tries: int) -> Estimate:
+def _is_resolved(summed: Sum) -> bool:
+    """Whether a shorter step would gain nothing."""
+    return not summed.discretisation > 4 * summed.error
+
+
+def _estimate_of(summed: Sum) -> Estimate:
+    return Estimate(summed.scale, summed.value, size(summed.error + 3 * summed.discretisation))
+
+
+def _refined(problem: Problem, saddle: Saddle, contour: Contour, pole: float, depth: float, tries: int) -> Sum:
     """The sum on this contour, with a shorter step each time that the step is what limits its accuracy."""
     while True:
-        found, discretisation = _midpoint_rule(problem, saddle, contour, pole, depth)
+        summed = _midpoint_rule(problem, saddle, contour, pole, depth)
         tries -= 1
-        if tries == 0 or not discretisation > 4 * found.error:
-            return Estimate(found.scale, found.value, size(found.error + 3 * discretisation))
+        if tries == 0 or _is_resolved(summed):
+            return summed
         contour = Contour(contour.bend, contour.rise, contour.step / 1.6, contour.strip)
 
 
 def _is_sound(found: Estimate, depth: float) -> bool:
     """Whether a sum is as accurate as another contour could make it."""
     return found.error < size(found.value) * size(40 * exp(like(-depth, found.value))) + 300 * EPS * noise(found.value)
+
+
+def _on_either_side(problem: Problem, saddle: Saddle, contour: Contour, pole: float, depth: float) -> Estimate:
+    """The best sum of a two-sided problem.
+
+    In the end exp(g v) decides which way to bend, but on that side the integrand may first rise again near a strong
+    singularity. It may die away sooner on the other side. If it rises on both, a contour nearer the vertical passes
+    further from them: on the vertical itself the integrand only falls.
+    """
+    best, bend, step, strip = failure(problem.level), contour.bend, contour.step, contour.strip
+    for attempt in range(2 + _FLATTENINGS):
+        if attempt > 1:
+            bend, step, strip = bend / 3, step / 3, strip / 3
+        for side in range(2):
+            trial = Contour(bend if side == 0 else -bend, contour.rise, step / (1.6 if attempt == 1 else 1.0), strip)
+            summed = _refined(problem, saddle, trial, pole, depth, 1 if attempt == 0 else 3)
+            found = _estimate_of(summed)
+            if failed(found):
+                continue
+            if _is_sound(found, depth) or (
+                _is_resolved(summed) and summed.mass < _MILD_CANCELLATION * size(found.value)
+            ):
+                return found
+            if failed(best) or found.error < best.error:
+                best = found
+    return best
 
 
 def _is_broad(problem: Problem, saddle: Saddle) -> bool:
@@ -237,9 +302,8 @@ def _invert_at(problem: Problem, saddle: Saddle, pole: float, depth: float) -> E
         moved = Saddle(saddle.place + shift, saddle.width, saddle.height, saddle.below + shift, INF)
         reach, deeper = 2.6 * moved.below, depth + shift / saddle.width
         step = _TWO_PI * _STEEP_ANGLE / (1.1 * deeper + 4)
-        found = _refined(
-            problem, moved, Contour(reach * _STEEP_SINE, reach * _STEEP_COSINE, step, _STEEP_STRIP), pole, deeper, 1
-        )
+        steep = Contour(reach * _STEEP_SINE, reach * _STEEP_COSINE, step, _STEEP_STRIP)
+        found = _estimate_of(_midpoint_rule(problem, moved, steep, pole, deeper))
         if _is_sound(found, depth):
             return found
 
@@ -247,20 +311,12 @@ def _invert_at(problem: Problem, saddle: Saddle, pole: float, depth: float) -> E
     reach = min(0.85 * room / _SAFE_SINE, 0.75 * saddle.width * sqrt(depth / 2) / _SAFE_ANGLE)
     bend, rise, step = reach * _SAFE_SINE, reach * _SAFE_COSINE, _TWO_PI * _SAFE_ANGLE / (1.1 * depth + 2)
     if problem.kind != TWO_SIDED:
-        return _refined(problem, saddle, Contour(bend, rise, step, _SAFE_STRIP), pole, depth, _REFINEMENTS)
-    # In the end exp(g v) decides which way to bend, but the integrand may die away sooner on the other side.
-    bend, step = -bend if v < 0 else bend, step / 1.25  # with singularities on both sides, the estimate is less sure
-    for attempt in range(2):
-        tries = 1 if attempt == 0 else _REFINEMENTS
-        found = _refined(problem, saddle, Contour(bend, rise, step, _SAFE_STRIP), pole, depth, tries)
-        if _is_sound(found, depth):
-            break
-        other = _refined(problem, saddle, Contour(-bend, rise, step, _SAFE_STRIP), pole, depth, tries)
-        if failed(found) or other.error < found.error:
-            found = other
-        if _is_sound(found, depth):
-            break
-    return found
+        safe = Contour(bend, rise, step, _SAFE_STRIP)
+        return _estimate_of(_refined(problem, saddle, safe, pole, depth, _REFINEMENTS))
+    # With this step the strip alone guarantees the depth, as `_aliased_share` asks.
+    return _on_either_side(
+        problem, saddle, Contour(-bend if v < 0 else bend, rise, step / 1.25, _SAFE_STRIP), pole, depth
+    )
 
 
 def invert(problem: Problem, depth: float) -> Estimate:

@@ -4,10 +4,27 @@
 from typing import NamedTuple
 
 from .estimate import Estimate, Formula, certain, failed, failure, log_bound, minus, plus, powered, rescaled, times
-from .scalar import INF, Real, Row, exp, finite, interrupted, like, rough, rough_log, size, whole
+from .scalar import (
+    INF,
+    Real,
+    Row,
+    exp,
+    finite,
+    floor,
+    interrupted,
+    like,
+    rough,
+    rough_exp,
+    rough_log,
+    size,
+    sqrt,
+    whole,
+)
 from .search import descend, descent_from
 
 _MAX_HALVINGS = 8
+_MAX_EVEN_HALVINGS = 4
+_MAX_EVEN_NODES = 4000
 _LOG_LIMIT = 690.0  # of |log x|
 _SURVEY_DEPTH = 7.0  # enough to tell where an integrand lives
 _MAX_SUMMANDS = 4_000_000
@@ -66,6 +83,19 @@ def _half_line(
     return failure(step), reached, top
 
 
+def _halving_errors(current: Estimate, change: Estimate, top: float, depth: float) -> tuple[Real, Real]:
+    """The error that no shorter step would mend, and that of the step, after a halving that made this change.
+
+    The trapezoidal rule converges geometrically here, so that halving its step about doubles its digits.
+    The estimate counts on only one and a half times the digits. The integral may cancel, so errors are judged
+    against `top`, the logarithm of the integrand's size.
+    """
+    mass = max(top - 1 - current.scale, rough_log(size(current.value)))
+    least = size(current.error + exp(like(mass - depth, current.value)))
+    digits = 1.5 * min(rough_log(size(change.value)) - mass, 0.0)
+    return least, size(exp(like(max(mass + digits, -1e6), current.value)))
+
+
 def integrate(f: Formula, guide: Formula, row: Row, guess: Real, depth: float) -> Estimate:
     """The integral of `f` over x > 0, whose bulk is sought from x = `guess`. See `search.shrink` for a finite range.
 
@@ -77,11 +107,7 @@ def integrate(f: Formula, guide: Formula, row: Row, guess: Real, depth: float) -
 def half_line_moment(
     f: Formula, guide: Formula, row: Row, guess: Real, about: Real, order: int, depth: float
 ) -> Estimate:
-    """The integral of f(x) (x - about)^order over x > 0.
-
-    The trapezoidal rule converges geometrically here, so that halving its step about doubles its digits.
-    The error estimate counts on only one and a half times the digits.
-    """
+    """The integral of f(x) (x - about)^order over x > 0."""
     centre, width = find_peak(guide, row, guess)
     if not finite(width):
         return failure(guess)
@@ -98,13 +124,61 @@ def half_line_moment(
         current = times(plus(current, between), like(0.5, step))
         if failed(current) or current.scale == -INF:
             return current
-        # The integral may cancel, so errors are judged against the size of the integrand.
-        mass = max(top - 1 - current.scale, rough_log(size(current.value)))
-        floor = size(current.error + exp(like(mass - depth, step)))
-        discretisation = size(exp(like(max(mass + 1.5 * min(rough_log(size(change.value)) - mass, 0.0), -1e6), step)))
-        if discretisation <= floor:
+        least, discretisation = _halving_errors(current, change, top, depth)
+        if discretisation <= least:
             break
-    return Estimate(current.scale, current.value, size(floor + discretisation))
+    return Estimate(current.scale, current.value, size(least + discretisation))
+
+
+def _even_run(
+    f: Formula, row: Row, first: Real, stride: Real, step: Real, top: float, depth: float
+) -> tuple[Estimate, float]:
+    """The sum of f(n step) for n = first, first + stride, ..., until the terms are negligible or n passes 0.
+
+    Also the height of the largest term. Smaller terms are found to fewer digits.
+    """
+    total, height = certain(-INF, step), top
+    for k in range(_MAX_EVEN_NODES):
+        n = first + k * stride
+        if n < 0:
+            return total, top
+        spare = top - height - 2 if top > -INF else 0.0
+        term = f(n * step, row, min(max(depth - spare, _SURVEY_DEPTH), depth))
+        if failed(term) or interrupted():
+            break
+        before, height = height, log_bound(term)
+        total, top = plus(total, times(term, like(0.5 if n == 0 else 1.0, step))), max(top, height)
+        if height < top - depth - 2 and height <= before:
+            return total, top
+    return failure(step), top
+
+
+def integrate_even(f: Formula, row: Row, guess: Real, strip: float, depth: float) -> Estimate:
+    """The integral over x > 0 of a positive even function with one peak there, analytic within `strip` of the axis.
+
+    Being even, it needs no crowding of nodes at 0, and equal steps serve.
+    """
+    centre, width = find_peak(f, row, guess)
+    if not finite(width):
+        return failure(guess)
+    peak = rough_exp(centre)
+    step = like(min(6 * min(width, 1.0) * peak / sqrt(depth), 8 * strip / depth), guess)
+    middle_, one = floor(like(peak, guess) / step), like(1.0, guess)
+    right, top = _even_run(f, row, middle_, one, step, -INF, depth)
+    left, top = _even_run(f, row, middle_ - 1, -one, step, top, depth)
+    current = times(plus(left, right), step)
+    for _ in range(_MAX_EVEN_HALVINGS):
+        right, top = _even_run(f, row, middle_ + 0.5, one, step, top, depth)
+        left, top = _even_run(f, row, middle_ - 0.5, -one, step, top, depth)
+        between = times(plus(left, right), step)
+        change, step, middle_ = minus(current, between), step / 2, 2 * middle_
+        current = times(plus(current, between), like(0.5, step))
+        if failed(current) or current.scale == -INF:
+            return current
+        least, discretisation = _halving_errors(current, change, -INF, depth)
+        if discretisation <= least:
+            break
+    return Estimate(current.scale, current.value, size(least + discretisation))
 
 
 def _lattice_half(
@@ -148,8 +222,8 @@ def lattice_moment(
         change = rescaled(minus(moment, plus(above_moment, below_moment)), 0.0)
         total, moment = plus(total, plus(above, below)), plus(moment, plus(above_moment, below_moment))
         found, missing = times(moment, stride), rescaled(times(total, stride), 0.0)
-        floor = size(rescaled(times(extent, stride * exp(like(-depth, centre))), found.scale).value)
+        truncation = size(rescaled(times(extent, stride * exp(like(-depth, centre))), found.scale).value)
         complete = size(missing.value - 1) <= missing.error + 4 * size(exp(like(-depth, centre)))
         if failed(found) or stride == 1 or (complete and size(change.value) <= small * size(extent.value)):
-            return Estimate(found.scale, found.value, size(found.error + 3 * floor))
+            return Estimate(found.scale, found.value, size(found.error + 3 * truncation))
         start, gap, stride = middle_ + stride / 2, stride, stride / 2

@@ -14,6 +14,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from flint import acb, arb
 
+from .loading import explain_if_slow
+
 Real: TypeAlias = Any
 Complex: TypeAlias = Any
 Floats: TypeAlias = Any
@@ -170,5 +172,6 @@ def ball_log_gamma(x: arb) -> arb:
 
 
 def interrupted() -> bool:
-    """Whether a long loop should give up. Plain Python is interrupted without asking."""
+    """Whether a long loop should give up. Plain Python is interrupted without asking, but may explain its pace."""
+    explain_if_slow()
     return False

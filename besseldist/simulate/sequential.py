@@ -3,7 +3,7 @@
 import math
 from collections import deque
 from collections.abc import Callable
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from concurrent.futures import Executor, Future
 from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Any
@@ -13,7 +13,7 @@ import numpy as np
 from ..hints import Scalar, Variance
 from ..numerics.inputs import Array, choice, parameter, whole
 from ..numerics.seeds import Seed, sequence
-from ..numerics.threads import thread_count
+from ..numerics.threads import Workers
 from ..process import Series
 from .errors import error_source
 
@@ -226,7 +226,7 @@ def ar1(
             if progress:
                 progress(min(batch, size - first))
 
-    with nullcontext(executor) if executor else ThreadPoolExecutor(thread_count()) as pool:
+    with nullcontext(executor) if executor else Workers() as pool:
         try:
             for k, first in enumerate(range(0, size, batch)):
                 stream = np.random.SeedSequence(root.entropy, spawn_key=(*root.spawn_key, k))

@@ -3,6 +3,8 @@
 
 k is 1 for the coefficient and 1/2 for the t-ratio. With a = A^k, R <= r is the event Y_1^2 - Y_0^2 <= 1 + 2 r a,
 so each probability is an integral over a of one inversion. It has a kink where that bound is 0, and is split there.
+Where a start gives the two ends a mean, the same integral is taken by parts, over the law of A given the ends. With a
+frame, the coefficient needs no integral.
 
 A law's row holds whether it is the t-ratio, delta, x0, whether the start is stationary, the number of deterministic
 terms, whether they are removed by GLS, and rough values of a and of R. A row for the integrands opens with a
@@ -27,13 +29,16 @@ from ..numerics.inversion import SMOOTH, Terms, one_sided, tail_odds
 from ..numerics.quadrature import integrate
 from ..numerics.scalar import INF, Real, Row, complex_of, derive, like, log, noise, re, rough, size, sqrt, whole
 from ..numerics.search import shrink
+from .coefficient import coefficient_density, coefficient_odds
 from .detrended import detrended_area, detrended_edge, detrended_law, frame, gls_slope_bound
+from .given_ends import given_ends
 from .normal import ABOVE, AT, BELOW, polynomial_mean
 from .ornstein import ends_of, weighted
 from .pair import detrended_density, pair_density, truncated_density
 from .passage import area_problem
 
 _NEARLY_ALL = -0.1  # the logarithm of a tail so large that the other must be computed
+_ROUGH_PIECE = 5.0  # the depth of an integral that only shows its own size
 
 
 def _regression(row: Row) -> Row:
@@ -44,16 +49,25 @@ def _regression(row: Row) -> Row:
     return frame(row, delta, x0, stationary == 1, whole(terms), gls == 1)
 
 
+def _ends_have_a_mean(model: Row) -> bool:
+    """Whether a frame without GLS has linear terms."""
+    return model[1] > 0 and model[2] == 0 and (model[6] != 0 or model[7] != 0)
+
+
 def _curve(w: Real, row: Row, part: int, depth: float) -> Estimate:
     """The integrand at a = first + w, or within a finite range from there; y is the bound at a = first."""
     studentised, r, first, inverse_length, y, _, edge, further = row[10:18]
     distance, beyond = shrink(w, inverse_length)
     a, y = first + distance, y + 2 * r * distance if inverse_length == 0 else y * beyond
-    v, slope = a, beyond * beyond
+    v, slope = a * a if studentised == 1 else a, beyond * beyond
+    if _ends_have_a_mean(row) and part != AT:
+        return times(given_ends(row, v, y, part if r < 0 else -part, depth), 2 * (r if r > 0 else -r) * slope)
     if studentised == 1:
-        v, slope = a * a, 2 * a * slope
+        slope = 2 * a * slope
     if part == AT:
         slope = 2 * a * slope
+    if _ends_have_a_mean(row):
+        return times(given_ends(row, v, y, AT, depth), slope)
     if row[1] >= 0:
         return times(detrended_density(row, v, y, part, False, (rough(edge), rough(further)), depth), slope)
     if part == AT:
@@ -126,9 +140,35 @@ def _least_area(r: Real, studentised: bool) -> Real:
     return 1 / (sqrt(r * r + most) - r) if r < 0 else (sqrt(r * r + most) + r) / most
 
 
+def _part_given_ends(r: Real, row: Row, model: Row, part: int, depth: float) -> Estimate:
+    """Where Z has the sign of r, the event depends on A. Where it has not, Z alone decides."""
+    zero, found, no_edges = 0 * r, certain(-INF, r), (0.0, 0.0)
+    if part != AT and (r == 0 or part == (ABOVE if r < 0 else BELOW)):
+        odds = coefficient_odds(zero, model, depth)
+        found = probability_of(reciprocal(odds) if part == ABOVE else odds)
+    if r == 0 and part != AT:
+        return found
+    if not r < 0:
+        return plus(found, _piece(row, model, r, zero, zero, 1 + zero, part, no_edges, depth))
+    # A rough pass over each side of the kink says how many digits it needs.
+    kink = -0.5 / r
+    before = _piece(row, model, r, zero, kink, 1 + zero, part, no_edges, _ROUGH_PIECE)
+    after = _piece(row, model, r, kink, zero, zero, part, no_edges, _ROUGH_PIECE)
+    total = log_bound(plus(found, plus(before, after)))
+    needed = depth + log_bound(before) - total
+    if needed > _ROUGH_PIECE:
+        before = _piece(row, model, r, zero, kink, 1 + zero, part, no_edges, needed)
+    needed = depth + log_bound(after) - total
+    if needed > _ROUGH_PIECE:
+        after = _piece(row, model, r, kink, zero, zero, part, no_edges, needed)
+    return plus(found, plus(before, after))
+
+
 def _ratio_part(r: Real, row: Row, part: int, depth: float) -> Estimate:
     """P(R > r), P(R <= r), or the density of R at r."""
     model, studentised, zero = _regression(row), row[0] == 1, 0 * r
+    if _ends_have_a_mean(model):
+        return _part_given_ends(r, row, model, part, depth)
     edges = (detrended_edge(model, False), detrended_edge(model, True)) if model[1] >= 0 else (rough(zero), rough(zero))
     first, offset, found = zero, 1 + model[2] if model[1] < 0 else 1 + zero, certain(-INF, r)
     if model[1] == 2 and model[2] == 1:
@@ -165,10 +205,24 @@ def _ratio_part(r: Real, row: Row, part: int, depth: float) -> Estimate:
 def ratio_density(r: Real, row: Row, depth: float) -> Estimate:
     if row[0] == 0 and row[4] == 2 and row[5] == 1 and not 2 * r < gls_slope_bound(r):
         return certain(-INF, r)
-    return _ratio_part(r, row, AT, depth)
+    model = _regression(row)
+    if row[0] == 0 and model[1] >= 0:
+        return coefficient_density(r, model, depth)
+    return integral_density(r, row, depth)
 
 
 def ratio_odds(r: Real, row: Row, depth: float) -> Estimate:
+    model = _regression(row)
+    if row[0] == 0 and model[1] >= 0:
+        return coefficient_odds(r, model, depth)
+    return integral_odds(r, row, depth)
+
+
+def integral_density(r: Real, row: Row, depth: float) -> Estimate:
+    return _ratio_part(r, row, AT, depth)
+
+
+def integral_odds(r: Real, row: Row, depth: float) -> Estimate:
     """P(R <= r) / P(R > r), from a tail that is not near 1."""
     part = ABOVE if r > row[7] else BELOW
     tail = _ratio_part(r, row, part, depth)

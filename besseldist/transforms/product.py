@@ -1,10 +1,10 @@
 # compiled
-"""The law of T = 2 E O under the Gaussian weight exp(-P E^2 - R O^2 + beta T + e E + o O), for complex P and R.
+"""The law of T = 2 E O under the Gaussian weight exp(-P E^2 - R O^2 + beta T), for complex P and R.
 
-The weight's mass is F(beta) = exp(Q / (4 det)) / sqrt(det), where q = sqrt(P R), det = q^2 - beta^2 and
-Q = R e^2 + 2 beta e o + P o^2. So F(b) is the transform of T, and a part of its law is an inversion in b.
-The contour b = q - zeta^2, for zeta = zeta_0 + i tau, wraps the cut that starts at q. It follows q into the complex
-plane, and along it the factor exp(-b T) falls as a Gaussian. With no linear terms the density is a Bessel K0.
+The weight's mass is F(beta) = 1 / sqrt(det), where q = sqrt(P R) and det = q^2 - beta^2. So F(b) is the transform
+of T, and a part of its law is an inversion in b. The contour b = q - zeta^2, for zeta = zeta_0 + i tau, wraps the cut
+that starts at q. It follows q into the complex plane, and along it the factor exp(-b T) falls as a Gaussian.
+The density is a Bessel K0.
 """
 
 from typing import NamedTuple
@@ -51,57 +51,38 @@ class Product(NamedTuple):
     odd: Complex
     q: Complex
     beta: Real
-    e: Real
-    o: Real
     level: Real
     part: int
     end: int
 
 
-def _tilted(law: Product, b: Complex, det: Complex) -> tuple[Complex, Complex]:
-    """Q / (4 det) with b for beta, and the mean there of any further weight."""
-    exponent, weight = 0 * b, 1 + 0 * b
-    if law.e == 0 and law.o == 0 and law.end == 0:
-        return exponent, weight
-    inverse = 0.5 / det
-    even, odd = (law.odd * law.e + b * law.o) * inverse, (b * law.e + law.even * law.o) * inverse
-    if law.end != 0:
-        mean = even + law.end * odd
-        weight = mean * mean + (law.even + law.odd + 2 * law.end * b) * inverse
-    return (even * law.e + odd * law.o) / 2, weight
+def _mean_weight(law: Product, b: Complex, det: Complex) -> Complex:
+    """The mean of any further weight, with b for beta."""
+    return 1 + 0 * b if law.end == 0 else (law.even + law.odd + 2 * law.end * b) * (0.5 / det)
 
 
 def _integrand(law: Product, zeta: Complex) -> tuple[Complex, Complex]:
     """Its exponent, less -(q - beta) T, and its other factors."""
     square = zeta * zeta
     other = law.q + law.q - square
-    exponent, weight = _tilted(law, law.q - square, square * other)
     below = sqrt(other) if law.part == AT else sqrt(other) * (law.q - law.beta - square)
-    return exponent + square * law.level, weight / below
-
-
-def _rise(term: Complex) -> float:
-    return max(rough(re(term)), rough(size(term)) / 2)
+    return square * law.level, _mean_weight(law, law.q - square, square * other) / below
 
 
 def _lowest_between(law: Product, first: Complex, last: Complex) -> tuple[Complex, float]:
     """The point between two singularities at which the integrand is least, and the width of that dip."""
-    # Q / (4 det) has a pole at each cut. One that falls toward its pole along this line rises on the contour.
-    common, cross = (law.odd * law.e * law.e + law.even * law.o * law.o) / (8 * law.q), law.e * law.o / 4
     state = descent_from(0.0, -700.0, 30.0)
     while not state.done:
         share, beyond = shrink(rough_exp(state.trial), 1.0)
         zeta = first + (last - first) * like(share, law.level)
-        square = zeta * zeta
-        height = _rise((common + cross) / square) + _rise((common - cross) / (law.q + law.q - square))
-        state = descend(state, height + rough(re(square) * law.level) - rough_log(share * beyond), -700.0, 30.0, True)
+        state = descend(state, rough(re(zeta * zeta) * law.level) - rough_log(share * beyond), -700.0, 30.0, True)
     share, beyond = shrink(rough_exp(state.trial), 1.0)
     found = first + (last - first) * like(share, law.level)
     return complex_of(middle(re(found)), middle(im(found))), state.width * share * beyond * rough(size(last - first))
 
 
 def _vertex(law: Product, pole: Complex, branch: Complex) -> tuple[Complex, float]:
-    """The saddle and its width. With large linear terms it is narrow, and Newton's method must finish the search."""
+    """The saddle and its width. Where it lies off the line that is searched, Newton's method finishes the search."""
     first, last = (
         pole if law.part == BELOW else 0 * pole,
         pole if law.part == ABOVE and re(pole) < re(branch) else branch,
@@ -200,14 +181,14 @@ def product_part(law: Product, depth: float) -> Terms:
     """The mass with T above or below a level >= 0, or the density of T there."""
     pole, branch, asked = sqrt(law.q - law.beta), sqrt(law.q + law.q), law.part
     if asked == BELOW and not re(branch) > 1.02 * re(pole):  # no contour passes between the pole and the other cut
-        law = Product(law.even, law.odd, law.q, law.beta, law.e, law.o, law.level, ABOVE, law.end)
+        law = Product(law.even, law.odd, law.q, law.beta, law.level, ABOVE, law.end)
     vertex, width = 0 * pole, INF
-    if law.e != 0 or law.o != 0 or law.end != 0 or law.part == BELOW:
+    if law.end != 0 or law.part == BELOW:
         vertex, width = _vertex(law, pole, branch)
     squeezed = re(pole) < size(pole) / 2 or size(pole - vertex) < size(pole) / 4
     if law.part == ABOVE and vertex != 0 and squeezed and re(branch) > 1.5 * re(pole):
         # The saddle lies beyond the pole, whose residue is then most of the answer.
-        law = Product(law.even, law.odd, law.q, law.beta, law.e, law.o, law.level, BELOW, law.end)
+        law = Product(law.even, law.odd, law.q, law.beta, law.level, BELOW, law.end)
         vertex, width = _vertex(law, pole, branch)
     found = _along_line(law, vertex, width, pole, branch, depth)
     if asked == AT:
@@ -216,9 +197,9 @@ def product_part(law: Product, depth: float) -> Terms:
     side = ABOVE if vertex == 0 or re(vertex) < re(pole) else BELOW
     if side == asked:
         return Terms(found.exponent, side * found.base, found.weight, found.roundings)
-    exponent, weight = _tilted(law, law.beta + 0 * law.q, (law.q - law.beta) * (law.q + law.beta))
-    top = exponent if re(exponent) > re(found.exponent) else found.exponent
-    whole_mass = weight / (pole * sqrt(law.q + law.beta)) * exp(exponent - top)
+    weight = _mean_weight(law, law.beta + 0 * law.q, (law.q - law.beta) * (law.q + law.beta))
+    top = 0 * pole if re(found.exponent) < 0 else found.exponent
+    whole_mass = weight / (pole * sqrt(law.q + law.beta)) * exp(-top)
     rest = side * found.base * exp(found.exponent - top)
-    spoilt = noise(rest) * (found.roundings + noise(found.exponent)) + noise(whole_mass) * (4 + noise(exponent))
+    spoilt = noise(rest) * (found.roundings + noise(found.exponent)) + 4 * noise(whole_mass)
     return Terms(top, whole_mass - rest, found.weight, spoilt / (noise(whole_mass - rest) + 1e-300))

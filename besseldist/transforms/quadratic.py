@@ -6,6 +6,8 @@ of two that brings the largest near 1; in that unit the normal term's standard d
 of the weights and 0; and the constant as a float64 and the rest of it.
 """
 
+from typing import NamedTuple
+
 from ..numerics.estimate import Estimate, certain, failure, from_log, odds_of, probability_of, reciprocal, times_exp
 from ..numerics.inversion import SMOOTH, TWO_SIDED, Problem, Terms, invert, tail_odds
 from ..numerics.scalar import (
@@ -16,6 +18,7 @@ from ..numerics.scalar import (
     derive,
     entry,
     interrupted,
+    is_ball,
     like,
     log,
     log1p,
@@ -27,40 +30,60 @@ from ..numerics.scalar import (
 )
 
 _NEAREST_LEVEL = 1e-250  # in the unit; nearer the end of the support the law is a power
+# Each factor of a product costs a rounding of the product's distance from 1. Very many factors are each near 1, and
+# in short runs their product stays so.
+_MANY_FACTORS = 12_000
+_SHORT_RUN = 12
+
+
+class Total(NamedTuple):
+    """A long sum, what its additions rounded off, and the roundings in its terms."""
+
+    value: Complex
+    lost: Complex
+    roundings: float
+
+
+def _with_term(total: Total, term: Complex, roundings: float) -> Total:
+    value = total.value + term
+    lost = total.lost if is_ball(re(value)) else total.lost + ((total.value - value) + term)
+    return Total(value, lost, total.roundings + roundings)
+
+
+def _with_factor(total: Total, z: Complex, df: Real, roundings: float) -> Total:
+    term = df * log1p(z)
+    return _with_term(total, term, roundings + (noise(term) + noise(df) * noise(z) / (noise(1 + z) + 1e-300)) / 2)
 
 
 def _form_transform(g: Complex, row: Row) -> Terms:
     """E exp(-g sign Q). Factors 1 + z of equal df share one logarithm, for as long as it cannot change branch."""
     count, sign, normal_sd = row[:3]
-    twice = 2 * sign * g
-    logs, shifts, product, df, spoilt = 0 * g, 0 * g, 0 * g, 0 * sign, 0.0
+    twice, longest = 2 * sign * g, _SHORT_RUN if count > _MANY_FACTORS else _MANY_FACTORS
+    total, product, df, spoilt, run = Total(0 * g, 0 * g, 0.0), 0 * g, 0 * sign, 0.0, 0
     for k in range(whole(count)):
         if k % 1024 == 1023 and interrupted():
             break
         z, nc = twice * entry(row, 3 * k), entry(row, 3 * k + 2)
         if nc != 0:
             shift = nc * z / (1 + z)
-            shifts, spoilt = shifts + shift, spoilt + noise(shift) * (1 + noise(shift) / noise(nc + 1e-300) / 2)
+            total = _with_term(total, shift, noise(shift) * (1 + noise(shift) / noise(nc + 1e-300) / 2))
         merged = product + z + product * z  # the product, less 1
         if (
             entry(row, 3 * k + 1) == df
+            and run < longest
             and rough(re(z)) > -0.75
             and rough(re(product)) > -0.75
             and noise(merged) < 1e100
         ):
-            product, spoilt = merged, spoilt + noise(df) * min(noise(merged), 1.0) / 4
+            product, spoilt, run = merged, spoilt + min(noise(merged), 1.0), run + 1
             continue
         if k > 0:
-            logs, spoilt = _with_factor(logs, spoilt, product, df)
-        product, df = z, entry(row, 3 * k + 1)
-    logs, spoilt = _with_factor(logs, spoilt, product, df)
+            total = _with_factor(total, product, df, noise(df) * spoilt / 4)
+        product, df, spoilt, run = z, entry(row, 3 * k + 1), 0.0, 1
+    total = _with_factor(total, product, df, noise(df) * spoilt / 4)
     normal = normal_sd * g
-    return Terms((normal * normal - logs - shifts) / 2, 1 + 0 * g, 1 + 0 * g, spoilt + noise(normal * normal))
-
-
-def _with_factor(logs: Complex, spoilt: float, z: Complex, df: Real) -> tuple[Complex, float]:
-    term = df * log1p(z)
-    return logs + term, spoilt + (noise(term) + noise(df) * noise(z) / (noise(1 + z) + 1e-300)) / 2
+    exponent = (normal * normal - (total.value + total.lost)) / 2
+    return Terms(exponent, 1 + 0 * g, 1 + 0 * g, total.roundings + noise(normal * normal))
 
 
 def _form_totals(row: Row) -> tuple[Real, Real, Real, Real]:

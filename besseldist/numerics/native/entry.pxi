@@ -33,7 +33,17 @@ cdef inline Row row_at(const Real* cells, Py_ssize_t count, const Real* table) n
     return row
 
 
-def answers(int number, int mode, double rtol, double depth, x, rows, table, out, Py_ssize_t first, Py_ssize_t last):
+def is_ieee():
+    return keeps_ieee_arithmetic()
+
+
+def answers(
+    int number, int mode, double rtol, double depth, x, rows, table, out, Py_ssize_t first, Py_ssize_t last,
+    bytearray abandoned=None
+):
+    cdef const char* flag = NULL
+    if abandoned is not None:
+        flag = abandoned
     cdef Numbers points = numbers(x), cells = numbers(rows), terms = numbers(table), found = numbers(out, PyBUF_WRITABLE)
     cdef Py_ssize_t width = cells.view.shape[cells.view.ndim - 1], stride = width if cells.view.ndim == 2 else 0
     cdef Py_ssize_t k, failures = 0
@@ -42,7 +52,7 @@ def answers(int number, int mode, double rtol, double depth, x, rows, table, out
     if not 4 <= width <= 28 or last > min(points.count, found.count) or last * stride > cells.count:
         raise ValueError("the engine was given arrays of the wrong shape")
     with nogil:
-        start_watch()
+        start_watch(flag)
         for k in range(first, last):
             at = cells.first + k * stride
             found.first[k] = answer(
@@ -64,7 +74,7 @@ def estimate(int number, int mode, double depth, x, rows, table, out):
     if not 4 <= cells.count <= 28 or found.count != 3 or point.count != 1:
         raise ValueError("the engine was given arrays of the wrong shape")
     with nogil:
-        start_watch()
+        start_watch(NULL)
         result = outcome(
             formula, point.first[0], Line(at[0], at[1], at[2], at[3]), row_at(at + 4, cells.count - 4, terms.first),
             mode, depth

@@ -7,6 +7,10 @@
 
 #include "double_double.hpp"
 
+#if defined(__FAST_MATH__) || defined(_M_FP_FAST) || (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__)
+#error "besseldist's error estimates and exact sums need IEEE arithmetic, so it cannot be built with fast-math"
+#endif
+
 // In double a call would cost as much as the arithmetic, and in double-double inlining only bloats the code.
 #if defined(__GNUC__) && !defined(BESSELDIST_WIDE)
 #define BESSELDIST_INLINE inline __attribute__((always_inline))
@@ -155,24 +159,41 @@ inline Row derive(const Row& from, Numbers... numbers) {
     return row;
 }
 
+// Not every flag that bends the arithmetic shows in a macro, so the built engine is asked as well.
+inline bool keeps_ieee_arithmetic() {
+    volatile double one = 1.0, small = 0x1p-60, zero = 0.0, three = 3.0, ten = 10.0;
+    double third = one / three, nan = zero / zero;
+    bool sums_are_exact = exact_sum(one, small).lo == small && exact_sum(small, one).lo == small;
+    bool rounds_each_step = third * three - one == 0.0 && three / 10.0 == three / ten && one / ten == 0.1;
+    return sums_are_exact && rounds_each_step && nan != nan && !std::isfinite(one / zero) && std::signbit(-zero);
+}
+
 // Ctrl-C. Some twenty times a second a long computation takes the GIL, so that Python can run its handlers.
+// Only the main thread gets signals, so the threads that share a call also watch a flag that it sets.
 struct Watch {
     bool stopped;
     unsigned asked;
     std::chrono::steady_clock::time_point due;
+    const volatile char* abandoned;
 };
 inline Watch& watch() {
     static thread_local Watch state;
     return state;
 }
-inline void start_watch() { watch() = {false, 0, std::chrono::steady_clock::now() + std::chrono::milliseconds(50)}; }
+inline void start_watch(const volatile char* abandoned) {
+    watch() = {false, 0, std::chrono::steady_clock::now() + std::chrono::milliseconds(50), abandoned};
+}
 inline bool interrupted() {
     if (++watch().asked % 64 == 0 && !watch().stopped && std::chrono::steady_clock::now() > watch().due) {
-        PyGILState_STATE held = PyGILState_Ensure();
-        bool raised = PyErr_CheckSignals() < 0;
-        PyGILState_Release(held);
-        start_watch();
-        watch().stopped = raised;
+        const volatile char* abandoned = watch().abandoned;  // a handler may use the engine, and so the watch
+        bool stop = (abandoned && *abandoned) || !Py_IsInitialized();  // a daemon thread outlives the interpreter
+        if (!stop) {
+            PyGILState_STATE held = PyGILState_Ensure();
+            stop = PyErr_CheckSignals() < 0;
+            PyGILState_Release(held);
+        }
+        start_watch(abandoned);
+        watch().stopped = stop;
     }
     return watch().stopped;
 }

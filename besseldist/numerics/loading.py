@@ -1,0 +1,93 @@
+"""Loading the compiled engine and, where it cannot be used, saying why."""
+
+import os
+import warnings
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from pathlib import Path
+from time import perf_counter
+from typing import Any, NamedTuple
+
+_PACKAGE = Path(__file__).parents[1]
+_PATIENCE = 3.0  # seconds of uncompiled work, after which the user is told why it is slow
+_REBUILD = (
+    "To rebuild it, have a C++17 compiler and run `pip install --force-reinstall --no-deps --no-cache-dir` on the "
+    "checkout or git URL. Without --no-cache-dir, pip may reuse the wheel that it built before."
+)
+
+
+class Engines(NamedTuple):
+    """The engine in double and in double-double; or None for both, with the cause and the remedy."""
+
+    double: Any = None
+    wide: Any = None
+    cause: str = ""
+    remedy: str = _REBUILD
+
+
+def _edited_source(module: Any) -> str | None:
+    """A file that has changed since this engine was built from it. An installation need not hold the files."""
+    if not hasattr(module, "SOURCES"):
+        return "its source"
+    for name, fingerprint in module.SOURCES.items():
+        try:
+            if zlib.crc32((_PACKAGE / name).read_bytes().replace(b"\r", b"")) != fingerprint:
+                return name
+        except OSError:
+            continue
+    return None
+
+
+def _load() -> Engines:
+    if os.environ.get("BESSELDIST_UNCOMPILED", "") not in ("", "0"):
+        return Engines(cause="BESSELDIST_UNCOMPILED is set", remedy="Unset it to use the compiled engine.")
+    try:
+        double, wide = import_module("._double", __package__), import_module("._wide", __package__)
+    except ModuleNotFoundError:
+        return Engines(cause="it was installed without a working C++17 compiler")
+    except (ImportError, OSError) as problem:
+        return Engines(cause=f"its compiled engine cannot be loaded ({problem})")
+    if edited := _edited_source(double) or (getattr(wide, "SOURCES", None) != double.SOURCES and "its source"):
+        found = Engines(
+            cause=f"{edited} has changed since its engine was compiled",
+            remedy="To rebuild it, run `pip install --editable .` in the checkout.",
+        )
+    elif not (double.is_ieee() and wide.is_ieee()):
+        found = Engines(cause="its engine was compiled with flags that break IEEE arithmetic, such as fast-math")
+    else:
+        return Engines(double, wide)
+    _explain(found)
+    return found
+
+
+def _explain(found: Engines) -> None:
+    global _told
+    _told = True
+    message = f"besseldist is running uncompiled, 40 to 100 times more slowly, because {found.cause}. {found.remedy}"
+    warnings.warn(message, stacklevel=2)
+
+
+_told = False
+_spent = 0.0
+_began: float | None = None
+engines = _load()
+
+
+@contextmanager
+def uncompiled_work() -> Iterator[None]:
+    """Count the time that a compiled engine would have saved."""
+    global _began, _spent
+    _began = began = perf_counter()
+    try:
+        yield
+        explain_if_slow()
+    finally:
+        _began, _spent = None, _spent + perf_counter() - began
+
+
+def explain_if_slow() -> None:
+    began = _began
+    if began is not None and not _told and engines.cause and _spent + perf_counter() - began > _PATIENCE:
+        _explain(engines)
