@@ -61,6 +61,7 @@ Transform: TypeAlias = Callable[[Complex, Row], Terms]
 """F(g, row), for Im g > 0."""
 
 # What is known of a transform.
+MIXED = -1  # it is abrupt, and a small part of it may turn too fast for a step that suits the rest
 ABRUPT = 0  # its logarithm may bend sharply on the real axis
 SMOOTH = 1  # it varies only on the scale of the distance to a singularity
 ONE_SCALE = 2  # and, if its saddle is broad, it has no Gaussian factor further out; it allows the steep contour
@@ -144,7 +145,7 @@ def _find_saddle(problem: Problem, lower: float, upper: float) -> Saddle:
     log_length = -rough_log(inverse_length)
     lowest = max(rough_log(_NEAREST * size(anchor)), -_LOG_RANGE)
     highest = min(log_length - rough_log(_NEAREST), _LOG_RANGE)
-    smooth = problem.kind != ABRUPT and not is_ball(problem.level)  # balls may be called on to mend a poor saddle
+    smooth = problem.kind > ABRUPT and not is_ball(problem.level)  # balls may be called on to mend a poor saddle
     state = descent_from(min(0.0 if level == 0 else -rough_log(level), log_length), lowest, highest)
     while not state.done and not interrupted():
         distance, beyond = shrink(rough_exp(state.trial), inverse_length)
@@ -246,6 +247,21 @@ def _refined(problem: Problem, saddle: Saddle, contour: Contour, pole: float, de
         contour = Contour(contour.bend, contour.rise, contour.step / 1.6, contour.strip)
 
 
+def _confirmed(problem: Problem, saddle: Saddle, contour: Contour, pole: float, depth: float) -> Estimate:
+    """The sum at ever shorter steps, until two agree.
+
+    A small wave that turns once in a step shows neither in the terms nor at twice the step, but does at another step.
+    """
+    before, step = _midpoint_rule(problem, saddle, contour, pole, depth), contour.step / 1.17
+    for _ in range(_REFINEMENTS + 2):
+        summed = _midpoint_rule(problem, saddle, Contour(contour.bend, contour.rise, step, contour.strip), pole, depth)
+        doubt = size(summed.discretisation + size(summed.value - before.value) / 3)
+        if not doubt > 4 * summed.error:
+            break
+        before, step = summed, step / 1.6
+    return Estimate(summed.scale, summed.value, size(summed.error + 3 * doubt))
+
+
 def _is_sound(found: Estimate, depth: float) -> bool:
     """Whether a sum is as accurate as another contour could make it."""
     return found.error < size(found.value) * size(40 * exp(like(-depth, found.value))) + 300 * EPS * noise(found.value)
@@ -312,6 +328,8 @@ def _invert_at(problem: Problem, saddle: Saddle, pole: float, depth: float) -> E
     bend, rise, step = reach * _SAFE_SINE, reach * _SAFE_COSINE, _TWO_PI * _SAFE_ANGLE / (1.1 * depth + 2)
     if problem.kind != TWO_SIDED:
         safe = Contour(bend, rise, step, _SAFE_STRIP)
+        if problem.kind == MIXED:
+            return _confirmed(problem, saddle, safe, pole, depth)
         return _estimate_of(_refined(problem, saddle, safe, pole, depth, _REFINEMENTS))
     # With this step the strip alone guarantees the depth, as `_aliased_share` asks.
     return _on_either_side(

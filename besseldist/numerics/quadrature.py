@@ -6,6 +6,7 @@ from typing import NamedTuple
 from .estimate import Estimate, Formula, certain, failed, failure, log_bound, minus, plus, powered, rescaled, times
 from .scalar import (
     INF,
+    NAN,
     Real,
     Row,
     exp,
@@ -28,6 +29,7 @@ _MAX_EVEN_NODES = 4000
 _LOG_LIMIT = 690.0  # of |log x|
 _SURVEY_DEPTH = 7.0  # enough to tell where an integrand lives
 _MAX_SUMMANDS = 4_000_000
+_EIGHT_PI_SQUARED = 78.96
 
 
 class Integrand(NamedTuple):
@@ -41,12 +43,36 @@ class Integrand(NamedTuple):
     width: float
 
 
-def _sample(integrand: Integrand, u: Real, depth: float) -> Estimate:
-    """The integrand in u."""
+class Trail(NamedTuple):
+    """The logarithms of the last two samples, and that of the largest error that their bends have shown."""
+
+    earlier: float
+    last: float
+    doubt: float
+
+
+def _extended(trail: Trail, height: float, weight: float) -> Trail:
+    """The trail with one more sample of the nodes that halve a step. `weight` turns the last one into its term.
+
+    Halving doubles the digits of the bulk, but not those of a cliff that neither step resolves. A term at which the
+    logarithm has the second difference c may be wrong by the share exp(-2 pi^2 / c), and these samples show 4 c.
+    """
+    bend = size(height - 2 * trail.last + trail.earlier)
+    if not bend > 0:  # a sample is missing, or is not positive
+        return Trail(trail.last, height, trail.doubt)
+    return Trail(trail.last, height, max(trail.doubt, trail.last + weight - _EIGHT_PI_SQUARED / bend))
+
+
+def _log_if_positive(a: Estimate) -> float:
+    return log_bound(a) if a.value > 0 else NAN
+
+
+def _sample(integrand: Integrand, u: Real, depth: float) -> tuple[Estimate, float]:
+    """The integrand in u, and its logarithm without the power."""
     up, width = exp(u), like(integrand.width / 2, u)
     x = exp(like(integrand.centre, u) + width * (up - 1 / up))
     found = times(integrand.f(x, integrand.row, depth), x * width * (up + 1 / up))
-    return powered(found, x - integrand.about, integrand.order)
+    return powered(found, x - integrand.about, integrand.order), _log_if_positive(found)
 
 
 def find_peak(guide: Formula, row: Row, guess: Real) -> tuple[float, float]:
@@ -60,40 +86,42 @@ def find_peak(guide: Formula, row: Row, guess: Real) -> tuple[float, float]:
 
 def _half_line(
     integrand: Integrand, first: Real, step: Real, least: float, top: float, depth: float
-) -> tuple[Estimate, float, float]:
+) -> tuple[Estimate, float, float, float]:
     """The sum from u = `first` on, until the terms are negligible and |u| is at least `least`.
 
-    Also the last |u| that mattered, and the height of the largest term. Smaller terms are found to fewer digits.
+    Also the last |u| that mattered, the height of the largest term, and the `Trail`'s doubt. Smaller terms are found to
+    fewer digits.
     """
-    total, heights, before, reached = certain(-INF, step), top, top, 0.0
+    total, heights, before, reached, trail = certain(-INF, step), top, top, 0.0, Trail(NAN, NAN, -INF)
     for k in range(whole(12 / size(rough(step)))):
         u = first + k * step
         spare = top - max(heights, before) - 2 if k > 0 and top > -INF else 0.0
-        term = _sample(integrand, u, min(max(depth - spare, _SURVEY_DEPTH), depth))
+        term, bare = _sample(integrand, u, min(max(depth - spare, _SURVEY_DEPTH), depth))
         if failed(term) and heights < top - depth:  # far beyond a negligible node, it does no harm
-            return total, reached, top
+            return total, reached, top, trail.doubt
         if failed(term) or interrupted():
             break
+        trail = _extended(trail, bare, heights - trail.last)
         before, heights = heights, log_bound(term)
         total, top = plus(total, term), max(top, heights)
         if heights > top - depth - 2:
             reached = size(rough(u))
         elif size(rough(u)) >= least and heights <= before:
-            return total, reached, top
-    return failure(step), reached, top
+            return total, reached, top, trail.doubt
+    return failure(step), reached, top, trail.doubt
 
 
-def _halving_errors(current: Estimate, change: Estimate, top: float, depth: float) -> tuple[Real, Real]:
+def _halving_errors(current: Estimate, change: Estimate, top: float, doubt: float, depth: float) -> tuple[Real, Real]:
     """The error that no shorter step would mend, and that of the step, after a halving that made this change.
 
     The trapezoidal rule converges geometrically here, so that halving its step about doubles its digits.
-    The estimate counts on only one and a half times the digits. The integral may cancel, so errors are judged
-    against `top`, the logarithm of the integrand's size.
+    The estimate counts on only one and a half times the digits, and is at least exp(`doubt`). The integral may cancel,
+    so errors are judged against `top`, the logarithm of the integrand's size.
     """
     mass = max(top - 1 - current.scale, rough_log(size(current.value)))
     least = size(current.error + exp(like(mass - depth, current.value)))
-    digits = 1.5 * min(rough_log(size(change.value)) - mass, 0.0)
-    return least, size(exp(like(max(mass + digits, -1e6), current.value)))
+    bulk = mass + 1.5 * min(rough_log(size(change.value)) - mass, 0.0)
+    return least, size(exp(like(max(bulk, doubt - current.scale, -1e6), current.value)))
 
 
 def integrate(f: Formula, guide: Formula, row: Row, guess: Real, depth: float) -> Estimate:
@@ -113,18 +141,19 @@ def half_line_moment(
         return failure(guess)
     integrand = Integrand(f, row, about, order, centre, 4 * min(width, 0.5))
     step = like(7 / (depth + 6), guess)
-    right, last, top = _half_line(integrand, 0 * step, step, 0.0, -INF, depth)
-    left, first, top = _half_line(integrand, -step, -step, 0.0, top, depth)
+    right, last, top, right_doubt = _half_line(integrand, 0 * step, step, 0.0, -INF, depth)
+    left, first, top, left_doubt = _half_line(integrand, -step, -step, 0.0, top, depth)
     current = times(plus(left, right), step)
     for _ in range(_MAX_HALVINGS):
-        right, last, top = _half_line(integrand, step / 2, step, last, top, depth)
-        left, first, top = _half_line(integrand, -step / 2, -step, first, top, depth)
+        right, last, top, right_doubt = _half_line(integrand, step / 2, step, last, top, depth)
+        left, first, top, left_doubt = _half_line(integrand, -step / 2, -step, first, top, depth)
         between = times(plus(left, right), step)
         change, step = minus(current, between), step / 2
         current = times(plus(current, between), like(0.5, step))
         if failed(current) or current.scale == -INF:
             return current
-        least, discretisation = _halving_errors(current, change, top, depth)
+        doubt = max(left_doubt, right_doubt) + rough_log(2 * step)
+        least, discretisation = _halving_errors(current, change, top, doubt, depth)
         if discretisation <= least:
             break
     return Estimate(current.scale, current.value, size(least + discretisation))
@@ -162,7 +191,7 @@ def integrate_even(f: Formula, row: Row, guess: Real, strip: float, depth: float
     if not finite(width):
         return failure(guess)
     peak = rough_exp(centre)
-    step = like(min(6 * min(width, 1.0) * peak / sqrt(depth), 8 * strip / depth), guess)
+    step = like(min(5 * min(width, 1.0) * peak / sqrt(depth), 8.5 * strip / depth), guess)
     middle_, one = floor(like(peak, guess) / step), like(1.0, guess)
     right, top = _even_run(f, row, middle_, one, step, -INF, depth)
     left, top = _even_run(f, row, middle_ - 1, -one, step, top, depth)
@@ -175,7 +204,7 @@ def integrate_even(f: Formula, row: Row, guess: Real, strip: float, depth: float
         current = times(plus(current, between), like(0.5, step))
         if failed(current) or current.scale == -INF:
             return current
-        least, discretisation = _halving_errors(current, change, -INF, depth)
+        least, discretisation = _halving_errors(current, change, -INF, -INF, depth)
         if discretisation <= least:
             break
     return Estimate(current.scale, current.value, size(least + discretisation))

@@ -150,18 +150,16 @@ def _part_given_ends(r: Real, row: Row, model: Row, part: int, depth: float) -> 
         return found
     if not r < 0:
         return plus(found, _piece(row, model, r, zero, zero, 1 + zero, part, no_edges, depth))
-    # A rough pass over each side of the kink says how many digits it needs.
     kink = -0.5 / r
-    before = _piece(row, model, r, zero, kink, 1 + zero, part, no_edges, _ROUGH_PIECE)
-    after = _piece(row, model, r, kink, zero, zero, part, no_edges, _ROUGH_PIECE)
-    total = log_bound(plus(found, plus(before, after)))
-    needed = depth + log_bound(before) - total
-    if needed > _ROUGH_PIECE:
-        before = _piece(row, model, r, zero, kink, 1 + zero, part, no_edges, needed)
-    needed = depth + log_bound(after) - total
-    if needed > _ROUGH_PIECE:
-        after = _piece(row, model, r, kink, zero, zero, part, no_edges, needed)
-    return plus(found, plus(before, after))
+    late = kink < row[6]
+    for side in range(2):  # that of the typical a comes first, and a rough pass says how many digits the other needs
+        first, length, y = kink if late else zero, zero if late else kink, zero if late else 1 + zero
+        piece = _piece(row, model, r, first, length, y, part, no_edges, depth if side == 0 else _ROUGH_PIECE)
+        needed = depth + log_bound(piece) - log_bound(plus(found, piece))
+        if side == 1 and needed > _ROUGH_PIECE:
+            piece = _piece(row, model, r, first, length, y, part, no_edges, needed)
+        found, late = plus(found, piece), not late
+    return found
 
 
 def _ratio_part(r: Real, row: Row, part: int, depth: float) -> Estimate:

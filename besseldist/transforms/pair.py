@@ -3,7 +3,7 @@
 
 from ..numerics.estimate import Estimate, log_bound, minus, times_exp
 from ..numerics.functions import exp_and_expm1
-from ..numerics.inversion import ABRUPT, SMOOTH, Terms, invert, one_sided
+from ..numerics.inversion import ABRUPT, MIXED, SMOOTH, Terms, invert, one_sided
 from ..numerics.scalar import Complex, Real, Row, derive, exp, like, log, noise, pi, re, rough, size, sqrt, whole
 from .detrended import detrended_area, detrended_end_square, detrended_part, with_part
 from .hyperbolic import slow_ratio
@@ -54,6 +54,11 @@ def pair_density(row: Row, y: Real, v: Real, z: Real, t: Real, x: Real, delta: R
     return times_exp(found, -log(8 * pi(y) * y) / 2)
 
 
+def _mixture_kind(delta: Real, has_start: bool) -> int:
+    """A part of the law mixes paths with different ends, whose areas a start or an explosive drift sets far apart."""
+    return MIXED if has_start or delta > 0 else ABRUPT
+
+
 def _truncated(g: Complex, row: Row) -> Terms:
     t, delta, x, y, part, square = row[:6]
     law = weighted(g, t, delta, x, False, 0 * t)
@@ -66,9 +71,9 @@ def truncated_density(
     row: Row, v: Real, t: Real, x: Real, y: Real, delta: Real, part: int, square: bool, depth: float
 ) -> Estimate:
     """The density of A_t at v on the event X_t^2 > y, or X_t^2 <= y, with the weight X_t^2 if `square`."""
-    weight = like(1.0 if square else 0.0, t)
+    weight, kind = like(1.0 if square else 0.0, t), _mixture_kind(delta, x != 0)
     model = derive(row, t, delta, x, y, like(1.0 * ABOVE, t), weight)
-    above = invert(one_sided(_truncated, model, v, first_singularity(t, delta, False, 0 * t), ABRUPT), depth)
+    above = invert(one_sided(_truncated, model, v, first_singularity(t, delta, False, 0 * t), kind), depth)
     if part == ABOVE:
         return above
     # Where the upper side is the small one, it hides in the lower side's transform as a term that is
@@ -78,7 +83,7 @@ def truncated_density(
         return minus(both, above)
     # With X_t bounded, the transform is regular as far left as the bridge's is.
     model = derive(row, t, delta, x, y, like(1.0 * BELOW, t), weight)
-    return invert(one_sided(_truncated, model, v, bridge_singularity(t, delta), ABRUPT), depth)
+    return invert(one_sided(_truncated, model, v, bridge_singularity(t, delta), kind), depth)
 
 
 def _detrended_inverse(
@@ -86,8 +91,8 @@ def _detrended_inverse(
 ) -> Estimate:
     # The first singularity belongs to one sign of Y_1^2 - Y_0^2, and a part without that tail is regular beyond it.
     reaches_it = part == ABOVE if row[2] == 1 else part * row[4] < 0
-    model = with_part(row, y, part, square, depth)
-    return invert(one_sided(detrended_part, model, v, edges[0] if reaches_it else edges[1], ABRUPT), depth)
+    model, kind = with_part(row, y, part, square, depth), _mixture_kind(row[0], row[6] != 0 or row[7] != 0)
+    return invert(one_sided(detrended_part, model, v, edges[0] if reaches_it else edges[1], kind), depth)
 
 
 def detrended_density(
