@@ -3,16 +3,16 @@
 import math
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
-from typing import Any, Literal, overload
+from typing import Any, ClassVar, Literal, overload
 
 import numpy as np
 from flint import arb
 
 from ..hints import Exact, Floats, Mpfs, Numbers, Scalar, Size, Value, Vector
-from ..numerics import precision
+from ..numerics import inputs, precision
 from ..numerics.answer import LOG_LOWER, LOG_UPPER, LOWER, UPPER
 from ..numerics.engine import Precision
-from ..numerics.inputs import Array, elementwise, exactly, keep, number, points, ratio, whole
+from ..numerics.inputs import Array, digits, elementwise, exactly, keep, number, points, ratio, whole
 from ..numerics.seeds import Seed, generator
 from .evaluation import Evaluation
 from .signatures import Gives, at_points, at_probabilities, summary
@@ -40,6 +40,8 @@ class Law(Evaluation, Gives[Value, Exact]):
     are `mpmath.mpf`, right to that many significant digits, and str, Fraction and mpf inputs are taken exactly.
     """
 
+    _max_entropy_dps: ClassVar[int] = 100
+
     @abstractmethod
     def _quantiles(self, q: Array, upper: bool) -> Array:
         """Quantiles of a float64 array with 0 < q < 1, or NaN."""
@@ -52,8 +54,11 @@ class Law(Evaluation, Gives[Value, Exact]):
         """E[(X - centre)^order]."""
 
     @abstractmethod
-    def _expect(self, func: Callable[[Any], Any], lb: float, ub: float) -> tuple[float, float]:
-        """The integral or sum of `func` over [lb, ub], and that range's probability."""
+    def _expect(self, func: Callable[[Any], Any], lb: float, ub: float, breaks: Array, conditional: bool) -> Any:
+        """The integral or sum of `func` over [lb, ub], or its mean there. None if the range has no probability."""
+
+    @abstractmethod
+    def _entropy(self, dps: int | None) -> Any: ...
 
     def _moment_centre(self, order: int, working: Precision) -> float:
         """A point about which the central moments up to `order` are found with little cancellation."""
@@ -512,14 +517,45 @@ class Law(Evaluation, Gives[Value, Exact]):
 
         return self._from_moments(orders[-1], dps, combine, [10.0 * (k > 2) for k in orders])
 
+    @summary
+    def entropy(self, *, dps: int | None = None) -> Any:
+        """-E[log pdf(X)], or -E[log pmf(X)] for a discrete law, in nats.
+
+        In float64 its error is at most 1e-9 of the larger of 1 and its size.
+
+        Parameters
+        ----------
+        dps
+            Significant digits, for an `mpmath.mpf` in place of float64. At most 100, or 20 for `DickeyFuller`.
+
+        Returns
+        -------
+        float or array
+            The entropy.
+
+        Examples
+        --------
+        >>> import besseldist as bd
+        >>> print(f"{bd.U1(-30).entropy():.5f}")
+        2.11146
+        """
+        dps = digits(dps, self._max_entropy_dps)
+        return self._each(lambda law: law._entropy(dps), kind=object if dps else float)
+
     def expect(
         self,
         func: Callable[[Any], Any] | None = None,
         lb: Scalar | None = None,
         ub: Scalar | None = None,
         conditional: bool = False,
+        *,
+        points: Numbers = (),
     ) -> Value:
-        """E[func(X); lb <= X <= ub], in float64, to 1e-9 of E|func(X)|.
+        """E[func(X); lb <= X <= ub], in float64.
+
+        If func is smooth between steps and kinks, the error is at most 1e-9 of E[|func(X)|; lb <= X <= ub]. It finds
+        those itself, if they are a thousandth of the range's probability apart. A narrower band or spike can go unseen,
+        unless `points` names its ends. A tail is followed for as long as it adds to the result.
 
         Parameters
         ----------
@@ -528,30 +564,44 @@ class Law(Evaluation, Gives[Value, Exact]):
         lb, ub
             The range. By default the whole support.
         conditional
-            Whether to divide by the range's probability.
+            Whether to divide by the range's probability, which may then be too small for float64.
+        points
+            Places where func jumps, bends or is singular. A discrete law needs none.
 
         Returns
         -------
         float or array
-            The expectation.
+            The expectation. One that diverges raises `AccuracyError`.
 
         Examples
         --------
         >>> import besseldist as bd
         >>> print(f"{bd.U1().expect(lambda u: u * u):.4f}")
         5.5629
+        >>> print(f"{bd.U1().expect(lambda u: 2 < u < 2.000001, points=[2, 2.000001]):.3e}")
+        3.422e-07
         """
         first = -math.inf if lb is None else float(number("lb", lb))
         last = math.inf if ub is None else float(number("ub", ub))
         if not first <= last:
             raise ValueError(f"lb must not exceed ub, but lb = {lb!r} and ub = {ub!r}")
+        if func is not None and not callable(func):
+            raise TypeError(f"func must be a function of one number, not {func!r}")
+        breaks = np.ravel(inputs.points("points", points, None))
+        if np.isnan(breaks).any():
+            raise ValueError("points must not hold NaN")
 
         def one(law: Law) -> float:
             low, high = max(first, float(law._support[0])), min(last, float(law._support[1]))
-            total, mass = law._expect(func or (lambda x: x), low, high) if low <= high else (0.0, 0.0)
-            if conditional and mass == 0:
+            if low > high or math.inf in (low, -high):
+                found = None
+            elif not conditional and low < high and not (law.sf(np.nextafter(low, -math.inf)) and law.cdf(high)):
+                found = 0.0
+            else:
+                found = law._expect((lambda x: x) if func is None else func, low, high, breaks, conditional)
+            if found is None and conditional:
                 raise ValueError("the range from lb to ub has no probability to condition on")
-            return total / mass if conditional else total
+            return found or 0.0
 
         return self._each(one) if self._shape else one(self)  # type: ignore[return-value]
 

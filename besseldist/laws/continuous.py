@@ -10,14 +10,25 @@ from flint import arb
 
 from ..hints import Exact, Numbers, Value
 from ..numerics import engine, fit, precision
-from ..numerics.answer import LOG, LOGIT, LOGIT_QUANTILE, LOWER, LOWER_QUANTILE, MOMENT, UPPER_QUANTILE, VALUE
+from ..numerics.answer import (
+    LOG,
+    LOG_LOWER,
+    LOG_UPPER,
+    LOGIT,
+    LOGIT_QUANTILE,
+    LOWER_QUANTILE,
+    MOMENT,
+    UPPER_QUANTILE,
+    VALUE,
+)
 from ..numerics.balls import ball, balls, bits_for, exact_middle, to_mpf
 from ..numerics.engine import Precision
 from ..numerics.errors import AccuracyError, TooManyDigits
-from ..numerics.expectation import expectation
+from ..numerics.expectation import LOGITS, Density, at_each, expectation
 from ..numerics.inputs import Array, keep
 from ..numerics.lazy import lazy
 from ..numerics.model import Model
+from ..numerics.quadrature import SURPRISE
 from .base import Law
 from .evaluation import target_logit
 from .signatures import at_points
@@ -27,7 +38,7 @@ MAX_INTEGRAL_DPS = 100
 MAX_INTEGRAL_DEPTH = MAX_INTEGRAL_DPS * math.log(10) + 100  # with room for any cancellation
 _FIT_SHARE = 0.45  # of the law's tolerance that a fit may take
 _SEARCH_COST = 6.0  # probabilities, for one quantile
-_TAILS = np.array([1e-12, 1e-6, 1e-3, 0.05, 0.3])  # at which `expect` cuts the range
+_RETURNS = 4.0  # later points of a quadrature, for each that it asks for now
 
 
 def _bits_below(part: arb, size: arb, most: int) -> float:
@@ -207,18 +218,69 @@ class ContinuousLaw(Law[Value, Exact]):
         model = Model(self._row(), (0.0, centre, *self._search_model.numbers[2:4]), self._table)
         return working.ball(type(self)._density, model, order, MOMENT)
 
-    def _expect(self, func: Callable[[Any], Any], lb: float, ub: float) -> tuple[float, float]:
+    def _log_density(self, x: Array) -> Array:
+        """For a quadrature, which comes back to the same places, and so repays a fit sooner."""
+        cover = partial(self._fits[LOG].cover, cost=_RETURNS)
+        return self._by_fit(x, LOG, cover, lambda rest: Law._values(self, rest, LOG))
+
+    def _log_mass_from_zero(self, x: float) -> tuple[float, float]:
+        """The logarithms of the probability between 0 and x, and of its error."""
+        ends = np.array([0.0, x])
+        small, large = min((np.sort(self._values(ends, mode)) for mode in (LOG_LOWER, LOG_UPPER)), key=max)
+        with np.errstate(all="ignore"):
+            return (large + np.log(-np.expm1(small - large)) if large > small else -math.inf), large + math.log(
+                self._rtol
+            )
+
+    def _rough_quantiles(self, logits: Array) -> Array:
+        return engine.answers(type(self)._odds, self._search_model, logits, LOGIT_QUANTILE, 1e-6, self._mending_bits)
+
+    def _as_density(self, origin: float) -> Density:
+        spread = float(self._search_model.numbers[3])
+        return Density(self._log_density, self._log_mass_from_zero, self._rough_quantiles(LOGITS), spread, origin)
+
+    def _expect(self, func: Callable[[Any], Any], lb: float, ub: float, breaks: Array, conditional: bool) -> Any:
         if self._support[0] == self._support[1]:
-            return float(func(self._support[0])), 1.0
-        law, origin = self._origin()
-        marks = np.r_[law._quantiles(_TAILS, False), law._quantiles(_TAILS, True)]
-        total = expectation(
-            lambda x: func(x + origin),
-            lambda x: float(law._values(np.array(x), VALUE)),
-            lambda x: float(law._values(np.array(x), LOWER)),
+            return float(at_each(func, [lb])[0])
+        law, exact_origin = self._origin()
+        origin = float(exact_origin)
+        if lb - origin == ub - origin:
+            return float(at_each(func, [lb])[0]) if lb < ub and conditional else None
+        density = law._as_density(origin)
+        return expectation(
+            lambda x: at_each(func, (x + origin).tolist()),
+            density,
             lb - origin,
             ub - origin,
-            marks,
+            breaks - origin,
+            conditional,
         )
-        lower, upper = self.cdf([lb, ub]), self.sf([lb, ub])
-        return total, float(upper[0] - upper[1] if lower[0] > 0.5 else lower[1] - lower[0])
+
+    def _unshifted(self) -> "ContinuousLaw":
+        """The law less any constant term."""
+        return self
+
+    def _entropy(self, dps: int | None) -> Any:
+        if self._support[0] == self._support[1]:
+            return precision.constant(-math.inf, dps)
+        law = self._unshifted()
+        if dps is not None:
+            return precision.resolve(law._precise_entropy, dps, law._rtol, extra=engine.INTEGRAL_EXTRA_BITS)[0]
+        low, high = map(float, law._support)
+        return -expectation(law._log_density, law._as_density(0.0), low, high, np.zeros(0), False)
+
+    def _precise_entropy(self, working: Precision) -> list[arb]:
+        """The integral over each side of 0 that holds any mass to speak of."""
+        if not working.native and self._mending_bits == 0 and engine.compiled:
+            raise AccuracyError("the entropy is still uncertain at the highest working precision")
+        first, middle, last = self._rough_quantiles(np.array([-1.0, 0.0, 1.0])).tolist()
+        against = (
+            float(self._values(np.zeros(1), LOGIT)[0]) if abs(middle) < 1e3 * (last - first) else -middle * math.inf
+        )
+        total = arb(0)
+        for side in -1, 1:
+            if side * against < working.depth + 20:
+                guess = middle if side * middle > 0 else side * ((last - first) or 1.0)
+                model = Model(self._row(), (0.0, 0.0, guess, last - first), self._table)
+                total += working.ball(type(self)._density, model, SURPRISE, MOMENT)
+        return [total]

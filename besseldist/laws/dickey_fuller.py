@@ -68,7 +68,7 @@ class DickeyFuller(ContinuousLaw[Value, Exact]):
     _start: Start
     _terms: int
     _odds, _density, _rtol = ratio_odds, ratio_density, 1e-10
-    _max_dps, _extra_bits, _fit_from = 60, INTEGRAL_EXTRA_BITS, 40
+    _max_dps, _max_entropy_dps, _extra_bits, _fit_from = 60, 20, INTEGRAL_EXTRA_BITS, 40
     _support = (-math.inf, math.inf)
 
     @overload

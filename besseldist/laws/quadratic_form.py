@@ -127,7 +127,10 @@ class QuadraticForm(ContinuousLaw[float, Mpf]):
         centre, spread = self._search_model.numbers[2:4]
         if not self.loc or abs(centre - self.loc) > _FAR_ORIGIN * spread:
             return self, 0.0
-        return QuadraticForm(**self._parameters | {"loc": 0}), self.loc
+        return self._unshifted(), self.loc
+
+    def _unshifted(self) -> ContinuousLaw:
+        return QuadraticForm(**self._parameters | {"loc": 0}) if self.loc else self
 
     def _bulk(self) -> tuple[float, float]:
         (w, df, nc), unit = self._table.doubles.T, self._unit

@@ -48,9 +48,37 @@ class _Methods:
     def _rvs(self, *member: Any, size: Any = None, random_state: Any = None) -> Any:
         return self._member(*member).rvs(size, random_state)
 
+    def _entropy(self, *member: Any) -> Any:
+        return self._member(*member).entropy()
+
+    def _expect_of(
+        self, func: Any, member: Any, loc: Any, scale: Any, lb: Any, ub: Any, conditional: bool, points: Any
+    ) -> Any:
+        """`Law.expect` for loc + scale X."""
+        if not scale > 0:
+            raise ValueError(f"scale must be positive, not {scale!r}")
+        func = (lambda x: x) if func is None else func
+        lb, ub = (None if end is None else (end - loc) / scale for end in (lb, ub))
+        breaks = (np.asarray(() if points is None else points, dtype=float) - loc) / scale
+        return self._member(*member).expect(lambda x: func(loc + scale * x), lb, ub, conditional, points=breaks)
+
 
 class _Continuous(_Methods, stats.rv_continuous):
     _pdf, _logpdf = map(_delegate, ["pdf", "logpdf"])
+
+    def expect(
+        self,
+        func: Any = None,
+        args: Any = (),
+        loc: Any = 0,
+        scale: Any = 1,
+        lb: Any = None,
+        ub: Any = None,
+        conditional: bool = False,
+        **options: Any,
+    ) -> Any:
+        """Of the options for `quad` only `points` has a use. The law's own accuracy stands in for the rest."""
+        return self._expect_of(func, args, loc, scale, lb, ub, conditional, options.get("points"))
 
 
 class _Discrete(_Methods, stats.rv_discrete):
@@ -59,11 +87,49 @@ class _Discrete(_Methods, stats.rv_discrete):
     def __new__(cls, *arguments: Any, **options: Any) -> "_Discrete":  # SciPy's own would refuse `law`
         return object.__new__(cls)
 
+    def expect(
+        self,
+        func: Any = None,
+        args: Any = (),
+        loc: Any = 0,
+        lb: Any = None,
+        ub: Any = None,
+        conditional: bool = False,
+        *limits: Any,
+        **options: Any,
+    ) -> Any:
+        """The law's own accuracy stands in for SciPy's limits on the sum."""
+        return self._expect_of(func, args, loc, 1, lb, ub, conditional, None)
+
 
 class _AlsoFrozen:
-    """A distribution with no shape parameters is called as a frozen one is, but for these three methods."""
+    """A distribution with no shape parameters is called as a frozen one is, but for the order of some arguments.
 
-    rvs, stats, expect = (getattr(_FROZEN[False], name) for name in ("rvs", "stats", "expect"))
+    Whatever has state, or makes a new distribution, is left to the plain one in `dist`.
+    """
+
+    dist: Any
+    _get_support = stats.rv_continuous._get_support  # `make_distribution` takes any other for one with parameters
+
+    def rvs(self, size: Any = None, random_state: Any = None, **placing: Any) -> Any:
+        return self.dist.rvs(size=size, random_state=random_state, **placing)
+
+    def stats(self, moments: str = "mv", **placing: Any) -> Any:
+        return self.dist.stats(moments=moments, **placing)
+
+    def expect(self, func: Any = None, lb: Any = None, ub: Any = None, conditional: bool = False, **others: Any) -> Any:
+        return self.dist.expect(func, lb=lb, ub=ub, conditional=conditional, **others)
+
+    def freeze(self, *placing: Any, **named: Any) -> Any:
+        return self.dist.freeze(*placing, **named)
+
+    @property
+    def random_state(self) -> Any:
+        return self.dist.random_state
+
+    @random_state.setter
+    def random_state(self, seed: Any) -> None:
+        self.dist.random_state = seed
 
 
 class _Unbuilt:

@@ -14,9 +14,12 @@ from ..numerics.answer import LATTICE_MOMENT, LATTICE_QUANTILE, LOG, LOGIT, LOWE
 from ..numerics.balls import ball, balls, bits_for
 from ..numerics.engine import Precision
 from ..numerics.errors import AccuracyError
+from ..numerics.expectation import LOGITS
 from ..numerics.inputs import Array, choice, elementwise, exactly, keep, points, ratio
 from ..numerics.lazy import lazy
 from ..numerics.model import Model
+from ..numerics.quadrature import SURPRISE
+from ..numerics.summation import summation
 from ..process import Series
 from ..transforms.sum_of_squares import stopping_mass, stopping_odds
 from .base import Law
@@ -28,8 +31,6 @@ Method: TypeAlias = Literal["auto", "transform", "imhof"]
 
 MAX_EIGEN = 3000
 """The largest n on Imhof's route, which finds n eigenvectors. With `dps` it is a tenth of this."""
-MAX_SUMMANDS = 2_000_000
-"""The most values of n in an expectation."""
 _LAST = 2.0**53
 _SEARCH_COST = 12  # probabilities, for one quantile
 _MANY = 64  # points, from which it pays to look for equal ones
@@ -305,22 +306,14 @@ class StoppingTime(Law[Value, Exact]):
         model = Model(self._row(), (self._support[0], centre, middle, high - low))
         return working.ball(stopping_mass, model, order, LATTICE_MOMENT)
 
-    def _expect(self, func: Callable[[Any], Any], lb: float, ub: float) -> tuple[float, float]:
-        for depth in 40.0, 160.0, 700.0:
-            low, high = self._first_reaching(np.array([-depth, depth]))
-            cut_short = high < ub, low > math.ceil(lb)
-            low, high = max(low, math.ceil(lb)), min(high, ub)
-            if high - low > MAX_SUMMANDS:
-                raise ValueError(
-                    f"the law spreads over {high - low:,.0f} values, and at most {MAX_SUMMANDS:,} can be summed"
-                )
-            n = np.arange(low, math.floor(high) + 1.0)
-            masses = self._values(n, VALUE)
-            terms = np.array([func(k) for k in n], dtype=float) * masses
-            ends = zip(cut_short, (terms[-1:], terms[:1]), strict=True)
-            if n.size and all(not cut or abs(end[0]) <= 1e-13 * np.abs(terms).sum() for cut, end in ends):
-                break
-        else:
-            if n.size:
-                raise AccuracyError("the expectation did not converge")
-        return float(terms.sum()), float(masses.sum())
+    def _entropy(self, dps: int | None) -> Any:
+        if self._support[0] == self._support[1]:
+            return precision.constant(0.0, dps)
+        return precision.resolve(lambda working: [self._moment(SURPRISE, 0.0, working)], dps, self._rtol, floors=[1])[0]
+
+    def _expect(self, func: Callable[[Any], Any], lb: float, ub: float, breaks: Array, conditional: bool) -> Any:
+        low, high = np.ceil(lb), np.floor(ub)
+        if low > high:
+            return None
+        bulk = self._first_reaching(LOGITS[[0, -1]])
+        return summation(func, lambda n: self._values(n, LOG), bulk, low, high, conditional)

@@ -208,8 +208,8 @@ def _midpoint_rule(problem: Problem, saddle: Saddle, contour: Contour, pole: flo
             # Once the integrand is negligible the contour may as well turn upward, where it stays so.
             rest = negligible * largest
             break
-        elif not magnitude < 1e30 * largest or (k % 16 == 0 and interrupted()):
-            return lost
+        elif not magnitude < 1e30 * largest * cosh or (k % 16 == 0 and interrupted()):
+            return lost  # the terms of an unbounded density rise too, but more slowly than g
         elif settled < INF and rough(size(g)) > settled:  # what is left is a geometric series
             fall = expm1((problem.power - (1 if pole == 0 else 0)) * step)
             total, alternating = total + re(term) / fall, alternating - im(term) / (2 + fall)
@@ -288,6 +288,8 @@ def _on_either_side(problem: Problem, saddle: Saddle, contour: Contour, pole: fl
                 _is_resolved(summed) and summed.mass < _MILD_CANCELLATION * size(found.value)
             ):
                 return found
+            if attempt > 1 and _is_resolved(summed) and best.error / 2 < found.error < 2 * best.error:
+                return best if best.error < found.error else found  # the terms cancel as much on any contour
             if failed(best) or found.error < best.error:
                 best = found
     return best

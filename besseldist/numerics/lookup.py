@@ -31,6 +31,17 @@ def _dot(a: Floats, at: int, b: Floats, first: int) -> float:
     return even + odd
 
 
+def _least_size(powers: Floats, level: float) -> float:
+    """A lower bound on the piece's distance from 0. The whole bulk of a narrow law may lie between two nodes."""
+    least = INF
+    for cell in range(CELLS):
+        bound = size(powers[cell * POWERS] + level)
+        for k in range(1, POWERS):
+            bound -= size(powers[cell * POWERS + k])
+        least = min(least, max(bound, 0.0))
+    return least
+
+
 def fit_piece(slips: Floats, values: Floats, maps: Floats, rtol: float, powers: Floats) -> bool:
     """Fill in the cells of a piece, and say whether it is within `rtol`. `slips` and `values` are overwritten.
 
@@ -38,9 +49,9 @@ def fit_piece(slips: Floats, values: Floats, maps: Floats, rtol: float, powers: 
     `slips`; on a steep function that matters, and one correction undoes it. The rows of `maps` take the values to
     the slopes, then to the Chebyshev coefficients, and then those to the cells.
     """
-    level, least, rise = values[NODES + 1], INF, 0.0
+    level, rise = values[NODES + 1], 0.0
     for k in range(NODES + 3):
-        least, values[k] = min(least, size(values[k])), values[k] - level
+        values[k] -= level
         rise = max(rise, size(values[k]))
     for k in range(NODES):
         slips[k] = values[k] - slips[k] * _dot(maps, k * NODES, values, 0)
@@ -48,7 +59,7 @@ def fit_piece(slips: Floats, values: Floats, maps: Floats, rtol: float, powers: 
         values[k] = _dot(maps, (NODES + k) * NODES, slips, 0)
     for k in range(CELLS * POWERS):
         powers[k] = _dot(maps, (2 * NODES + k) * NODES, values, 0)
-    allowed, last = allowance(rtol, least), _cell_value(powers, (CELLS - 1) * POWERS, 1.0)
+    allowed, last = allowance(rtol, _least_size(powers, level)), _cell_value(powers, (CELLS - 1) * POWERS, 1.0)
     ends = size(powers[0] - values[NODES]) <= allowed and size(last - values[NODES + 2]) <= allowed
     tail = size(values[NODES - 1]) + size(values[NODES - 2])
     # Rounding grows with the piece's rise anywhere on it, which three check points can miss.

@@ -14,6 +14,7 @@ from .scalar import (
     floor,
     interrupted,
     like,
+    log,
     rough,
     rough_exp,
     rough_log,
@@ -23,6 +24,8 @@ from .scalar import (
 )
 from .search import descend, descent_from
 
+SURPRISE = -1
+"""In place of the order of a moment, it asks for the mean of -log f: the entropy."""
 _MAX_HALVINGS = 8
 _MAX_EVEN_HALVINGS = 4
 _MAX_EVEN_NODES = 4000
@@ -33,12 +36,13 @@ _EIGHT_PI_SQUARED = 78.96
 
 
 class Integrand(NamedTuple):
-    """f(x) (x - about)^order, which lives where log x is centre + width * sinh(u), for u of moderate size."""
+    """f(x) (x - about)^order, which lives where log(side * x) is centre + width * sinh(u), for u of moderate size."""
 
     f: Formula
     row: Row
     about: Real
     order: int
+    side: float
     centre: float
     width: float
 
@@ -67,19 +71,30 @@ def _log_if_positive(a: Estimate) -> float:
     return log_bound(a) if a.value > 0 else NAN
 
 
+def _weighted(term: Estimate, f: Estimate, distance: Real, order: int) -> Estimate:
+    """A multiple of f, times distance^order or -log f."""
+    if order != SURPRISE:
+        return powered(term, distance, order)
+    if f.scale == -INF or size(f.value) + f.error == 0:
+        return term
+    surprise = -like(f.scale, distance) - log(size(f.value) + f.error)
+    return Estimate(term.scale, term.value * surprise, size(term.error * (size(surprise) + 2)))
+
+
 def _sample(integrand: Integrand, u: Real, depth: float) -> tuple[Estimate, float]:
     """The integrand in u, and its logarithm without the power."""
     up, width = exp(u), like(integrand.width / 2, u)
     x = exp(like(integrand.centre, u) + width * (up - 1 / up))
-    found = times(integrand.f(x, integrand.row, depth), x * width * (up + 1 / up))
-    return powered(found, x - integrand.about, integrand.order), _log_if_positive(found)
+    f = integrand.f(integrand.side * x, integrand.row, depth)
+    found = times(f, x * width * (up + 1 / up))
+    return _weighted(found, f, integrand.side * x - integrand.about, integrand.order), _log_if_positive(found)
 
 
 def find_peak(guide: Formula, row: Row, guess: Real) -> tuple[float, float]:
-    """The place and the width, in log x, of the peak of x guide(x)."""
-    state = descent_from(rough_log(guess), -_LOG_LIMIT, _LOG_LIMIT)
+    """The place and the width, in log |x|, of the peak of |x| guide(x), on the side of 0 where the guess is."""
+    state, side = descent_from(rough_log(size(guess)), -_LOG_LIMIT, _LOG_LIMIT), -1.0 if guess < 0 else 1.0
     while not state.done and not interrupted():
-        height = log_bound(guide(exp(like(state.trial, guess)), row, _SURVEY_DEPTH)) + state.trial
+        height = log_bound(guide(side * exp(like(state.trial, guess)), row, _SURVEY_DEPTH)) + state.trial
         state = descend(state, -height, -_LOG_LIMIT, _LOG_LIMIT, False)
     return state.trial, state.width
 
@@ -135,11 +150,11 @@ def integrate(f: Formula, guide: Formula, row: Row, guess: Real, depth: float) -
 def half_line_moment(
     f: Formula, guide: Formula, row: Row, guess: Real, about: Real, order: int, depth: float
 ) -> Estimate:
-    """The integral of f(x) (x - about)^order over x > 0."""
+    """The integral of f(x) (x - about)^order over x > 0 or, if the guess is negative, over x < 0."""
     centre, width = find_peak(guide, row, guess)
     if not finite(width):
         return failure(guess)
-    integrand = Integrand(f, row, about, order, centre, 4 * min(width, 0.5))
+    integrand = Integrand(f, row, about, order, -1.0 if guess < 0 else 1.0, centre, 4 * min(width, 0.5))
     step = like(7 / (depth + 6), guess)
     right, last, top, right_doubt = _half_line(integrand, 0 * step, step, 0.0, -INF, depth)
     left, first, top, left_doubt = _half_line(integrand, -step, -step, 0.0, top, depth)
@@ -222,7 +237,7 @@ def _lattice_half(
         term = mass(n, row, depth)
         if failed(term) or interrupted():
             break
-        weighted = powered(term, n - centre, order)
+        weighted = _weighted(term, term, n - centre, order)
         total, moment = plus(total, term), plus(moment, weighted)
         height, moment_height = log_bound(term), log_bound(weighted)
         top, top_moment = max(top, height), max(top_moment, moment_height)
@@ -247,7 +262,9 @@ def lattice_moment(
     while True:
         above, above_moment = _lattice_half(mass, row, start, gap, least, centre, order, depth)
         below, below_moment = _lattice_half(mass, row, start - gap, -gap, least, centre, order, depth)
-        extent = rescaled(plus(above_moment, times(below_moment, like(1 - 2 * (order % 2), centre))), 0.0)
+        extent = rescaled(
+            plus(above_moment, times(below_moment, like(1 if order == SURPRISE else 1 - 2 * (order % 2), centre))), 0.0
+        )
         change = rescaled(minus(moment, plus(above_moment, below_moment)), 0.0)
         total, moment = plus(total, plus(above, below)), plus(moment, plus(above_moment, below_moment))
         found, missing = times(moment, stride), rescaled(times(total, stride), 0.0)
