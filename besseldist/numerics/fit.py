@@ -21,7 +21,7 @@ from .threads import share
 _CHECKS = np.array([-1.0, 0.0, 1.0])  # where a piece is furthest from its nodes, and a cell from its own
 COST = NODES + len(_CHECKS)
 """Evaluations of the function for each piece."""
-_MAX_DEPTH = 10
+_MAX_DEPTH = 20  # halvings of an octave, for a law whose spread is a millionth of its mean
 SAMPLE = 2048
 """About this many of the points decide where to fit."""
 ROUGH = 1e-2

@@ -275,6 +275,7 @@ def _on_either_side(problem: Problem, saddle: Saddle, contour: Contour, pole: fl
     further from them: on the vertical itself the integrand only falls.
     """
     best, bend, step, strip = failure(problem.level), contour.bend, contour.step, contour.strip
+    resolved_side = -1  # that of the best sum, if its step is short enough
     for attempt in range(2 + _FLATTENINGS):
         if attempt > 1:
             bend, step, strip = bend / 3, step / 3, strip / 3
@@ -288,10 +289,10 @@ def _on_either_side(problem: Problem, saddle: Saddle, contour: Contour, pole: fl
                 _is_resolved(summed) and summed.mass < _MILD_CANCELLATION * size(found.value)
             ):
                 return found
-            if attempt > 1 and _is_resolved(summed) and best.error / 2 < found.error < 2 * best.error:
-                return best if best.error < found.error else found  # the terms cancel as much on any contour
+            if attempt > 1 and side == resolved_side and found.error > best.error:
+                return best  # it is no rise that makes the terms cancel, since a flatter contour does not help
             if failed(best) or found.error < best.error:
-                best = found
+                best, resolved_side = found, side if _is_resolved(summed) else -1
     return best
 
 
