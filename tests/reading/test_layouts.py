@@ -57,11 +57,13 @@ def test_following_the_advice_gives_one_whole_series():
 SPELLINGS = [
     lambda p: p.strftime("%Y-%m-%d"),
     lambda p: p.strftime("%Y%m"),
-    lambda p: p.strftime("%Y.%m"),
     lambda p: p.strftime("%Y%b"),
     lambda p: p.strftime("%YM%m"),
     lambda p: p.strftime("%b %Y"),
     lambda p: p.strftime("%d/%m/%Y"),
+]
+AS_NUMBERS = [  # in a header these could be values
+    lambda p: p.strftime("%Y.%m"),
     lambda p: str((p.to_timestamp() - pd.Timestamp("1899-12-30")).days),
     lambda p: str(int(p.to_timestamp().timestamp())),
 ]
@@ -69,38 +71,46 @@ SPELLINGS = [
 
 @settings(max_examples=300)
 @given(st.integers(0, 2**32))
-def test_a_random_layout_gives_the_right_values_or_an_error(seed):
+def test_a_random_layout_gives_its_values_and_months_and_asks_only_which_of_two_series(seed):
     rng = np.random.default_rng(seed)
 
     def pick(*items):
         return items[rng.integers(len(items))]
 
     values = (pick(3, 50, 2000) + rng.standard_normal(rng.integers(5, 40)).cumsum()).round(2).tolist()
-    times = list(
-        map(pick(*SPELLINGS), pd.period_range(f"{rng.integers(1985, 2020)}-03", periods=len(values), freq="M"))
-    )
+    months = pd.period_range(f"{rng.integers(1985, 2020)}-03", periods=len(values), freq="M")
+    layout, options = pick("long", "swapped", "panel", "across"), {}
+    times = list(map(pick(*SPELLINGS, *AS_NUMBERS * (layout != "across")), months))
     separator, mark = pick((",", "."), (";", ","), ("\t", "."), ("|", "."))
     cells = [f"{x:.2f}".replace(".", mark) + pick("", "", "", "", "", "", " p", " (r)") for x in values]
     pairs, names = (
         list(zip(times, cells, strict=True))[:: pick(1, -1)],
         [pick("date", "obs", "Zeit"), pick("x", "2 Yr", "Hours per year")],
     )
-    layout, options = pick("long", "swapped", "panel", "across"), {}
     if layout == "across":
         rows = [["area", *(t for t, _ in pairs)], ["B", *("9" for _ in pairs)], ["A", *(x for _, x in pairs)]]
     elif layout == "panel":
         rows = [["area", *names], *(row for t, x in pairs for row in (["B", t, "9"], ["A", t, x]))]
     else:
         rows = [row[:: 1 if layout == "long" else -1] for row in [names, *pairs]]
-    if layout in ("across", "panel"):
-        options = pick({}, {"where": {"area": "A"}}, {"where": {"area": "A"}})
     lines = [*pick([], ["A title", ""]), *map(separator.join, rows), *pick([], ["", "Source: made up"])]
     data = pick("\n", "\r\n").join(lines).encode(pick("utf-8", "utf-8-sig", "utf-16"))
-    try:
-        found = read(io.BytesIO(pick(data, gzip.compress(data))), **options)
-    except bd.ReadError as refusal:
-        found = values if len(str(refusal)) < 500 else refusal
-    assert found == values
+    data = pick(data, gzip.compress(data))
+    if layout in ("across", "panel"):
+        with pytest.raises(bd.ReadError, match=r"^(?=.*--where .?area=).{,500}$"):
+            bd.read_series(io.BytesIO(data))
+        options = {"where": {"area": "A"}}
+    found = bd.read_series(io.BytesIO(data), **options)
+    assert found.tolist() == values
+    spelled = [f"{date:.2f}" if isinstance(date, float) else date.strftime("%Y.%m") for date in found.index]
+    assert spelled == months.strftime("%Y.%m").tolist()
+
+
+@pytest.mark.parametrize("spelling", AS_NUMBERS)
+def test_a_header_of_numbers_that_could_be_values_is_not_guessed_at(spelling):
+    header = ",".join(map(spelling, pd.period_range("2001-03", periods=4, freq="M")))
+    with pytest.raises(bd.ReadError, match="several columns hold numbers"):
+        bd.read_series(io.StringIO(f"area,{header}\nB,9,9,9,9\nA,1.5,2.5,4.25,3.5\n"))
 
 
 def test_zip_and_stata_files_are_read_and_other_formats_are_named():
