@@ -1,8 +1,11 @@
 """The notebooks and the manual's commands run. The manual's Python examples are doctests."""
 
+import ast
+import inspect
 import re
 import shlex
 import shutil
+from functools import reduce
 from pathlib import Path
 
 import pytest
@@ -43,9 +46,33 @@ def test_a_documented_command_runs(command):
     assert main(shlex.split(command)) == 0
 
 
-def test_the_manual_names_every_public_object_and_links_only_to_what_exists():
-    manual = (ROOT / "docs" / "api.md").read_text("utf-8")
-    assert [name for name in dir(bd) if name not in manual and name != "__version__"] == []
+API = re.sub(r"^```.*?^```", "", (ROOT / "docs" / "api.md").read_text("utf-8"), flags=re.M | re.S)
+SIGNATURES = [
+    (name, arguments)
+    for name, arguments in re.findall(r"`([\w.]+)\(([^`]*)\)`", API)
+    if name.partition(".")[0] in dir(bd) and "..." not in arguments
+]
+
+
+def test_each_public_name_opens_a_piece_of_code_on_the_api_page():
+    named = {re.match(r"\w*", code)[0] for code in re.findall(r"`([^`]+)`", API)}
+    assert set(dir(bd)) - named == {"__version__"}
+
+
+@pytest.mark.parametrize(("name", "arguments"), SIGNATURES)
+def test_a_signature_on_the_api_page_has_the_real_names_order_and_defaults(name, arguments):
+    real = inspect.signature(reduce(getattr, name.split("."), bd)).parameters
+    written = ast.parse(f"lambda {arguments}: 0", mode="eval").body.args
+    positional, keywords = [each.arg for each in written.args], [each.arg for each in written.kwonlyargs]
+    defaults = [
+        *zip(positional[::-1], written.defaults[::-1], strict=False),
+        *zip(keywords, written.kw_defaults, strict=True),
+    ]
+    assert positional == list(real)[: len(positional)]
+    assert {key: real[key].default for key, _ in defaults} == {key: ast.literal_eval(value) for key, value in defaults}
+
+
+def test_the_manual_links_only_to_what_exists():
     for page in PAGES:
         for target in re.findall(r"\]\(([^)#]+)", page.read_text("utf-8")):
             assert (page.parent / target).exists(), (page.name, target)
