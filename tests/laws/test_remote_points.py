@@ -1,0 +1,50 @@
+"""Points at the ends of a support and far beyond the bulk, in both precisions, against the exponential law."""
+
+import mpmath
+import numpy as np
+import pytest
+
+import besseldist as bd
+
+LAW = bd.QuadraticForm([0.5], 2, loc=1)
+
+
+@pytest.mark.parametrize("x", [-np.inf, 0, 1, 1.5, 41, 301, 5001, np.inf])
+def test_every_method_with_dps_is_that_of_the_exponential_law(x):
+    with mpmath.workdps(30):
+        upper = mpmath.exp(min(1 - x, 0))
+        expected = {"cdf": 1 - upper, "sf": upper, "pdf": upper * (x >= 1)}
+        expected |= {"logcdf": mpmath.log1p(-upper), "logsf": mpmath.log(upper), "logpdf": mpmath.log(expected["pdf"])}
+        for name, value in expected.items():
+            found = getattr(LAW, name)(x, dps=20)
+            assert isinstance(found, mpmath.mpf)
+            assert found == value or abs(found / value - 1) < 1e-19, name
+
+
+def test_a_law_below_its_end_mirrors_one_above():
+    law = bd.QuadraticForm([-0.5], 2, loc=-1)
+    assert [law.cdf(-1, dps=20), law.sf(-1, dps=20), law.pdf(0, dps=20), law.sf(-5001, dps=20)] == [1, 0, 0, 1]
+
+
+@pytest.mark.parametrize("law", [bd.U1(), bd.KPSS(), bd.BesselArea(2, 1)], ids=repr)
+def test_a_point_too_remote_to_compute_has_the_tails_of_its_side(law):
+    x = [1e-300, 1e300]
+    assert [law.cdf(x).tolist(), law.sf(x).tolist(), law.pdf(x).tolist()] == [[0, 1], [1, 0], [0, 0]]
+    assert [law.sf(1e-30, dps=20), law.cdf(1e30, dps=20)] == [1, 1]
+
+
+def test_quantiles_with_dps_are_those_of_the_exponential_law():
+    with mpmath.workdps(30):
+        assert abs(LAW.isf("0.1", dps=20) - 1 - mpmath.log(10)) < 1e-19
+        assert abs(LAW.ppf("0.1", dps=20) - 1 + mpmath.log("0.9")) < 1e-19
+
+
+def test_the_area_has_its_closed_form_mean_free_and_pinned():
+    """Free, E q_s solves m' = dim + 2 delta m. Pinned at 0 with no drift, q is a sum of squared Brownian bridges."""
+    dim, x, t, delta = 3, 2, 1.5, -0.4
+    level = -dim / (2 * delta)
+    assert bd.BesselArea(dim, x, t, delta).mean() == pytest.approx(
+        level * t + (x - level) * np.expm1(2 * delta * t) / (2 * delta)
+    )
+    assert bd.BesselArea(dim, x, t, y=0).mean() == pytest.approx(x * t / 3 + dim * t * t / 6)
+    assert bd.BesselArea(1, 0, y=0).sf(0.46136) == pytest.approx(0.05, abs=1e-6)  # Cramer and von Mises's law
