@@ -6,7 +6,7 @@ ENGINE = setup.py build_engine.py $(wildcard besseldist/numerics/native/*) $(she
 # One thread for each worker, since the workers already fill the cores.
 PYTEST = OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
 
-.PHONY: demo test test-uncompiled lint benchmark accuracy tables notebooks docs
+.PHONY: demo test test-uncompiled lint benchmark accuracy mutants tables notebooks docs
 
 demo: $(VENV)/.core
 	$(BIN)/besseldist --version
@@ -35,6 +35,10 @@ accuracy: $(VENV)/.extra-test
 	$(BIN)/python benchmarks/accuracy.py
 	$(BIN)/python benchmarks/sizes.py
 	$(BIN)/python benchmarks/tabulated.py
+
+# Every module takes hours. For a few: make mutants MODULES="inference/chart laws/kpss"
+mutants: $(VENV)/.extra-test $(VENV)/.extra-mutants
+	$(BIN)/python benchmarks/mutants.py $(MODULES)
 
 tables: $(VENV)/.core
 	$(BIN)/besseldist tables
