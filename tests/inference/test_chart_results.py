@@ -91,7 +91,8 @@ def test_the_asymptotic_limit_is_that_of_normal_walks_on_a_fine_grid():
     result = chart.run(y)
     assert np.mean(minima < result.limits[0]) == pytest.approx(0.3, abs=0.05)
     assert result.statistics == pytest.approx(charts(np.diff(y), 5, 4))
-    assert set(result.limits) == set(chart.run(series(1.5, 10, seed=1)).limits) == {result.limits[0]}
+    other = bd.ControlChart(10, 5, 4, seed=0, alpha=0.3, limit="asymptotic", replicates=2000).run(series(2, 10, seed=1))
+    assert set(result.limits) == set(other.limits) == {result.limits[0]}
 
 
 def test_the_least_p_value_counts_the_series_itself_among_a_constant_number_of_walks():
@@ -104,7 +105,7 @@ def test_the_least_p_value_counts_the_series_itself_among_a_constant_number_of_w
 
 
 @pytest.mark.parametrize(
-    ("horizon", "refresh", "changes"), [(100, 0, []), (100, 30, [45, 75]), (1250, None, [40, 65, 90])]
+    ("horizon", "refresh", "changes"), [(100, 0, []), (100, 30, [45, 75]), (1260, None, [40, 65, 90])]
 )
 def test_the_limit_moves_only_at_a_refresh(horizon, refresh, changes):
     chart = bd.ControlChart(horizon, 15, 25, seed=0, alpha=0.3, replicates=600, refresh=refresh)
@@ -113,12 +114,32 @@ def test_the_limit_moves_only_at_a_refresh(horizon, refresh, changes):
     assert result.critical_values == {"limit": result.limits[-1]}
 
 
+def test_a_refresh_draws_a_tenth_of_the_walks_from_the_steps_seen_by_then():
+    """The first six steps are 1 or -1, and the last is an outlier."""
+    steps, rng = np.array([1, 1, -1, 1, 1, -1, 1, 1, 1, 1, -1, 500]), np.random.default_rng(0)
+    result = bd.ControlChart(12, 6, 4, seed=0, alpha=0.01, replicates=40_000, refresh=6).run(np.r_[0, steps.cumsum()])
+    old, new = (
+        np.mean(charts(rng.choice(pool - pool.mean(), (40_000, 12)), 6, 4).min(axis=1) <= result.statistics.min())
+        for pool in (steps[:6], steps)
+    )
+    assert abs(old - new) > 0.1
+    assert result.pvalue == pytest.approx(0.9 * old + 0.1 * new, abs=0.01)
+
+
+def test_a_series_far_from_0_is_charted_unless_its_changes_vary_by_rounding_alone():
+    chart, y = bd.ControlChart(20, 20, 5, seed=0, replicates=100), np.round(series(1, 20) * 64) / 64
+    assert chart.run(y + 2.0**40).statistics == pytest.approx(charts(np.diff(y), 20, 5))
+    with pytest.raises(ValueError, match="no random variation"):
+        chart.run(2.0**40 + 0.1 * np.arange(21))
+
+
 def test_before_its_start_and_its_horizon_a_chart_has_no_verdict():
     chart, y = bd.ControlChart(30, 10, 5, seed=0, replicates=100), series(1.2, 11)
     assert (chart.result.nobs, chart.result.date) == (0, None)
     results = [chart.update(value, 2000 + t) for t, value in enumerate(y)]
     assert [(each.decision, each.pvalue, each.signal) for each in results] == [("continue", None, None)] * 12
     assert [(each.nobs, each.date) for each in results] == [(t, 2000 + t) for t in range(12)]
+    assert {each.notes for each in results} == {()}
     assert (results[9].statistic, results[9].critical_values, results[9].dates) == (0, {}, ())
     assert (results[11].dates, results[11].series, chart.run(y).dates) == ((2010, 2011), None, None)
     assert results[11].statistics == pytest.approx(charts(np.diff(y), 10, 5))

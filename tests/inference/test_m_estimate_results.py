@@ -9,6 +9,7 @@ from scipy import integrate, optimize, signal, stats
 from statsmodels.api import OLS, add_constant
 
 import besseldist as bd
+from besseldist.inference.m_estimation import _nearest_root
 
 L1, L2 = 17.266291, 9.309338  # their Table I, at a drift of -2
 
@@ -53,6 +54,7 @@ def logistic_score(z):
         ({"score": "huber"}, lambda z: np.clip(z, -1.345, 1.345), None),
         ({"score": "huber", "tuning": 0.7}, lambda z: np.clip(z, -0.7, 0.7), None),
         ({"score": "ml"}, logistic_score, "logistic"),
+        ({"score": "ml", "sigma": 0.9}, logistic_score, "logistic"),
         ({"score": "mle", "errors": "t", "df": 6}, lambda z: z / (4 + z * z), "Student t(6)"),
         ({"score": "mle", "errors": stats.logistic(3, 2)}, logistic_score, "the given density"),
     ],
@@ -61,7 +63,7 @@ def test_a_robust_estimate_solves_its_equation_and_has_the_sandwich_error(option
     y = series(n=2000)
     x, residuals = y[:-1], OLS(y[1:], y[:-1]).fit().resid
     by_median = np.median(abs(residuals)) / stats.norm.ppf(0.75)
-    scale = by_median if options["score"] == "huber" else np.sqrt(np.mean(residuals**2))
+    scale = options.get("sigma", by_median if options["score"] == "huber" else np.sqrt(np.mean(residuals**2)))
     beta = optimize.brentq(lambda b: x @ psi((y[1:] - b * x) / scale), 0.9, 1)
     z = (y[1:] - beta * x) / scale
     slope = np.mean(psi(z + 1e-6) - psi(z - 1e-6)) / 2e-6
@@ -196,3 +198,40 @@ def test_efficiency_ratios_broadcast_and_are_ratios_of_the_three_closed_forms():
     least_squares, likelihood = bd.efficiency_ratios([[-2], [-1], [-2]], information)
     assert least_squares == pytest.approx(l1 / optimal)
     assert likelihood == pytest.approx((l1 + l2 * (information - 1)) / information**2 / optimal)
+
+
+def test_a_likelihood_with_two_peaks_gives_the_higher_though_least_squares_is_nearer_the_other():
+    y = np.r_[series(0.5) / 10, 20, 10_000]
+    grid = np.arange(-1, 600, 0.01)
+    likelihood = stats.t.logpdf(y[1:] - grid[:, None] * y[:-1], 3, scale=3**-0.5).sum(axis=1)
+    low, high = grid[signal.argrelmax(likelihood)]
+    assert OLS(y[1:], y[:-1]).fit().params[0] > (low + high) / 2
+    assert bd.m_estimate(y, "ml", "t", df=3, sigma=1).beta_hat == pytest.approx(grid[likelihood.argmax()], abs=0.01)
+
+
+def test_an_equation_that_is_flat_about_its_root_gives_an_infinite_error_and_no_interval():
+    """Half the steps keep the sign and half turn it, so each beta well inside (-1, 1) solves Huber's equation."""
+    found = bd.m_estimate([1, 1, -1, -1, -1, 1, 1, -1, 1], "huber", sigma=1 / 64, tuning=1)
+    assert (found.beta_hat, found.standard_error, found.confidence_interval) == (0, math.inf, None)
+
+
+@pytest.mark.parametrize("y", [[0, 0, 0, 0, 0, 0, 5], [0, 0, 0, 0, 0, 0, 0]])
+def test_a_regressor_that_is_always_0_is_refused(y):
+    with pytest.raises(ValueError, match="no random variation"):
+        bd.m_estimate(y)
+
+
+@pytest.mark.parametrize("side", [-1, 1])
+@pytest.mark.parametrize(
+    "roots", [[2.2, -2.7], [2.7, -2.2], [2.1, 3.9], [3, -3.5], [30, 45], [1e5], [0, 0.5], [0.5, -0.9]], ids=str
+)
+def test_the_search_finds_the_root_nearest_its_start(roots, side):
+    found = _nearest_root(lambda b: np.prod(b - 7 - side * np.array(roots)), 7.0, 1.0)
+    assert found == pytest.approx(7 + side * min(roots, key=abs), rel=1e-14)
+
+
+def test_the_search_keeps_the_digits_of_a_tiny_root_and_says_when_there_is_none():
+    assert _nearest_root(lambda b: np.cbrt(b - 1e-20), 0.5, 1.0) == pytest.approx(1e-20, rel=1e-14, abs=0)
+    assert _nearest_root(lambda b: b - 1e7, 0.0, 100.0) == pytest.approx(1e7)
+    with pytest.raises(ValueError, match="no root near the first-stage estimate"):
+        _nearest_root(lambda b: b - 1e9, 0.0, 1.0)

@@ -131,3 +131,22 @@ def test_the_start_is_noticed_when_ten_such_values_would_carry_half_of_c():
     assert [note.split(",")[:2] for notes in found for note in notes if "carries most of c" in note] == [
         ["The start", " 10.1 standard deviations from 0"]
     ]
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({}, r"no lags were used.*'auto'\)\.$"),
+        ({"limit": "asymptotic"}, r"no lags were used.* and a bootstrap limit\.$"),
+        ({"lags": 2}, "beyond the 2 lags used"),
+    ],
+)
+def test_a_charts_notice_counts_its_lags_and_asks_for_a_bootstrap_only_if_it_has_none(options, words):
+    y = signal.lfilter([1], [1, 0, 0, -0.7], NOISE - NOISE.mean()).cumsum()
+    with pytest.warns(bd.DataNotice, match=words):
+        chart(**options).run(y)
+
+
+def test_a_chart_examines_the_series_as_far_as_its_horizon_and_no_further():
+    y = SERIES["drifts"] + np.arange(201)
+    assert [len(bd.ControlChart(n, n, 5, seed=0, replicates=100).run(y).notes) for n in (13, 14)] == [0, 1]

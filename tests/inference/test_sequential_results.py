@@ -339,11 +339,18 @@ def test_estimates_appear_as_soon_as_the_sample_can_give_them():
 
 
 @pytest.mark.parametrize(
-    ("beta", "memory", "lags", "wanted"),
-    [(1, (1,), 0, 3000), (1, (1,), 0, 100_000), (1, (1, -0.6), 1, 300_000), (0.8, (1,), 0, 2000)],
+    ("beta", "memory", "lags", "wanted", "n", "shock"),
+    [
+        (1, (1,), 0, 3000, 300, 0),
+        (1, (1,), 0, 100_000, 300, 0),
+        (1, (1, -0.6), 1, 300_000, 300, 0),
+        (0.8, (1,), 0, 2000, 300, 0),
+        (0.9, (1,), 0, 4200, 10_000, 60),
+    ],
 )
-def test_remaining_is_about_the_median_wait_of_the_fitted_series(beta, memory, lags, wanted):
-    y = series(beta, 300, seed=6, memory=memory)
+def test_remaining_is_about_the_median_wait_of_the_fitted_series(beta, memory, lags, wanted, n, shock):
+    y = series(beta, n, seed=6, memory=memory)
+    y[-1] += shock
     reached = bd.sequential_test(y, 1e9, lags=lags)
     assert (reached.t_ratio < -1) == (beta < 1)
     errors = np.random.default_rng(1).standard_normal((400, 1200))
@@ -354,12 +361,19 @@ def test_remaining_is_about_the_median_wait_of_the_fitted_series(beta, memory, l
     assert bd.sequential_test(y, reached.information + wanted, lags=lags).remaining == pytest.approx(wait, rel=0.15)
 
 
-@pytest.mark.parametrize(("test", "adjust", "lags"), [("st", "none", 0), ("bonferroni", "mean", 0), ("st", "first", 2)])
-def test_remaining_counts_the_steps_to_the_bound_on_u_if_that_is_nearer(test, adjust, lags):
+@pytest.mark.parametrize(
+    ("test", "side", "adjust", "lags", "level"),
+    [
+        ("st", "stationary", "none", 0, 0.05),
+        ("bonferroni", "stationary", "mean", 0, 0.025),
+        ("st", "two-sided", "first", 2, 0.025),
+    ],
+)
+def test_remaining_counts_the_steps_to_the_bound_on_u_if_that_is_nearer(test, side, adjust, lags, level):
     y = series(0.3, 60)
-    bound = bd.U1(trend=TRENDS[adjust]).isf(0.05 if test == "st" else 0.025)
+    bound = bd.U1(trend=TRENDS[adjust]).isf(level)
     steps = 50 * bound * regression(*adjusted(y, adjust), 60, lags).phi + lags
-    assert bd.sequential_test(y, 2500, test, adjust=adjust, lags=lags).remaining == math.ceil(steps - 60)
+    assert bd.sequential_test(y, 2500, test, side, adjust=adjust, lags=lags).remaining == math.ceil(steps - 60)
     assert bd.sequential_test(y, 2500, test, "explosive", adjust=adjust, lags=lags).remaining > 1000
 
 

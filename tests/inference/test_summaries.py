@@ -121,4 +121,12 @@ def test_an_estimate_labels_its_figures_and_says_when_its_interval_holds(adjust,
         "adjustment": adjust,
     }
     assert result.remarks()[0].endswith(f"would return to {level}.")
+    assert dataclasses.replace(result, series=None).title() == result.title().removesuffix(": rate")
     assert "errors" not in dict(dataclasses.replace(result, errors=None).table())
+
+
+def test_what_a_result_lacks_is_left_out_of_its_words():
+    bare = dataclasses.replace(SEQUENTIAL, date=None, statistics={"z": -2.5})
+    assert "after 1,200 observations: the" in bare.remarks()[0]
+    assert not dict(bare.table()).keys() & {"date", "statistics"}
+    assert dataclasses.replace(bare, **WAITING).remarks()[0].endswith("of c = 400. Continue sampling.")
