@@ -1,4 +1,4 @@
-"""Values by other routes than the library's, in mpmath. Nothing here imports besseldist."""
+"""Closed forms and classical series, in mpmath."""
 
 from fractions import Fraction
 from itertools import count
@@ -6,6 +6,7 @@ from itertools import count
 import mpmath as mp
 
 DPS = 60
+UNDERFLOW = mp.mpf("1e-330")  # an absolute error that no float64 can show
 
 
 def summed(term, dps=DPS):
@@ -19,7 +20,7 @@ def summed(term, dps=DPS):
                 if k > 2 and abs(now) <= min(before, largest * mp.eps):
                     break
                 before = abs(now)
-            if abs(total) > largest * mp.eps * 1e25 or dps > 400:
+            if abs(total) > largest * mp.eps * 1e25 or largest * mp.eps < UNDERFLOW:
                 return total
         dps *= 2
 
@@ -30,6 +31,11 @@ def normal_between(low, high):
 
 def gamma_tail(shape, x, upper):
     return mp.gammainc(shape, *((x, mp.inf) if upper else (0, x)), regularized=True)
+
+
+def gamma_between(shape, low, high):
+    """The incomplete gamma function on a range, as a difference of the smaller tails."""
+    return mp.gamma(shape) * abs(gamma_tail(shape, low, low > shape) - gamma_tail(shape, high, low > shape))
 
 
 def chi_square_tail(df, nc, x, upper):
