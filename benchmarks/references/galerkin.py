@@ -114,9 +114,9 @@ class Functional:
     def saddle(self):
         return saddle(self.height, 1 / (np.abs(self.weights).sum() + abs(self.constant)), self.edge)
 
-    def invert(self, factor, centre=None, atol=0.0):
+    def invert(self, factor, centre=None, atol=0.0, depth=14):
         """The integral of factor(s) E exp(-s W) / (2 pi i), right of 0. With 1 / s it is P(W < 0)."""
-        path = hyperbola(self.height, centre or self.saddle(), self.edge, 0, 14)
+        path = hyperbola(self.height, centre or self.saddle(), self.edge, 0, depth)
         step, before = 0.08, math.inf
         for _ in range(6):
             u = np.arange(step / 2, path.reach, step)
@@ -147,10 +147,14 @@ class Process(NamedTuple):
     def paths(self, degree):
         return Paths(*self, degree)
 
+    def degrees(self):
+        """Those that can follow the drift's boundary layer."""
+        return [degree for degree in DEGREES if degree > 4 * math.sqrt(abs(self.delta))]
+
     def settle(self, value, rtol):
         """The first paths on which the value is the same as at the next degree, and the value there."""
         before = None
-        for degree in (each for each in DEGREES if each > 4 * math.sqrt(abs(self.delta))):
+        for degree in self.degrees():
             paths = self.paths(degree)
             try:
                 now = paths, value(paths)

@@ -10,7 +10,7 @@ from scipy.special import erfc
 from . import Declined, transforms
 from .contours import DIGITS, invert, line_integral, to_mpf, working
 from .forms import OTHER_TAIL
-from .galerkin import DEGREES, Functional, Process
+from .galerkin import Functional, Process
 
 EXACT = 200  # digits, at which sums and products of the inputs are formed
 LEAST_JOINT = 1e-4  # of a joint probability, whose sum has an absolute error
@@ -99,14 +99,22 @@ def joint_cdf(z, t, delta, x0, v):
     def density(s, degree):
         paths = Process(delta * s, x0 / math.sqrt(s)).paths(degree)
         w = Functional.centred(paths, 1, 0, -v / s**2)
-        return w.invert(lambda g: square_below(*w.normal(paths.last, g), shift / s + 1), atol=LEAST_JOINT * 1e-12) / s
+        return (
+            w.invert(
+                lambda g: square_below(*w.normal(paths.last, g), shift / s + 1), atol=LEAST_JOINT * 1e-12, depth=18
+            )
+            / s
+        )
 
     before = math.inf
-    for degree in DEGREES[:-1]:  # Gauss's rule in the root of s - first, since the density may start as a power 3/2
+    # Gauss's rule in the root of s - first, since the density may start as a power 3/2.
+    for degree in Process(delta * t, x0).degrees()[:4]:
         nodes, weights = np.polynomial.legendre.leggauss(degree + 10)
         roots = (nodes + 1) / 2
         value = (t - first) * (weights * roots) @ [density(first + (t - first) * u * u, degree) for u in roots]
-        if abs(value - before) < 2e-11 * value and value > LEAST_JOINT:
+        if value < LEAST_JOINT:
+            break
+        if abs(value - before) < 2e-11 * value:
             return value
         before = value
     raise Declined
