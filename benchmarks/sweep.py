@@ -18,7 +18,7 @@ from typing import NamedTuple
 
 import mpmath as mp
 import numpy as np
-from cases import CASES, classical, continuous, forms, functions, identities, integrals, stopping  # noqa: F401
+from cases import CASES, classical, continuous, efficiency, forms, functions, identities, integrals, stopping  # noqa: F401
 from cases.dice import Dice
 from references import Declined, series
 

@@ -30,6 +30,7 @@ LAWS = {
     "DickeyFuller t-ratio": bd.DickeyFuller,
     "StoppingTime": bd.StoppingTime,
     "JointLaw": bd.JointLaw,
+    "StationaryModel": bd.StationaryModel,
 }
 CONTINUOUS = [bd.U1, bd.KPSS, bd.BesselArea, bd.QuadraticForm, bd.DickeyFuller]
 # For the rows that are not named after a law and its methods: the owners of the functions, and their names.
@@ -37,18 +38,25 @@ TARGETS = {
     "DickeyFuller at 0": ([bd.DickeyFuller], ["cdf", "sf"]),
     "QuadraticForm.from_matrix": ([bd.QuadraticForm], ["cdf"]),
     "expect": (CONTINUOUS, ["expect"]),
-    "imhof": ([bd], ["imhof"]),
-    "large arrays": (CONTINUOUS, ["cdf", "sf", "pdf", "ppf"]),
-    "moments": (CONTINUOUS, ["stats", "mean"]),
-    "with dps": (CONTINUOUS, ["cdf", "sf", "pdf"]),
+    "large arrays": (CONTINUOUS, ["cdf", "sf", "pdf", "ppf", "isf"]),
+    "logcdf, logsf, logpdf": (CONTINUOUS, ["logcdf", "logsf", "logpdf"]),
+    "median, interval": (CONTINUOUS, ["median", "interval"]),
+    "moments": (CONTINUOUS, ["stats", "mean", "var", "std", "moment"]),
+    "rvs": (CONTINUOUS, ["rvs"]),
+    "U1.from_ar1": ([bd.U1], ["cdf"]),
+    "with dps": (CONTINUOUS, ["cdf", "sf", "pdf", "ppf", "isf"]),
 }
 # From docs/accuracy.md, for the rows whose names start so. The others are promised 1e-12.
 PROMISES = {
-    ("expect",): 1e-9,
-    ("DickeyFuller", "JointLaw: cdf"): 1e-10,
-    ("QuadraticForm", "StoppingTime", "special", "U1(trend=)", "large arrays", "moments"): 1e-11,
+    ("rvs",): 0.03,  # what a sample can show
+    ("mse_criterion",): 1e-6,
+    ("expect", "entropy"): 1e-9,
+    ("DickeyFuller", "JointLaw: cdf", "JointLaw: laplace", "JointLaw: bessel_pdf", "efficiency_ratios"): 1e-10,
+    ("QuadraticForm", "StoppingTime", "special", "U1(trend=)", "large arrays", "moments", "mse_constants"): 1e-11,
+    ("JointLaw: moment", "JointLaw: bessel_moment", "JointLaw: mean", "JointLaw: cov", "log", "median"): 1e-11,
     ("with dps",): 1e-16,
 }
+ROWS = sorted({case.function for case in CASES})
 MOST_CHECKS = 60  # in which a fault must be caught
 
 
@@ -58,8 +66,8 @@ def targets(row):
     if ": " in row:
         law, methods = row.split(": ")
         return [LAWS[law]], methods.split(", ")
-    module, function = row.split(".")
-    return [getattr(bd, module)], [function]
+    module, _, function = row.rpartition(".")
+    return [getattr(bd, module) if module else bd], [function]
 
 
 @cache
@@ -83,9 +91,7 @@ def is_caught(row, owners, name, fault):
     return False
 
 
-@pytest.mark.parametrize(
-    ("row", "name"), [(row, name) for row in sorted({case.function for case in CASES}) for name in targets(row)[1]]
-)
+@pytest.mark.parametrize(("row", "name"), [(row, name) for row in ROWS for name in targets(row)[1]])
 def test_an_error_of_ten_times_the_promise_is_caught(row, name):
     factor = 1 + 10 * next((promise for starts, promise in PROMISES.items() if row.startswith(starts)), 1e-12)
     times = partial(mp.fmul, exact=True) if row == "with dps" else np.multiply
@@ -94,6 +100,14 @@ def test_an_error_of_ten_times_the_promise_is_caught(row, name):
         return lambda *given, **named: times(function(*given, **named), factor)
 
     assert is_caught(row, targets(row)[0], name, fault)
+
+
+def test_every_numerical_method_and_function_has_a_planted_fault():
+    planted = {(owner, name) for row in ROWS for owner in targets(row)[0] for name in targets(row)[1]}
+    public = {(module, name) for module in (bd.besq, bd.special) for name in module.__all__}
+    public |= {(law, name) for law in LAWS.values() for name, _ in inspect.getmembers(law, inspect.isfunction)}
+    missing = {(owner, name) for owner, name in public - planted if not name.startswith("_")}
+    assert {name for _, name in missing} <= {"support", "to_scipy", "typical_time"}
 
 
 IGNORED = [

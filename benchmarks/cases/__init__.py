@@ -30,3 +30,7 @@ def case(function, share):
         return draw
 
     return register
+
+
+def with_dps(call, dps):
+    return f"{call.removesuffix(')')}, dps={dps})"

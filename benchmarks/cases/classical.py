@@ -4,9 +4,10 @@ import math
 
 import mpmath as mp
 from mpmath import mpf
-from references import series
+from references import Declined, series, transforms
+from references.contours import invert
 
-from . import Check, case
+from . import Check, case, with_dps
 
 
 @case("U1: cdf, sf", 10)
@@ -57,3 +58,28 @@ def dickey_fuller_sign(d):
     low, high = (-edge - mean) / spread, (edge - mean) / spread
     wanted = mp.ncdf(low) + mp.ncdf(-high) if upper else series.normal_between(low, high)
     return Check(f"bd.DickeyFuller{statistic, delta, x0}.{kind}(0)", wanted, 1e-10, 1e-40)
+
+
+@case("with dps", 0.1)
+def dickey_fuller_sign_to_many_digits(d):
+    check, dps = dickey_fuller_sign(d), d.pick(16, 20)
+    if check.wanted < 1e-30:
+        raise Declined
+    return Check(with_dps(check.call, dps), check.wanted, 10.0**-dps)
+
+
+@case("with dps", 0.3)
+def null_u1_with_a_trend_to_many_digits(d):
+    trend, t, (kind, upper), dps = d.pick("c", "ct"), d.size(0, 1.3), d.tail(), d.pick(16, 20, 30)
+    wanted = invert(lambda g: transforms.kpss(g * t * t, trend), 1, "cdf" if upper else "sf", dps + 2)
+    return Check(f"bd.U1(trend={trend!r}).{kind}({t}, dps={dps})", wanted, 10.0**-dps)
+
+
+@case("logcdf, logsf, logpdf", 2)
+def large_area(d):
+    """Without a drift the transform's first singularity is known, so the upper tail has a contour of its own."""
+    dim, x0, t = d.pick(1.0, d.size(-1, 2)), d.maybe(-3, 1), d.size(-1, 1)
+    v, edge = (x0 * x0 + dim * t + t) * t * d.size(1, 4), math.pi**2 / (8 * t * t)
+    wanted = invert(lambda g: transforms.free_area(-g, dim, x0 * x0, t, 0), -v, "cdf", scale=edge, edge=edge)
+    call = f"bd.U1{0, x0, v}.logcdf({t})" if dim == 1 else f"bd.BesselArea{dim, x0 * x0, t}.logsf({v})"
+    return Check(call, mp.log(wanted), 1e-12)

@@ -1,13 +1,17 @@
 """The questions that every continuous law is asked."""
 
+import math
+from bisect import bisect
 from functools import partial
 
+import mpmath as mp
 import numpy as np
 from references import Declined
 
 from . import Check, case, subjects
 
 FITTED = 300  # points, which is enough for a call to go through a fit
+DRAWS = 20_000
 LEAST = 1e-300
 LEAST_FOR = {subjects.coefficient: 1e-30, subjects.t_ratio: 1e-30}
 
@@ -65,25 +69,79 @@ def large_array(subject, d):
     return Check(f"{law.source}.{method}(np.r_[{points}, {others}])[:{len(points)}]", wanted, law.rtol, atol)
 
 
+def logarithm(subject, d):
+    law, kind = subject(d), d.pick("cdf", "sf", "pdf")
+    x = d.pick(law.point, law.far or law.point)()
+    value = value_at(law, kind, x, 0 if law.far else LEAST_FOR.get(subject, LEAST))
+    return Check(f"{law.source}.log{kind}({x})", mp.log(value), law.rtol, law.rtol)
+
+
+def middle(subject, d):
+    """Newton's method, from the best of a few random points."""
+    law, level = subject(d), d.pick(0, 0.5, 0.9, d.size(-1, -0.05))
+    points, tail = sorted(law.point() for _ in range(199)), (1 - level) / 2
+
+    def solve(kind, sign):
+        x = points[bisect(points, 0, hi=len(points) - 1, key=lambda x: sign * (law.value(kind, x) - tail))]
+        for _ in range(5):
+            if not points[0] <= x <= points[-1] or abs(gap := tail - law.value(kind, x)) > tail / 2:
+                break
+            x += sign * gap / value_at(law, "pdf", x)
+            if abs(gap) < 1e-9 * tail:
+                return x
+            x = float(x)
+        raise Declined
+
+    call = f"{law.source}.interval({level})" if level else f"{law.source}.median()"
+    wanted = [solve("cdf", 1), solve("sf", -1)] if level else solve("cdf", 1)
+    return Check(call, wanted, law.rtol, law.rtol * law.spread)
+
+
+def draws(subject, d):
+    """Bernstein's bound leaves a chance below 1e-9 that right draws fail."""
+    law = subject(d)
+    p = float(value_at(law, "cdf", x := law.point(), 0.01))
+    call = f"np.mean({law.source}.rvs({DRAWS}, random_state={d.rng.integers(10**6)}) <= {x})"
+    return Check(call, p, 0, (6.6 * math.sqrt(DRAWS * p * abs(1 - p)) + 15) / DRAWS)
+
+
 def many_digits(subject, d):
-    law, kind, dps = subject(d), d.pick("cdf", "sf", "pdf"), d.pick(16, 20, 20, 30, 40)
+    law, kind, dps = subject(d), d.pick("cdf", "sf", "pdf", "ppf", "isf"), d.pick(16, 20, 20, 30, 40)
     x = law.point()
-    return Check(f"{law.source}.{kind}({x}, dps={dps})", law.value(kind, x, digits=dps + 2), 10.0**-dps)
+    if kind in ("cdf", "sf", "pdf"):
+        return Check(f"{law.source}.{kind}({x}, dps={dps})", law.value(kind, x, digits=dps + 2), 10.0**-dps)
+    # A probability so near the tail at x that one step of Newton's method gives every digit.
+    side, sign = ("cdf", 1) if kind == "ppf" else ("sf", -1)
+    if not LEAST < (tail := law.value(side, x, digits=dps + 8)) < 0.9:
+        raise Declined
+    p = mp.nstr(tail, dps)
+    wanted = x + sign * (mp.mpf(p) - tail) / law.value("pdf", x)
+    return Check(f"{law.source}.{kind}({p!r}, dps={dps})", wanted, 10.0**-dps, 10.0**-dps * law.spread)
 
 
-# The shares of the tails, the density, the quantiles, large arrays and dps.
+QUESTIONS = {
+    "{}: cdf, sf": tails,
+    "{}: pdf": density,
+    "{}: ppf, isf": quantile,
+    "large arrays": large_array,
+    "with dps": many_digits,
+    "logcdf, logsf, logpdf": logarithm,
+    "median, interval": middle,
+    "rvs": draws,
+}
+# Each law's shares of those questions.
 for name, subject, shares in [
-    ("U1", subjects.u1, (12, 8, 4, 1.5, 2)),
-    ("U1(trend=)", subjects.detrended_u1, (10, 6, 4, 1, 0)),
-    ("KPSS", subjects.kpss, (2, 2, 1.5, 0.3, 0.5)),
-    ("BesselArea, free", subjects.free_area, (8, 5, 3, 1, 1)),
-    ("BesselArea, pinned", subjects.pinned_area, (8, 5, 3, 1, 1)),
-    ("BesselArea, pinned", subjects.calm_area, (2, 1, 1, 0.1, 0)),
-    ("QuadraticForm", subjects.quadratic_form, (25, 15, 8, 2, 6)),
-    ("DickeyFuller coefficient", subjects.coefficient, (4, 3, 0.6, 0.1, 0)),
-    ("DickeyFuller t-ratio", subjects.t_ratio, (0.8, 0.4, 0.2, 0.03, 0)),
+    ("U1", subjects.u1, (12, 8, 4, 1.5, 2, 4, 0.5, 0.3)),
+    ("U1(trend=)", subjects.detrended_u1, (10, 6, 4, 1, 0, 1, 0.3, 0.1)),
+    ("KPSS", subjects.kpss, (2, 2, 1.5, 0.3, 0.5, 1, 0.2, 0.1)),
+    ("BesselArea, free", subjects.free_area, (8, 5, 3, 1, 1, 2, 0.3, 0.2)),
+    ("BesselArea, pinned", subjects.pinned_area, (8, 5, 3, 1, 1, 2, 0.3, 0.2)),
+    ("BesselArea, pinned", subjects.calm_area, (2, 1, 1, 0.1, 0, 0, 0, 0.02)),
+    ("QuadraticForm", subjects.quadratic_form, (25, 15, 8, 2, 6, 6, 0.5, 0.5)),
+    ("QuadraticForm", subjects.vast_form, (1, 0.5, 0.3, 0.03, 0, 0.2, 0, 0)),
+    ("DickeyFuller coefficient", subjects.coefficient, (4, 3, 0.6, 0.1, 0, 0.5, 0.1, 0.03)),
+    ("DickeyFuller t-ratio", subjects.t_ratio, (0.8, 0.4, 0.2, 0.03, 0, 0.05, 0, 0.02)),
 ]:
-    rows = f"{name}: cdf, sf", f"{name}: pdf", f"{name}: ppf, isf", "large arrays", "with dps"
-    for row, share, question in zip(rows, shares, (tails, density, quantile, large_array, many_digits), strict=True):
+    for (row, question), share in zip(QUESTIONS.items(), shares, strict=True):
         if share:
-            case(row, share)(partial(question, subject))
+            case(row.format(name), share)(partial(question, subject))

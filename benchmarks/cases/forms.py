@@ -7,6 +7,7 @@ import mpmath as mp
 import numpy as np
 from mpmath import mpf
 from references import Declined, series
+from references.forms import from_matrix
 
 from . import Check, case, subjects
 
@@ -115,3 +116,16 @@ def rank_one(d):
         series.parabola_cdf(a, b, mean @ exact @ mean + int(linear @ mean) + constant - Fraction(x)),
         1e-11,
     )
+
+
+@case("QuadraticForm.from_matrix", 4)
+def any_matrix(d):
+    """Unsymmetric and indefinite, with a covariance that may be singular. Its entries are exact in float64."""
+    n = d.pick(2, 3, 5, 8)
+    matrix, root = d.rng.integers(-8, 9, (n, n)) / 4, d.rng.integers(-4, 5, (n, d.pick(n, n, n - 1))) / 2
+    (mean, linear), constant = d.rng.integers(-4, 5, (2, n)) * d.pick(0, 0.25, 1), d.pick(0, 3)
+    law, kind = subjects.of_form(d, from_matrix(matrix, mean, root, linear, constant)), d.pick("cdf", "sf", "pdf")
+    if (wanted := law.value(kind, x := law.point())) < 1e-4:  # further out, the reference's rounded terms may show
+        raise Declined
+    arrays = f"{matrix.tolist()}, {mean.tolist()}, {(root @ root.T).tolist()}, linear={linear.tolist()}"
+    return Check(f"bd.QuadraticForm.from_matrix({arrays}, constant={constant}).{kind}({x})", wanted, 1e-11)

@@ -4,10 +4,10 @@ from functools import partial
 
 import mpmath as mp
 from mpmath import mpf
-from references import series, stopped, transforms
-from references.contours import cumulants, invert
+from references import Declined, series, stopped, transforms
+from references.contours import DIGITS, cumulants, invert
 
-from . import Check, case
+from . import Check, case, with_dps
 
 
 def squared_bessel(name, d):
@@ -47,25 +47,25 @@ def special(d, name, arguments, wanted):
 
 
 @case("special.s", 5)
-def any_s(d):
+def any_s(d, digits=DIGITS):
     (t, v), mu, nu = time_and_level(d), d.drift(0.8), d.size(-2, 0.8)
     z = t * d.maybe(-4, 0.7)
-    return special(d, "s", (v, mu, nu, t, z), invert(lambda g: transforms.es(g, mu, nu, t, z, 0), v))
+    return special(d, "s", (v, mu, nu, t, z), invert(lambda g: transforms.es(g, mu, nu, t, z, 0), v, digits=digits))
 
 
 @case("special.es", 5)
-def any_es(d):
+def any_es(d, digits=DIGITS):
     t, v = time_and_level(d)
     rest = d.drift(0.8), d.size(-2, 0.8), t, t * d.maybe(-4, 0.7), t * d.maybe(-4, 0.7)
-    return special(d, "es", (v, *rest), invert(lambda g: transforms.es(g, *rest), v))
+    return special(d, "es", (v, *rest), invert(lambda g: transforms.es(g, *rest), v, digits=digits))
 
 
 @case("special.is_", 5)
-def any_is(d):
+def any_is(d, digits=DIGITS):
     t, v = time_and_level(d)
     z = t * d.maybe(-4, 0.7)
     rest = d.pick(-d.size(-2, -0.01), d.maybe(-2, 0.8)), t, t * d.maybe(-4, 0.7), z, d.size(-2, 0) * max(z, t)
-    return special(d, "is_", (v, *rest), invert(lambda g: transforms.is_(g, *rest), v))
+    return special(d, "is_", (v, *rest), invert(lambda g: transforms.is_(g, *rest), v, digits=digits))
 
 
 @case("special.s", 5)
@@ -83,3 +83,18 @@ def passages(d):
     r = t * d.size(-4, 1)
     wanted = series.summed(lambda k: 2 * series.passage_density(mpf(v), r + (2 * k + 1) * mpf(t)))
     return Check(f"bd.special.es{v, 0, 1, t, r, 0}", wanted, 1e-11)
+
+
+@case("with dps", 2)
+def squared_bessel_to_many_digits(d):
+    check, dps = squared_bessel(d.pick("transition_pdf", "bridge_laplace", "joint_laplace"), d), d.pick(16, 20, 30)
+    if check.wanted < 1e-300:
+        raise Declined
+    return Check(with_dps(check.call, dps), check.wanted, 10.0**-dps)
+
+
+@case("with dps", 1.5)
+def special_to_many_digits(d):
+    dps = d.pick(16, 20, 30, 40)
+    check = d.pick(any_s, any_es, any_is)(d, dps + 2)
+    return Check(with_dps(check.call, dps), check.wanted, 10.0**-dps)

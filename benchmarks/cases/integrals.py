@@ -1,33 +1,101 @@
 """Moments, and `expect` with steps, kinks and conditional ranges."""
 
 import math
+from functools import cache, partial
 
 import mpmath as mp
 from mpmath import mpf
 from references import Declined, series, stopped
-from references.contours import cumulants, invert, line_integral
+from references.contours import cumulants, difference, invert, line_integral
 
 import besseldist as bd
 
-from . import Check, case, subjects
+from . import Check, case, stopping, subjects
 from .dice import short
 
 EXPECT = 1e-9
 
 
+def summary(d, source, cumulants, rtol):
+    """Any of the methods that follow from the first two cumulants, or the first four."""
+    mean, variance, *higher = cumulants
+    if higher and d.pick(0, 0, 1):
+        return Check(f"{source}.stats('sk')", [higher[0] / variance**1.5, higher[1] / variance**2], rtol, 10 * rtol)
+    method, wanted = d.pick(
+        ("mean()", mean),
+        ("var()", variance),
+        ("std()", mp.sqrt(variance)),
+        ("stats()", [mean, variance]),
+        ("moment(2)", variance + mean * mean),
+    )
+    return Check(f"{source}.{method}", wanted, rtol)
+
+
+def by_quadrature(average):
+    """Four cumulants, from a function that takes the mean of a function of the point and its density."""
+    mean = average(lambda x, _: x)
+    second, third, fourth = (average(lambda x, _: (x - mean) ** k) for k in (2, 3, 4))
+    return mean, second, third, fourth - 3 * second**2
+
+
+def averages(law, rtol, positive=True):
+    """Such a function for a continuous law, by the trapezoidal rule in log x, or else in a stretched x."""
+    lower, centre, upper = sorted(law.point() for _ in range(39))[9::10]
+    density, spread = cache(partial(law.value, "pdf")), (upper - lower) / 2
+
+    def place(u):
+        if positive:
+            x = centre * math.exp(u * min(spread / centre, 1))
+            return x, x * min(spread / centre, 1)
+        return centre + 4 * spread * math.sinh(u / 4), spread * math.cosh(u / 4)
+
+    def average(function):
+        def integrand(u, _):
+            x, slope = place(u)
+            return slope * density(x) * function(mpf(x), density(x)) if density(x) else 0
+
+        return line_integral(integrand, 0.5, rtol)
+
+    if not abs(average(lambda x, _: 1) - 1) < 10 * rtol:
+        raise Declined
+    return average
+
+
+def stopping_time_averages(d, rtol):
+    """The same for the stopping time. Where it is spread widely, its masses are summed at a stride."""
+    source, parameters, _ = stopping.stopping_time(d, d.pick(1.5, 3, 6))
+    low, centre, high = eval(source, {"bd": bd}).ppf([0.16, 0.5, 0.84])
+    mass = cache(lambda n: stopped.tau("pmf", n, *parameters) if n > (parameters[2] != "stationary") else 0)
+    stride = 2 ** max(int(math.log2((high - low + 1) / 4)), 0)
+
+    def average(function):
+        def term(k, _):
+            n = int(centre + k)
+            return mass(n) and mass(n) * function(mpf(n), mass(n))
+
+        return line_integral(term, stride, rtol, finest=1)
+
+    if not abs(average(lambda n, _: 1) - 1) < 10 * rtol:
+        raise Declined
+    return source, average
+
+
 @case("moments", 4)
 def form_moments(d):
     form = subjects.any_form(d)
-    source, (mean, variance, third, fourth) = subjects.form_source(form), map(form.cumulant, range(1, 5))
-    if d.pick(0, 1):
-        return Check(f"{source}.stats('mv')", [mean, variance], 1e-11)
-    return Check(f"{source}.stats('sk')", [third / variance**1.5, fourth / variance**2], 1e-11, 1e-10)
+    return summary(d, subjects.form_source(form), map(form.cumulant, range(1, 5)), 1e-11)
 
 
 @case("moments", 3)
 def area_moments(d):
     law = d.pick(*[subjects.free_area, subjects.pinned_area] * 5, subjects.calm_area, subjects.kpss)(d)
-    return Check(f"{law.source}.stats('mv')", cumulants(law.transform, law.point()), law.rtol)
+    return summary(d, law.source, cumulants(law.transform, law.point(), 4), law.rtol)
+
+
+@case("with dps", 0.5)
+def moments_to_many_digits(d):
+    law, dps = d.pick(subjects.free_area, subjects.pinned_area, subjects.kpss)(d), d.pick(16, 20, 30)
+    return Check(f"{law.source}.stats(dps={dps})", cumulants(law.transform, law.point()), 10.0**-dps)
 
 
 @case("moments", 1)
@@ -39,40 +107,33 @@ def free_area_mean(d):
     return Check(f"bd.BesselArea{dim, x, t, delta}.mean()", wanted, 1e-12)
 
 
-@case("moments", 0.2)
+@case("moments", 0.15)
 def u1_moment(d):
-    parameters, order = (*d.process(1.3, 0.7), d.size(-1, 1)), d.pick(1, 2, 3)
-    wanted = stopped.u1_moment(order, *parameters, float(bd.U1(*parameters).typical_time()))
-    if d.pick(0, 1):
-        return Check(f"bd.JointLaw{parameters}.moment(0, {order})", wanted, 1e-11)
-    return Check(f"bd.U1{parameters}.moment({order})", wanted, 1e-12)
+    (source, reference), order = stopping.passage(d), d.pick(1, 2, 3, 8)
+    return Check(f"{source.replace('JointLaw', 'U1')}.moment({order})", reference.moment(0, order), 1e-12)
 
 
-@case("moments", 0.1)
-def detrended_u1_mean(d):
-    law = subjects.detrended_u1(d)
-    centre = sorted(law.point() for _ in range(9))[4]
-
-    def integrand(y, floor):
-        return (centre * math.exp(y)) ** 2 * law.value("pdf", centre * math.exp(y))
-
-    return Check(f"{law.source}.mean()", line_integral(integrand, 0.125, 1e-12), law.rtol)
+@case("moments", 0.15)
+def u1_moments(d):
+    law = d.pick(subjects.u1, subjects.detrended_u1)(d)
+    return summary(d, law.source, by_quadrature(averages(law, law.rtol / 10)), law.rtol)
 
 
 @case("moments", 1.5)
-def dickey_fuller_mean(d):
+def dickey_fuller_moments(d):
     process, (statistic, power) = subjects.dickey_fuller_process(d), d.pick(("t", 0.5), ("coefficient", 1))
-    return Check(f"{subjects.dickey_fuller_source(statistic, process)}.mean()", process.mean(power), 1e-10)
+    source, order = subjects.dickey_fuller_source(statistic, process), d.pick(1, 2, 2, 3, 4)
+    moment = process.moment(order, power)
+    if order != 2:
+        return Check(f"{source}.moment({order})", moment, 1e-10)
+    mean = process.moment(1, power)
+    return summary(d, source, [mean, difference([moment, -mean * mean], 100)], 1e-10)
 
 
-@case("moments", 0.1)
-def stopping_time_mean(d):
-    beta = d.size(-0.2, 0.2)
-    parameters = beta, d.size(0.7, 1.3), "stationary" if beta < 1 and d.pick(0, 1) else d.maybe(-1, 0.3)
-    tails = [1]
-    while tails[-1] > 1e-16:
-        tails.append(stopped.tau("sf", len(tails), *parameters))
-    return Check(f"bd.StoppingTime{parameters}.mean()", mp.fsum(tails), 1e-11)
+@case("moments", 0.08)
+def stopping_time_moments(d):
+    source, average = stopping_time_averages(d, 1e-13)
+    return summary(d, source, by_quadrature(average), 1e-11)
 
 
 def ordinary(law, x):

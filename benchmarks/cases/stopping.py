@@ -6,6 +6,7 @@ from fractions import Fraction
 import mpmath as mp
 from mpmath import mpf
 from references import Declined, series, stopped
+from references.contours import difference
 
 import besseldist as bd
 
@@ -111,3 +112,99 @@ def time_margin(d):
     (delta, x0, v), (_, t) = joint_law(d, d.pick(False, True))
     z = delta * v + 15 * math.sqrt(v)  # with 4e-51 of the law above it
     return Check(f"bd.JointLaw{delta, x0, v}.cdf{z, t}", stopped.u1("cdf", t, delta, x0, v), 1e-10, 1e-50)
+
+
+@case("StoppingTime: logcdf, logsf, logpmf", 3)
+def logarithm(d):
+    (source, parameters, n), kind = stopping_time(d), d.pick("cdf", "sf", "pmf")
+    n *= d.pick(1, int(d.size(0.3, 2.5)))
+    if not (value := stopped.tau(kind, n, *parameters)):
+        raise Declined
+    return Check(f"{source}.log{kind}({n})", mp.log(value), 1e-11, 1e-11)
+
+
+@case("with dps", 1)
+def stopping_time_to_many_digits(d):
+    (source, parameters, n), kind, dps = stopping_time(d), d.pick("cdf", "sf", "pmf"), d.pick(16, 20, 30)
+    return Check(f"{source}.{kind}({n}, dps={dps})", stopped.tau(kind, n, *parameters, dps + 2), 10.0**-dps)
+
+
+@case("U1.from_ar1", 1)
+def limit_of_a_series(d):
+    root, sigma, (kind, _) = short(d.size(0.3, 2)), d.size(-3, 3), d.tail()
+    c, beta = Fraction(root) ** 4, 1 + d.drift(1) / root**2
+    x0, t = short(sigma * root * d.maybe(-2, 0.5)), d.size(-0.3, 0.8)
+    wanted = stopped.u1(kind, t, (beta - 1) * root**2, x0 / (sigma * root), 1)
+    if wanted < 1e-10:  # further out, the reference's rounded parameters may show
+        raise Declined
+    return Check(f"bd.U1.from_ar1{beta, c, x0, sigma}.{kind}({t})", wanted, 1e-12)
+
+
+@case("JointLaw: logpdf", 1.5)
+def joint_log_density(d):
+    (delta, x0, v), (z, t) = joint_law(d)
+    z = short(z + math.sqrt(v) * d.pick(0, d.size(0.5, 2)))
+    if not (value := stopped.joint_pdf(z, t, delta, x0, v)):
+        raise Declined
+    return Check(f"bd.JointLaw{delta, x0, v}.logpdf{z, t}", mp.log(value), 1e-12, 1e-12)
+
+
+def passage(d, stationary=True):
+    """A joint law's source, and its reference."""
+    (delta, x0), v = d.process(1.3, 0.7), d.pick(1.0, d.size(-1, 1))
+    if x0 == "stationary" and not stationary:
+        raise Declined
+    return f"bd.JointLaw{delta, x0, v}", stopped.Passage(delta, x0, v, float(bd.U1(delta, x0, v).typical_time()))
+
+
+@case("JointLaw: laplace", 0.25)
+def modified_laplace(d):
+    alpha, beta = d.pick(1, 1, -0.2) * d.maybe(-2, 1), d.pick(1, 1, -0.2) * d.maybe(-2, 1)
+    source, reference = passage(d, stationary=alpha >= 0)
+    return Check(f"{source}.laplace{alpha, beta}", reference.laplace(alpha, beta), 1e-10)
+
+
+@case("JointLaw: bessel_pdf", 0.25)
+def bessel_density(d):
+    source, reference = passage(d)
+    delta, x0, v, _ = reference
+    centre = max((0 if x0 == "stationary" else x0 * x0 / 2) + delta * v, 0) + 1 / (v**-0.5 + max(-4 * delta, 0))
+    rho = d.around(centre, math.sqrt(v))
+    return Check(f"{source}.bessel_pdf({rho})", reference.bessel_pdf(rho), 1e-10)
+
+
+@case("JointLaw: bessel_pdf", 0.5)
+def bessel_density_without_a_drift(d):
+    """The square of rho is then a squared Bessel process of dimension 3/2."""
+    x0, v = d.maybe(-3, 1), d.size(-2, 2)
+    rho = d.around(x0 * x0 / 2 + math.sqrt(v), math.sqrt(v))
+    wanted = 2 * rho * series.transition_density(mpf(rho) ** 2, mpf(x0) ** 4 / 4, mpf(v), mpf(1.5))
+    return Check(f"bd.JointLaw{0, x0, v}.bessel_pdf({rho})", wanted, 1e-10)
+
+
+@case("JointLaw: bessel_moment", 0.25)
+def bessel_moment(d):
+    (source, reference), p, q = passage(d), d.pick(-1, 0, 1, 2, 5), d.pick(0, 1, 2, 4)
+    small = reference.x0 != "stationary" and max(abs(reference.delta), reference.x0, reference.v) <= 2
+    method = d.pick("auto", "inversion", "series" if small else "auto")
+    return Check(f"{source}.bessel_moment{p, q, method}", reference.bessel_moment(p, q), 1e-11)
+
+
+@case("JointLaw: moment", 0.1)
+def joint_moment(d):
+    (source, reference), p, q = passage(d), d.pick(0, 1, 1, 2, 3), d.pick(1, 1, 2, 3)
+    return Check(f"{source}.moment{p, q}", reference.moment(p, q), 1e-11)
+
+
+@case("JointLaw: mean", 0.05)
+def joint_mean(d):
+    source, reference = passage(d)
+    return Check(f"{source}.mean()", [mpf(reference.delta) * reference.v, reference.moment(0, 1)], 1e-11)
+
+
+@case("JointLaw: cov", 0.05)
+def joint_covariance(d):
+    source, reference = passage(d)
+    z, u = mpf(reference.delta) * reference.v, reference.moment(0, 1)
+    between, variance = difference([reference.moment(1, 1), -z * u]), difference([reference.moment(0, 2), -u * u])
+    return Check(f"{source}.cov()", [reference.v, between, between, variance], 1e-11)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from references import stopped, transforms
 from references.contours import cumulants, invert
-from references.forms import Form
+from references.forms import Form, Ladders
 from references.galerkin import Process
 
 import besseldist as bd
@@ -22,6 +22,7 @@ class Subject(NamedTuple):
     rtol: float
     spread: float = 0.0  # of a law on the whole line, whose quantiles are judged against it
     transform: Callable | None = None
+    far: Callable | None = None  # a point where a tail may have underflowed
 
 
 def u1(d, trend="n"):
@@ -33,6 +34,7 @@ def u1(d, trend="n"):
         partial(stopped.u1, **parameters) if trend == "n" else partial(stopped.detrended_u1, **parameters, trend=trend),
         lambda: d.around(centre, min(centre / 3, 2 * math.sqrt(v))),
         1e-12 if trend == "n" else 1e-11,
+        far=(lambda: (centre + math.sqrt(v)) * d.size(0.5, 3)) if trend == "n" else None,
     )
 
 
@@ -48,6 +50,7 @@ def positive(d, source, transform, scale):
         lambda: d.around(mean, variance**0.5),
         1e-12,
         transform=transform,
+        far=lambda: float(mean) * d.size(-5, -0.5),
     )
 
 
@@ -113,12 +116,16 @@ def long_form(d):
 
 
 def form_source(form):
-    df, nc = (each[0] if len(set(each)) == 1 else each for each in (form.df, form.nc))
-    return f"bd.QuadraticForm({form.weights}, {df}, {nc}, {form.normal_sd}, loc={form.loc})"
+    if isinstance(form, Ladders):
+        rungs = f"{form.offset} / ({form.offset} + np.arange({form.rungs}))"
+        weights = f"np.outer({form.weights}, {rungs}).ravel()"
+        df, nc = (f"np.repeat({each}, {form.rungs})" for each in (form.df, form.nc))
+    else:
+        weights, (df, nc) = form.weights, (each[0] if len(set(each)) == 1 else each for each in (form.df, form.nc))
+    return f"bd.QuadraticForm({weights}, {df}, {nc}, {form.normal_sd}, loc={form.loc})"
 
 
-def quadratic_form(d):
-    form = d.pick(*[any_form] * 30, *[opposed_form] * 10, long_form)(d)
+def of_form(d, form):
     mean, sd = form.bulk()
     one_sided = not form.normal_sd and min(form.weights) * max(form.weights) > 0
     side = math.copysign(1, form.weights[0])
@@ -126,7 +133,23 @@ def quadratic_form(d):
     def point():
         return form.loc + side * d.around(abs(mean - form.loc), sd) if one_sided else mean + sd * d.deviation()
 
-    return Subject(form_source(form), form.at, point, 1e-11, 0 if one_sided and not form.loc else sd, form.transform)
+    def far():
+        return mean + (side if one_sided else d.pick(1, -1)) * sd * d.size(1.3, 4)
+
+    spread = 0 if one_sided and not form.loc else sd
+    return Subject(form_source(form), form.at, point, 1e-11, spread, form.transform, far)
+
+
+def quadratic_form(d):
+    return of_form(d, d.pick(*[any_form] * 30, *[opposed_form] * 10, long_form)(d))
+
+
+def vast_form(d):
+    """Up to 100,000 distinct weights, of one sign or both. They are rounded, so `dps` has no reference."""
+    weights = d.pick([1.0], [1.0, -d.size(-2, 0)], [-1.0, d.size(-2, 0)])
+    df, nc = [d.pick(1.0, d.size(-1, 1)) for _ in weights], [d.maybe(-2, 1) for _ in weights]
+    form = Form(weights, df, nc, d.pick(0.0, 0.0, d.size(-1, 1)))
+    return of_form(d, Ladders(form, int(d.size(2, 4.7)), d.pick(1, int(d.size(0, 4)))))
 
 
 def dickey_fuller_process(d):

@@ -16,6 +16,7 @@ DIGITS = 15
 GUARD = 25  # digits, for the cancellation within a transform
 LOSSES = (2, 12, 40, 110)  # digits that a sum may lose, tried in turn
 MOST_NODES = 6000
+MOST_STEPS = 600  # on each side of a hump
 SLOPES = (-0.4, 0.4, 0.0)  # about tan(pi / 8), midway between the vertical and where a normal factor stops falling
 
 
@@ -150,36 +151,51 @@ def fourier(transform, points, kind, period, digits=DIGITS + 8):
         return [to_mpf(value) for value in values]
 
 
-def line_integral(function, step, rtol=1e-14):
-    """Over the whole line, of a smooth positive hump that reaches 0. It is called with a point and a floor."""
+def line_integral(function, step, rtol=1e-14, finest=0):
+    """Over the whole line, of a smooth hump that reaches 0, to this share of the integral of its modulus.
+
+    The function is called with a point and a floor. With a finest step of 1 this is a sum over the integers.
+    """
     values = {0.0: function(0.0, 0)}
 
     def side(step):
-        for k in count(1):
+        peak = max(map(abs, values.values()))
+        for k in range(1, MOST_STEPS):
             if k * step not in values:
-                values[k * step] = function(k * step, max(values.values()) / 10)
-            if values[k * step] < rtol / 100 * max(values.values()):
+                values[k * step] = function(k * step, peak / 10)
+            peak = max(peak, abs(values[k * step]))
+            if abs(values[k * step]) < rtol / 100 * peak and abs(values[(k - 1) * step]) < peak / 100:
                 return
-            if k > 300:
-                raise Declined
+        raise Declined
 
     before = mp.inf
     for _ in range(6):
         side(step), side(-step)
         total = step * mp.fsum(values.values())
-        if abs(total - before) < rtol * total:
+        # Halving the step squares the error, so a looser agreement is enough.
+        if step == finest or abs(total - before) < rtol**0.7 * step * mp.fsum(values.values(), absolute=True):
             return total
         step, before = step / 2, total
     raise Declined
 
 
-def cumulants(transform, scale):
-    """The mean and the variance, by central differences at two tiny steps. The law's size is about `scale`."""
-    found = []
-    with working(150):
-        for step in (arb(10) ** -25 / scale, arb(10) ** -35 / scale):
-            right, left = transform(acb(step)), transform(acb(-step))
-            found.append([((left - right) / (2 * step)).real, ((left + right) / step**2).real])
+def difference(terms, most=1e3):
+    """A sum, unless its terms are more than this many times as large."""
+    terms = list(terms)
+    if mp.fsum(terms, absolute=True) > most * abs(mp.fsum(terms)):
+        raise Declined
+    return mp.fsum(terms)
+
+
+def cumulants(transform, scale, order=2):
+    """The first few, by central differences at two tiny steps. The law's size is about `scale`."""
+
+    def derivative(k, step):
+        terms = (math.comb(k, j) * (-1) ** j * transform(acb((2 * j - k) * step)) for j in range(k + 1) if 2 * j != k)
+        return sum(terms).real / (2 * step) ** k
+
+    with working(75 * order):
+        found = [[derivative(k + 1, arb(10) ** -digits / scale) for k in range(order)] for digits in (25, 35)]
         if not all(abs(coarse / fine - 1) < 10.0**-DIGITS for coarse, fine in zip(*found, strict=True)):
             raise Declined
     return [to_mpf(each) for each in found[1]]

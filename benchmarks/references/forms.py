@@ -7,6 +7,7 @@ import mpmath as mp
 import numpy as np
 from flint import arb
 
+from . import Declined
 from .contours import DIGITS, fourier, invert
 
 OTHER_TAIL = {"cdf": "sf", "sf": "cdf", "pdf": "pdf"}
@@ -30,8 +31,12 @@ class Form(NamedTuple):
             total -= base.log() * (df / 2) + gw * nc / base
         return total
 
+    def repeats(self, k):
+        """How many times a term counts in the k-th cumulant."""
+        return 1
+
     def cumulant(self, k):
-        own = mp.fsum(mp.mpf(w) ** k * (df + k * mp.mpf(nc)) for w, df, nc in self.terms())
+        own = self.repeats(k) * mp.fsum(mp.mpf(w) ** k * (df + k * mp.mpf(nc)) for w, df, nc in self.terms())
         return 2 ** (k - 1) * math.factorial(k - 1) * own + {1: self.loc, 2: mp.mpf(self.normal_sd) ** 2}.get(k, 0)
 
     def bulk(self):
@@ -61,3 +66,42 @@ class Form(NamedTuple):
         digits = DIGITS + 8
         period = max(max(points) - self.lowest(digits), -self.mirrored().lowest(digits) - min(points))
         return fourier(self.transform, points, kind, period, digits)
+
+
+class Ladders(Form):
+    """Each term stands for many, with the weights w offset / (offset + k) for k below `rungs`.
+
+    Their product is a ratio of gamma functions, so the cost does not grow with their number.
+    """
+
+    def __new__(cls, form, rungs, offset):
+        self = super().__new__(cls, *form)
+        self.rungs, self.offset = rungs, offset
+        return self
+
+    def transform(self, g):
+        total, n = (g * self.normal_sd) ** 2 / 2 - g * self.loc, self.rungs
+        plain = arb(self.offset + n).lgamma() - arb(self.offset).lgamma()
+        for w, df, nc in self.terms():
+            gw = g * w * self.offset
+            z = self.offset + 2 * gw
+            total -= ((z + n).lgamma() - z.lgamma() - plain) * (df / 2) + gw * nc * ((z + n).digamma() - z.digamma())
+        return total
+
+    def repeats(self, k):
+        return math.fsum((self.offset / (self.offset + np.arange(self.rungs))) ** k)
+
+    def mirrored(self):
+        return Ladders(Form(*self).mirrored(), self.rungs, self.offset)
+
+
+def from_matrix(matrix, mean, root, linear, constant):
+    """x' matrix x + linear' x + constant for x = mean + root z, by mpmath's eigenvectors. No eigenvalue is 0."""
+    matrix, mean, root, linear = (mp.matrix(each.tolist()) for each in (matrix, mean, root, linear))
+    matrix = (matrix + matrix.T) / 2
+    weights, axes = mp.eigsy(root.T * matrix * root)
+    if min(map(abs, weights)) <= 1e-3 * max(map(abs, weights)):
+        raise Declined
+    nc = [(slope / w) ** 2 for slope, w in zip(axes.T * root.T * (matrix * mean + linear / 2), weights, strict=True)]
+    loc = (mean.T * (matrix * mean + linear))[0] + constant - mp.fdot(weights, nc)
+    return Form(list(map(float, weights)), [1] * len(nc), list(map(float, nc)), 0.0, float(loc))

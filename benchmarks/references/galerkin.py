@@ -111,6 +111,22 @@ class Functional:
         centre = np.c_[(-2 * s[:, None] * self.linear / base) @ self.axes.T, np.ones(len(s))]
         return (centre @ matrix * centre).sum(1) + (1 / base) @ (matrix[:-1, :-1] @ self.axes * self.axes).sum(0)
 
+    def moment_of_z(self, order, s):
+        """Under the same weight. 2 Z + 1 is the product of two normals, whose moments follow by Stein's lemma."""
+        first, last = self.paths.first, self.paths.last
+        (mean_u, uu), (mean_w, ww) = self.normal(last - first, s), self.normal(last + first, s)
+        uw = self.normal(last, s)[1] - self.normal(first, s)[1]
+
+        @cache
+        def moment(i, j):
+            if min(i, j) < 0 or i == j == 0:
+                return float(i == j == 0)
+            if i == 0:
+                return mean_w * moment(0, j - 1) + (j - 1) * ww * moment(0, j - 2)
+            return mean_u * moment(i - 1, j) + (i - 1) * uu * moment(i - 2, j) + j * uw * moment(i - 1, j - 1)
+
+        return sum(math.comb(order, k) * (-1) ** (order - k) * moment(k, k) for k in range(order + 1)) / 2**order
+
     def saddle(self):
         return saddle(self.height, 1 / (np.abs(self.weights).sum() + abs(self.constant)), self.edge)
 
@@ -228,13 +244,13 @@ class Process(NamedTuple):
             raise Declined
         return result
 
-    def mean(self, power, rtol=2e-12):
-        """E[Z / A^power], where 1 / A^power is a mixture of exp(-g A)."""
+    def moment(self, order, power, rtol=2e-12):
+        """E[(Z / A^power)^order], where a power of 1 / A is a mixture of exp(-g A)."""
 
         def value(paths):
             w, step = Functional(paths, 1, 0, 0), 8 / paths.degree
             g = np.exp(np.arange(-80, math.log(w.edge), step))
-            terms = g**power * np.exp(w.transform(g)) * w.mean_of(paths.z, g)
-            return step * terms.real.sum() / math.gamma(power)
+            terms = g ** (order * power) * np.exp(w.transform(g)) * w.moment_of_z(order, g)
+            return step * terms.real.sum() / math.gamma(order * power)
 
         return self.settle(value, rtol)[1]

@@ -1,14 +1,15 @@
 """The stopping times and the joint law, from the transforms of their areas."""
 
 import math
+from typing import NamedTuple
 
 import mpmath as mp
 import numpy as np
-from flint import arb
+from flint import acb, arb
 from scipy.special import erfc
 
 from . import Declined, transforms
-from .contours import DIGITS, invert, line_integral, to_mpf, working
+from .contours import DIGITS, difference, invert, line_integral, to_mpf, working
 from .forms import OTHER_TAIL
 from .galerkin import Functional, Process
 
@@ -30,12 +31,71 @@ def detrended_u1(kind, t, delta, x0, v, trend):
     return process.area(OTHER_TAIL[kind], v / t**2) / (t if kind == "pdf" else 1)
 
 
-def u1_moment(order, delta, x0, v, typical):
-    def integrand(y, floor):
-        t = typical * math.exp(y)
-        return t ** (order + 1) * u1("pdf", t, delta, x0, v, floor=float(floor) / t ** (order + 1))
+class Passage(NamedTuple):
+    """Means at the time U, as integrals over its values. These lie about `typical`."""
 
-    return line_integral(integrand, min(0.25, math.sqrt(v) / typical))
+    delta: float
+    x0: float | str
+    v: float
+    typical: float
+
+    def mean(self, weight, shift=0.0):
+        """E[w / X_U^2], where weight(ends, t) is the log of the mean of w. It is analytic right of the shift."""
+
+        def integrand(y, floor):
+            t = self.typical * math.exp(y)
+
+            def transform(g):
+                ends = transforms.Ends.of(g + shift, t, self.delta, self.x0)
+                return ends.mass + weight(ends, arb(t)) + arb(shift) * self.v
+
+            return t * invert(transform, self.v, floor=float(floor / t))
+
+        return line_integral(integrand, min(0.25, math.sqrt(self.v) / self.typical))
+
+    def polynomial(self, terms):
+        """The mean of the sum of k X_0^(2 a) X_U^(2 b) U^q, over terms (k, a, b, q) with k > 0."""
+        return self.mean(lambda ends, t: sum(k * ends.moment(a, b + 1) * t**q for k, a, b, q in terms).log())
+
+    def bessel_moment(self, p, q):
+        return self.polynomial([(1, 0, p, q)])
+
+    def moment(self, p, q):
+        """E[Z^p U^q], where 2 Z = X_U^2 - X_0^2 - U."""
+        terms = [
+            (math.comb(p, b) * math.comb(p - b, a) / 2**p, a, b, q + p - a - b)
+            for b in range(p + 1)
+            for a in range(p - b + 1)
+        ]
+        plus, minus = ([term for term in terms if (p - term[2]) % 2 == odd] for odd in (0, 1))
+        return difference([self.polynomial(plus), -self.polynomial(minus) if minus else 0])
+
+    def laplace(self, alpha, beta):
+        """A negative alpha needs a fixed start, from which the variance of X_t is below 1 / (lam - delta)."""
+        lam = max(self.delta - 2 * alpha, abs(self.delta)) if alpha < 0 else self.delta
+        return self.mean(lambda ends, t: ends.log_laplace(alpha) - beta * t, (lam**2 - self.delta**2) / 2)
+
+    def bessel_pdf(self, rho):
+        return 4 * rho * self.mean(lambda ends, t: ends.log_density(2 * rho))
+
+
+def mse_constants(delta, x0):
+    """E[(Z / A - delta)^2] and E[1 / A] in a unit of time, where a power of 1 / A is a mixture of exp(-g A)."""
+
+    def mixture(power, weight):
+        def integrand(u, _):
+            with working(EXACT):
+                y = arb(u) - arb(-u - 2).exp()  # the integrand then falls as fast on the left as on the right
+                ends = transforms.Ends.of(acb(y.exp() * scale), 1, delta, x0)
+                value = (y.exp() * scale) ** power * ends.mass.exp() * weight(ends.moment) * (1 + u - y)
+                return to_mpf(value.real)
+
+        return line_integral(integrand, 0.25, 1e-20)
+
+    scale = math.exp(-2 * max(delta, 0))
+    mean = mixture(1, lambda m: (m(0, 1) - m(1, 0) - 1) / 2)
+    square = mixture(2, lambda m: (m(0, 2) + m(2, 0) + 1 - 2 * m(1, 1) - 2 * m(0, 1) + 2 * m(1, 0)) / 4)
+    return difference([square, -2 * delta * mean, mp.mpf(delta) ** 2], 1e7), mixture(1, lambda m: 1)
 
 
 def tau(kind, n, beta, c, x0, digits=DIGITS):

@@ -1,6 +1,8 @@
 """The logarithms of Laplace transforms in g, for Arb's complex numbers. Each is continuous for Im g >= 0."""
 
+import math
 from functools import cache
+from typing import NamedTuple
 
 from flint import acb, acb_poly, arb, ctx, fmpq_poly
 
@@ -30,14 +32,62 @@ def tilted(g, t, delta, x):
     return -(arb(delta) * t + cosh + base.log()) / 2, -g * variance, x * (-2 * cosh).exp() / base**2, variance
 
 
+def normal_moment(k):
+    """Of the order 2 k, for a standard normal."""
+    return math.prod(range(1, 2 * k, 2))
+
+
+class Ends(NamedTuple):
+    """X_0 and X_t under the weight exp(-g int X^2), whose log mass this holds. Given X_0, X_t is normal."""
+
+    mass: acb
+    start: acb  # the mean of X_0^2
+    carried: acb  # the squared mean of X_t, over X_0^2
+    variance: acb
+    stationary: bool
+
+    @classmethod
+    def of(cls, g, t, delta, x0):
+        mass, rate, carried, variance = tilted(g, t, delta, 1)
+        if x0 != "stationary":
+            return cls(mass + arb(x0) ** 2 * rate, arb(x0) ** 2, carried, variance, False)
+        shrink = 1 + rate / delta
+        return cls(mass - shrink.log() / 2, -0.5 / (delta * shrink), carried, variance, True)
+
+    def moment(self, a, b):
+        """E[X_0^(2 a) X_t^(2 b)]."""
+        return sum(
+            math.comb(2 * b, 2 * j)
+            * (power(self.variance, b - j) * normal_moment(b - j))
+            * (power(self.carried, j) * power(self.start, a + j) * (normal_moment(a + j) if self.stationary else 1))
+            for j in range(b + 1)
+        )
+
+    def last(self):
+        """The squared mean and the variance of X_t."""
+        square = self.start * self.carried
+        return (0, self.variance + square) if self.stationary else (square, self.variance)
+
+    def log_laplace(self, alpha):
+        """Of X_t^2."""
+        square, variance = self.last()
+        return -(1 + 2 * alpha * variance).log() / 2 - alpha * square / (1 + 2 * alpha * variance)
+
+    def log_density(self, y):
+        """Of X_t^2."""
+        square, variance = self.last()
+        cosh = log_cosh((y * square / variance**2).sqrt()) if square != 0 else 0
+        return cosh - (y + square) / (2 * variance) - (2 * arb.pi() * y * variance).log() / 2
+
+
+def power(x, n):
+    return math.prod([x] * n, start=acb(1))
+
+
 def ornstein_area(g, t, delta, x0, passing=False):
     """Of int X^2. If `passing`, it is weighted by X_t^2, the rate at which the area passes a level."""
-    stationary = x0 == "stationary"
-    x = -0.5 / arb(delta) if stationary else arb(x0) ** 2
-    mass, rate, square, variance = tilted(g, t, delta, x)
-    shrink = 1 - 2 * x * rate if stationary else acb(1)
-    mass += -shrink.log() / 2 if stationary else x * rate
-    return mass + (variance + square / shrink).log() if passing else mass
+    ends = Ends.of(g, t, delta, x0)
+    return ends.mass + sum(ends.last()).log() if passing else ends.mass
 
 
 def free_area(g, dim, x, t, delta):
