@@ -18,7 +18,18 @@ from typing import NamedTuple
 
 import mpmath as mp
 import numpy as np
-from cases import CASES, classical, continuous, efficiency, forms, functions, identities, integrals, stopping  # noqa: F401
+from cases import (  # noqa: F401
+    CASES,
+    classical,
+    continuous,
+    efficiency,
+    expectations,
+    forms,
+    functions,
+    identities,
+    integrals,
+    stopping,
+)
 from cases.dice import Dice
 from references import Declined, series
 

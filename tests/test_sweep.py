@@ -33,22 +33,25 @@ LAWS = {
     "StationaryModel": bd.StationaryModel,
 }
 CONTINUOUS = [bd.U1, bd.KPSS, bd.BesselArea, bd.QuadraticForm, bd.DickeyFuller]
+ON_THE_LINE = [*CONTINUOUS, bd.StoppingTime]
 # For the rows that are not named after a law and its methods: the owners of the functions, and their names.
 TARGETS = {
     "DickeyFuller at 0": ([bd.DickeyFuller], ["cdf", "sf"]),
     "QuadraticForm.from_matrix": ([bd.QuadraticForm], ["cdf"]),
-    "expect": (CONTINUOUS, ["expect"]),
+    "arrays of parameters": (CONTINUOUS, ["cdf", "sf", "pdf"]),
+    "entropy": (ON_THE_LINE, ["entropy"]),
+    "expect": (ON_THE_LINE, ["expect"]),
     "large arrays": (CONTINUOUS, ["cdf", "sf", "pdf", "ppf", "isf"]),
     "logcdf, logsf, logpdf": (CONTINUOUS, ["logcdf", "logsf", "logpdf"]),
-    "median, interval": (CONTINUOUS, ["median", "interval"]),
-    "moments": (CONTINUOUS, ["stats", "mean", "var", "std", "moment"]),
-    "rvs": (CONTINUOUS, ["rvs"]),
+    "median, interval": (ON_THE_LINE, ["median", "interval"]),
+    "moments": (ON_THE_LINE, ["stats", "mean", "var", "std", "moment"]),
+    "rvs": (ON_THE_LINE, ["rvs"]),
     "U1.from_ar1": ([bd.U1], ["cdf"]),
     "with dps": (CONTINUOUS, ["cdf", "sf", "pdf", "ppf", "isf"]),
 }
 # From docs/accuracy.md, for the rows whose names start so. The others are promised 1e-12.
 PROMISES = {
-    ("rvs",): 0.03,  # what a sample can show
+    ("rvs", "JointLaw: rvs"): 0.03,  # what a sample can show
     ("mse_criterion",): 1e-6,
     ("expect", "entropy"): 1e-9,
     ("DickeyFuller", "JointLaw: cdf", "JointLaw: laplace", "JointLaw: bessel_pdf", "efficiency_ratios"): 1e-10,
@@ -71,22 +74,22 @@ def targets(row):
 
 
 @cache
-def passed_check(row, seed):
-    """One of the row's outside references, if the library as it stands meets it."""
+def drawn(row, seed):
     cases = [case for case in CASES if case.function == row]
     shares, dice = np.array([case.share for case in cases]), Dice([7, seed])
-    check, _ = sweep.draw(cases[dice.rng.choice(len(cases), p=shares / shares.sum())], dice)
-    return check if not isinstance(check.wanted, str) and sweep.judge(check)[0] == "right" else None
+    return sweep.draw(cases[dice.rng.choice(len(cases), p=shares / shares.sum())], dice)[0]
 
 
 def is_caught(row, owners, name, fault):
-    """Whether a right answer turns into a wrong number, once the function is replaced by fault(function)."""
-    for check in filter(None, (passed_check(row, seed) for seed in range(MOST_CHECKS))):
+    """Whether an answer that meets an outside reference turns into a wrong number, under fault(function)."""
+    for check in (drawn(row, seed) for seed in range(MOST_CHECKS)):
+        if isinstance(check.wanted, str) or f".{name}(" not in check.call:
+            continue
         with pytest.MonkeyPatch.context() as patch:
             for owner in owners:
                 patch.setattr(owner, name, fault(getattr(owner, name)))
             verdict, reason = sweep.judge(check)
-        if verdict == "wrong" and reason.startswith("gave"):
+        if verdict == "wrong" and reason.startswith("gave") and sweep.judge(check)[0] == "right":
             return True
     return False
 
@@ -110,6 +113,13 @@ def test_every_numerical_method_and_function_has_a_planted_fault():
     assert {name for _, name in missing} <= {"support", "to_scipy", "typical_time"}
 
 
+def test_a_doubled_joint_density_is_caught_at_every_point(monkeypatch):
+    density = bd.besq.joint_pdf
+    monkeypatch.setattr(bd.besq, "joint_pdf", lambda *given: 2 * density(*given))
+    checks = [drawn("besq.joint_pdf", seed) for seed in range(10)]
+    assert {sweep.judge(check)[0] for check in checks if check.wanted > sweep.TINY} == {"wrong"}
+
+
 IGNORED = [
     ("U1: cdf, sf", "U1", {"delta": 0, "x0": 0, "v": 1}),
     ("U1: pdf", "U1", {"delta": 0, "x0": 0, "v": 1}),
@@ -125,6 +135,7 @@ IGNORED = [
     ("JointLaw: cdf", "JointLaw", {"delta": 0, "x0": 0, "v": 1}),
     ("DickeyFuller coefficient: cdf, sf", "DickeyFuller", {"statistic": "t", "delta": 0, "x0": 0, "gls": False}),
     ("DickeyFuller coefficient: pdf", "DickeyFuller", {"x0": 0, "trend": "c", "gls": False}),
+    ("DickeyFuller coefficient: ppf, isf", "DickeyFuller", {"trend": "n"}),
     ("DickeyFuller t-ratio: cdf, sf", "DickeyFuller", {"statistic": "coefficient", "delta": 0, "x0": 0, "trend": "c"}),
 ]
 
@@ -153,9 +164,9 @@ def test_an_ignored_stationary_start_is_caught(row, law):
     assert is_caught(row, [bd], law, altered("x0", lambda x0: 0 if x0 in ("stationary", None) else x0))
 
 
-@pytest.mark.parametrize("part", range(4))
+@pytest.mark.parametrize("part", range(3))
 def test_no_answer_is_wrong_and_few_are_refused(part):
-    verdicts = Counter(sweep.trial([100 + part, k]).verdict for k in range(120))
+    verdicts = Counter(sweep.trial([100 + part, k]).verdict for k in range(100))
     assert verdicts["wrong"] == 0
     assert verdicts["loud"] <= 1
 

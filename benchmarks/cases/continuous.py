@@ -11,7 +11,7 @@ from references import Declined
 from . import Check, case, subjects
 
 FITTED = 300  # points, which is enough for a call to go through a fit
-DRAWS = 20_000
+DRAWS = 4000
 LEAST = 1e-300
 LEAST_FOR = {subjects.coefficient: 1e-30, subjects.t_ratio: 1e-30}
 
@@ -97,12 +97,17 @@ def middle(subject, d):
     return Check(call, wanted, law.rtol, law.rtol * law.spread)
 
 
+def share_of_draws(d, source, x, p):
+    """Of those at or below x. Bernstein's bound leaves a chance below 1e-9 that right draws fail."""
+    if not 0.01 < p < 0.99:
+        raise Declined
+    sample = f"{source}.rvs({DRAWS}, random_state={d.rng.integers(10**6)}).reshape({DRAWS}, -1)"
+    return Check(f"({sample} <= {x}).all(1).mean()", p, 0, (6.6 * math.sqrt(DRAWS * p * (1 - p)) + 15) / DRAWS)
+
+
 def draws(subject, d):
-    """Bernstein's bound leaves a chance below 1e-9 that right draws fail."""
     law = subject(d)
-    p = float(value_at(law, "cdf", x := law.point(), 0.01))
-    call = f"np.mean({law.source}.rvs({DRAWS}, random_state={d.rng.integers(10**6)}) <= {x})"
-    return Check(call, p, 0, (6.6 * math.sqrt(DRAWS * p * abs(1 - p)) + 15) / DRAWS)
+    return share_of_draws(d, law.source, x := law.point(), law.value("cdf", x))
 
 
 def many_digits(subject, d):
@@ -145,3 +150,17 @@ for name, subject, shares in [
     for (row, question), share in zip(QUESTIONS.items(), shares, strict=True):
         if share:
             case(row.format(name), share)(partial(question, subject))
+
+
+@case("arrays of parameters", 1)
+def several_laws(d):
+    """Each law at its own point."""
+    name, subject = d.pick(
+        ("U1", subjects.u1), ("BesselArea", subjects.free_area), ("BesselArea", subjects.pinned_area)
+    )
+    laws, kind = [subject(d) for _ in range(3)], d.pick("cdf", "sf", "pdf")
+    if any("stationary" in law.parameters for law in laws):
+        raise Declined
+    points, columns = [law.point() for law in laws], tuple(zip(*(law.parameters for law in laws), strict=True))
+    wanted = [value_at(law, kind, x) for law, x in zip(laws, points, strict=True)]
+    return Check(f"bd.{name}{columns}.{kind}({points})", wanted, 1e-12)

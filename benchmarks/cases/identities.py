@@ -68,3 +68,10 @@ def one_sign(d):
     process, (kind, _) = subjects.dickey_fuller_process(d), d.tail()
     t, coefficient = (f"{subjects.dickey_fuller_source(each, process)}.{kind}(0)" for each in ("t", "coefficient"))
     return Check(t, coefficient, 2e-10, 1e-40)
+
+
+@case("entropy", 0.03)
+def entropy_as_an_expectation(d):
+    """The outside reference for the t-ratio's density is too slow to integrate."""
+    law = subjects.dickey_fuller_source("t", subjects.dickey_fuller_process(d))
+    return Check(f"{law}.entropy()", f"(lambda law: -law.expect(law.logpdf))({law})", 4e-9, 4e-9)

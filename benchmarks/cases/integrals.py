@@ -1,4 +1,4 @@
-"""Moments, and `expect` with steps, kinks and conditional ranges."""
+"""Moments and entropies."""
 
 import math
 from functools import cache, partial
@@ -6,14 +6,13 @@ from functools import cache, partial
 import mpmath as mp
 from mpmath import mpf
 from references import Declined, series, stopped
-from references.contours import cumulants, difference, invert, line_integral
+from references.contours import cumulants, difference, line_integral
 
 import besseldist as bd
 
 from . import Check, case, stopping, subjects
-from .dice import short
 
-EXPECT = 1e-9
+ENTROPY = 1e-9
 
 
 def summary(d, source, cumulants, rtol):
@@ -65,13 +64,13 @@ def stopping_time_averages(d, rtol):
     """The same for the stopping time. Where it is spread widely, its masses are summed at a stride."""
     source, parameters, _ = stopping.stopping_time(d, d.pick(1.5, 3, 6))
     low, centre, high = eval(source, {"bd": bd}).ppf([0.16, 0.5, 0.84])
-    mass = cache(lambda n: stopped.tau("pmf", n, *parameters) if n > (parameters[2] != "stationary") else 0)
     stride = 2 ** max(int(math.log2((high - low + 1) / 4)), 0)
+    mass = cache(lambda n: stopped.tau("pmf", n, *parameters, floor=1e-8 / stride))
 
     def average(function):
         def term(k, _):
             n = int(centre + k)
-            return mass(n) and mass(n) * function(mpf(n), mass(n))
+            return mass(n) * function(mpf(n), mass(n)) if mass(n) > 0 else 0
 
         return line_integral(term, stride, rtol, finest=1)
 
@@ -136,56 +135,45 @@ def stopping_time_moments(d):
     return summary(d, source, by_quadrature(average), 1e-11)
 
 
-def ordinary(law, x):
-    """The cdf and sf at a point that lies in neither far tail."""
-    tails = law.value("cdf", x), law.value("sf", x)
-    if min(tails) < 1e-6:
-        raise Declined
-    return tails
+def entropy(source, wanted):
+    return Check(f"{source}.entropy()", wanted, ENTROPY, ENTROPY)
 
 
-def integrable(d):
-    return d.pick(subjects.u1, subjects.kpss, subjects.free_area, subjects.pinned_area, subjects.quadratic_form)(d)
+def surprise(_, density):
+    return -mp.log(density)
 
 
-@case("expect", 1)
-def step(d):
-    law, upper = integrable(d), d.pick(False, True)
-    x = law.point()
-    return Check(f"{law.source}.expect(lambda x: x {'<>'[upper]} {x})", ordinary(law, x)[upper], EXPECT)
+@case("entropy", 0.3)
+def entropy_of_a_positive_law(d):
+    law = d.pick(subjects.u1, subjects.detrended_u1, subjects.kpss, subjects.free_area, subjects.pinned_area)(d)
+    return entropy(law.source, averages(law, ENTROPY / 100)(surprise))
 
 
-@case("expect", 0.5)
-def step_beside_a_round_quantile(d):
-    """Where a rule is likely to cut its range."""
-    law = bd.U1(*d.process(1, 0.5))
-    x = float(law.ppf(d.pick(0.001, 0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99, 0.999))) * (
-        1 + d.pick(-1, 1) * d.size(-6, -2)
+@case("entropy", 0.15)
+def entropy_on_the_whole_line(d):
+    """Of forms whose density is smooth, and of the coefficient."""
+    form = d.pick(subjects.any_form, subjects.opposed_form)(d)
+    form = form._replace(normal_sd=form.normal_sd if min(form.df) > 30 else form.bulk()[1] * d.size(-0.7, 0))
+    law = subjects.coefficient(d) if d.pick(0, 1) else subjects.of_form(d, form)
+    return entropy(law.source, averages(law, ENTROPY / 100, positive=False)(surprise))
+
+
+@case("entropy", 0.1)
+def entropy_of_the_stopping_time(d):
+    source, average = stopping_time_averages(d, ENTROPY / 100)
+    return entropy(source, average(surprise))
+
+
+@case("entropy", 1.5)
+def entropy_in_closed_form(d):
+    """A chi-square, whose density may be infinite at its end; a normal; and two exponentials that meet in a kink."""
+    w, half, other, loc = d.size(-30, 30), d.size(-1, 5) / 2, d.size(-4, 4), d.pick(0, 0, d.drift(1))
+    chi_square = mp.log(2 * w) + mp.loggamma(half) + half + (1 - mpf(half)) * mp.digamma(half)
+    arguments, wanted = d.pick(
+        (f"[{d.pick(w, -w)}], {2 * half}", chi_square),
+        (f"{[w, w]}, {half}", chi_square),
+        (f"[0], normal_sd={w}", mp.log(w * mp.sqrt(2 * mp.pi * mp.e))),
+        (f"{[w, -w * other]}, 2", 1 + mp.log(2 * w * (1 + mpf(other)))),
     )
-    return Check(f"bd.{law!r}.expect(lambda x: x > {x})", stopped.u1("sf", x, law.delta, law.x0, 1), EXPECT)
-
-
-@case("expect", 0.7)
-def kink(d):
-    """E max(k - X, 0) is the integral of the cdf up to k."""
-    law = d.pick(subjects.kpss, subjects.free_area, subjects.pinned_area)(d)
-    ordinary(law, k := law.point())
-    wanted = invert(lambda g: law.transform(g) - g.log(), k, "cdf")
-    return Check(f"{law.source}.expect(lambda x: max({k} - x, 0))", wanted, EXPECT)
-
-
-@case("expect", 1.5)
-def range_of_a_chi_square(d):
-    """A range may be very narrow, or so far out that its probability underflows."""
-    weight, df, power = d.size(-3, 3), d.pick(1.0, 2.0, d.size(-0.5, 2.5)), d.pick(1, 2)
-    low = short(weight * d.pick(d.near(df), d.near(df), df + d.size(1, 3.5)))
-    high, conditional = low * (1 + d.pick(math.inf, d.size(-12, 0), d.size(-2, 1))), d.pick(False, True, True)
-
-    def part(k):
-        return (2 * mpf(weight)) ** k * series.gamma_between(
-            mpf(df) / 2 + k, low / mpf(2 * weight), high / mpf(2 * weight)
-        )
-
-    bounds = f"lb={low}, ub={high if high < math.inf else None}, conditional={conditional}"
-    wanted = part(power) / (part(0) if conditional else mp.gamma(mpf(df) / 2))
-    return Check(f"bd.QuadraticForm([{weight}], {df}).expect(lambda x: x**{power}, {bounds})", wanted, EXPECT)
+    source, dps = f"bd.QuadraticForm({arguments}, loc={loc * w})", d.pick(None, None, None, None, 20)
+    return Check(f"{source}.entropy(dps={dps})", wanted, 10.0**-dps) if dps else entropy(source, wanted)

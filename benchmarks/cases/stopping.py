@@ -1,7 +1,9 @@
 """The exact stopping time, and the joint law of the estimate and the time."""
 
 import math
+from bisect import bisect_left
 from fractions import Fraction
+from itertools import count
 
 import mpmath as mp
 from mpmath import mpf
@@ -11,6 +13,7 @@ from references.contours import difference
 import besseldist as bd
 
 from . import Check, case
+from .continuous import share_of_draws
 from .dice import short
 
 
@@ -129,6 +132,26 @@ def stopping_time_to_many_digits(d):
     return Check(f"{source}.{kind}({n}, dps={dps})", stopped.tau(kind, n, *parameters, dps + 2), 10.0**-dps)
 
 
+@case("median, interval", 0.3)
+def middle(d):
+    """Each end is the first whole number at which the cdf reaches its level."""
+    (source, parameters, n), level = stopping_time(d), d.pick(0, 0.5, 0.9, d.size(-1, -0.05))
+
+    def first(p):
+        last = next(n << k for k in count() if stopped.tau("cdf", n << k, *parameters) >= p)
+        return bisect_left(range(last), p, key=lambda k: stopped.tau("cdf", k, *parameters))
+
+    if level:
+        return Check(f"{source}.interval({level})", [first((1 - level) / 2), first((1 + level) / 2)], 0)
+    return Check(f"{source}.median()", first(0.5), 0)
+
+
+@case("rvs", 0.3)
+def draws(d):
+    source, parameters, n = stopping_time(d)
+    return share_of_draws(d, source, n, stopped.tau("cdf", n, *parameters))
+
+
 @case("U1.from_ar1", 1)
 def limit_of_a_series(d):
     root, sigma, (kind, _) = short(d.size(0.3, 2)), d.size(-3, 3), d.tail()
@@ -138,6 +161,18 @@ def limit_of_a_series(d):
     if wanted < 1e-10:  # further out, the reference's rounded parameters may show
         raise Declined
     return Check(f"bd.U1.from_ar1{beta, c, x0, sigma}.{kind}({t})", wanted, 1e-12)
+
+
+@case("JointLaw: rvs", 0.3)
+def joint_draws(d):
+    """Below a point in both coordinates, or in either."""
+    parameters, (z, t) = joint_law(d, d.pick(False, False, True), high=1)
+    (delta, x0, v), source = parameters, f"bd.JointLaw{parameters}"
+    if x0 != "stationary" and x0 * x0 + 2 * z + t > 0 and d.pick(0, 1):
+        return share_of_draws(d, source, [z, t], stopped.joint_cdf(z, t, *parameters))
+    if d.pick(0, 0, 1):
+        return share_of_draws(d, source, [z, 1e300], mp.ncdf(z, delta * v, math.sqrt(v)))
+    return share_of_draws(d, source, [1e300, t], stopped.u1("cdf", t, *parameters))
 
 
 @case("JointLaw: logpdf", 1.5)
@@ -155,6 +190,14 @@ def passage(d, stationary=True):
     if x0 == "stationary" and not stationary:
         raise Declined
     return f"bd.JointLaw{delta, x0, v}", stopped.Passage(delta, x0, v, float(bd.U1(delta, x0, v).typical_time()))
+
+
+def passage_and_order(d):
+    """Mostly without a drift or a start, where the reference is quick at any order."""
+    if d.pick(1, 0, 0, 0, 0, 0):
+        return *passage(d), d.pick(1, 2, 4)
+    v = d.size(-3, 3)
+    return f"bd.JointLaw(v={v})", stopped.Passage(0, 0, v, math.sqrt(v)), d.pick(1, 2, 3, 7, 20)
 
 
 @case("JointLaw: laplace", 0.25)
@@ -182,29 +225,30 @@ def bessel_density_without_a_drift(d):
     return Check(f"bd.JointLaw{0, x0, v}.bessel_pdf({rho})", wanted, 1e-10)
 
 
-@case("JointLaw: bessel_moment", 0.25)
+@case("JointLaw: bessel_moment", 1)
 def bessel_moment(d):
-    (source, reference), p, q = passage(d), d.pick(-1, 0, 1, 2, 5), d.pick(0, 1, 2, 4)
+    source, reference, order = passage_and_order(d)
+    p, q = d.pick(-1, 0, 1, order), d.pick(0, 1, order)
     small = reference.x0 != "stationary" and max(abs(reference.delta), reference.x0, reference.v) <= 2
     method = d.pick("auto", "inversion", "series" if small else "auto")
     return Check(f"{source}.bessel_moment{p, q, method}", reference.bessel_moment(p, q), 1e-11)
 
 
-@case("JointLaw: moment", 0.1)
+@case("JointLaw: moment", 0.5)
 def joint_moment(d):
-    (source, reference), p, q = passage(d), d.pick(0, 1, 1, 2, 3), d.pick(1, 1, 2, 3)
+    (source, reference, q), p = passage_and_order(d), d.pick(0, 1, 1, 2, 3)
     return Check(f"{source}.moment{p, q}", reference.moment(p, q), 1e-11)
 
 
-@case("JointLaw: mean", 0.05)
+@case("JointLaw: mean", 0.25)
 def joint_mean(d):
-    source, reference = passage(d)
+    source, reference, _ = passage_and_order(d)
     return Check(f"{source}.mean()", [mpf(reference.delta) * reference.v, reference.moment(0, 1)], 1e-11)
 
 
-@case("JointLaw: cov", 0.05)
+@case("JointLaw: cov", 0.2)
 def joint_covariance(d):
-    source, reference = passage(d)
+    source, reference, _ = passage_and_order(d)
     z, u = mpf(reference.delta) * reference.v, reference.moment(0, 1)
     between, variance = difference([reference.moment(1, 1), -z * u]), difference([reference.moment(0, 2), -u * u])
     return Check(f"{source}.cov()", [reference.v, between, between, variance], 1e-11)

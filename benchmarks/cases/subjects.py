@@ -23,6 +23,7 @@ class Subject(NamedTuple):
     spread: float = 0.0  # of a law on the whole line, whose quantiles are judged against it
     transform: Callable | None = None
     far: Callable | None = None  # a point where a tail may have underflowed
+    parameters: tuple = ()  # those that may be arrays
 
 
 def u1(d, trend="n"):
@@ -35,6 +36,7 @@ def u1(d, trend="n"):
         lambda: d.around(centre, min(centre / 3, 2 * math.sqrt(v))),
         1e-12 if trend == "n" else 1e-11,
         far=(lambda: (centre + math.sqrt(v)) * d.size(0.5, 3)) if trend == "n" else None,
+        parameters=(delta, x0, v),
     )
 
 
@@ -42,7 +44,7 @@ def detrended_u1(d):
     return u1(d, d.pick("c", "ct"))
 
 
-def positive(d, source, transform, scale):
+def positive(d, source, transform, scale, parameters=()):
     mean, variance = cumulants(transform, scale)
     return Subject(
         source,
@@ -51,6 +53,7 @@ def positive(d, source, transform, scale):
         1e-12,
         transform=transform,
         far=lambda: float(mean) * d.size(-5, -0.5),
+        parameters=parameters,
     )
 
 
@@ -65,14 +68,14 @@ def area_parameters(d, high):
 
 
 def free_area(d):
-    dim, x, t, delta = area_parameters(d, 5)
+    dim, x, t, delta = parameters = area_parameters(d, 5)
     transform = partial(transforms.free_area, dim=dim, x=x, t=t, delta=delta)
-    return positive(d, f"bd.BesselArea({dim}, {x}, {t}, {delta})", transform, t * t * math.exp(max(2 * delta * t, 0)))
+    return positive(d, f"bd.BesselArea{parameters}", transform, t * t * math.exp(max(2 * delta * t, 0)), parameters)
 
 
 def pinned(d, dim, x, t, delta, y):
-    source = f"bd.BesselArea({dim}, {x}, {t}, {delta}, {y})"
-    return positive(d, source, transforms.pinned_area(dim, x, t, delta, y), t * t)
+    parameters = dim, x, t, delta, y
+    return positive(d, f"bd.BesselArea{parameters}", transforms.pinned_area(*parameters), t * t, parameters)
 
 
 def pinned_area(d):

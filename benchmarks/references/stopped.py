@@ -55,6 +55,8 @@ class Passage(NamedTuple):
 
     def polynomial(self, terms):
         """The mean of the sum of k X_0^(2 a) X_U^(2 b) U^q, over terms (k, a, b, q) with k > 0."""
+        if self.delta == self.x0 == 0:
+            return mp.fsum(k * null_moment(b, q) * mp.sqrt(self.v) ** (b + q) for k, a, b, q in terms if not a)
         return self.mean(lambda ends, t: sum(k * ends.moment(a, b + 1) * t**q for k, a, b, q in terms).log())
 
     def bessel_moment(self, p, q):
@@ -79,38 +81,54 @@ class Passage(NamedTuple):
         return 4 * rho * self.mean(lambda ends, t: ends.log_density(2 * rho))
 
 
+def over_area(power, weight, delta, x0):
+    """E[w / A^power] in a unit of time, where weight(ends) is the mean of w. 1 / A^power is a mixture of exp(-g A)."""
+
+    def integrand(u, _):
+        with working(EXACT // 2):
+            stretch = arb(-u - 2).exp()  # so that the integrand falls as fast on the left as on the right
+            g = (u - stretch - 2 * max(delta, 0)).exp() * power
+            ends = transforms.Ends.of(acb(g), 1, delta, x0)
+            return to_mpf((g**power * ends.mass.exp() * weight(ends) * (1 + stretch)).real)
+
+    return line_integral(integrand, 0.25, 1e-25) / mp.gamma(power)
+
+
+def null_moment(p, q):
+    """E[X_U^(2 p) U^q] without a drift or a start, by Brownian scaling."""
+    return over_area((p + q) / 2 + 1, lambda ends: ends.moment(0, p + 1), 0, 0) / 2
+
+
 def mse_constants(delta, x0):
-    """E[(Z / A - delta)^2] and E[1 / A] in a unit of time, where a power of 1 / A is a mixture of exp(-g A)."""
+    """E[(Z / A - delta)^2] and E[1 / A], where 2 Z = X_1^2 - X_0^2 - 1."""
 
-    def mixture(power, weight):
-        def integrand(u, _):
-            with working(EXACT):
-                y = arb(u) - arb(-u - 2).exp()  # the integrand then falls as fast on the left as on the right
-                ends = transforms.Ends.of(acb(y.exp() * scale), 1, delta, x0)
-                value = (y.exp() * scale) ** power * ends.mass.exp() * weight(ends.moment) * (1 + u - y)
-                return to_mpf(value.real)
+    def z(ends):
+        return (ends.moment(0, 1) - ends.moment(1, 0) - 1) / 2
 
-        return line_integral(integrand, 0.25, 1e-20)
+    def square(ends):
+        return (ends.moment(0, 2) - 2 * ends.moment(1, 1) + ends.moment(2, 0) - 1) / 4 - z(ends)
 
-    scale = math.exp(-2 * max(delta, 0))
-    mean = mixture(1, lambda m: (m(0, 1) - m(1, 0) - 1) / 2)
-    square = mixture(2, lambda m: (m(0, 2) + m(2, 0) + 1 - 2 * m(1, 1) - 2 * m(0, 1) + 2 * m(1, 0)) / 4)
-    return difference([square, -2 * delta * mean, mp.mpf(delta) ** 2], 1e7), mixture(1, lambda m: 1)
+    terms = over_area(2, square, delta, x0), -2 * delta * over_area(1, z, delta, x0), mp.mpf(delta) ** 2
+    return difference(terms, 1e9), over_area(1, lambda ends: 1, delta, x0)
 
 
-def tau(kind, n, beta, c, x0, digits=DIGITS):
+def tau(kind, n, beta, c, x0, digits=DIGITS, floor=0):
     """The exact stopping time is above n when n squares sum to less than c."""
-    if kind == "pmf":
-        for side in ("sf", "cdf"):
-            before, after = (tau(side, k, beta, c, x0, digits + 6) for k in (n - 1, n))
-            if abs(after - before) > 1e-6 * max(after, before):
-                return abs(after - before)
-        raise Declined
+
+    def squares(g, count):
+        return transforms.squares(g, count - 1, beta, x0) if count else acb(0)
+
+    def step(g):
+        before = squares(g, n - 1)
+        return before + (-(squares(g, n) - before).expm1() / g).log()
+
     if n < (1 if x0 == "stationary" else 2):
         return mp.mpf(kind == "sf")
     with working(EXACT):
         level = arb(c) if x0 == "stationary" else c - arb(x0) ** 2
-    return invert(lambda g: transforms.squares(g, n - 1, beta, x0), level, OTHER_TAIL[kind], digits)
+    if kind == "pmf":
+        return invert(step, level, "pdf", digits, floor=floor)
+    return invert(lambda g: squares(g, n), level, OTHER_TAIL[kind], digits)
 
 
 def end_and_area(y, v, x, t, dim, floor=0):
