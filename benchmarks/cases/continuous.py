@@ -143,6 +143,7 @@ for name, subject, shares in [
     ("BesselArea, pinned", subjects.pinned_area, (8, 5, 3, 1, 1, 2, 0.3, 0.2)),
     ("BesselArea, pinned", subjects.calm_area, (2, 1, 1, 0.1, 0, 0, 0, 0.02)),
     ("QuadraticForm", subjects.quadratic_form, (25, 15, 8, 2, 6, 6, 0.5, 0.5)),
+    ("QuadraticForm", subjects.narrow_form, (2, 1, 1, 1, 0.2, 0.3, 0, 0.1)),
     ("QuadraticForm", subjects.vast_form, (1, 0.5, 0.3, 0.03, 0, 0.2, 0, 0)),
     ("DickeyFuller coefficient", subjects.coefficient, (4, 3, 0.6, 0.1, 0, 0.5, 0.1, 0.03)),
     ("DickeyFuller t-ratio", subjects.t_ratio, (0.8, 0.4, 0.2, 0.03, 0, 0.05, 0, 0.02)),

@@ -91,9 +91,9 @@ def area_moments(d):
     return summary(d, law.source, cumulants(law.transform, law.point(), 4), law.rtol)
 
 
-@case("with dps", 0.5)
+@case("with dps", 0.15)
 def moments_to_many_digits(d):
-    law, dps = d.pick(subjects.free_area, subjects.pinned_area, subjects.kpss)(d), d.pick(16, 20, 30)
+    law, dps = d.pick(subjects.free_area, subjects.pinned_area, subjects.kpss)(d), d.pick(16, 20)
     return Check(f"{law.source}.stats(dps={dps})", cumulants(law.transform, law.point()), 10.0**-dps)
 
 

@@ -147,6 +147,14 @@ def quadratic_form(d):
     return of_form(d, d.pick(*[any_form] * 30, *[opposed_form] * 10, long_form)(d))
 
 
+def narrow_form(d):
+    """So many degrees of freedom that the spread is tiny beside the mean."""
+    size, many = d.pick(1, 2, 3), d.size(5, 11)
+    weights = [1.0] + [d.pick(1, 1, -1) * d.size(-2, 0) for _ in range(size - 1)]
+    df, nc = ([short(many * d.size(-1, 0)) for _ in weights] for _ in range(2))
+    return of_form(d, Form(weights, df, d.pick(nc, [0.0] * size)))
+
+
 def vast_form(d):
     """Up to 100,000 distinct weights, of one sign or both. They are rounded, so `dps` has no reference."""
     weights = d.pick([1.0], [1.0, -d.size(-2, 0)], [-1.0, d.size(-2, 0)])
