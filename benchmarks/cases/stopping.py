@@ -166,7 +166,7 @@ def limit_of_a_series(d):
 @case("JointLaw: rvs", 0.3)
 def joint_draws(d):
     """Below a point in both coordinates, or in either."""
-    parameters, (z, t) = joint_law(d, d.pick(False, False, True), high=1)
+    parameters, (z, t) = joint_law(d, d.rng.random() < 0.1, high=1)
     (delta, x0, v), source = parameters, f"bd.JointLaw{parameters}"
     if x0 != "stationary" and x0 * x0 + 2 * z + t > 0 and d.pick(0, 1):
         return share_of_draws(d, source, [z, t], stopped.joint_cdf(z, t, *parameters))
