@@ -38,6 +38,8 @@ def tails(d):
 @case("StoppingTime: cdf, sf", 1)
 def by_imhof(d):
     source, parameters, n = stopping_time(d, 2.3)
+    if n > 3000:  # the method's limit
+        raise Declined
     return Check(f"{source}.cdf({n}, method='imhof')", stopped.tau("cdf", n, *parameters), 0, 1e-12)
 
 
