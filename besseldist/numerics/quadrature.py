@@ -27,6 +27,7 @@ from .search import descend, descent_from
 SURPRISE = -1
 """In place of the order of a moment, it asks for the mean of -log f: the entropy."""
 _MAX_HALVINGS = 8
+_MAX_REACH = 12.0  # of |u|, for a peak of width 1
 _MAX_EVEN_HALVINGS = 4
 _MAX_EVEN_NODES = 4000
 _LOG_LIMIT = 690.0  # of |log x|
@@ -108,7 +109,8 @@ def _half_line(
     fewer digits.
     """
     total, heights, before, reached, trail = certain(-INF, step), top, top, 0.0, Trail(NAN, NAN, -INF)
-    for k in range(whole(12 / size(rough(step)))):
+    reach = _MAX_REACH - rough_log(min(integrand.width, 1.0))  # a sharp step may lead to a long plateau
+    for k in range(whole(reach / size(rough(step)))):
         u = first + k * step
         spare = top - max(heights, before) - 2 if k > 0 and top > -INF else 0.0
         term, bare = _sample(integrand, u, min(max(depth - spare, _SURVEY_DEPTH), depth))

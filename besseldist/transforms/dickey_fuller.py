@@ -14,6 +14,8 @@ terms, whether they are removed by GLS, and rough values of a and of R. A row fo
 from ..numerics.estimate import (
     Estimate,
     certain,
+    failed,
+    failure,
     from_log,
     log_bound,
     odds_of,
@@ -27,7 +29,22 @@ from ..numerics.estimate import (
 from ..numerics.functions import log_gamma
 from ..numerics.inversion import SMOOTH, Terms, one_sided, tail_odds
 from ..numerics.quadrature import integrate
-from ..numerics.scalar import INF, Real, Row, complex_of, derive, like, log, noise, re, rough, size, sqrt, whole
+from ..numerics.scalar import (
+    INF,
+    Real,
+    Row,
+    complex_of,
+    derive,
+    is_ball,
+    like,
+    log,
+    noise,
+    re,
+    rough,
+    size,
+    sqrt,
+    whole,
+)
 from ..numerics.search import shrink
 from .coefficient import coefficient_density, coefficient_odds
 from .detrended import detrended_area, detrended_edge, detrended_law, frame, gls_slope_bound
@@ -38,6 +55,7 @@ from .pair import detrended_density, pair_density, truncated_density
 from .passage import area_problem
 
 _NEARLY_ALL = -0.1  # the logarithm of a tail so large that the other must be computed
+_LARGEST_DETRENDED_RATIO = 1e9  # removing a trend costs twice the digits of a t-ratio, so double-double ends here
 _ROUGH_PIECE = 5.0  # the depth of an integral that only shows its own size
 
 
@@ -49,9 +67,8 @@ def _regression(row: Row) -> Row:
     return frame(row, delta, x0, stationary == 1, whole(terms), gls == 1)
 
 
-def _ends_have_a_mean(model: Row) -> bool:
-    """Whether a frame without GLS has linear terms."""
-    return model[1] > 0 and model[2] == 0 and (model[6] != 0 or model[7] != 0)
+def _has_least_squares_terms(model: Row) -> bool:
+    return model[1] > 0 and model[2] == 0
 
 
 def _curve(w: Real, row: Row, part: int, depth: float) -> Estimate:
@@ -60,13 +77,14 @@ def _curve(w: Real, row: Row, part: int, depth: float) -> Estimate:
     distance, beyond = shrink(w, inverse_length)
     a, y = first + distance, y + 2 * r * distance if inverse_length == 0 else y * beyond
     v, slope = a * a if studentised == 1 else a, beyond * beyond
-    if _ends_have_a_mean(row) and part != AT:
+    ends_are_given = edge > 0  # which a true edge never is
+    if ends_are_given and part != AT:
         return times(given_ends(row, v, y, part if r < 0 else -part, depth), 2 * (r if r > 0 else -r) * slope)
     if studentised == 1:
         slope = 2 * a * slope
     if part == AT:
         slope = 2 * a * slope
-    if _ends_have_a_mean(row):
+    if ends_are_given:
         return times(given_ends(row, v, y, AT, depth), slope)
     if row[1] >= 0:
         return times(detrended_density(row, v, y, part, False, (rough(edge), rough(further)), depth), slope)
@@ -142,7 +160,7 @@ def _least_area(r: Real, studentised: bool) -> Real:
 
 def _part_given_ends(r: Real, row: Row, model: Row, part: int, depth: float) -> Estimate:
     """Where Z has the sign of r, the event depends on A. Where it has not, Z alone decides."""
-    zero, found, no_edges = 0 * r, certain(-INF, r), (0.0, 0.0)
+    zero, found, no_edges = 0 * r, certain(-INF, r), (1.0, 1.0)
     if part != AT and (r == 0 or part == (ABOVE if r < 0 else BELOW)):
         odds = coefficient_odds(zero, model, depth)
         found = probability_of(reciprocal(odds) if part == ABOVE else odds)
@@ -162,11 +180,8 @@ def _part_given_ends(r: Real, row: Row, model: Row, part: int, depth: float) -> 
     return found
 
 
-def _ratio_part(r: Real, row: Row, part: int, depth: float) -> Estimate:
-    """P(R > r), P(R <= r), or the density of R at r."""
-    model, studentised, zero = _regression(row), row[0] == 1, 0 * r
-    if _ends_have_a_mean(model):
-        return _part_given_ends(r, row, model, part, depth)
+def _part_given_area(r: Real, row: Row, model: Row, part: int, depth: float) -> Estimate:
+    studentised, zero = row[0] == 1, 0 * r
     edges = (detrended_edge(model, False), detrended_edge(model, True)) if model[1] >= 0 else (rough(zero), rough(zero))
     first, offset, found = zero, 1 + model[2] if model[1] < 0 else 1 + zero, certain(-INF, r)
     if model[1] == 2 and model[2] == 1:
@@ -198,6 +213,24 @@ def _ratio_part(r: Real, row: Row, part: int, depth: float) -> Estimate:
                 found = plus(found, _piece(row, model, r, zero, length, y, part, edges, needed))
         late = not late
     return found
+
+
+def _ratio_part(r: Real, row: Row, part: int, depth: float) -> Estimate:
+    """P(R > r), P(R <= r), or the density of R at r.
+
+    Taking the ends as given costs five times as much. It serves where a start gives them a mean, and where growth
+    skews the law of their product too much for an inversion.
+    """
+    model = _regression(row)
+    if not _has_least_squares_terms(model):
+        return _part_given_area(r, row, model, part, depth)
+    if row[0] == 1 and min(rough(r), rough(row[7])) > _LARGEST_DETRENDED_RATIO and not is_ball(r):
+        return failure(r)
+    if model[6] == 0 and model[7] == 0:
+        found = _part_given_area(r, row, model, part, depth)
+        if not (failed(found) and model[0] > 0):
+            return found
+    return _part_given_ends(r, row, model, part, depth)
 
 
 def ratio_density(r: Real, row: Row, depth: float) -> Estimate:

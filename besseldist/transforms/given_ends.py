@@ -12,6 +12,7 @@ hyperbola's vertex. With theta = 0 there, adding theta and -theta folds the two 
 
 from ..numerics.estimate import (
     Estimate,
+    failure,
     from_log,
     log_bound,
     plus,
@@ -23,6 +24,7 @@ from ..numerics.estimate import (
 from ..numerics.inversion import SMOOTH, Terms, invert, one_sided, tail_odds
 from ..numerics.quadrature import integrate_even
 from ..numerics.scalar import (
+    EPS,
     Complex,
     Real,
     Row,
@@ -47,6 +49,7 @@ from .ornstein import imaginary_edge
 
 _HYPERBOLA_STRIP = 0.78  # exp(-cosh(2 theta)) stops decaying at Im theta = pi / 4
 _LEAST_DEPTH = 7.0
+_HOPELESS = 1e-10  # an error in the law of the ends that leaves no answer worth working for
 
 
 def _area_between_ends(g: Complex, row: Row) -> Terms:
@@ -111,6 +114,8 @@ def given_ends(row: Row, v: Real, y: Real, part: int, depth: float) -> Estimate:
     _, ends = mass_and_ends(at)
     lean, even_spread, odd_spread = re(ends.lean), re(ends.even_spread), re(ends.odd_spread)
     even_mean, conditioning = at.e * even_spread * even_spread, condition(at, at.cross)  # of E + lean O
+    if conditioning * EPS > _HOPELESS:
+        return failure(v)
     # The errors of the two means, in roundings of their spreads.
     even_slack = noise(even_mean / even_spread) * (3 + at.even_noise / noise(at.even + 1e-300))
     odd_slack = conditioning * noise(ends.odd / odd_spread) + 4 * (noise(at.o) + noise(lean * at.e)) * noise(odd_spread)
