@@ -151,7 +151,7 @@ class ContinuousLaw(Law[Value, Exact]):
         return self._at(x, LOG, dps)
 
     def _solve(self, targets: Array, mode: int) -> Array:
-        return engine.answers(type(self)._odds, self._search_model, targets, mode, self._rtol, self._mending_bits)
+        return engine.answers(type(self)._odds, self._search_model, targets, mode, self._rtol, self._searching_bits)
 
     def _cover_quantiles(self, q: Array, upper: bool) -> None:
         """Fit the logit where these quantiles will lie, as judged from a few rough ones."""
@@ -233,7 +233,7 @@ class ContinuousLaw(Law[Value, Exact]):
             )
 
     def _rough_quantiles(self, logits: Array) -> Array:
-        return engine.answers(type(self)._odds, self._search_model, logits, LOGIT_QUANTILE, 1e-6, self._mending_bits)
+        return engine.answers(type(self)._odds, self._search_model, logits, LOGIT_QUANTILE, 1e-6, self._searching_bits)
 
     def _as_density(self, origin: float) -> Density:
         spread = float(self._search_model.numbers[3])

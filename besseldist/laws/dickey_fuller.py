@@ -8,7 +8,7 @@ import numpy as np
 from flint import arb
 
 from ..hints import Exact, Floats, Mpf, Mpfs, Numbers, Scalar, Statistic, Trend, Value
-from ..numerics.engine import INTEGRAL_EXTRA_BITS, MAX_EXTRA_BITS, Precision
+from ..numerics.engine import INTEGRAL_EXTRA_BITS, Precision
 from ..numerics.inputs import choice, flag, keep
 from ..numerics.lazy import lazy
 from ..numerics.model import Model
@@ -110,7 +110,11 @@ class DickeyFuller(ContinuousLaw[Value, Exact]):
     @property
     def _mending_bits(self) -> int:
         """Balls are for what takes one inversion. An integral of inversions would take them minutes."""
-        return MAX_EXTRA_BITS if self.statistic == "coefficient" and self._terms else 0
+        return INTEGRAL_EXTRA_BITS if self.statistic == "coefficient" and self._terms else 0
+
+    @property
+    def _searching_bits(self) -> int:
+        return 0
 
     @lazy
     def _typical(self) -> tuple[Any, Any, Any]:

@@ -65,6 +65,11 @@ class Evaluation(Family, ABC):
         """The extra bits that balls may spend on an answer in float64."""
         return self._extra_bits
 
+    @property
+    def _searching_bits(self) -> int:
+        """The same for a quantile."""
+        return self._mending_bits
+
     def _at(self, x: Any, mode: int, dps: int | None) -> Any:
         """A tail or the density, or the logarithm of one, as the caller asked for it."""
         if dps is None:

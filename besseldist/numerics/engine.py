@@ -31,6 +31,9 @@ INTEGRAL_EXTRA_BITS = 96
 WIDE_DEPTH = 68.0
 """The deepest that sums in double-double can usefully go."""
 _SPARE_DEPTH = 4.0  # sums aim this far below the promised error, in its logarithm
+_COSTLY_SPARE_DEPTHS = 2.0, 12.0  # what double-double adds to that, where each digit is dear
+_PROMISING = 1e-2  # float64 that gets this near leaves no doubt that double-double will do
+_DOUBTFUL = 1.5e6  # exponentials in double-double that any other point may take: about two seconds
 _BLOCK = 1 << 16  # rows of parameters that are laid out at a time
 
 
@@ -82,12 +85,16 @@ def attempt(formula: Formula, model: Model, x: Array, mode: int, rtol: float) ->
 def mend(formula: Formula, model: Model, x: Array, mode: int, rtol: float, out: Array, extra: int | None) -> None:
     """Fill in the answers that float64 could not give: in double-double and, unless `extra` is None, in balls.
 
-    With no `extra` bits it tries double-double once, and then raises.
+    With no `extra` bits it raises where double-double fails. That is for formulas so costly that a
+    refusal would otherwise take minutes.
     """
     places = np.flatnonzero(np.isnan(out) & ~np.isnan(x))
     points = np.broadcast_to(x, out.shape).flat[places]
     exact = model.rows(out.shape, places, object) if model.cells is None else np.array(model.numbers, dtype=object)
-    for depth in (depth_of(rtol) + 9, WIDE_DEPTH)[: 1 if extra == 0 else 2] if _number(formula) is not None else ():
+    if extra == 0 and compiled:
+        out.flat[places] = _costly_answers(formula, model, points, exact, mode, rtol)
+        return
+    for depth in (depth_of(rtol) + 9, WIDE_DEPTH) if _number(formula) is not None else ():
         if not places.size:
             return
         found = np.empty(len(places), dtype=complex)
@@ -102,6 +109,30 @@ def mend(formula: Formula, model: Model, x: Array, mode: int, rtol: float, out: 
         )
 
 
+def _costly_answers(formula: Formula, model: Model, x: Array, exact: Array, mode: int, rtol: float) -> Array:
+    """In double-double. Where float64 has not even a rough answer that may fail too, so there the work is limited."""
+    rough, found = np.empty(len(x)), np.full(len(x), complex(math.nan))
+    _run(_double, formula, mode, _PROMISING, depth_of(_PROMISING), x, exact.astype(float), model.table.doubles, rough)
+    points, rows, table = pairs(x), pairs(exact), model.table.pairs
+    depths = [depth_of(rtol) + spare for spare in _COSTLY_SPARE_DEPTHS]
+    for k in np.flatnonzero(np.isnan(rough)):
+        _wide.answers(_number(formula), mode, rtol, depths[0], points, rows, table, found, k, k + 1, work=_DOUBTFUL)
+        if np.isnan(found[k]):
+            raise _uncertain(x[k])
+    for depth in depths:
+        if (rest := np.flatnonzero(np.isnan(found))).size:
+            more = np.empty(len(rest), dtype=complex)
+            _run(_wide, formula, mode, rtol, depth, points[rest], rows[rest] if rows.ndim == 2 else rows, table, more)
+            found[rest] = more
+    if np.isnan(found).any():
+        raise _uncertain(x[np.isnan(found)][0])
+    return found.real
+
+
+def _uncertain(x: float) -> AccuracyError:
+    return AccuracyError(f"the result at {x:g} is still uncertain at the highest working precision")
+
+
 def _in_balls(
     formula: Formula, numbers: Sequence[Any], model: Model, x: float, mode: int, rtol: float, extra: int
 ) -> float:
@@ -112,7 +143,7 @@ def _in_balls(
             found = answer(formula, ball(x), line, row, mode, rtol, np.float64(depth_for(least + more)))
         if not math.isnan(found):
             return found
-    raise AccuracyError(f"the result at {x:g} is still uncertain at the highest working precision")
+    raise _uncertain(x)
 
 
 def answers(formula: Formula, model: Model, x: Array, mode: int, rtol: float, extra: int = MAX_EXTRA_BITS) -> Array:

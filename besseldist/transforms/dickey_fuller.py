@@ -56,6 +56,7 @@ from .passage import area_problem
 
 _NEARLY_ALL = -0.1  # the logarithm of a tail so large that the other must be computed
 _LARGEST_DETRENDED_RATIO = 1e9  # removing a trend costs twice the digits of a t-ratio, so double-double ends here
+_HUGE_AREA = 1e8
 _ROUGH_PIECE = 5.0  # the depth of an integral that only shows its own size
 
 
@@ -233,20 +234,27 @@ def _ratio_part(r: Real, row: Row, part: int, depth: float) -> Estimate:
     return _part_given_ends(r, row, model, part, depth)
 
 
+def _if_sure(found: Estimate, row: Row) -> Estimate:
+    """Where A is huge, noise can lead the search for a peak or a saddle astray. What is found there has no good
+    digits, and is so remote that it would pass for an underflow. So it does not count."""
+    area = rough(row[6] * row[6] if row[0] == 1 else row[6])
+    return found if area < _HUGE_AREA or found.error < size(found.value) / 100 else failure(found.value)
+
+
 def ratio_density(r: Real, row: Row, depth: float) -> Estimate:
     if row[0] == 0 and row[4] == 2 and row[5] == 1 and not 2 * r < gls_slope_bound(r):
         return certain(-INF, r)
     model = _regression(row)
     if row[0] == 0 and model[1] >= 0:
-        return coefficient_density(r, model, depth)
-    return integral_density(r, row, depth)
+        return _if_sure(coefficient_density(r, model, depth), row)
+    return _if_sure(integral_density(r, row, depth), row)
 
 
 def ratio_odds(r: Real, row: Row, depth: float) -> Estimate:
     model = _regression(row)
     if row[0] == 0 and model[1] >= 0:
-        return coefficient_odds(r, model, depth)
-    return integral_odds(r, row, depth)
+        return _if_sure(coefficient_odds(r, model, depth), row)
+    return _if_sure(integral_odds(r, row, depth), row)
 
 
 def integral_density(r: Real, row: Row, depth: float) -> Estimate:

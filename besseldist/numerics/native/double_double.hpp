@@ -98,8 +98,15 @@ inline Wide factorial_series(Wide x, int first, int stride, int count) {
     return sum;
 }
 
+// How many more exponentials this thread may take. They are most of the work, and so measure it without a clock.
+inline double& work_left() {
+    static thread_local double left;
+    return left;
+}
+
 // exp(x) - 1 for |x| < 1/2: the series at x / 16, doubled four times.
 inline Wide small_expm1(Wide x) {
+    work_left() -= 1;
     x = x * 0.0625;
     Wide sum = x * factorial_series(x, 1, 1, 14);
     for (int k = 0; k < 4; k++) sum = sum * (sum + 2.0);

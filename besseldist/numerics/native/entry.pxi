@@ -39,7 +39,7 @@ def is_ieee():
 
 def answers(
     int number, int mode, double rtol, double depth, x, rows, table, out, Py_ssize_t first, Py_ssize_t last,
-    bytearray abandoned=None
+    bytearray abandoned=None, double work=INF
 ):
     cdef const char* flag = NULL
     if abandoned is not None:
@@ -52,16 +52,17 @@ def answers(
     if not 4 <= width <= 28 or last > min(points.count, found.count) or last * stride > cells.count:
         raise ValueError("the engine was given arrays of the wrong shape")
     with nogil:
-        start_watch(flag)
+        start_watch(flag, work)
         for k in range(first, last):
             at = cells.first + k * stride
             found.first[k] = answer(
                 formula, points.first[k], Line(at[0], at[1], at[2], at[3]), row_at(at + 4, width - 4, terms.first),
                 mode, rtol, depth
             )
-            failures += found.first[k] != found.first[k] and points.first[k] == points.first[k]
-            if interrupted():
+            if interrupted():  # a search that was cut short may have settled for less
+                found.first[k] = NAN
                 break
+            failures += found.first[k] != found.first[k] and points.first[k] == points.first[k]
     raise_pending(0)
     return failures
 
@@ -74,7 +75,7 @@ def estimate(int number, int mode, double depth, x, rows, table, out):
     if not 4 <= cells.count <= 28 or found.count != 3 or point.count != 1:
         raise ValueError("the engine was given arrays of the wrong shape")
     with nogil:
-        start_watch(NULL)
+        start_watch(NULL, INF)
         result = outcome(
             formula, point.first[0], Line(at[0], at[1], at[2], at[3]), row_at(at + 4, cells.count - 4, terms.first),
             mode, depth

@@ -48,7 +48,7 @@ cdef extern from "scalar.hpp" nogil:
     Row derive "bd::derive"(...)
     Real entry "bd::entry"(Row, long)
     bint interrupted "bd::interrupted"()
-    void start_watch "bd::start_watch"(const char*)
+    void start_watch "bd::start_watch"(const char*, double)
     bint keeps_ieee_arithmetic "bd::keeps_ieee_arithmetic"()
 
 ctypedef Real* Floats

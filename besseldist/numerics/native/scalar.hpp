@@ -180,22 +180,24 @@ inline Watch& watch() {
     static thread_local Watch state;
     return state;
 }
-inline void start_watch(const volatile char* abandoned) {
+inline void start_watch(const volatile char* abandoned, double work) {
+    work_left() = work;
     watch() = {false, 0, std::chrono::steady_clock::now() + std::chrono::milliseconds(50), abandoned};
 }
 inline bool interrupted() {
     if (++watch().asked % 64 == 0 && !watch().stopped && std::chrono::steady_clock::now() > watch().due) {
         const volatile char* abandoned = watch().abandoned;  // a handler may use the engine, and so the watch
+        double work = work_left();
         bool stop = (abandoned && *abandoned) || !Py_IsInitialized();  // a daemon thread outlives the interpreter
         if (!stop) {
             PyGILState_STATE held = PyGILState_Ensure();
             stop = PyErr_CheckSignals() < 0;
             PyGILState_Release(held);
         }
-        start_watch(abandoned);
+        start_watch(abandoned, work);
         watch().stopped = stop;
     }
-    return watch().stopped;
+    return watch().stopped || work_left() < 0;
 }
 
 }  // namespace bd
