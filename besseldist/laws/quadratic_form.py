@@ -15,7 +15,7 @@ from ..numerics.model import Model
 from ..transforms.quadratic import form_density, form_odds
 from .continuous import ContinuousLaw
 from .frozen import Frozen
-from .terms import Terms, read_terms
+from .terms import Terms, read_terms, with_series
 
 _LARGEST = 1e308
 _FAR_ORIGIN = 1e3  # spreads from the centre, where the end of the support is of no account
@@ -65,7 +65,7 @@ class QuadraticForm(ContinuousLaw[float, Mpf]):
         Frozen._freeze(self, **arguments, normal_sd=sd, loc=shift)  # its arrays are its terms, and do not broadcast
         unit, table = terms.scaled(sd)
         support = -math.inf if sd or terms.least < 0 else shift, math.inf if sd or terms.greatest > 0 else shift
-        self._set(_terms=terms, _unit=unit, _table=table, _support=support)
+        self._set(_terms=terms, _unit=unit, _table=with_series(table), _support=support)
 
     @classmethod
     def from_matrix(
@@ -118,10 +118,11 @@ class QuadraticForm(ContinuousLaw[float, Mpf]):
         terms, unit = self._terms, self._unit
         scaled = [_over(x, unit) for x in (self.normal_sd, terms.least, terms.greatest)]
         rest = keep(self.loc.ratio - Fraction(float(self.loc))) if isinstance(self.loc, Precise) else 0.0
-        return float(len(terms.cells)), unit, *scaled, float(self.loc), rest
+        has_series = len(self._table.doubles) > len(terms.cells)
+        return float(len(terms.cells)), unit, *scaled, float(has_series), float(self.loc), rest
 
     def _exact_point(self, x: float) -> tuple[Model, float]:
-        return Model((*self._row()[:5], 0.0, 0.0), table=self._table), keep(ratio(x) - ratio(self.loc))
+        return Model((*self._row()[:6], 0.0, 0.0), table=self._table), keep(ratio(x) - ratio(self.loc))
 
     def _origin(self) -> tuple[ContinuousLaw, float]:
         centre, spread = self._search_model.numbers[2:4]
@@ -133,7 +134,7 @@ class QuadraticForm(ContinuousLaw[float, Mpf]):
         return QuadraticForm(**self._parameters | {"loc": 0}) if self.loc else self
 
     def _bulk(self) -> tuple[float, float]:
-        (w, df, nc), unit = self._table.doubles.T, self._unit
+        (w, df, nc), unit = self._table.doubles[: len(self._terms.cells)].T, self._unit
         spread = math.hypot(math.sqrt(2 * (w * w) @ (df + 2 * nc)), self.normal_sd / unit)
         mean = float(w @ (df + nc)) * unit + self.loc
         if self._terms.cells.dtype == object:  # the constant may cancel a large noncentrality

@@ -8,9 +8,11 @@ import numpy as np
 
 from ..numerics.inputs import Array, exact_array, exact_column
 from ..numerics.model import TermTable
+from ..transforms.quadratic import SERIES_ORDERS
 
 MAX_TERMS = 10_000_000
 _FEW_TERMS = 16  # up to here, sorting costs more than it can save
+_CROWD = 1000  # terms of about the largest weight, among which one series saves more than it costs
 _MANY_TERMS = 1000  # from here, looking for equal weights costs less than it can save
 
 
@@ -28,12 +30,28 @@ class Terms(NamedTuple):
         def exact() -> list[Any]:
             return [Fraction(x) / Fraction(unit) if k % 3 == 0 else x for k, x in enumerate(self.cells.flat)]
 
-        doubles = self.cells.astype(float)
+        doubles = self.cells.astype(float, copy=unit != 1)
         if unit != 1:
             with np.errstate(under="ignore"):
                 doubles[:, 0] /= unit
         rounded = self.cells.dtype == object or (unit > 1 and len(doubles) and np.abs(doubles[:, 0]).min() < 1e-300)
         return unit, TermTable(doubles, exact if rounded else None)
+
+
+def with_series(table: TermTable) -> TermTable:
+    """The table followed by the series of `transforms.quadratic`, if its terms are a crowd."""
+    if len(table.doubles) < _CROWD or not table.is_exact:
+        return table
+    w, (_, df, nc) = table.doubles[:, 0].copy(), table.doubles.T
+    with np.errstate(all="ignore"):
+        series, of_df, of_nc = [], w * df, w * nc if nc.any() else np.zeros(1)
+        if not _CROWD < (np.sum(of_df * w) + 2 * np.sum(of_nc * w[: len(of_nc)])) / max(w.max(), -w.min()) ** 2 < 1e100:
+            return table
+        for order in range(2, SERIES_ORDERS + 2):
+            of_df *= w
+            of_nc *= w[: len(of_nc)]
+            series.append(of_df.sum() / order + of_nc.sum())
+    return TermTable(np.vstack([table.doubles, np.reshape(series, (-1, 3))]))
 
 
 def _column(name: str, values: Any) -> Any:
@@ -51,11 +69,12 @@ def _column(name: str, values: Any) -> Any:
 
 def _merged(cells: Array) -> Array:
     """One term for each distinct weight, if the sums of df and nc are exact: Fractions, or short binary ones."""
-    distinct, group = np.unique(cells[:, 0], return_inverse=True)
-    if len(distinct) == len(cells) or (
+    ordered = np.sort(cells[:, 0])
+    if np.all(ordered[1:] != ordered[:-1]) or (
         cells.dtype != object and np.any((cells[:, 1:] * 1024 % 1 != 0) | (cells[:, 1:] > 1e5))
     ):
         return cells
+    distinct, group = np.unique(cells[:, 0], return_inverse=True)
     merged = np.zeros((len(distinct), 3), dtype=cells.dtype)
     np.add.at(merged, group, cells)
     merged[:, 0] = distinct
@@ -82,9 +101,9 @@ def read_terms(weights: Any, df: Any, nc: Any) -> tuple[dict[str, Any], Terms]:
         lowest, highest = [min(c, default=1.0) for c in columns], max(columns[0], default=0.0)
         finite, zeros = [all(map(math.isfinite, c)) for c in columns], 0 in columns[0]
     else:
-        columns = np.ascontiguousarray(cells.T)
-        lowest, highest = columns.min(axis=1).tolist(), columns[0].max()
-        finite, zeros = np.isfinite(columns.astype(float, copy=False)).all(axis=1), not columns[0].all()
+        columns = cells.T if exact else [np.atleast_1d(column) for column in given.values()]
+        lowest, highest = [c.min(keepdims=True).item() for c in columns], columns[0].max()
+        finite, zeros = [np.isfinite(c.astype(float, copy=False)).all() for c in columns], not columns[0].all()
     if not all(finite):
         raise ValueError(f"{list(given)[list(finite).index(False)]} must be finite")
     if lowest[1] <= 0:
@@ -95,9 +114,6 @@ def read_terms(weights: Any, df: Any, nc: Any) -> tuple[dict[str, Any], Terms]:
         cells = cells[cells[:, 0] != 0]
     if size > _FEW_TERMS:  # terms of equal df share their logarithms
         cells = _merged(cells) if size > _MANY_TERMS else cells
-        cells = (
-            cells[cells[:, 1].argsort(kind="stable")]
-            if type(given["df"]) is np.ndarray or size > _MANY_TERMS
-            else cells
-        )
+        if np.any(cells[1:, 1] < cells[:-1, 1]):
+            cells = cells[cells[:, 1].argsort(kind="stable")]
     return given, Terms(cells, min(lowest[0], 0.0), max(highest, 0.0))

@@ -45,6 +45,10 @@ class TermTable:
         with balls(_PAIR_BITS):
             return cls(np.array([float(x) for x in exact()]), exact)
 
+    @property
+    def is_exact(self) -> bool:
+        return self._exact is None
+
     @lazy
     def pairs(self) -> Array:
         if self._exact is None:

@@ -3,7 +3,10 @@
 
 The table holds w, df and nc for each term. The row holds the number of terms; the `unit` of the weights, a power
 of two that brings the largest near 1; in that unit the normal term's standard deviation and the least and greatest
-of the weights and 0; and the constant as a float64 and the rest of it.
+of the weights and 0; whether the table goes on with a series; and the constant as a float64 and the rest of it.
+
+That series is the one of the transform's logarithm, in float64: c_j = sum of w^j (df / j + nc), from j = 2. A crowd
+of like terms keeps the contour where it converges, and then it stands in for them all.
 """
 
 from typing import NamedTuple
@@ -11,6 +14,7 @@ from typing import NamedTuple
 from ..numerics.estimate import Estimate, certain, failure, from_log, odds_of, probability_of, reciprocal, times_exp
 from ..numerics.inversion import SMOOTH, TWO_SIDED, Problem, Terms, invert, tail_odds
 from ..numerics.scalar import (
+    EPS,
     INF,
     Complex,
     Real,
@@ -30,10 +34,14 @@ from ..numerics.scalar import (
 )
 
 _NEAREST_LEVEL = 1e-250  # in the unit; nearer the end of the support the law is a power
-# Each factor of a product costs a rounding of the product's distance from 1. Very many factors are each near 1, and
-# in short runs their product stays so.
+# Each factor of a product costs a rounding of the product's distance from 1. Among very many factors, a run ends
+# once those distances add up to this much.
 _MANY_FACTORS = 12_000
-_SHORT_RUN = 12
+_SHORT_RUN = 1.0
+SERIES_ORDERS = 30
+_SERIES_RADIUS = 0.25  # of |2 g w|, within which those orders give float64's digits
+_SERIES_DEPTH = 42.0  # deeper sums need more digits than the series has
+_SERIES_ERROR = 1e-15  # of its second order, from the rounding of all of them
 
 
 class Total(NamedTuple):
@@ -55,11 +63,11 @@ def _with_factor(total: Total, z: Complex, df: Real, roundings: float) -> Total:
     return _with_term(total, term, roundings + (noise(term) + noise(df) * noise(z) / (noise(1 + z) + 1e-300)) / 2)
 
 
-def _form_transform(g: Complex, row: Row) -> Terms:
-    """E exp(-g sign Q). Factors 1 + z of equal df share one logarithm, for as long as it cannot change branch."""
-    count, sign, normal_sd = row[:3]
-    twice, longest = 2 * sign * g, _SHORT_RUN if count > _MANY_FACTORS else _MANY_FACTORS
-    total, product, df, spoilt, run = Total(0 * g, 0 * g, 0.0), 0 * g, 0 * sign, 0.0, 0
+def _by_factors(twice: Complex, row: Row) -> Total:
+    """Factors 1 + z of equal df share one logarithm, for as long as it cannot change branch."""
+    count, zero = row[0], 0 * twice
+    longest = _SHORT_RUN if count > _MANY_FACTORS else INF
+    total, product, df, spoilt = Total(zero, zero, 0.0), zero, 0 * count, 0.0
     for k in range(whole(count)):
         if k % 1024 == 1023 and interrupted():
             break
@@ -70,17 +78,33 @@ def _form_transform(g: Complex, row: Row) -> Terms:
         merged = product + z + product * z  # the product, less 1
         if (
             entry(row, 3 * k + 1) == df
-            and run < longest
+            and spoilt < longest
             and rough(re(z)) > -0.75
             and rough(re(product)) > -0.75
             and noise(merged) < 1e100
         ):
-            product, spoilt, run = merged, spoilt + min(noise(merged), 1.0), run + 1
+            product, spoilt = merged, spoilt + min(noise(merged), 1.0)
             continue
         if k > 0:
             total = _with_factor(total, product, df, noise(df) * spoilt / 4)
-        product, df, spoilt, run = z, entry(row, 3 * k + 1), 0.0, 1
-    total = _with_factor(total, product, df, noise(df) * spoilt / 4)
+        product, df, spoilt = z, entry(row, 3 * k + 1), 0.0
+    return _with_factor(total, product, df, noise(df) * spoilt / 4)
+
+
+def _by_series(twice: Complex, row: Row) -> Total:
+    """The first order is large, and cancels against the level, so it comes in the working precision."""
+    first, mean, bulk, higher = 3 * whole(row[0]), row[4], row[5], 0 * twice
+    for k in range(SERIES_ORDERS - 1, -1, -1):
+        higher = entry(row, first + k) - twice * higher
+    spoilt = noise(twice) * noise(bulk) / 2 + noise(twice * twice) * noise(entry(row, first)) * _SERIES_ERROR / EPS / 2
+    return Total(twice * mean, -twice * twice * higher, spoilt)
+
+
+def _form_transform(g: Complex, row: Row) -> Terms:
+    """E exp(-g sign Q). Its logarithm is -1/2 the sum of df log(1 + z) + nc z / (1 + z), where z = 2 sign g w."""
+    _, sign, normal_sd, radius_of_series = row[:4]
+    twice = 2 * sign * g
+    total = _by_series(twice, row) if rough(size(twice)) < rough(radius_of_series) else _by_factors(twice, row)
     normal = normal_sd * g
     exponent = (normal * normal - (total.value + total.lost)) / 2
     return Terms(exponent, 1 + 0 * g, 1 + 0 * g, total.roundings + noise(normal * normal))
@@ -95,9 +119,23 @@ def _form_totals(row: Row) -> tuple[Real, Real, Real, Real]:
     return total, shifts, bulk, smallest
 
 
-def _form_problem(level: Real, sign: Real, row: Row) -> Problem:
+def _transform_row(sign: Real, row: Row, depth: float) -> Row:
+    count, _, normal_sd, least, greatest, has_series = row[:6]
+    zero = 0 * sign
+    if has_series == 0 or depth > _SERIES_DEPTH or is_ball(sign):
+        return derive(row, count, sign, normal_sd, zero)
+    mean, lost, bulk = zero, zero, zero
+    for k in range(whole(count)):
+        term = entry(row, 3 * k) * (entry(row, 3 * k + 1) + entry(row, 3 * k + 2))
+        total = mean + term
+        taken = total - mean
+        mean, lost, bulk = total, lost + ((mean - (total - taken)) + (term - taken)), bulk + size(term)
+    return derive(row, count, sign, normal_sd, _SERIES_RADIUS / max(-least, greatest), mean + lost, bulk)
+
+
+def _form_problem(level: Real, sign: Real, row: Row, depth: float) -> Problem:
     """The inversion of sign Q, on the whole interval about 0 in which its transform is finite."""
-    count, _, normal_sd, least, greatest = row[:5]
+    _, _, normal_sd, least, greatest = row[:5]
     slowest, other = (greatest, -least) if sign > 0 else (-least, greatest)
     lower, upper = -0.5 / size(rough(slowest)), 0.5 / size(rough(other))
     power, settled = level, INF
@@ -109,11 +147,11 @@ def _form_problem(level: Real, sign: Real, row: Row) -> Problem:
         total, shifts, _, smallest = _form_totals(row)
         power, settled = total / 2, rough(100 * (1 + total + shifts) / smallest)
     kind = TWO_SIDED if normal_sd != 0 or other != 0 else SMOOTH
-    return Problem(_form_transform, derive(row, count, sign, normal_sd), level, lower, upper, kind, power, settled)
+    return Problem(_form_transform, _transform_row(sign, row, depth), level, lower, upper, kind, power, settled)
 
 
 def _form_part(x: Real, row: Row, density: bool, depth: float) -> Estimate:
-    _, unit, normal_sd, least, greatest, loc, loc_rest = row[:7]
+    _, unit, normal_sd, least, greatest, _, loc, loc_rest = row[:8]
     sign = like(-1.0 if normal_sd == 0 and greatest == 0 else 1.0, x)  # -1 if Q is never positive
     distance, bounded = sign * ((x - loc) - loc_rest), normal_sd == 0 and (least == 0 or greatest == 0)
     level, further = distance / unit, 0 * x
@@ -132,8 +170,8 @@ def _form_part(x: Real, row: Row, density: bool, depth: float) -> Estimate:
         ):
             return failure(x)
     if density:
-        return times_exp(invert(_form_problem(level, sign, row), depth), further - log(unit))
-    found = tail_odds(_form_problem(level, sign, row), depth)
+        return times_exp(invert(_form_problem(level, sign, row, depth), depth), further - log(unit))
+    found = tail_odds(_form_problem(level, sign, row, depth), depth)
     if further != 0:
         found = odds_of(times_exp(probability_of(found), further))
     return found if sign > 0 else reciprocal(found)
