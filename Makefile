@@ -6,7 +6,7 @@ ENGINE = setup.py build_engine.py $(wildcard besseldist/numerics/native/*) $(she
 # One thread for each worker, since the workers already fill the cores.
 PYTEST = OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
 
-.PHONY: demo test test-uncompiled lint benchmark accuracy mutants tables notebooks docs
+.PHONY: demo test test-uncompiled test-lowest lint benchmark accuracy mutants tables notebooks docs
 
 demo: $(VENV)/.core
 	$(BIN)/besseldist --version
@@ -20,6 +20,15 @@ test: $(VENV)/.extra-test
 
 test-uncompiled: $(VENV)/.extra-test
 	BESSELDIST_UNCOMPILED=1 $(PYTEST) tests/numerics/test_engine.py tests/test_reference.py -k "engine or (float64 and not detrended)"
+
+# In an environment of its own, on a copy, so that the checkout keeps its engine.
+test-lowest:
+	rm -rf build/lowest && mkdir -p build/lowest
+	git ls-files --cached --others --exclude-standard | tar -cT - | tar -xC build/lowest
+	cd build/lowest && $(PYTHON) -m venv .venv && .venv/bin/python .ci/lowest.py > lowest.txt
+	cd build/lowest && .venv/bin/pip install --quiet --requirement lowest.txt
+	cd build/lowest && BESSELDIST_REQUIRE_COMPILED=1 .venv/bin/pip install --quiet --no-build-isolation --editable .
+	cd build/lowest && PATH="$$PWD/.venv/bin:$$PATH" $(subst $(BIN)/,,$(PYTEST))
 
 lint: $(VENV)/.extra-lint
 	$(BIN)/ruff check .

@@ -1,4 +1,4 @@
-"""Pickles of each format version keep opening. Version 1 was written by release 1.0.0."""
+"""Pickles of each format version keep opening. Releases 1.0.0 and 1.1.0 wrote versions 1 and 2."""
 
 import pickle
 from pathlib import Path
@@ -11,9 +11,13 @@ import besseldist as bd
 WALK = np.r_[0, np.random.default_rng(11).standard_normal(400).cumsum()]
 
 
-@pytest.fixture
-def stored():
-    return pickle.loads((Path(__file__).parent / "data" / "version_1.pickle").read_bytes())
+def opened(version):
+    return pickle.loads((Path(__file__).parent / "data" / f"version_{version}.pickle").read_bytes())
+
+
+@pytest.fixture(params=[1, 2])
+def stored(request):
+    return opened(request.param)
 
 
 def test_laws_and_results_open(stored):
@@ -42,6 +46,20 @@ def test_streams_resume_where_they_stood(stored):
             whole.nobs,
             pytest.approx(whole.statistic),
         )
+
+
+def test_what_version_2_added_opens():
+    stored = opened(2)
+    laws = [bd.KPSS("ct"), bd.BesselArea(3, 1, 2), bd.DickeyFuller("t", -5, 1, trend="ct", gls=True)]
+    for old, new in zip(stored["newer_laws"], [*laws, bd.U1([0, -1], trend="c")], strict=True):
+        assert old == new
+        assert np.array_equal(old.cdf(1.0), new.cdf(1.0))
+    for old, new in zip(stored["whole"], (bd.dickey_fuller_test(WALK), bd.kpss_test(WALK)), strict=True):
+        assert (old.statistic, old.pvalue, old.decision) == pytest.approx((new.statistic, new.pvalue, new.decision))
+    *_, last = map(stored["lagged"].update, WALK[25:])
+    assert last.statistic == pytest.approx(bd.sequential_test(WALK, 900, lags=2).statistic)
+    assert stored["scipy"].cdf(2) == bd.U1().cdf(2)
+    assert np.array_equal(stored["scipy"].rvs(3, random_state=1), bd.U1().to_scipy().rvs(3, random_state=1))
 
 
 def test_a_later_format_is_refused_by_name():

@@ -1,5 +1,6 @@
 """The laws with deterministic terms, and the Bessel area, against routes that share nothing with their formulas."""
 
+import mpmath as mp
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -39,6 +40,31 @@ def test_the_t_ratio_matches_simulation(trend, gls, x0):
     assert_allclose(bd.DickeyFuller("t", -6, x0, trend=trend, gls=gls).cdf(np.quantile(draws, p)), p, atol=0.02)
 
 
+@pytest.mark.parametrize(("delta", "x0", "trend"), [(-50, 1, "c"), (-30, 3, "ct"), (-80, 2, "ctt")])
+def test_a_strong_drift_with_a_start_and_a_trend(delta, x0, trend):
+    law, p = bd.DickeyFuller("t", delta, x0, trend=trend), np.array([0.05, 0.5, 0.9])
+    draws = bd.simulate.dickey_fuller("t", delta, x0, trend=trend, size=4000, seed=0, steps=-400 * delta)
+    assert_allclose(law.cdf(np.quantile(draws, p)), p, atol=0.025)
+    assert law.cdf(0) == pytest.approx(bd.DickeyFuller("coefficient", delta, x0, trend=trend).cdf(0), rel=1e-10)
+    assert 0.9999 < law.cdf(-2.86) <= 1
+
+
+@pytest.mark.parametrize(("trend", "terms"), [("c", 1), ("ct", 2)])
+def test_a_null_mean_to_30_digits(trend, terms):
+    found = bd.DickeyFuller("coefficient", trend=trend).mean(dps=30)
+
+    def transform(lam):  # E exp(-lam^2 A / 2), from the eigenvalues of the demeaned and the detrended Wiener process
+        h = lam / 2
+        return mp.sqrt(lam / mp.sinh(lam) if terms == 1 else h**4 / (3 * mp.sinh(h) * (h * mp.cosh(h) - mp.sinh(h))))
+
+    # Time reversal leaves A alone and turns Y_1^2 - Y_0^2 about, so E[Z / A^k] = -E[A^-k] / 2.
+    with mp.workdps(70):
+        wanted = -mp.quad(lambda lam: lam * transform(lam), [0, 2, 8, 32, 100, 240], method="gauss-legendre") / 2
+        assert abs(found / wanted - 1) < 1e-29
+        wanted = -mp.quad(transform, [0, 2, 8, 32, 100, 240], method="gauss-legendre") / mp.sqrt(2 * mp.pi)
+        assert abs(bd.DickeyFuller("t", trend=trend).mean(dps=30) / wanted - 1) < 1e-29
+
+
 @pytest.mark.parametrize(("delta", "x0", "trend"), [(-2, 2, "c"), (1, 3, "ct"), (-1, "stationary", "ct")])
 def test_a_detrended_stopping_time_matches_simulation(delta, x0, trend):
     draws = bd.simulate.u1(delta, x0, trend=trend, size=4000, seed=0)
@@ -58,6 +84,31 @@ def test_kpss_has_its_known_moments():
 @pytest.mark.parametrize("given", [(0.3, 2, 1, -1, None), (0.3, 2, 1, -1, 0.5), (25, 0, 2, 0.7, 300)])
 def test_the_area_matches_simulation(given):
     assert stats.kstest(bd.simulate.bessel_area(*given, size=4000, seed=0), bd.BesselArea(*given).cdf).pvalue > 0.001
+
+
+def pinned_cdf(v, dim, end):
+    """Gil-Pelaez's integral of Pitman and Yor's transform at delta = -1, with the Bessel function as its series."""
+    order, z = dim / 2 - 1, end / np.sinh(1)
+    peak = round((np.hypot(order, z) - order) / 2)
+    k = peak + np.arange(-(reach := int(10 * np.sqrt(peak))), reach)
+    shares = np.exp(np.cumsum(np.log(z * z / 4 / (k * (k + order)))) - 50)
+    total, step = 0, 0.3 / np.sqrt(end)
+    with mp.workdps(30):
+        for u in (np.arange(120) + 0.5) * step:
+            lam = mp.sqrt(1 - 2j * mp.mpf(u))
+            log_ratio = mp.log(lam * mp.sinh(1) / mp.sinh(lam))
+            series = shares @ np.exp(2 * (k - peak) * complex(log_ratio)) / shares.sum()
+            exponent = (1 + order + 2 * peak) * log_ratio + end * (mp.coth(1) - lam * mp.coth(lam)) - 1j * mp.mpf(u) * v
+            total += (complex(mp.exp(exponent)) * series).imag / u
+    return 0.5 - total * step / np.pi
+
+
+@pytest.mark.parametrize("end", [1.6e5, 1.6e7])
+def test_a_pinned_area_at_a_small_volatility_of_variance(end):
+    law = bd.BesselArea(2 * end, end, 1, -1, end)
+    for v in end, end + np.sqrt(end):
+        assert law.cdf(v) == pytest.approx(pinned_cdf(v, 2 * end, end), abs=1e-10)
+    assert abs(law.rvs(random_state=0) - end) < 3 * np.sqrt(end)
 
 
 def test_areas_add():

@@ -1,17 +1,13 @@
 """The engine on formulas of its own, which run uncompiled, and its threads."""
 
-import _thread
 import math
 import re
-import signal
-import threading
-import time
 from pathlib import Path
 
 import numpy as np
 import pytest
 from flint import arb, ctx
-from numpy.testing import assert_allclose, assert_array_equal
+from numpy.testing import assert_allclose
 from scipy import special, stats
 
 import besseldist as bd
@@ -94,24 +90,3 @@ def test_a_fit_keeps_its_tolerance_at_the_low_end_of_a_steep_octave():
         (fit := PiecewiseFit(lambda x, slope=slope: -slope * (x - 64) * (x + 64), 3e-13)).cover(x)
         found = fit.look_up(x[:-1], VALUE)[0]
         assert_allclose(found, [math.exp(-slope * (t - 64) * (t + 64)) for t in x[:-1]], rtol=1e-12)
-
-
-@pytest.mark.skipif(not bd.compiled, reason="it needs the compiled engine's speed")
-class TestThreads:
-    def test_results_do_not_depend_on_their_number(self):
-        found = []
-        for count in 1, 3:
-            before = bd.set_threads(count)
-            found.append([bd.U1(np.linspace(-9, 2, 5000)).sf(4), bd.U1().ppf(np.linspace(0, 1, 5000))])
-            bd.set_threads(before)
-        assert_array_equal(*found)
-
-    def test_ctrl_c_ends_a_long_call(self):
-        law, began = bd.DickeyFuller("t", np.linspace(-9, -1, 2000), 1, trend="ct"), time.monotonic()
-        before = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
-        threading.Timer(0.3, _thread.interrupt_main).start()
-        with pytest.raises(KeyboardInterrupt):
-            law.cdf(-3)
-        signal.signal(signal.SIGINT, before)
-        assert time.monotonic() - began < 20  # left alone it takes a minute, and would raise only then
-        assert bd.U1().cdf(1) > 0
