@@ -271,7 +271,7 @@ class ContinuousLaw(Law[Value, Exact]):
 
     def _precise_entropy(self, working: Precision) -> list[arb]:
         """The integral over each side of 0 that holds any mass to speak of."""
-        if not working.native and self._mending_bits == 0 and engine.compiled:
+        if not working.native and self._mending_bits == 0:
             raise AccuracyError("the entropy is still uncertain at the highest working precision")
         first, middle, last = self._rough_quantiles(np.array([-1.0, 0.0, 1.0])).tolist()
         against = (

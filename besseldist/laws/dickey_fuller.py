@@ -8,7 +8,7 @@ import numpy as np
 from flint import arb
 
 from ..hints import Exact, Floats, Mpf, Mpfs, Numbers, Scalar, Statistic, Trend, Value
-from ..numerics.engine import INTEGRAL_EXTRA_BITS, Precision
+from ..numerics.engine import INTEGRAL_EXTRA_BITS, Precision, compiled
 from ..numerics.inputs import choice, flag, keep
 from ..numerics.lazy import lazy
 from ..numerics.model import Model
@@ -49,7 +49,7 @@ class DickeyFuller(ContinuousLaw[Value, Exact]):
     -----
     The law is computed from its transform, neither simulated nor read from a table. The relative error is 1e-10
     or less in both tails, down to 1e-30. `dps` goes up to 60, since each value is an integral of inversions.
-    With a trend, a start other than 0 and a drift above 2, some points raise `AccuracyError`.
+    With a drift above about 10, or 20 with no trend, some points raise `AccuracyError`.
 
     Examples
     --------
@@ -109,12 +109,12 @@ class DickeyFuller(ContinuousLaw[Value, Exact]):
 
     @property
     def _mending_bits(self) -> int:
-        """Balls are for what takes one inversion. An integral of inversions would take them minutes."""
-        return INTEGRAL_EXTRA_BITS if self.statistic == "coefficient" and self._terms else 0
+        """Balls are for what takes one inversion, or for want of double-double. Anything more takes them minutes."""
+        return INTEGRAL_EXTRA_BITS if (self.statistic == "coefficient" and self._terms) or not compiled else 0
 
     @property
     def _searching_bits(self) -> int:
-        return 0
+        return 0 if compiled else INTEGRAL_EXTRA_BITS
 
     @lazy
     def _typical(self) -> tuple[Any, Any, Any]:
