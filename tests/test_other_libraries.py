@@ -100,7 +100,7 @@ def test_a_newest_first_series_is_never_tested_backwards(index):
 @pytest.mark.parametrize("dps", [None, 20])
 def test_a_nullable_frame_and_a_column_named_like_a_method(dps):
     frame = pd.DataFrame({"filled": [1.0, pd.NA], "mask": [2, 4]}).astype("Float64")
-    found = np.asarray(bd.QuadraticForm([1], 2).sf(frame, dps=dps), dtype=float)
+    found = [list(map(float, row)) for row in np.asarray(bd.QuadraticForm([1], 2).sf(frame, dps=dps))]
     np.testing.assert_allclose(found, np.exp(-np.array([[1, 2], [np.nan, 4]]) / 2), rtol=1e-11)
     plain = pd.DataFrame({"filled": [1.0, 3.0]})
     np.testing.assert_allclose(bd.QuadraticForm([1], 2).sf(plain), np.exp(-plain / 2), rtol=1e-11)
