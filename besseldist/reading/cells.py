@@ -1,17 +1,22 @@
-"""Numbers and missing-value marks as people write them."""
+"""Numbers and missing-value marks as people write them.
 
-import math
+What a cell is depends only on its shape, which is its text with each digit written as 0. So a rule is applied once to
+each shape in a column, however long the column is.
+"""
+
 import re
 import unicodedata
 from functools import lru_cache
-from typing import Any
+from typing import NamedTuple
 
 _MARKS = ". .. ... \u2026 - -- --- \u2013 \u2014 : ? \\n <na> #n/a #na #nv"
 _WORDS = "na n/a n.a. n.a nan null none nil nd n.d. missing"
 MISSING = frozenset(["", *_MARKS.split(), *_WORDS.split()])
+SURE_POINT = "\x01"
+"""The decimal point of a number that a workbook stores as a number, whatever mark its text cells use."""
 NO_STORED_VALUE = "#FORMULA!"
 """Stands for a spreadsheet's formula whose result was never stored."""
-_SPREADSHEET_ERROR = re.compile(r"#(?:[A-Z_/0]+[!?]|GETTING_DATA)|Err:5\d\d")
+_SPREADSHEET_ERROR = re.compile(r"#(?:[A-Z_/0]+[!?]|GETTING_DATA)|Err:\d{3}")
 # Agencies mark provisional, revised or estimated figures. A possible multiplier, as in 3 k, 3M or 3 bn, is no flag.
 _FLAG = re.compile(
     r"(?<=[\d:.)%a-z])(?: ?[(\[](?!(?:[kKmMB]|bn|mn|mln)[)\]])(?:[A-Za-z][A-Za-z., ]{0,13}|\d\d?)[)\]]"
@@ -19,60 +24,63 @@ _FLAG = re.compile(
     r"|(?<=[\d:])(?: (?!bn$)[bcdefinprsuvz]{1,3}| ?[PREpre]| F))$|^\([A-Za-z]\) ?(?=[-\d])"
 )
 _SIGNS = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2019": "'"})
-_FULL_WIDTH = {code: code - 0xFEE0 for code in [*range(0xFF10, 0xFF1B), 0xFF05, 0xFF0B, 0xFF0C, 0xFF0D, 0xFF0E, 0xFF0F]}
+_ZEROS = str.maketrans("123456789", "000000000")
 _CURRENCY = "[$\u20ac\u00a3\u00a5\u20b9]|USD|EUR|GBP|CHF"
 _ORNAMENTS = re.compile(f"^(?:US|R|C|A)?(?:{_CURRENCY}) ?| ?(?:{_CURRENCY}|%)$")
 _PATTERNS = {
     decimal: re.compile(
-        rf"(?P<whole>[1-9]\d{{0,2}}(?P<mark>[{other} '])\d{{3}}(?:(?P=mark)\d{{3}})*|[1-9]\d?(?:,\d\d)+,\d{{3}}|\d*)"
-        rf"(?:[{decimal}](?P<fraction>\d*))?(?:[eEdD](?P<power>[+-]?\d+))?"
+        rf"(?P<whole>0{{1,3}}(?P<mark>[{other} '])000(?:(?P=mark)000)*|00?(?:,00)+,000|0*)"
+        rf"(?:[{decimal}{SURE_POINT}](?P<fraction>0*))?(?:[eEdD](?P<power>[+-]?0+))?"
     )
     for decimal, other in (".,", ",.")
 }
 
 
-def tidy(cell: Any) -> Any:
-    """Text without the spaces, invisible marks and guards that spreadsheets add. Other cells as they are."""
-    if not isinstance(cell, str):
-        return cell
+class NumberForm(NamedTuple):
+    """How many digits a number has before its decimal mark and after it, and the shape of its exponent."""
+
+    sign: int
+    whole: int
+    fraction: int
+    power: str
+    grouped: bool
+
+
+def shape_of(cell: str) -> str:
+    return cell.translate(_ZEROS)
+
+
+def tidy(cell: str) -> str:
+    """Without the quotes, spaces, invisible marks and guards that spreadsheets add."""
     if not cell.isascii():
         visible = "".join(c for c in cell if unicodedata.category(c) != "Cf")
-        cell = unicodedata.normalize("NFC", re.sub(r"\s", " ", visible)).translate(_FULL_WIDTH)
+        cell = unicodedata.normalize("NFC", re.sub(r"\s", " ", visible))
     cell = cell.strip().strip("\x1a")
-    if cell[:2] == '="' and cell[-1] == '"':
-        return cell[2:-1]
+    if quoted := re.fullmatch(r'(?s)=?"(.*)"([^"]*)', cell):
+        return tidy(quoted[1].replace('""', '"') + quoted[2]) if len(cell) < 1000 else quoted[1]
     return cell.strip("'") if cell[:1] == "'" else cell
 
 
-def unflagged(cell: Any) -> Any:
+def unflagged(cell: str) -> str:
     """A value or a date without any flag beside it."""
-    return _FLAG.sub("", cell) if isinstance(cell, str) and len(cell) < 60 else cell
+    return _FLAG.sub("", cell) if len(cell) < 60 else cell
 
 
-def is_error(cell: Any) -> bool:
+def is_error(cell: str) -> bool:
     """Whether a spreadsheet failed to compute the cell."""
-    return isinstance(cell, str) and bool(_SPREADSHEET_ERROR.fullmatch(cell))
+    return bool(_SPREADSHEET_ERROR.fullmatch(cell))
 
 
-def is_missing(cell: Any) -> bool:
-    return isinstance(cell, str) and (
-        cell.casefold() in MISSING or is_error(cell) or (cell[0] in ":." and unflagged(cell) in MISSING)
-    )
+def is_missing(cell: str) -> bool:
+    return cell.casefold() in MISSING or is_error(cell) or (cell[0] in ":." and unflagged(cell) in MISSING)
 
 
-def to_number(cell: Any, decimal: str) -> float | None:
-    """The cell's value if `decimal` is its decimal mark, or None if it is then no number."""
-    if not isinstance(cell, str):
-        return float(cell) if isinstance(cell, int | float) and not isinstance(cell, bool) else None
-    if not cell or len(cell) > 400:
+@lru_cache(maxsize=4096)
+def number_form(shape: str, decimal: str) -> NumberForm | None:
+    """The form of a number of this shape if `decimal` is its decimal mark, or None if it is then no number."""
+    if "0" not in shape or len(shape) > 400:
         return None
-    if decimal == "." and "_" not in cell:
-        try:
-            value = float(cell)
-            return value if math.isfinite(value) else None
-        except ValueError:
-            pass
-    text, sign = _ORNAMENTS.sub("", unflagged(cell).translate(_SIGNS)), 1
+    text, sign = _ORNAMENTS.sub("", unflagged(shape).translate(_SIGNS)), 1
     if text[:1] == "(" and text[-1:] == ")":
         text, sign = text[1:-1], -1
     elif text[:1] in ("-", "+"):
@@ -82,17 +90,14 @@ def to_number(cell: Any, decimal: str) -> float | None:
     found = _PATTERNS[decimal].fullmatch(_ORNAMENTS.sub("", text))
     if not found or not (found["whole"] or found["fraction"]) or decimal in found["whole"]:
         return None
-    whole = "".join(filter(str.isdigit, found["whole"]))
-    value = sign * float(f"{whole or 0}.{found['fraction'] or 0}e{found['power'] or 0}")
-    return value if math.isfinite(value) else None
+    digits = found["whole"].count("0")
+    return NumberForm(sign, digits, len(found["fraction"] or ""), found["power"] or "", digits < len(found["whole"]))
 
 
-@lru_cache(maxsize=4096, typed=True)  # finding a layout asks about each cell several times
-def is_number(cell: Any) -> bool:
-    return to_number(cell, ".") is not None or to_number(cell, ",") is not None
+def is_number(cell: str) -> bool:
+    return any(number_form(shape_of(cell), decimal) for decimal in ".,")
 
 
-def looks_numeric(cell: Any) -> bool:
+def looks_numeric(cell: str) -> bool:
     """Whether a cell is mostly digits, as a mistyped number or date is and a title is not."""
-    text = str(cell)
-    return 2 * sum(c.isdigit() for c in text) > len(text)
+    return 2 * shape_of(cell).count("0") > len(cell)

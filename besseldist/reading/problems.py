@@ -1,4 +1,4 @@
-"""How the reader says what is wrong with a file."""
+"""How the reader says what is wrong with a file, and what it left out."""
 
 from collections.abc import Iterable
 from itertools import islice
@@ -7,6 +7,7 @@ from typing import Any
 from ..notices import option as option
 
 MAX_MESSAGE = 480
+KEEP_ORDER = option("date_column", "none")
 
 
 class ReadError(ValueError):
@@ -31,3 +32,21 @@ def listed(names: Iterable[Any], most: int = 6) -> str:
 
 def rows(count: int) -> str:
     return f"{count:,} row{'s' * int(count != 1)}"
+
+
+class Ledger:
+    """The notices so far, and the number of lines that are not yet accounted for."""
+
+    def __init__(self) -> None:
+        self.notices: list[str] = []
+        self.open = 0
+
+    def enter(self, count: int, notice: str = "") -> None:
+        """Account for some lines. In the notice, {} stands for their count in words."""
+        self.open -= int(count)
+        if count and notice:
+            self.notices.append(notice.replace("{}", rows(int(count)), 1))
+
+    def close(self, used: int) -> None:
+        if self.open != used:
+            raise RuntimeError(f"the reader lost count of {rows(self.open - used)}; please report this as a fault")

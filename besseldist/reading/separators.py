@@ -1,0 +1,83 @@
+"""Finding the separator of a text file."""
+
+import csv
+import re
+import statistics
+from collections import Counter
+
+from .cells import is_number, shape_of, tidy
+from .dates import is_date
+from .problems import ReadError, option, quoted
+from .table import COMMENT, UNUSED
+
+_NAMED = {"tab": "\t", "\\t": "\t", "space": " ", "none": UNUSED, "": UNUSED}
+_SEPARATORS = ["\t", ";", "|", ",", " ", "  "]  # on a tie, the first wins
+_PIECES, _PIECE = 16, 16_000  # of a long file, in which its typical line is sought
+_LONGEST = 1000  # characters of a line that count
+
+
+def _filled_lines(data: bytes) -> list[str]:
+    lines, begin = [], 0
+    while begin < len(data):
+        piece = COMMENT.sub(b"", data[begin : begin + _PIECE]).decode(errors="ignore").split("\n")
+        lines += piece if begin + _PIECE >= len(data) else piece[:-1] or piece
+        begin = data.find(b"\n", begin + max(_PIECE - _LONGEST, len(data) // _PIECES)) + 1 or len(data)
+    return [line[:_LONGEST] for line in lines if line.strip()]
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    if separator == "  ":
+        return [tidy(cell) for cell in re.split(r" {2,}", line.strip())]
+    line = line.replace("\t", " ").strip() if separator == " " else line
+    return [tidy(cell) for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True))]
+
+
+def _stray_digits(line: str, separator: str) -> int:
+    """How many of a line's digits lie in cells that are neither numbers nor dates."""
+    return sum(shape_of(cell).count("0") for cell in _cells(line, separator) if not (is_number(cell) or is_date(cell)))
+
+
+def _as_one_or_two(lines: list[str], sample: list[str], separator: str, decimal: str | None) -> str:
+    """A line such as 4132,20 or 4 132 is one number, or two."""
+    whole = [line for line in sample if _stray_digits(line, UNUSED) == 0]
+    if 10 * len(whole) < 9 * len(sample) - 30:
+        return separator
+    first = next(i for i, line in enumerate(lines) if "0" in shape_of(line) and _stray_digits(line, UNUSED) == 0)
+    pieces, names = [_cells(line, separator) for line in whole], len(_cells(lines[first - 1], separator)) * bool(first)
+    if separator == "," and names:
+        return separator if names == len(pieces[0]) > 1 else UNUSED
+    padded = any(re.match(r"0\d", piece) for cells in pieces for piece in cells[1:])
+    uneven, slow = len(set(map(len, pieces))) > 1, len({cells[0] for cells in pieces}) < len(pieces) / 4
+    if decimal or padded or uneven or slow or names == 1:
+        return UNUSED
+    raise ReadError(
+        f"a line such as {quoted(whole[0].strip())} could be one number or two columns; "
+        f"for one number give {option('decimal')}, and for two columns {option('separator')}"
+    )
+
+
+def _found(data: bytes, decimal: str | None) -> str:
+    """The separator that leaves the typical line's digits inside numbers and dates."""
+    lines = _filled_lines(data)
+    sample = [line for line in lines[:: max(1, len(lines) // 60)] if "0" in shape_of(line)]
+    if not sample:
+        raise ReadError("the file holds no numbers")
+    shapes = list(map(shape_of, sample))
+    counts = {each: [len(_cells(line, each)) for line in shapes] for each in _SEPARATORS}
+    present = [each for each in _SEPARATORS if statistics.median_low(counts[each]) > 1]
+    stray = {each: statistics.median_low(_stray_digits(line, each) for line in shapes) for each in [*present, UNUSED]}
+    best = min(stray, key=stray.__getitem__)
+    if best == " " and stray.get("  ") == stray[" "]:  # single spaces may lie within cells, as in New York
+        (narrow, often), (wide, as_often) = (Counter(counts[each]).most_common(1)[0] for each in (" ", "  "))
+        return "  " if wide < narrow and as_often >= often else " "
+    return _as_one_or_two(lines, sample, best, decimal) if best in (",", " ") and stray[UNUSED] == 0 else best
+
+
+def separator_of(data: bytes, given: str | None, decimal: str | None) -> tuple[bytes, str]:
+    """The text without any line that names its separator, and the separator."""
+    if hint := re.match(rb'(?i)"?sep=(.)"?(?=\n)', data):
+        given, data = given or hint[1].decode(errors="replace"), data[hint.end() :]
+    separator = _found(data, decimal) if given is None else _NAMED.get(given, given)
+    if (len(separator) > 1 and separator != "  ") or separator in '"\n\r':
+        raise ReadError(f"separator must be one character, 'tab', 'space' or 'none', not {quoted(separator)}")
+    return data, separator

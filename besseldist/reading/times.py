@@ -1,0 +1,154 @@
+"""Whole columns of dates."""
+
+import datetime as dt
+import re
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..numerics.inputs import Array
+from .cells import is_number, unflagged
+from .columns import Column, whole_number
+from .dates import DateForm, date_form
+from .problems import ReadError, option, quoted
+
+NO_TIME = np.datetime64("NaT", "us")
+SHORT_YEAR, DAY_OR_MONTH, DOTTED, FLAGGED = 1, 2, 4, 8
+_MONTH_STARTS = np.arange("0000-01", "10000-02", dtype="M8[M]").astype("M8[D]").astype(np.int32)
+_PER_YEAR = {"M": 12, "Q": 4, "S": 2}
+_DAY = 86_400_000_000  # microseconds
+
+
+class Times(NamedTuple):
+    """Each row's local time if the day comes first, and if the month does; and what else its cell says.
+
+    `kinds` holds the letter of a period's frequency, and is empty for a day or an instant. Numbers that only order
+    the rows stand here as floats.
+    """
+
+    day_first: Array
+    month_first: Array
+    kinds: Array
+    offsets: Array  # minutes ahead of UTC
+    traits: Array  # a sum of SHORT_YEAR and its kin
+
+    @classmethod
+    def plain(cls, moments: Array) -> "Times":
+        return cls(moments, moments, *(np.zeros(len(moments), kind) for kind in ("S1", np.int16, np.int8)))
+
+    def take(self, places: Any) -> "Times":
+        first = self.day_first[places]
+        second = first if self.month_first is self.day_first else self.month_first[places]
+        return Times(first, second, *(field[places] for field in self[2:]))
+
+    def shifted(self, elapsed: Array) -> "Times":
+        first = self.day_first + elapsed
+        second = first if self.month_first is self.day_first else self.month_first + elapsed
+        return self._replace(day_first=first, month_first=second)
+
+    @property
+    def unread(self) -> Array:
+        return np.isnan(self.day_first) & np.isnan(self.month_first)
+
+
+def _days(year: Array, month: Any, day: Any, months: int = 1) -> tuple[Array, Array]:
+    """Days from 1970, and whether the day lies within so many months from this one."""
+    good = (year >= 1) & (year <= 9999) & (month >= 1) & (month <= 12)
+    place = np.where(good, 12 * year + month - 1, 0)
+    days = _MONTH_STARTS.take(place) + (day - 1)
+    return days, good & (day >= 1) & (days < _MONTH_STARTS[months:].take(place))
+
+
+def _week_starts(year: Array, week: Array) -> tuple[Array, Array]:
+    """ISO's Mondays. Other calendars can have a week 53 where ISO has none, which is put before the next week 1."""
+    (fourth, good), (next_fourth, _) = _days(year, 1, 4), _days(year + 1, 1, 4)
+    first, following = (day - (day + 3) % 7 for day in (fourth, next_fourth))
+    return np.minimum(first + 7 * (week - 1), following - 3), good & (week >= 1) & (week <= 53)
+
+
+def _elapsed(form: DateForm, fields: dict[str, Any]) -> tuple[Array, Array]:
+    """Microseconds into the day, and whether they are a time."""
+    hour, minute, second = fields["hour"], fields["minute"], fields.get("second", 0)
+    good = (hour <= 24) & (minute < 60) & (second <= 60)
+    hour = hour % 12 + 12 * (form.half == "p") if form.half else hour
+    found = (3600 * hour + 60 * minute + second).astype(np.int64) * 1_000_000
+    if digits := form.fields.get("fraction"):
+        found += fields["fraction"] * 10 ** (6 - digits.stop + digits.start)
+    return found, good
+
+
+def _moments(form: DateForm, fields: dict[str, Any], month: Any, day: Any) -> Array:
+    if form.kind == "W":
+        days, good = _week_starts(fields["year"], fields["period"])
+    elif "day_of_year" in fields:
+        days, good = _days(fields["year"], 1, fields["day_of_year"], 12)
+    else:
+        days, good = _days(fields["year"], month, day)
+    elapsed, is_time = _elapsed(form, fields) if "hour" in fields else (0, True)
+    good &= is_time & (fields.get("zero", 0) == 0)
+    return np.where(good, (days.astype(np.int64) * _DAY + elapsed).view("M8[us]"), NO_TIME)
+
+
+def _of_form(form: DateForm, fields: dict[str, Any]) -> tuple[Array, Array, Any]:
+    """The moments with the day first and with the month first, and their frequency."""
+    if "either" in fields:
+        one, other = fields["either"], fields["other"]
+        return _moments(form, fields, other, one), _moments(form, fields, one, other), ""
+    month, whole_year = form.month or fields.get("month", 1), False
+    if "dotted" in fields:
+        month, whole_year = fields["dotted"], fields["dotted"] == 0
+    elif (period := fields.get("period", fields.get("quarter"))) is not None and form.kind != "W":
+        month = (period - 1) * (12 // _PER_YEAR[form.kind]) + 1
+        whole_year = (month == 13) & ("period" in fields)
+    found = _moments(form, fields, np.where(whole_year, 1, month), fields.get("day", 1))
+    return found, found, np.where(whole_year, b"A", b"" if "day" in fields else form.kind.encode())
+
+
+def read_dates(column: Column, prefix: str = "", **given: Array) -> Times:
+    """With no time where a cell is no date. If the year is `given`, `prefix` is the shape that would have held it."""
+    found, hidden = Times.plain(np.full(len(column), NO_TIME)), prefix.count("0")
+    given = {name: np.where(part % 1 == 0, part, -1).clip(-1, 1e4).astype(np.int32) for name, part in given.items()}
+    forms = column.by_form(lambda shape: (form := date_form(prefix + shape)) and (form, shape))
+    for (form, shape), places, digits in forms:
+        spans = {name: span for name, span in form.fields.items() if span.start >= hidden}
+        fields = {name: whole_number(digits[:, at.start - hidden : at.stop - hidden]) for name, at in spans.items()}
+        fields |= {name: part[places] for name, part in given.items()}
+        short = "year" not in given and form.fields["year"].stop - form.fields["year"].start == 2
+        if short:  # the latest such year that is not far in the future
+            latest = dt.date.today().year + 2
+            fields["year"] = latest - (latest - fields["year"]) % 100
+        elif not prefix and (form.kind == "A" or is_number(shape)):
+            fields["year"] = np.where((fields["year"] >= 1000) & (fields["year"] < 2300), fields["year"], 0)
+        if "either" in fields and found.month_first is found.day_first:
+            found = found._replace(month_first=found.day_first.copy())
+        found.day_first[places], found.month_first[places], found.kinds[places] = _of_form(form, fields)
+        if "zone" in fields:
+            found.offsets[places] = form.sign * (60 * fields["zone"] + fields.get("zone_minute", 0))
+        traits = short, "either" in fields, "dotted" in fields, unflagged(shape) != shape
+        found.traits[places] = np.dot(traits, [SHORT_YEAR, DAY_OR_MONTH, DOTTED, FLAGGED])
+    return found
+
+
+def read_formatted(column: Column, date_format: str) -> Times:
+    """As `strptime` reads them. A workbook's own dates, which come in the ISO form, need no format."""
+    codes, texts = column.distinct()
+    found = Times.plain(np.full(len(texts), NO_TIME))
+    found.traits[:] = SHORT_YEAR * ("%y" in date_format) + DAY_OR_MONTH * bool(re.match("%[dm].%[dm]", date_format))
+    if "%z" not in date_format.lower():  # pandas is quicker, but keeps no local times
+        try:
+            literal = ["" if text in ("now", "today") else text for text in texts]
+            moments = pd.to_datetime(literal, format=date_format, errors="coerce", cache=False)
+        except (ValueError, re.error):
+            raise ReadError(f"{quoted(date_format)} is no form of a date; correct {option('date_format')}") from None
+        found.day_first[:] = moments.to_numpy("M8[us]")
+    for k in np.flatnonzero(found.unread).tolist():
+        with suppress(ValueError, re.error):
+            if re.fullmatch(r"\d{4}-\d\d-\d\d(?: [\d:.]+)?", texts[k]) and not date_format.startswith("%Y-"):
+                moment, found.traits[k] = dt.datetime.fromisoformat(texts[k]), 0
+            else:
+                moment = dt.datetime.strptime(unflagged(texts[k]), date_format)
+            found.day_first[k] = moment.replace(tzinfo=None)
+            found.offsets[k] = (moment.utcoffset() or dt.timedelta()) // dt.timedelta(minutes=1)
+    return found.take(codes)
