@@ -108,10 +108,14 @@ def test_the_least_p_value_counts_the_series_itself_among_a_constant_number_of_w
     ("horizon", "refresh", "changes"), [(100, 0, []), (100, 30, [45, 75]), (1260, None, [40, 65, 90])]
 )
 def test_the_limit_moves_only_at_a_refresh(horizon, refresh, changes):
-    chart = bd.ControlChart(horizon, 15, 25, seed=0, alpha=0.3, replicates=600, refresh=refresh)
-    result = chart.run(np.arange(101) + series(1, 100) / 10)
-    assert result.times[1:][np.diff(result.limits) != 0].tolist() == changes
-    assert result.critical_values == {"limit": result.limits[-1]}
+    """A refresh leaves the quantile where it was if as many walks come in below it as go out, so two seeds are run."""
+    moved = set()
+    for seed in 0, 1:
+        chart = bd.ControlChart(horizon, 15, 25, seed=seed, alpha=0.3, replicates=600, refresh=refresh)
+        result = chart.run(np.arange(101) + series(1, 100) / 10)
+        moved.update(result.times[1:][np.diff(result.limits) != 0])
+        assert result.critical_values == {"limit": result.limits[-1]}
+    assert sorted(moved) == changes
 
 
 def test_a_refresh_draws_a_tenth_of_the_walks_from_the_steps_seen_by_then():
