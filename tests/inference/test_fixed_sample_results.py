@@ -117,7 +117,7 @@ def test_kpss_about_a_line_has_the_published_critical_values():
 @BOTH
 def test_the_decision_turns_where_alpha_passes_the_p_value(test):
     pvalue = test(Y).pvalue
-    assert [test(Y, alpha=share * pvalue).decision for share in (0.999, 1.001)] == ["do not reject", "reject"]
+    assert [test(Y, alpha=share * pvalue).decision == "reject" for share in (0.999, 1, 1.001)] == [False, False, True]
 
 
 def test_a_table_holds_the_figures_of_statsmodels_for_each_column_less_its_gaps():
@@ -220,8 +220,22 @@ def test_a_cycle_is_refused_from_three_turns_and_only_if_it_is_exact():
 
 
 def test_lags_that_a_still_series_cannot_tell_apart_are_refused():
-    with pytest.raises(ValueError, match="moves too seldom"):
-        bd.dickey_fuller_test(np.r_[np.zeros(40), 1, 3, 2], lags=4)
+    y = np.r_[np.zeros(40), 1, 3, 2]
+    assert bd.dickey_fuller_test(y, lags=1).statistic == pytest.approx(adfuller(y, 1, autolag=None)[0])
+    for lags in 2, 4:
+        with pytest.raises(ValueError, match="moves too seldom"):
+            bd.dickey_fuller_test(y, lags=lags)
+
+
+@BOTH
+def test_a_series_that_moves_only_at_its_last_step_is_refused(test):
+    with pytest.raises(ValueError, match="no random variation"):
+        test(np.r_[np.zeros(40), 1])
+
+
+def test_no_series_is_long_enough_for_more_than_a_thousand_lags():
+    with pytest.raises(ValueError, match=r"max_lags.* 0 to 1,000\b"):
+        bd.dickey_fuller_test(series(n=2100), max_lags=1001)
 
 
 @pytest.mark.parametrize(("beta", "alternative"), [(-0.9, "stationary"), (1.05, "explosive")])

@@ -63,6 +63,10 @@ def test_a_notice_gives_the_level_that_was_assumed_and_the_one_that_was_seen(adj
         assert f"returns to {anchor}, but the series' own level is near {y.mean():.6g}," in result.notes[-1]
 
 
+def test_a_dickey_fuller_test_without_a_constant_says_that_it_assumes_a_level_of_0():
+    assert "returns to 0, but" in bd.dickey_fuller_test(SERIES["own level"], "n").notes[-1]
+
+
 def test_a_notice_names_its_series_and_counts_the_lags():
     y = pd.Series(signal.lfilter([1], [1, 0, 0, -0.7], NOISE).cumsum(), name="rate")
     for lags, words in enumerate(["and no lags were used", "beyond the 1 lag used", "beyond the 2 lags used"]):
