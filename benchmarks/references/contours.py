@@ -110,6 +110,8 @@ def invert(transform, x, kind="pdf", digits=DIGITS, scale=None, edge=math.inf, f
 
     with working(digits + GUARD):
         centre = saddle(height, scale or 1 / float(x), edge)
+        if edge < math.inf and height((centre + edge) / 2) < height(centre) - 20:
+            raise Declined  # the saddle is nearer to the edge than the search goes, and the sum would cancel unseen
     for lost in LOSSES:
         with working(digits + lost + GUARD):
             size = abs(integrand(acb(centre))) * centre

@@ -188,7 +188,12 @@ class Process(NamedTuple):
             w = Functional.centred(paths, a, b, c)
             if kind == "pdf":
                 return w.invert(lambda s: weight(w, s))
-            return tail(not w.mirrored, kind, w.invert(lambda s: 1 / s))
+            centre = w.saddle()
+            smaller = w.invert(lambda s: 1 / s, centre)
+            result = tail(not w.mirrored, kind, smaller)
+            if smaller * 1e-16 * centre * np.abs(w.weights).max() > rtol * result:
+                raise Declined  # the largest eigenvalue's rounding spoils the rest, so degrees agree only by chance
+            return result
 
         return self.settle(value, rtol)[1]
 
@@ -236,8 +241,9 @@ class Process(NamedTuple):
         paths, _ = self.settle(lambda paths: sum(abs(integrand(paths, y)) for y in grid[kept]), rtol / 4)
         start = 0 if self.trend != "n" or self.x0 == "stationary" else self.x0
         kink = math.log(tau * tau / (2 + 2 * start * start))  # where the least of W on smooth paths is 0
+        points = [kink, *(kink + np.array([3e-5, 1e-3, 3e-2]))]  # from a far start, the integrand rises steeply there
         value, error = quad_vec(
-            lambda y: integrand(paths, y), grid[kept[0] - 1], grid[kept[-1] + 1], 0, rtol, points=[kink], limit=24
+            lambda y: integrand(paths, y), grid[kept[0] - 1], grid[kept[-1] + 1], 0, rtol, points=points, limit=30
         )
         result = value if kind == "pdf" else tail(tau < 0, kind, value)
         if not error < rtol * result:

@@ -555,7 +555,8 @@ class Law(Evaluation, Gives[Value, Exact]):
 
         If func is smooth between steps and kinks, the error is at most 1e-9 of E[|func(X)|; lb <= X <= ub]. It finds
         those itself, if they are a thousandth of the range's probability apart. A narrower band or spike can go unseen,
-        unless `points` names its ends. A tail is followed for as long as it adds to the result.
+        unless `points` names its ends. A tail is followed until the density underflows, or until func overflows where
+        it had long added nothing.
 
         Parameters
         ----------
@@ -571,7 +572,7 @@ class Law(Evaluation, Gives[Value, Exact]):
         Returns
         -------
         float or array
-            The expectation. One that diverges raises `AccuracyError`.
+            The expectation. One that is seen to diverge raises `AccuracyError`.
 
         Examples
         --------

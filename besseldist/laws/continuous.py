@@ -24,7 +24,7 @@ from ..numerics.answer import (
 from ..numerics.balls import ball, balls, bits_for, exact_middle, to_mpf
 from ..numerics.engine import Precision
 from ..numerics.errors import AccuracyError, TooManyDigits
-from ..numerics.expectation import LOGITS, Density, at_each, expectation
+from ..numerics.expectation import LOGITS, Density, at_each, entropy, expectation
 from ..numerics.inputs import Array, keep
 from ..numerics.lazy import lazy
 from ..numerics.model import Model
@@ -267,7 +267,7 @@ class ContinuousLaw(Law[Value, Exact]):
         if dps is not None:
             return precision.resolve(law._precise_entropy, dps, law._rtol, extra=engine.INTEGRAL_EXTRA_BITS)[0]
         low, high = map(float, law._support)
-        return -expectation(law._log_density, law._as_density(0.0), low, high, np.zeros(0), False)
+        return entropy(law._as_density(0.0), low, high)
 
     def _precise_entropy(self, working: Precision) -> list[arb]:
         """The integral over each side of 0 that holds any mass to speak of."""

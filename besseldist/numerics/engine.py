@@ -10,7 +10,7 @@ import numpy as np
 from flint import arb
 
 from . import uncompiled
-from .answer import VALUE, answer, outcome
+from .answer import LOGIT, LOGIT_QUANTILE, LOWER_QUANTILE, VALUE, answer, outcome
 from .balls import GUARD_BITS, ball, balls, depth_for
 from .errors import AccuracyError
 from .estimate import Estimate, Formula
@@ -34,6 +34,7 @@ _SPARE_DEPTH = 4.0  # sums aim this far below the promised error, in its logarit
 _COSTLY_SPARE_DEPTHS = 2.0, 12.0  # what double-double adds to that, where each digit is dear
 _PROMISING = 1e-2  # float64 that gets this near leaves no doubt that double-double will do
 _DOUBTFUL = 1.5e6  # exponentials in double-double that any other point may take: about two seconds
+_SEARCH_STEPS = 10  # such points, in the search for a quantile
 _BLOCK = 1 << 16  # rows of parameters that are laid out at a time
 
 
@@ -116,7 +117,11 @@ def _costly_answers(formula: Formula, model: Model, x: Array, exact: Array, mode
     points, rows, table = pairs(x), pairs(exact), model.table.pairs
     depths = [depth_of(rtol) + spare for spare in _COSTLY_SPARE_DEPTHS]
     for k in np.flatnonzero(np.isnan(rough)):
-        _wide.answers(_number(formula), mode, rtol, depths[0], points, rows, table, found, k, k + 1, work=_DOUBTFUL)
+        work = _DOUBTFUL
+        if LOWER_QUANTILE <= mode <= LOGIT_QUANTILE:
+            work *= _SEARCH_STEPS * _has_bulk_in_reach(formula, exact[k] if exact.ndim == 2 else exact, table)
+        if work:
+            _wide.answers(_number(formula), mode, rtol, depths[0], points, rows, table, found, k, k + 1, work=work)
         if np.isnan(found[k]):
             raise _uncertain(x[k])
     for depth in depths:
@@ -127,6 +132,14 @@ def _costly_answers(formula: Formula, model: Model, x: Array, exact: Array, mode
     if np.isnan(found).any():
         raise _uncertain(x[np.isnan(found)][0])
     return found.real
+
+
+def _has_bulk_in_reach(odds: Formula, numbers: Array, table: Array) -> bool:
+    """Whether double-double soon has a rough value at the law's centre. Only then is a search worth its time."""
+    centre, found = pairs(numbers[2:3]), np.full(1, complex(math.nan))
+    depth = depth_of(_PROMISING)
+    _wide.answers(_number(odds), LOGIT, _PROMISING, depth, centre, pairs(numbers), table, found, 0, 1, work=_DOUBTFUL)
+    return not np.isnan(found[0])
 
 
 def _uncertain(x: float) -> AccuracyError:

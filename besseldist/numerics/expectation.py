@@ -1,7 +1,8 @@
 """The integral of a caller's function against a density: where the cells go, and when there are enough.
 
-It starts between a few quantiles, and marches outward and towards 0 for as long as it finds anything. The density is
-taken by its logarithm, so a range may be of any small probability.
+It starts between a few quantiles, and marches outward and towards 0 for as long as it finds anything. From there until
+the density underflows it only scouts, in case the function is huge. The density is taken by its logarithm, so a range
+may be of any small probability.
 """
 
 import math
@@ -27,6 +28,8 @@ _AIM = 3e-10  # of an error estimate, for a promise of 1e-9
 _PARTS = 8  # cells, to begin with, in each stretch
 _LARGEST_SHARE = 1 / 128  # of the mass in one cell. Its nodes are then less than a thousandth of the mass apart
 _CLOSER = 32  # times as many cells, if func seems to be 0 everywhere
+_SCOUTS = 48  # values of func in a stretch that seems to hold nothing
+_STUMBLES = 4  # ever shorter steps towards a place where func overflows
 _MAX_CELLS = 40_000
 _NARROWEST = 32  # grains, in a cell that can be split
 _ADVICE = "It may be infinite. If func jumps or is singular, name the places in `points`"
@@ -53,6 +56,9 @@ class _Front:
     inward: bool
     size: float = math.inf  # the integrals of |func| and of 1 over its last step
     mass: float = math.inf
+    stumbles: int = 0
+    height: float = math.inf  # the logarithm of the integrand where it last scouted
+    rises: int = 0  # steps running at which that did not fall
 
 
 def at_each(func: Callable[[Any], Any], points: Any) -> Array:
@@ -70,6 +76,14 @@ def at_each(func: Callable[[Any], Any], points: Any) -> Array:
                 raise AccuracyError(f"func is {value} at {float(x)!r}, where the law has mass")
             values.append(value)
     return np.array(values)
+
+
+def largest(func: Callable[[Array], Array], points: Array) -> float | None:
+    """The largest |func| at points so remote that it need not be computable there. None if it is not."""
+    try:
+        return float(np.abs(func(points)).max())
+    except (AccuracyError, ArithmeticError, ValueError):
+        return None
 
 
 class _Integral:
@@ -126,6 +140,8 @@ class _Integral:
         first, second, third = self.f.func(place * ratio ** np.arange(3)).tolist()
         log_slope = float(self.law.log_density(np.array([place]))[0]) + math.log(abs(place))
         reach = math.exp(min(log_mass - log_slope, 100)) / math.log(ratio) if log_mass > -math.inf else 0.0
+        if first and second and reach * math.log(abs(first / second)) > 0.999:  # func grows as fast as the mass falls
+            raise AccuracyError(f"the expectation did not converge. {_ADVICE}")
         mass, error = (math.exp(min(each - self.f.log_unit, 700)) for each in (log_mass, log_error))
         if abs(second - first) <= 0.75 * abs(third - second) + 4 * math.ulp(first):
             mean, doubt = first, 4 * (second - first)
@@ -137,23 +153,60 @@ class _Integral:
         cell["mass_doubt"][0, 0] = error
         self.cells = np.r_[self.cells, cell]
 
+    def _next_place(self, front: _Front) -> float:
+        if front.inward:
+            return math.copysign(max(abs(front.place) * math.exp(-front.step), self.nearest), front.place)
+        to = front.place + math.copysign(max(abs(front.step), 4 * math.ulp(front.place)), front.step)
+        return min(to, front.end) if front.step > 0 else max(to, front.end)
+
+    def _move(self, front: _Front, to: float) -> None:
+        front.place, front.step = to, front.step * (2 if front.inward else 1.5)
+        if to == front.end:
+            self.fronts.remove(front)
+
     def _advance(self, front: _Front) -> None:
         if front.inward and abs(front.place) <= self.nearest:
             self.fronts.remove(front)
             return self._close_at_zero(front.place)
-        if front.inward:
-            to = math.copysign(max(abs(front.place) * math.exp(-front.step), self.nearest), front.place)
-        else:
-            to = front.place + math.copysign(max(abs(front.step), 4 * math.ulp(front.place)), front.step)
-            to = min(to, front.end) if front.step > 0 else max(to, front.end)
-        if math.isinf(to):
+        if math.isinf(to := self._next_place(front)):
             raise AccuracyError("the expectation is beyond the range of float64")
-        crosses = to == 0 or (to > 0) != (front.place > 0) or front.place == 0
         cells = self._cover(np.sort([front.place, to]))
+        crosses = np.sign(to) != np.sign(front.place)
         front.size, front.mass = (math.inf,) * 2 if crosses else (cells["size"].sum(), cells["mass"].sum())
-        front.place, front.step = to, front.step * (2 if front.inward else 1.5)
-        if to == front.end:
-            self.fronts.remove(front)
+        self._move(front, to)
+
+    def _survey(self, front: _Front) -> float:
+        """The logarithm of the weight at a front, for each unit of its step. It notes whether the integrand falls."""
+        place = np.array([front.place])
+        try:
+            log_weight = float(self.law.log_density(place)[0]) - self.f.log_unit
+        except AccuracyError:
+            return -math.inf
+        log_weight += math.log(abs(front.place)) if front.inward else 0.0
+        size = largest(self.f.func, place) if log_weight > -UNDERFLOW else None
+        if size is not None and (height := log_weight + float(np.log(size))) != front.height:
+            front.height, front.rises = height, front.rises + 1 if height > front.height - 1e-6 else 0
+        return log_weight
+
+    def _scout(self, front: _Front) -> None:
+        """Pass over the next stretch, if func is too small there to matter even at the density of its start."""
+        if np.sign(to := self._next_place(front)) != np.sign(front.place):
+            return self._advance(front)
+        log_weight = self._survey(front)
+        length = math.log(front.place / to) if front.inward else abs(to - front.place)
+        if not length or not log_weight + math.log(length) > -UNDERFLOW or front.stumbles > _STUMBLES:
+            if front.rises > 1:
+                raise AccuracyError(f"the expectation did not converge. {_ADVICE}")
+            return self.fronts.remove(front)
+        low, high = sorted((front.place, to))
+        edges = np.r_[low, self.breaks[(self.breaks > low) & (self.breaks < high)], high]
+        size = largest(self.f.func, np.geomspace(edges[:-1], edges[1:], _SCOUTS + 2)[1:-1].ravel())
+        if size is None:
+            front.step, front.stumbles = front.step / 4, front.stumbles + 1
+        elif times_exp(size * length, log_weight) > NEGLIGIBLE * self.cells["size"].sum():
+            self._advance(front)
+        else:
+            self._move(front, to)
 
     def _open_front(self) -> _Front | None:
         """The heaviest front that still finds something, or that may yet find func to be other than 0."""
@@ -200,20 +253,22 @@ class _Integral:
         self._split(chosen, np.c_[middle, np.where(clear, cells["odd"], middle)])
         return True
 
-    def _settle(self) -> None:
+    def _settle(self, scouting: bool) -> None:
         while True:
             if front := self._open_front():
                 self._advance(front)
+            elif self.fronts and scouting:
+                self._scout(self.fronts[0])
             elif not (mass := self.cells["mass"].sum()) > 0:
                 raise AccuracyError("the range is too remote for its density to be computed")
             elif not (self._divide(self.cells["peak"] / (_LARGEST_SHARE * mass)) or self._refine()):
                 return
 
-    def value(self) -> float:
-        self._settle()
+    def value(self, scouting: bool) -> float:
+        self._settle(scouting)
         if not self.cells["size"].any():
             self._divide(np.where(self.cells["peak"] > 0, _CLOSER, 1))
-            self._settle()
+            self._settle(scouting)
         cells = self.cells
         if not self._shortfalls().sum() <= 1 or cells["fading"].max() > NEGLIGIBLE * cells["size"].sum() + LEAST:
             raise AccuracyError(f"the expectation did not converge. {_ADVICE}")
@@ -230,4 +285,10 @@ def expectation(
 ) -> float:
     """The integral of func over low < x < high, or its mean there, to 1e-9 of that of |func|."""
     with np.errstate(all="ignore"):  # what is not finite fails a check
-        return _Integral(func, law, low, high, breaks, conditional).value()
+        return _Integral(func, law, low, high, breaks, conditional).value(scouting=True)
+
+
+def entropy(law: Density, low: float, high: float) -> float:
+    """-E[log density], whose tails hold no surprise."""
+    with np.errstate(all="ignore"):
+        return -_Integral(law.log_density, law, low, high, np.zeros(0), False).value(scouting=False)

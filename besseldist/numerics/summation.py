@@ -2,16 +2,18 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from .answer import UNDERFLOW
 from .errors import AccuracyError
-from .expectation import LEAST, NEGLIGIBLE, at_each, times_exp
+from .expectation import LEAST, NEGLIGIBLE, at_each, largest, times_exp
 from .inputs import Array
 
 MAX_SUMMANDS = 2_000_000
+_SCOUTS = 4096  # values of func in a block that seems to hold nothing
 _FADING = 700.0  # in the logarithm, a mass that is about to underflow
 
 
@@ -31,7 +33,7 @@ def summation(
     """The sum over low <= n <= high, or the mean there.
 
     It starts between the two ends of the `bulk`, and goes on each way until a block holds nothing: no share of the sum,
-    and none of the mass on which func is not 0.
+    and none of the mass on which func is not 0. Until the masses underflow, it then sums only where func is huge.
     """
     first, last = np.clip(bulk, low, high).tolist()
     _check_count(last - first)
@@ -50,17 +52,25 @@ def summation(
         fading = max(fading, sizes[logs[kept] - log_unit < -_FADING].sum())
         return sizes.sum(), masses.sum()
 
+    def bound(n: Array) -> float | None:
+        """On a remote block's sum of |func|. None where the masses underflow, or func cannot be computed."""
+        log_weight = float(log_mass(n[:1])[0]) - log_unit
+        size = largest(partial(at_each, func), n[:: 1 + len(n) // _SCOUTS]) if log_weight > -UNDERFLOW else None
+        return size and times_exp(size * len(n), log_weight)
+
     add(n, logs)
-    for direction in 1, -1:
-        block = max(len(n) // 16, 8)
-        while last < high if direction > 0 else first > low:
-            more = last + np.arange(1, block + 1) if direction > 0 else first - np.arange(1, block + 1)
-            more = more[(more >= low) & (more <= high)]
-            first, last, block = min(first, more[-1]), max(last, more[-1]), block + block // 2
-            size, mass = add(more, log_mass(more))
-            if size <= NEGLIGIBLE * totals[1] and mass <= NEGLIGIBLE * totals[3]:
+    summed = len(n)
+    for direction, place, end in (1, last, high), (-1, first, low):
+        block, idle = max(len(n) // 16, 8), False
+        while place != end:
+            more = place + direction * np.arange(1, min(block, abs(end - place)) + 1)
+            place, block = more[-1], min(block + block // 2, MAX_SUMMANDS)
+            if (most := bound(more) if idle else math.inf) is None:
                 break
-            _check_count((last - first) / 8)  # func may be 0 until the masses underflow, far beyond the bulk
+            if most > NEGLIGIBLE * totals[1]:
+                size, mass = add(more, log_mass(more))
+                idle, summed = size <= NEGLIGIBLE * totals[1] and mass <= NEGLIGIBLE * totals[3], summed + len(more)
+                _check_count(summed / 8)  # func may be 0 until the masses underflow, far beyond the bulk
     value, size, mass, _ = totals.tolist()
     if not fading <= NEGLIGIBLE * size + LEAST < math.inf:
         raise AccuracyError("the expectation did not converge. It may be infinite")

@@ -52,6 +52,36 @@ def test_a_divergent_integral_raises(func):
         bd.QuadraticForm([1]).expect(func)
 
 
+@pytest.mark.parametrize(
+    ("df", "func"),
+    [
+        (30, lambda x: 1 + x**-16),
+        (50, lambda x: (1 + 1 / x) ** 26),
+        (20, lambda x: math.exp(1 / x)),
+        (2, lambda x: math.exp(x * x / 1000)),
+        (2, lambda x: 1 + 1e-12 / x),
+    ],
+)
+def test_so_does_one_that_seems_to_have_settled_first(df, func):
+    with pytest.raises(bd.AccuracyError):
+        bd.QuadraticForm([1], df).expect(func)
+
+
+def test_a_function_that_is_huge_only_in_a_remote_tail():
+    assert EXPONENTIAL.expect(lambda x: 1 + (x / 74) ** 100) == close(1 + math.factorial(100) / 37**100)
+    assert EXPONENTIAL.expect(lambda x: 1 + 1e30 * (x > 130)) == close(1 + 1e30 * math.exp(-65))
+    assert EXPONENTIAL.expect(lambda x: 1 + 1e20 * (x < 1e-20)) == close(1.5)
+    band = EXPONENTIAL.expect(lambda x: 1 + 1e30 * (130 < x < 130.01), points=[130, 130.01])
+    assert band == close(1 + 1e30 * (math.exp(-65) - math.exp(-65.005)))
+    steps = bd.StoppingTime(0.9, 300)
+    assert steps.expect(lambda k: 1 + 1e38 * (k > 500)) == close(1 + 1e38 * steps.sf(500))
+    assert steps.expect(lambda k: 1 + 1e38 * (k == 490)) == close(1 + 1e38 * steps.pmf(490))
+
+
+def test_a_function_may_overflow_where_nothing_is_left():
+    assert EXPONENTIAL.expect(lambda x: math.exp(x) / (1 + math.exp(x))) == close(math.pi / 4)
+
+
 def test_a_singular_integral_that_converges():
     wanted = 2**-0.25 * special.gamma(0.25) / special.gamma(0.5)
     assert bd.QuadraticForm([1]).expect(lambda x: x**-0.25) == close(wanted)

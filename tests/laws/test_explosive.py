@@ -41,6 +41,11 @@ def test_a_median_with_a_constant():
     assert np.mean(ratios < bd.DickeyFuller("t", 5, trend="c").median()) == pytest.approx(0.5, abs=0.012)
 
 
+def test_a_quantile_that_float64_cannot_even_roughly_find():
+    peer, _ = limit(15, 1, "c", False)
+    assert bd.DickeyFuller("t", 15, 1, trend="c").median() == pytest.approx(peer.median(), rel=1e-5)
+
+
 @pytest.mark.parametrize(
     ("delta", "x0", "trend", "gls"),
     [(100, 0, "n", False), (30, 0.7, "c", True), (24, 0, "ct", True), (26, 0, "ctt", False), (57, 0, "ct", False)],
