@@ -6,19 +6,22 @@ from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any, Literal
 
+import numpy as np
 import pandas as pd
 
 from ..notices import notify
-from ..numerics.inputs import choice, whole
+from ..numerics.inputs import Array, choice, whole
 from . import sources
-from .across import months_across, periods_across
-from .grid import Grid
+from .across import find_header, grid_columns, months_across, periods_across
+from .down import down
 from .layout import find_sheet
-from .problems import ReadError, option
-from .selection import BLOCK
-from .series import Options, series_of, table_starts
-from .text import text_grid
-from .workbooks import workbook_grid
+from .problems import Ledger, ReadError, option
+from .rows import find_stack, require_even_rows
+from .selection import BLOCK, chosen
+from .separators import separator_of
+from .series import Observations, Options, series_of
+from .table import UNUSED, Table
+from .workbooks import stata_text, workbook_text
 
 __all__ = ["ReadError", "example_path", "read_series"]
 
@@ -40,43 +43,44 @@ def example_path() -> Path:
     return Path(__file__).parent / "data" / "us_unemployment.csv"
 
 
-def _grid(
-    path: Any,
-    sheet: str | int | None,
-    encoding: str | None,
-    separator: str | None,
-    decimal: str | None,
-    footer: int,
-    notices: list[str],
-) -> tuple[Grid, str | None]:
-    """The file's cells, and its decimal mark if that is known."""
-    data, was_text, sheet = sources.content(path, sheet)
-    if sources.is_workbook(data):
-        return workbook_grid(data, sheet), decimal
-    if sources.is_stata(data):
-        return text_grid(sources.stata_as_csv(data), ",", ".", footer), "."
-    return text_grid(
-        sources.in_utf8(data, "utf-8" if was_text else encoding, notices), separator, decimal, footer
-    ), decimal
+def _table(
+    path: Any, sheet: Any, encoding: str | None, separator: str | None, decimal: str | None, ledger: Ledger
+) -> Table:
+    data, was_text, sheet = sources.content(path, sheet, ledger.notices)
+    is_workbook, is_stata = sources.is_workbook(data), sources.is_stata(data)
+    if not is_workbook and sheet not in (None, 1, "1"):
+        raise ReadError(f"there is no sheet {sheet!r}, since the file is one table; leave out {option('sheet')}")
+    if separator is not None and (is_workbook or is_stata):
+        raise ReadError(f"the file is not text, and has cells of its own; leave out {option('separator')}")
+    if is_workbook or is_stata:
+        data, separator = workbook_text(data, sheet) if is_workbook else stata_text(data), UNUSED
+    else:
+        data = sources.in_utf8(data, "utf-8" if was_text else encoding, ledger.notices)
+    data, separator = separator_of(sources.with_plain_digits(data), separator, decimal)
+    return Table(data, separator, ledger)
 
 
-def _read(grid: Grid, options: Options, notices: list[str]) -> Any:
-    if not grid.rows:
+def _observations(table: Table, rows: Array, options: Options, ledger: Ledger) -> Observations:
+    if not rows.size:
         raise ReadError("the file is empty, or no rows are left after those skipped")
-    if across := periods_across(grid, options.date_format, options.where):
-        if options.column is not None or options.date_column is not None:
-            raise ReadError(f"time runs across the file, so a column is no series; pick a row with {option('where')}")
-        return series_of(across, replace(options, where={}), notices)
-    found: list[str] = []
-    sheet = find_sheet(grid, options.date_format, found)
-    key = next((key for key in options.where if str(key).casefold() == BLOCK), None)
-    if key is not None and BLOCK not in map(str.casefold, sheet.names):
-        starts = [grid.numbers[0], *table_starts(sheet, options), grid.numbers[-1] + 1]
-        k = int(choice(f"where's {BLOCK}", str(options.where[key]), [str(k) for k in range(1, len(starts))][:1000]))
-        rest = {name: wanted for name, wanted in options.where.items() if name != key}
-        return _read(grid.between(starts[k - 1], starts[k] - 1), replace(options, where=rest), notices)
-    notices += found
-    return series_of((options.column is None and months_across(sheet)) or sheet, options, notices)
+    if header := find_header(table, rows, options.date_format):
+        return periods_across(table, rows, header, options, ledger)
+    block = next((key for key in options.where if str(key).casefold() == BLOCK), None)
+    if block is not None and BLOCK not in map(str.casefold, (sheet := find_sheet(table, rows, Ledger())).names):
+        stack = find_stack(sheet, Ledger())
+        numbers = [str(k + 1) for k in range(len(stack.starts) + 1)]
+        kept = stack.tables(rows) == numbers.index(choice(f"where's {BLOCK}", str(options.where[block]), numbers))
+        ledger.enter(np.count_nonzero(~kept), "Left out {} of other tables.")
+        where = {name: wanted for name, wanted in options.where.items() if name != block}
+        return _observations(table, rows[kept], replace(options, where=where), ledger)
+    sheet = find_sheet(table, rows, ledger)
+    stack, grid = find_stack(sheet, ledger), grid_columns(sheet)
+    require_even_rows(sheet, ledger, bool(grid))
+    where = {sheet.find(name, "where"): wanted for name, wanted in options.where.items()}
+    sheet.keep(chosen(((sheet.names[k], sheet.column(k), key) for k, key in where.items()), len(sheet.rows), ledger))
+    if grid and options.column is None:
+        return months_across(sheet, *grid, options, ledger)
+    return down(sheet, stack, set(where), options, ledger)
 
 
 def read_series(
@@ -150,13 +154,15 @@ def read_series(
     if where is not None and not (isinstance(where, Mapping) and all(map(pd.api.types.is_scalar, where.values()))):
         raise TypeError("where must map each key's name to one value, as in {'Country Code': 'FRA'}")
     top, footer = whole("skip_rows", skip_rows, 0, 10**9), whole("skip_footer", skip_footer, 0, 10**9)
-    notices: list[str] = []
-    grid, mark = _grid(path, sheet, encoding, separator, decimal, footer, notices)
-    if grid.rows and (top or footer):
-        grid = grid.between(top + 1, grid.numbers[-1 - footer] if footer < len(grid.rows) else 0)
-    marks = [missing] if isinstance(missing, str | int | float) else missing
-    options = Options(column, date_column, dayfirst, date_format, mark, marks, duplicates, log, where or {}, frequency)
-    series = _read(grid, options, notices)
-    for notice in dict.fromkeys(notices):
+    ledger, marks = Ledger(), [missing] if pd.api.types.is_scalar(missing) else list(missing)  # type: ignore[arg-type]
+    table = _table(path, sheet, encoding, separator, decimal, ledger)
+    rows = table.after(top)
+    rows = rows[: max(len(rows) - footer, 0)]
+    ledger.enter(len(table.rows) - len(rows), "Skipped {} at the top or the bottom, as asked.")
+    options = Options(
+        column, date_column, dayfirst, date_format, decimal, marks, duplicates, log, where or {}, frequency
+    )
+    series = series_of(_observations(table, rows, options, ledger), options, table.separator, ledger)
+    for notice in ledger.notices:
         notify(notice)
     return series

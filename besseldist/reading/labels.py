@@ -5,18 +5,37 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .dates import part_of_year
-from .moments import index_of_text
+from .columns import Column
+from .dates import period_kind
+from .order import to_index
+from .problems import ReadError, quoted
+from .times import read_dates
+
+
+def _index_of_text(labels: list[str]) -> Any:
+    """The dates that some text labels spell, or None if they are not all dates."""
+    if (
+        not labels
+        or read_dates(Column.of(labels[:1])).unread[0]
+        or (times := read_dates(Column.of(labels))).unread.any()
+    ):
+        return None
+    try:
+        return to_index(times, lambda k: quoted(labels[k]), None, [])
+    except ReadError:
+        raise ValueError(
+            "the index of y is text that is ambiguous as dates; convert it with pandas.to_datetime"
+        ) from None
 
 
 def _calendar(level: Any) -> Any:
     """A level of months or quarters as numbers, and one of text that spells dates as those. Any other as it is."""
     if level.inferred_type != "string":
         return level
-    parts = {label: part_of_year(label) or "a" for label in level.unique()}
-    if len(kinds := {part[0] for part in parts.values()}) == 1 and kinds != {"a"}:
-        return pd.Index([int(parts[label][1:]) for label in level], name=level.name)
-    return index_of_text(list(level))
+    if len(kinds := set(map(period_kind, map(str, level.unique())))) == 1 and not kinds & {"A", None}:
+        starts = read_dates(Column.of(level), "0000 ", year=np.full(len(level), 2004)).day_first
+        return pd.Index(starts.astype(np.int64), name=level.name)
+    return _index_of_text(list(map(str, level)))
 
 
 def _of_levels(index: Any) -> Any:
@@ -59,7 +78,7 @@ def time_of_labels(index: Any) -> Any:
     if index.inferred_type in ("timedelta", "timedelta64", "time", "period"):
         return index
     if index.inferred_type == "string":
-        return index_of_text(list(index))
+        return _index_of_text(list(map(str, index)))
     if index.inferred_type not in ("integer", "floating") or not len(index):
         return None
     # A reversed range is a series that its owner has turned round; other falling numbers may be years or dates.

@@ -27,12 +27,16 @@ def is_regular(values: Array) -> bool:
     """Whether the steps that are not 0 are mostly of one size and one way, as those of a calendar are."""
     steps = np.diff(values)
     steps = steps[steps != 0]
-    return len(steps) > 1 and np.mean(np.abs(steps / (np.median(steps) or 1) - 1) < 0.12) >= 0.6 and one_way(values) > 0.74
+    return (
+        len(steps) > 1 and np.mean(np.abs(steps / (np.median(steps) or 1) - 1) < 0.12) >= 0.6 and one_way(values) > 0.74
+    )
 
 
 def epoch_of(values: Array) -> tuple[str, str] | None:
     """The unit and the origin, if numbers could be a spreadsheet's days or Unix times."""
-    return next(((unit, origin) for low, high, unit, origin in _EPOCHS if low < values.min() <= values.max() < high), None)
+    return next(
+        ((unit, origin) for low, high, unit, origin in _EPOCHS if low < values.min() <= values.max() < high), None
+    )
 
 
 def _one_reading(times: Times, place: Place, dayfirst: bool | None, notices: list[str]) -> Array:
@@ -44,7 +48,9 @@ def _one_reading(times: Times, place: Place, dayfirst: bool | None, notices: lis
     whole = {first: readings[first] for first in allowed if not np.isnat(readings[first]).any()}
     if not whole:
         broken = (f"{place(np.isnat(readings[first]).argmax())} cannot have the {first} first" for first in allowed)
-        raise ReadError(f"the dates do not fit one form: {', and '.join(broken)}; correct them, or see {option('dayfirst')}")
+        raise ReadError(
+            f"the dates do not fit one form: {', and '.join(broken)}; correct them, or see {option('dayfirst')}"
+        )
     if len(whole) == 1 or np.array_equal(whole["day"], whole["month"]):
         return next(iter(whole.values()))
     orders = {first: np.argsort(found, kind="stable") for first, found in whole.items()}
@@ -64,7 +70,9 @@ def to_index(times: Times, place: Place, dayfirst: bool | None, notices: list[st
     if (numbers := times.day_first).dtype.kind == "f":
         if epoch := epoch_of(numbers):
             return pd.to_datetime(numbers, unit=epoch[0], origin=epoch[1])
-        return pd.Index(numbers.astype(np.int64) if np.all(numbers % 1 == 0) and np.abs(numbers).max() < 2**62 else numbers)
+        return pd.Index(
+            numbers.astype(np.int64) if np.all(numbers % 1 == 0) and np.abs(numbers).max() < 2**62 else numbers
+        )
     moments = _one_reading(times, place, dayfirst, notices)
     # Midnight in any zone stands for that day. Other times are put in UTC, so that they sort across a clock change.
     if times.offsets.any() and (moments != moments.astype("M8[D]")).any():
@@ -78,7 +86,11 @@ def _as_numbers(index: Any) -> Array:
     """In days, or as they are."""
     if isinstance(index, pd.PeriodIndex):
         return index.asi8 * (30.4375 if index.freqstr[0] == "M" else 91.3125)
-    return index.asi8 * (np.timedelta64(1, index.unit) / np.timedelta64(1, "D")) if index.dtype.kind == "M" else index.to_numpy(float)
+    return (
+        index.asi8 * (np.timedelta64(1, index.unit) / np.timedelta64(1, "D"))
+        if index.dtype.kind == "M"
+        else index.to_numpy(float)
+    )
 
 
 def _doubt(index: Any, times: Times, against: Array, named: bool, formatted: bool) -> str | None:

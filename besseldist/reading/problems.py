@@ -47,6 +47,9 @@ class Ledger:
         if count and notice:
             self.notices.append(notice.replace("{}", rows(int(count)), 1))
 
+    def enter_margins(self, count: int) -> None:
+        self.enter(count, f"Skipped {count:,} title or footer row{'s' * int(count != 1)}.")
+
     def close(self, used: int) -> None:
         if self.open != used:
             raise RuntimeError(f"the reader lost count of {rows(self.open - used)}; please report this as a fault")

@@ -67,6 +67,8 @@ def _found(data: bytes, decimal: str | None) -> str:
     present = [each for each in _SEPARATORS if statistics.median_low(counts[each]) > 1]
     stray = {each: statistics.median_low(_stray_digits(line, each) for line in shapes) for each in [*present, UNUSED]}
     best = min(stray, key=stray.__getitem__)
+    if best in ";|" and best not in lines[0] and re.fullmatch(r"[^\d,]+(,[^\d, ][^\d,]*)+", lines[0]):
+        return "," if len(_cells(lines[0], ",")) == statistics.median_low(counts[","]) else best  # as the header says
     if best == " " and stray.get("  ") == stray[" "]:  # single spaces may lie within cells, as in New York
         (narrow, often), (wide, as_often) = (Counter(counts[each]).most_common(1)[0] for each in (" ", "  "))
         return "  " if wide < narrow and as_often >= often else " "

@@ -4,9 +4,9 @@ import codecs
 import gzip
 import io
 import os
+import re
 import sys
 import zipfile
-import zlib
 from pathlib import Path
 from typing import Any
 
@@ -23,44 +23,30 @@ _MARKS = [
 ]
 # By their opening bytes.
 _REFUSED = {
-    b"\xd0\xcf\x11\xe0": "an old xls workbook, or one with a password",
-    b"%PDF": "a PDF document",
-    b"PAR1": "a Parquet file",
-    b"ARROW1": "a Feather file",
-    b"\x89HDF": "an HDF5 or netCDF file",
-    b"CDF\x01": "a netCDF file",
-    b"CDF\x02": "a netCDF file",
-    b"$FL2": "an SPSS file",
-    b"$FL3": "an SPSS file",
-    b"HEADER RECORD*******": "a SAS transport file",
-    bytes(12) + b"\xc2\xea\x81\x60": "a SAS file",
-    b"RDX2\n": "an R data file",
-    b"RDX3\n": "an R data file",
-    b"X\n\0\0\0": "an R data file",
-    b"MATLAB ": "a MATLAB file",
-    b"\x93NUMPY": "a NumPy file",
-    b"\x80\x04\x95": "a pickle",
-    b"\x80\x05\x95": "a pickle",
-    b"SQLite format": "an SQLite database",
-    b"BZh91AY": "a bzip2 archive",
-    b"\xfd7zXZ": "an xz archive",
-    b"7z\xbc\xaf": "a 7z archive",
-    b"Rar!": "a RAR archive",
-    b"\x28\xb5\x2f\xfd": "a Zstandard archive",
-    b"<?xml": "XML",
-    b"<!doctype html": "a web page",
-    b"<!DOCTYPE": "a web page",
-    b"<html": "a web page",
-    b"<table": "a web page",
-    b'{"': "JSON",
-    b"{\n": "JSON",
-    b"{\r\n": "JSON",
-    b"[{": "JSON",
-    b"[[": "JSON",
-    b"[\n": "JSON",
-    b"{\\rtf": "an RTF document",
+    "an old xls workbook, or one with a password": (b"\xd0\xcf\x11\xe0",),
+    "a PDF document": (b"%PDF",),
+    "a Parquet file": (b"PAR1",),
+    "a Feather file": (b"ARROW1",),
+    "an HDF5 or netCDF file": (b"\x89HDF", b"CDF\x01", b"CDF\x02"),
+    "an SPSS file": (b"$FL2", b"$FL3"),
+    "a SAS file": (b"HEADER RECORD*******", bytes(12) + b"\xc2\xea\x81\x60"),
+    "an R data file": (b"RDX2\n", b"RDX3\n", b"X\n\0\0\0"),
+    "a MATLAB file": (b"MATLAB ",),
+    "a NumPy file": (b"\x93NUMPY",),
+    "a pickle": (b"\x80\x04\x95", b"\x80\x05\x95"),
+    "an SQLite database": (b"SQLite format",),
+    "a bzip2 archive": (b"BZh91AY",),
+    "an xz archive": (b"\xfd7zXZ",),
+    "a 7z archive": (b"7z\xbc\xaf",),
+    "a RAR archive": (b"Rar!",),
+    "a Zstandard archive": (b"\x28\xb5\x2f\xfd",),
+    "XML": (b"<?xml",),
+    "a web page": (b"<!doctype html", b"<!DOCTYPE", b"<html", b"<table"),
+    "JSON": (b'{"', b"{\n", b"{\r\n", b"[{", b"[[", b"[\n"),
+    "an RTF document": (b"{\\rtf",),
 }
-DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, NotImplementedError, RuntimeError)
+_TABLES = ".csv", ".tsv", ".txt", ".dat", ".xlsx", ".dta", ".gz"
+_NOTES = re.compile(r"(?i)^metadata_|(?:^|_)metadata\.|^(?:read_?me|licen[cs]e)\.")
 
 
 def refuse_format(name: str) -> ReadError:
@@ -96,29 +82,19 @@ def _opened(source: Any) -> tuple[bytes, bool]:
         return _read(file)
 
 
-def _member(archive: zipfile.ZipFile, sheet: str | int | None) -> zipfile.ZipInfo:
+def _member(archive: zipfile.ZipFile, sheet: str | int | None, notices: list[str]) -> zipfile.ZipInfo:
     """The one table in an archive. Agencies pack notes and metadata beside it."""
     files = [f for f in archive.infolist() if not f.is_dir() and not f.filename.startswith("__MACOSX")]
     if any(f.filename in ("mimetype", "[Content_Types].xml") for f in files):
         raise refuse_format("an OpenDocument, xlsb or Office file that is not an xlsx workbook")
-    tables = [
-        f for f in files if Path(f.filename).suffix.lower() in (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".dta", ".gz")
-    ] or files
-    found = [
-        f for f in tables if not any(word in f.filename.lower() for word in ("metadata", "readme", "licen"))
-    ] or tables
-    if sheet is not None and (
-        named := [
-            f for f in files if str(sheet).casefold() in (f.filename.casefold(), Path(f.filename).name.casefold())
-        ]
-    ):
-        found = named
+    tables = [f for f in files if f.filename.lower().endswith(_TABLES)] or files
+    named = [f for f in files if str(sheet).casefold() in (f.filename.casefold(), Path(f.filename).name.casefold())]
+    found = named or [f for f in tables if not _NOTES.search(Path(f.filename).name)] or tables
     if len(found) != 1:
-        raise ReadError(
-            f"the archive holds several files; choose one of {listed(f.filename for f in found)} with {option('sheet')}"
-            if found
-            else "the archive is empty"
-        )
+        advice = f"choose one of {listed(f.filename for f in found)} with {option('sheet')}"
+        raise ReadError(f"the archive holds several files; {advice}" if found else "the archive is empty")
+    if len(tables) > 1 and not named:
+        notices.append(f"Read {found[0].filename!r} from the archive, and took its other files for notes.")
     return found[0]
 
 
@@ -132,7 +108,7 @@ def is_stata(data: bytes) -> bool:
     )
 
 
-def content(source: Any, sheet: str | int | None) -> tuple[bytes, bool, str | int | None]:
+def content(source: Any, sheet: str | int | None, notices: list[str]) -> tuple[bytes, bool, str | int | None]:
     """What a file holds once it is unpacked; whether it is known to be UTF-8; and `sheet`, unless that named it."""
     data, was_text = _opened(source)
     for _ in range(3):
@@ -144,15 +120,17 @@ def content(source: Any, sheet: str | int | None) -> tuple[bytes, bool, str | in
                 if "xl/workbook.xml" in archive.namelist():
                     require_size(sum(f.file_size for f in archive.infolist()), unpacked=True)
                     break
-                member = _member(archive, sheet)
+                member = _member(archive, sheet, notices)
                 require_size(member.file_size, unpacked=True)
                 sheet = None if member.filename.casefold().endswith(str(sheet).casefold()) else sheet
                 data = _read(archive.open(member), unpacked=True)[0]
-        except DAMAGE:
+        except (ReadError, MemoryError):
+            raise
+        except Exception:  # each method of packing has errors of its own
             raise ReadError("the file is a damaged archive or xlsx workbook, or has a password; get it again") from None
     opening = data[:300].removeprefix(codecs.BOM_UTF8).lstrip(b" \r\n")
-    for mark, name in _REFUSED.items():
-        if opening.startswith(mark):
+    for name, marks in _REFUSED.items():
+        if opening.startswith(marks):
             raise refuse_format(name)
     if data[257:262] == b"ustar":
         raise refuse_format("a tar archive")
@@ -191,12 +169,7 @@ def in_utf8(data: bytes, encoding: str | None, notices: list[str]) -> bytes:
     return text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in text else text
 
 
-def stata_as_csv(data: bytes) -> bytes:
-    import pandas as pd
-
-    try:
-        return pd.read_stata(io.BytesIO(data)).to_csv(index=False, lineterminator="\n").encode()
-    except Exception as problem:  # pandas raises whatever its parsing trips on
-        raise ReadError(
-            f"the file is a Stata file that cannot be read ({type(problem).__name__}); save it as CSV"
-        ) from None
+def with_plain_digits(data: bytes) -> bytes:
+    """East Asian text may write digits and signs at full width."""
+    wide = rb"\xef\xbc[\x8b\x8d-\x9a]"
+    return re.sub(wide, lambda found: bytes([found[0][2] - 0x60]), data) if b"\xef\xbc" in data else data

@@ -1,6 +1,7 @@
 """From delimited text to rows of cells. A file of any length is split whole, and in the same way."""
 
 import re
+from bisect import bisect_right
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
@@ -13,7 +14,7 @@ from .columns import PADDING, Column
 from .dates import is_date
 from .problems import Ledger, ReadError
 
-MAX_LINE, MAX_COLUMNS = 5_000_000, 20_000
+MAX_LINE, MAX_COLUMNS, MAX_ROWS = 5_000_000, 20_000, 30_000_000
 UNUSED = "\x1f"
 """The separator of a file of one column, and of a workbook's cells."""
 # A spreadsheet's #N/A is a value, and its ##### is a cell that was too narrow.
@@ -57,6 +58,8 @@ class Table:
     """
 
     def __init__(self, data: bytes, separator: str, ledger: Ledger) -> None:
+        if len(data) > MAX_ROWS and data.count(b"\n") > MAX_ROWS:
+            raise ReadError(f"the file has more than the limit of {MAX_ROWS:,} rows")
         data = COMMENT.sub(b"#", data) if b"#" in data else data
         if not separator.isascii():
             data, separator = data.replace(separator.encode(), UNUSED.encode()), UNUSED
@@ -133,6 +136,11 @@ class Table:
         self.rows, self.blank = np.flatnonzero(filled & ~comments).astype(np.int32), ~filled
         ledger.enter(self.blank.sum())
         ledger.enter(comments.sum(), "Skipped {} of comment.")
+
+    def after(self, lines: int) -> Array:
+        """The `rows` that begin after so many lines."""
+        first = bisect_right(self.rows, lines, key=self.line) if lines else 0
+        return self.rows[first:]
 
     def spans(self, cells: Array) -> Column:
         return Column(self.data, self.bounds[cells] + 1, self.bounds[1:][cells])

@@ -49,6 +49,10 @@ class Times(NamedTuple):
         return self._replace(day_first=first, month_first=second)
 
     @property
+    def likeliest(self) -> Array:
+        return self.month_first if np.isnan(self.day_first).sum() > np.isnan(self.month_first).sum() else self.day_first
+
+    @property
     def unread(self) -> Array:
         return np.isnan(self.day_first) & np.isnan(self.month_first)
 
@@ -126,8 +130,8 @@ def read_dates(column: Column, prefix: str = "", **given: Array) -> Times:
         found.day_first[places], found.month_first[places], found.kinds[places] = _of_form(form, fields)
         if "zone" in fields:
             found.offsets[places] = form.sign * (60 * fields["zone"] + fields.get("zone_minute", 0))
-        traits = short, "either" in fields, "dotted" in fields, unflagged(shape) != shape
-        found.traits[places] = np.dot(traits, [SHORT_YEAR, DAY_OR_MONTH, DOTTED, FLAGGED])
+        traits = SHORT_YEAR * short + DAY_OR_MONTH * ("either" in fields) + FLAGGED * (unflagged(shape) != shape)
+        found.traits[places] = traits + DOTTED * (fields.get("dotted", 0) != 0)
     return found
 
 

@@ -1,35 +1,46 @@
-"""The cells of one sheet of an xlsx workbook."""
+"""One sheet of an xlsx workbook, or a Stata file, as text in which each row keeps its number."""
 
+import datetime as dt
 import io
 import re
 import warnings
 import zipfile
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import islice
 from typing import Any
 
-from .cells import NO_STORED_VALUE, is_number
-from .grid import Grid
+import pandas as pd
+
+from .cells import NO_STORED_VALUE, SURE_POINT, is_number
 from .problems import ReadError, listed, option
+from .sources import refuse_format
+from .table import UNUSED
 
 _GLANCE = 500  # rows of each sheet, to see whether it holds a table
 _UNSTORED = re.compile(rb"(?:</(?:\w+:)?f>|<(?:\w+:)?f [^<>]*/>)\s*(?:<(?:\w+:)?v ?/>|<(?:\w+:)?v></|</(?:\w+:)?c>)")
 
 
-def _rows(sheet: Any) -> Iterator[tuple[int, tuple[Any, ...]]]:
+def _text(cell: Any) -> str:
+    if isinstance(cell, float):
+        return repr(cell).removesuffix(".0").replace(".", SURE_POINT)
+    if isinstance(cell, dt.datetime) and cell.time() == dt.time():
+        return str(cell.date())
+    text = "" if cell is None else re.sub(r"[\x00-\x1f]", " ", str(cell)).strip()
+    return '"{}"'.format(text.replace('"', '""')) if '"' in text or text[:1] == "#" else text
+
+
+def _rows(sheet: Any) -> Iterator[tuple[int, list[str]]]:
     sheet.reset_dimensions()  # one stray cell would otherwise pad every row out to it
-    return (
-        (number, row)
-        for number, row in enumerate(sheet.iter_rows(values_only=True), 1)
-        if row and row.count(None) < len(row)
-    )
+    rows = enumerate(sheet.iter_rows(values_only=True))
+    return ((number, list(map(_text, row))) for number, row in rows if row and row.count(None) < len(row))
 
 
 def _chosen(book: Any, sheet: str | int | None) -> str:
     sheets = {each.title: each for each in book.worksheets}
     if sheet is None:
         counts = {
-            name: sum(sum(map(is_number, row)) > 0 for _, row in islice(_rows(each), _GLANCE))
+            name: sum(any(map(is_number, row)) for _, row in islice(_rows(each), _GLANCE))
             for name, each in sheets.items()
         }
         names = [name for name, count in counts.items() if count >= min(5, max(counts.values()))]
@@ -42,37 +53,48 @@ def _chosen(book: Any, sheet: str | int | None) -> str:
     return names[0]
 
 
-def _cells(row: tuple[Any, ...]) -> list[Any]:
-    end = len(row)
-    while row[end - 1] is None:
-        end -= 1
-    return ["" if cell is None else cell for cell in row[:end]]
-
-
-def _records(data: bytes, sheet: str | int | None) -> dict[int, list[Any]]:
+def _lines(data: bytes, sheet: str | int | None) -> dict[int, str]:
     from openpyxl import load_workbook
 
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    if b"purl.oclc.org/ooxml" in archive.read("xl/workbook.xml"):
+        raise refuse_format("a Strict Open XML workbook")
     book = load_workbook(io.BytesIO(data), read_only=True, data_only=True)
     name = _chosen(book, sheet)
-    records = {number: _cells(row) for number, row in _rows(book[name])}
-    archive = zipfile.ZipFile(io.BytesIO(data))
+    lines = {number: UNUSED.join(row).rstrip(UNUSED) for number, row in _rows(book[name])}
     if any(_UNSTORED.search(archive.read(part)) for part in archive.namelist() if part.startswith("xl/worksheets/")):
         for number, row in _rows(load_workbook(io.BytesIO(data), read_only=True)[name]):
-            stored = records.setdefault(number, [])
-            stored += [""] * (len(_cells(row)) - len(stored))
-            for k, cell in enumerate(row):
-                if cell is not None and stored[k] == "" and cell != "":
-                    stored[k] = NO_STORED_VALUE
-    return records
+            stored = zip(lines.get(number, "").split(UNUSED) + [""] * len(row), row, strict=False)
+            lines[number] = UNUSED.join(value or _text(NO_STORED_VALUE) * bool(formula) for value, formula in stored)
+    return lines
 
 
-def workbook_grid(data: bytes, sheet: str | int | None) -> Grid:
+def workbook_text(data: bytes, sheet: str | int | None) -> bytes:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
-            records = _records(data, sheet)
+            lines = _lines(data, sheet)
     except (ReadError, MemoryError):
         raise
     except Exception:  # openpyxl raises whatever its parsing trips on
         raise ReadError("the xlsx workbook is damaged; get it again, or open it and save it as CSV") from None
-    return Grid.of(sorted(records.items()), None)
+    return "\n".join(lines.get(k, "") for k in range(max(lines, default=0) + 1)).encode(errors="replace")
+
+
+def stata_text(data: bytes) -> bytes:
+    """A column's labels stand for its codes if they label them all, and there are other numbers."""
+    try:
+        frame = pd.read_stata(io.BytesIO(data), convert_categoricals=False)
+        labelled = frame
+        with suppress(ValueError):  # two codes may share a label
+            labelled = pd.read_stata(io.BytesIO(data))
+        keys = [
+            name
+            for name in labelled.select_dtypes("category")
+            if labelled[name].cat.categories.inferred_type == "string"
+        ]
+        if frame.drop(columns=keys).select_dtypes("number").shape[1] > 1 - frame.select_dtypes("datetime").shape[1]:
+            frame[keys] = labelled[keys]
+        return frame.to_csv(index=False, sep=UNUSED, decimal=SURE_POINT, lineterminator="\n").encode()
+    except Exception as problem:  # pandas raises whatever its parsing trips on
+        raise ReadError(f"the Stata file cannot be read ({type(problem).__name__}); save it as CSV") from None

@@ -157,7 +157,7 @@ def test_workbooks_files_standard_input_and_logs(tmp_path, monkeypatch):
 
 AMBIGUOUS_DAYS = "date,value\n01/02/2021,1.5\n02/01/2021,2.5\n03/01/2021,3.5\n"
 REFUSALS = [
-    ("date,v\n2021.8,1\n2021.9,2\n2021.10,3\n", "'2021.10' in row 4", {"date_format": "%Y.%m"}),
+    ("date,v\n2021.8,1\n2021.10,3\n2021.9,2\n2021.11,4\n", "'2021.9' in row 4", {"date_format": "%Y.%m"}),
     (text(number="{0},{0}".format, header=("date", "a", "b")), "several columns.*'a', 'b'.*--column", {"column": "b"}),
     (AMBIGUOUS_DAYS, "day or the month.*row [23].*--dayfirst", {"dayfirst": True}),
     (with_row("2020-12-21,5"), "2020-12-21 is repeated, in rows 2 and 6.*--duplicates", {"duplicates": "first"}),

@@ -1,0 +1,108 @@
+"""Tables with time down them, and a column for each series."""
+
+import re
+from contextlib import suppress
+
+import numpy as np
+
+from .cells import is_missing, is_number, looks_numeric
+from .clocks import Clock, find_clock, require_known_order
+from .columns import Column
+from .layout import Sheet, evenly
+from .problems import KEEP_ORDER, Ledger, ReadError, listed, option, quoted
+from .rows import Stack, damaged
+from .selection import stacked, stated_kinds
+from .series import Observations, Options
+from .table import cell_at
+from .times import Times
+
+_FREQUENCY_NAME = re.compile(r"(?i)freq(uency)?(:.*)?")
+_KEYS = 40  # columns that are tried as keys, or for the decimal mark
+
+
+def _value_column(sheet: Sheet, candidates: list[int], idle: set[int]) -> int:
+    others = [k for k in candidates if k not in idle] or candidates
+    # SDMX names its values, and gives such things as their unit in numbers too.
+    others = [k for k in others if sheet.names[k].upper().partition(":")[0] == "OBS_VALUE"] or others
+    if len(others) != 1:
+        cause = "several columns hold numbers" if others else "no column but the time holds numbers"
+        names = listed(sheet.names[k] for k in others or range(sheet.width))
+        raise ReadError(f"{sheet.doubt or cause}; choose one of {names} with {option('column')}")
+    return others[0]
+
+
+def require_dates(times: Times, stamps: Column, cells: Column) -> None:
+    """Only a row with no value may have no date."""
+    if (unread := times.unread).any() and (unread := unread & ~cells.each(is_missing)).any():
+        raise ReadError(
+            f"{stamps.place(unread.argmax())} is not a date; correct it, give its form with {option('date_format')}, "
+            f"or if the file is oldest first use {KEEP_ORDER}"
+        )
+
+
+def _times(sheet: Sheet, clock: Clock, value: int, options: Options) -> tuple[Times, Column]:
+    """With the cells that show them best."""
+    times, stamps = clock.read(sheet.column), sheet.column(clock.columns["time"])
+    if len(clock.columns) > 1:
+        first, last = sheet.column(min(clock.columns.values())), sheet.column(max(clock.columns.values()))
+        stamps = Column(first.data, first.starts, last.ends)
+    if (lost := times.unread & (sheet.table.counts[sheet.rows] <= value)).any():
+        if (run_together := lost & stamps.each(looks_numeric)).any():
+            raise damaged(sheet.table, sheet.rows[run_together.argmax()], "has neither a date nor a value")
+    if not options.keeps_order:
+        require_dates(times, stamps, sheet.column(value))
+    for k in [k for k, name in enumerate(sheet.names) if _FREQUENCY_NAME.fullmatch(name)][:1]:
+        times = times._replace(kinds=np.where(times.kinds == b"", stated_kinds(sheet.column(k)), times.kinds))
+    return times, stamps
+
+
+def _require_one_table(sheet: Sheet, stack: Stack, value: int) -> None:
+    """A later table may have other columns, so that this one's place in it is another series."""
+    names = dict.fromkeys(stack.tables(sheet.rows[[0, -1]]).tolist(), "")
+    for table, row in zip(stack.tables(stack.headings).tolist(), stack.headings, strict=True):
+        name = cell_at(sheet.table.cells(row), value)
+        names[table] = names.get(table, "") if is_missing(name) or is_number(name) else name
+    if any(names.get(table, "") not in ("", sheet.names[value]) for table in np.unique(stack.tables(sheet.rows))):
+        raise stacked(len(stack.starts) + 1)
+
+
+def down(sheet: Sheet, stack: Stack, keys: set[int], options: Options, ledger: Ledger) -> Observations:
+    """`keys` are the columns by which its rows were picked."""
+    value = None if options.column is None else sheet.find(options.column, "column")
+    time = None if options.date_column in (None, "none") else sheet.find(options.date_column or 0, "date_column")
+    taken, clock, idle = {k for k in (*keys, value) if k is not None and k not in sheet.dated}, None, set[int]()
+    with suppress(ReadError if options.keeps_order else ()):
+        clock, idle = find_clock(sheet, time, options.date_format, taken)
+    used = {*(clock.columns.values() if clock else ()), *keys}
+    if value is None:
+        value = _value_column(sheet, [k for k in sheet.numeric if k not in used], idle)
+    elif value in used:
+        raise ReadError(
+            f"the column {quoted(sheet.names[value])} holds the dates or a key; choose the values with {option('column')}"
+        )
+    if clock is None and not options.keeps_order:
+        require_known_order(sheet, value)
+    if clock is None and (blank := sheet.table.blank[sheet.rows[0] : sheet.rows[-1]].sum()):
+        ledger.notices.append(f"Skipped {blank:,} blank row{'s' * int(blank > 1)} within the table.")
+    if stack.starts.size:
+        _require_one_table(sheet, stack, value)
+
+    others = (
+        [k for k in range(sheet.width) if k not in used and k != value and sheet.names.count(sheet.names[k]) == 1]
+        if sheet.width < 500
+        else []
+    )
+    found = Observations(
+        sheet.column(value),
+        sheet.names[value] if sheet.named else None,
+        stack.tables(sheet.rows),
+        lambda: {sheet.names[k]: sheet.column(k) for k in others[:_KEYS]},
+        lambda: sheet.table.column(
+            [k for k in [value, *sheet.numeric[:_KEYS]] if k not in used], evenly(sheet.table.rows, 2000)
+        ),
+    )
+    if clock is None:
+        return found
+    times, stamps = _times(sheet, clock, value, options)
+    time_name = sheet.names[clock.columns["time"]] if sheet.named and not clock.part else None
+    return found._replace(times=times, stamps=stamps, time_name=time_name)

@@ -1,0 +1,100 @@
+"""The rows within a table that are no plain observations: those with too many or too few cells, and headings."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from ..numerics.inputs import Array
+from .cells import is_number, looks_numeric, shape_of
+from .layout import DIGITS, NOTHING, WORDS, Sheet, kind_of
+from .problems import Ledger, ReadError, quoted, rows
+from .table import UNUSED, Table, cell_at
+
+
+class Stack(NamedTuple):
+    """The row at which each table after the first begins, and the rows of text that stand between the tables."""
+
+    starts: Array
+    headings: Array
+
+    def tables(self, rows: Array) -> Array:
+        """That of each row, counted from 0."""
+        return self.starts.searchsorted(rows, "right") if self.starts.size else np.zeros(len(rows), np.int8)
+
+
+def damaged(table: Table, row: int, fault: str) -> ReadError:
+    return ReadError(f"row {table.line(row)} {fault}: {quoted(table.text(row).replace(UNUSED, ' '), 60)}; correct it")
+
+
+def find_stack(sheet: Sheet, ledger: Ledger) -> Stack:
+    """Take the totals and the rows of text out of a sheet. Each run of text begins a new table."""
+    table, kept, headings = sheet.table, np.ones(len(sheet.rows), bool), list[int]()
+    if sheet.label is not None:
+        kinds = sheet.column(sheet.label).each(kind_of, np.int8)
+        for i in np.flatnonzero((kinds == WORDS) | (kinds == DIGITS) | (kinds == NOTHING)).tolist():
+            cells = table.cells(sheet.rows[i])
+            label, values = cell_at(cells, sheet.label), [cell_at(cells, k) for k in sheet.numeric]
+            if any(map(is_number, values)):
+                kept[i] = not sheet.is_summary(cells)
+            elif not looks_numeric(label) and any(kind_of(cell) in (WORDS, DIGITS) for cell in cells):
+                if sheet.is_unsplit(table.text(sheet.rows[i])):
+                    raise damaged(table, sheet.rows[i], "is not split as the others are")
+                kept[i] = False
+                headings.append(i)
+    places = np.array(headings, int)
+    stack = Stack(sheet.rows[places[np.diff(places, prepend=-2) > 1]], sheet.rows[places])
+    ledger.enter(np.count_nonzero(~kept), "Skipped {} of text or totals within the table.")
+    sheet.keep(kept)
+    return stack
+
+
+def _lines_up(line: str, typical: str) -> bool:
+    """Whether the cells of a short line stand under the first ones of a padded line."""
+    spans = zip(re.finditer(r"\S+", line), re.finditer(r"\S+", typical), strict=False)
+    return (
+        "  " in typical
+        and all(a.start() == b.start() or a.end() == b.end() for a, b in spans)
+        and (len(line.rstrip()) < len(typical.rstrip()) - len(typical.split()[-1]))
+    )
+
+
+def _require_no_shift(sheet: Sheet, usual: int, is_grid: bool) -> None:
+    """Where spaces separate the cells, a blank one moves those after it."""
+    table, full = sheet.table, max([*sheet.numeric, *sheet.dated]) + 1
+    is_short = ~table.column(full - 1, sheet.rows).each(bool)
+    typical = table.text(sheet.typical if usual >= full else sheet.rows[is_short.argmin()])
+    label = shape_of(typical.split()[0])
+    for row in sheet.rows[is_short].tolist():
+        line = table.text(row)
+        if not (shape_of(line.strip()) == label or _lines_up(line, typical) or (is_grid and row == sheet.rows[-1])):
+            raise damaged(table, row, f"has {len(table.cells(row))} cells where others have {full}")
+
+
+def require_even_rows(sheet: Sheet, ledger: Ledger, is_grid: bool) -> None:
+    """Refuse a row whose cells may not stand in their columns."""
+    table, counts = sheet.table, sheet.table.counts[sheet.rows]
+    usual, is_comma = len(table.cells(sheet.typical)), table.separator == ","
+    short = sheet.rows[counts < usual]
+    if (unsplit := table.lines(short).each(sheet.is_unsplit)).any():
+        raise damaged(table, short[unsplit.argmax()], "is not split as the others are")
+    if table.separator == UNUSED:
+        return
+    if table.is_spaced:
+        limit = sheet.width if sheet.named and not sheet.doubt and not sheet.names[-1].isdecimal() else usual
+    else:
+        limit = sheet.header_cells or (usual if is_comma else int(counts.max()))
+    longer = sheet.rows[counts > limit]
+    if is_comma and limit == table.counts[sheet.typical]:  # an unquoted comma may push a value into a blank last cell
+        limit = usual
+    for k in range(limit, min(counts.max(), limit + 50)):
+        if (beyond := table.column(k, longer).each(is_number)).any():
+            others = "the header" if sheet.named else "the others"
+            raise damaged(table, longer[beyond.argmax()], f"has more cells than {others}")
+    if table.is_spaced:
+        _require_no_shift(sheet, usual, is_grid)
+    elif short.size and usual - 1 in sheet.numeric and not is_grid:
+        first = table.line(short[0])
+        ledger.notices.append(
+            f"The last cells of {rows(len(short))}, such as row {first}, are absent, and count as blank."
+        )
