@@ -20,7 +20,7 @@ _EXACT_DIGITS = 15  # so many make a whole number that float64 holds
 
 def whole_number(digits: Array) -> Array:
     """From a row of characters for each number."""
-    total = np.zeros(len(digits), np.int64 if digits.shape[1] > 8 else np.int32)
+    total: Array = np.zeros(len(digits), np.int64 if digits.shape[1] > 8 else np.int32)
     for column in digits.T:
         total *= 10
         total += column
@@ -111,7 +111,7 @@ class Column:
             self._shapes = codes.astype(np.min_scalar_type(len(shapes))), shapes
         return self._shapes
 
-    def each(self, rule: Callable[[str], Any], kind: type = bool) -> Array:
+    def each(self, rule: Callable[[str], Any], kind: Any = bool) -> Array:
         """What a rule makes of each cell's shape."""
         codes, shapes = self._shaped()
         return np.array([rule(tidy(shape.decode())) for shape in shapes], kind).take(codes)

@@ -1,15 +1,14 @@
 """Tables with time down them, and a column for each series."""
 
 import re
-from contextlib import suppress
 
 import numpy as np
 
-from .cells import is_missing, is_number, looks_numeric
-from .clocks import Clock, find_clock, require_known_order
+from .cells import is_missing, looks_numeric
+from .clocks import Clock, ClockSearch, require_known_order
 from .columns import Column
 from .layout import Sheet, evenly
-from .problems import KEEP_ORDER, Ledger, ReadError, listed, option, quoted
+from .problems import KEEP_ORDER, Ledger, ReadError, listed, option, quoted, rows
 from .rows import Stack, damaged
 from .selection import stacked, stated_kinds
 from .series import Observations, Options
@@ -42,13 +41,13 @@ def require_dates(times: Times, stamps: Column, cells: Column) -> None:
 
 def _times(sheet: Sheet, clock: Clock, value: int, options: Options) -> tuple[Times, Column]:
     """With the cells that show them best."""
-    times, stamps = clock.read(sheet.column), sheet.column(clock.columns["time"])
+    times, stamps = clock.read(sheet), sheet.column(clock.columns["time"])
     if len(clock.columns) > 1:
         first, last = sheet.column(min(clock.columns.values())), sheet.column(max(clock.columns.values()))
         stamps = Column(first.data, first.starts, last.ends)
-    if (lost := times.unread & (sheet.table.counts[sheet.rows] <= value)).any():
-        if (run_together := lost & stamps.each(looks_numeric)).any():
-            raise damaged(sheet.table, sheet.rows[run_together.argmax()], "has neither a date nor a value")
+    lost = times.unread & (sheet.table.counts[sheet.rows] <= value)
+    if lost.any() and (lost := lost & stamps.each(looks_numeric)).any():
+        raise damaged(sheet.table, sheet.rows[lost.argmax()], "has neither a date nor a value")
     if not options.keeps_order:
         require_dates(times, stamps, sheet.column(value))
     for k in [k for k, name in enumerate(sheet.names) if _FREQUENCY_NAME.fullmatch(name)][:1]:
@@ -58,51 +57,56 @@ def _times(sheet: Sheet, clock: Clock, value: int, options: Options) -> tuple[Ti
 
 def _require_one_table(sheet: Sheet, stack: Stack, value: int) -> None:
     """A later table may have other columns, so that this one's place in it is another series."""
-    names = dict.fromkeys(stack.tables(sheet.rows[[0, -1]]).tolist(), "")
+    names = {}
     for table, row in zip(stack.tables(stack.headings).tolist(), stack.headings, strict=True):
-        name = cell_at(sheet.table.cells(row), value)
-        names[table] = names.get(table, "") if is_missing(name) or is_number(name) else name
-    if any(names.get(table, "") not in ("", sheet.names[value]) for table in np.unique(stack.tables(sheet.rows))):
+        if not is_missing(name := cell_at(sheet.table.cells(row), value)):
+            names[table] = name
+    if any(names.get(table, sheet.names[value]) != sheet.names[value] for table in np.unique(stack.tables(sheet.rows))):
         raise stacked(len(stack.starts) + 1)
+
+
+def _clock(search: ClockSearch, options: Options) -> Clock | None:
+    """Even where the order is kept, the time is no value."""
+    k = None if options.keeps_order else search.sheet.find(options.date_column, "date_column")
+    try:
+        if options.date_format:
+            return search.formatted(options.date_format, k)
+        return search.best() if k is None else search.of(k)
+    except ReadError:
+        if options.keeps_order:
+            return None
+        raise
 
 
 def down(sheet: Sheet, stack: Stack, keys: set[int], options: Options, ledger: Ledger) -> Observations:
     """`keys` are the columns by which its rows were picked."""
-    value = None if options.column is None else sheet.find(options.column, "column")
-    time = None if options.date_column in (None, "none") else sheet.find(options.date_column or 0, "date_column")
-    taken, clock, idle = {k for k in (*keys, value) if k is not None and k not in sheet.dated}, None, set[int]()
-    with suppress(ReadError if options.keeps_order else ()):
-        clock, idle = find_clock(sheet, time, options.date_format, taken)
+    table, names, value = sheet.table, sheet.names, sheet.find(options.column, "column")
+    search = ClockSearch(sheet, {k for k in (*keys, value) if k is not None and k not in sheet.dated})
+    clock = _clock(search, options)
     used = {*(clock.columns.values() if clock else ()), *keys}
     if value is None:
-        value = _value_column(sheet, [k for k in sheet.numeric if k not in used], idle)
+        value = _value_column(sheet, [k for k in sheet.numeric if k not in used], search.idle())
     elif value in used:
-        raise ReadError(
-            f"the column {quoted(sheet.names[value])} holds the dates or a key; choose the values with {option('column')}"
-        )
-    if clock is None and not options.keeps_order:
-        require_known_order(sheet, value)
-    if clock is None and (blank := sheet.table.blank[sheet.rows[0] : sheet.rows[-1]].sum()):
-        ledger.notices.append(f"Skipped {blank:,} blank row{'s' * int(blank > 1)} within the table.")
+        cause = f"the column {quoted(names[value])} holds the dates or a key"
+        raise ReadError(f"{cause}; choose the values with {option('column')}")
     if stack.starts.size:
         _require_one_table(sheet, stack, value)
 
-    others = (
-        [k for k in range(sheet.width) if k not in used and k != value and sheet.names.count(sheet.names[k]) == 1]
-        if sheet.width < 500
-        else []
-    )
+    labels = [k for k in range(sheet.width)[:_KEYS] if k not in used and k != value and names.count(names[k]) == 1]
+    beside = [k for k in [value, *sheet.numeric[:_KEYS]] if k not in used]
     found = Observations(
         sheet.column(value),
-        sheet.names[value] if sheet.named else None,
+        names[value] if sheet.named else None,
         stack.tables(sheet.rows),
-        lambda: {sheet.names[k]: sheet.column(k) for k in others[:_KEYS]},
-        lambda: sheet.table.column(
-            [k for k in [value, *sheet.numeric[:_KEYS]] if k not in used], evenly(sheet.table.rows, 2000)
-        ),
+        lambda: {names[k]: sheet.column(k) for k in labels},
+        lambda: table.column(beside, evenly(table.rows, 2000)),
     )
-    if clock is None:
-        return found
-    times, stamps = _times(sheet, clock, value, options)
-    time_name = sheet.names[clock.columns["time"]] if sheet.named and not clock.part else None
-    return found._replace(times=times, stamps=stamps, time_name=time_name)
+    if clock:
+        times, stamps = _times(sheet, clock, value, options)
+        time_name = names[clock.columns["time"]] if sheet.named and not clock.part else None
+        return found._replace(times=times, stamps=stamps, time_name=time_name)
+    if not options.keeps_order:
+        require_known_order(sheet, value)
+    if blank := table.blank[sheet.rows[0] : sheet.rows[-1]].sum():
+        ledger.notices.append(f"Skipped {rows(blank)} left blank within the table.")
+    return found

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, field
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -155,8 +156,10 @@ class Sheet:
             return True
         return any(values) and all(is_missing(cell) or looks_numeric(cell) for cell in values) and not self.dated
 
-    def find(self, wanted: str | int, name: str) -> int:
-        """A column by its name in any letter case, or by its position counted from 1."""
+    def find(self, wanted: Any, name: str) -> Any:
+        """A column by its name in any letter case, or by its position counted from 1. None gives None."""
+        if wanted is None:
+            return None
         is_position = str(wanted).isdecimal() and 1 <= int(wanted) <= self.width
         if is_position and not isinstance(wanted, str):
             return int(wanted) - 1
@@ -191,9 +194,9 @@ def _name_columns(sheet: Sheet, rows: Array) -> None:
     """From the best of these rows."""
     table, values, time = sheet.table, sheet.numeric, sheet.dated[:1]
     sheet.above = above = [table.cells(row) for row in rows]
-    if above and table.separator not in (",", UNUSED) and values[-1:] == [len(above[-1])] == [sheet.width - 1]:
-        if cell_at(above[-1], 0) and not TIME_HINT.fullmatch(above[-1][0] if time or 0 in sheet.coded else ""):
-            above[-1] = ["", *above[-1]]  # R writes no name over its row labels
+    lacks_one = above and 0 < len(above[-1]) == sheet.width - 1 in values and table.separator not in (",", UNUSED)
+    if lacks_one and above[-1][0] and not ((time or 0 in sheet.coded) and TIME_HINT.fullmatch(above[-1][0])):
+        above[-1] = ["", *above[-1]]  # R writes no name over its row labels
 
     def merit(place: int) -> tuple[int, ...]:
         cells = above[place]

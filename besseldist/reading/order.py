@@ -108,9 +108,9 @@ def _doubt(index: Any, times: Times, against: Array, named: bool, formatted: boo
         return f"the dates could be read in another way; {form}"
     if 0 < np.count_nonzero(times.traits & DAY_OR_MONTH) < len(keys):
         return "the dates are in two forms, as when a spreadsheet has swapped some days and months; correct them, or "
-    if hasattr(index, "year") and len(against) <= len(keys) / 3:
-        if np.any((index.year[against] == index.year[against - 1]) & (steps > 265)):
-            return "the year does not change with the calendar's, as in a fiscal year; correct it, or "
+    same_year = index.year[against] == index.year[against - 1] if hasattr(index, "year") else False
+    if len(against) <= len(keys) / 3 and np.any(same_year & (steps > 265)):
+        return "the year does not change with the calendar's, as in a fiscal year; correct it, or "
     return None
 
 
@@ -145,9 +145,9 @@ def tell_of_holes(index: Any, notices: list[str]) -> None:
     if len(steps) < 3 or steps.max() < (_HOLE - 0.2) * steps.min():
         return
     usual = np.median(steps)
-    if holes := np.count_nonzero(steps > (_HOLE - 0.2) * usual * (1 + (index.dtype.kind == "M" and 0.9 < usual < 1.1))):
+    is_daily = index.dtype.kind == "M" and 0.9 < usual < 1.1
+    if holes := int(np.count_nonzero(steps > (_HOLE - 0.2) * usual * (1 + is_daily))):
         k = steps.argmax()
-        notices.append(
-            f"There is a gap of about {steps[k] / usual:,.0f} periods between {shown(index[k])} and {shown(index[k + 1])}"
-            f"{f', the longest of {holes:,}' * (holes > 1)}. The tests assume that the values are evenly spaced."
-        )
+        gap = f"about {steps[k] / usual:,.0f} periods between {shown(index[k])} and {shown(index[k + 1])}"
+        more = f", the longest of {holes:,}" * (holes > 1)
+        notices.append(f"There is a gap of {gap}{more}. The tests assume that the values are evenly spaced.")

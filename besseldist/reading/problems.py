@@ -30,7 +30,7 @@ def listed(names: Iterable[Any], most: int = 6) -> str:
     return first + f" and {more:,} more" * bool(more)
 
 
-def rows(count: int) -> str:
+def rows(count: Any) -> str:
     return f"{count:,} row{'s' * int(count != 1)}"
 
 
@@ -41,14 +41,19 @@ class Ledger:
         self.notices: list[str] = []
         self.open = 0
 
-    def enter(self, count: int, notice: str = "") -> None:
+    def enter(self, count: Any, notice: str = "") -> None:
         """Account for some lines. In the notice, {} stands for their count in words."""
         self.open -= int(count)
         if count and notice:
-            self.notices.append(notice.replace("{}", rows(int(count)), 1))
+            self.notices.append(notice.replace("{}", rows(count), 1))
 
     def enter_margins(self, count: int) -> None:
         self.enter(count, f"Skipped {count:,} title or footer row{'s' * int(count != 1)}.")
+
+    def turn(self, count: int, cells: int) -> None:
+        """From here on it counts the cells of these rows."""
+        self.close(count)
+        self.open = count * cells
 
     def close(self, used: int) -> None:
         if self.open != used:

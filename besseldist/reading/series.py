@@ -14,7 +14,7 @@ from .order import require_sure_order, tell_of_holes, to_index
 from .problems import KEEP_ORDER, Ledger, ReadError, option, rows
 from .selection import of_frequency, several_series, stacked
 from .times import FLAGGED, Times
-from .values import read_values
+from .values import decimal_mark, read_values
 
 
 @dataclass(frozen=True)
@@ -56,22 +56,16 @@ def _without_repeats(series: Any, found: Observations, places: Array, options: O
     keys = {name: cells.take(places) for name, cells in found.keys().items()} if repeated.sum() > 1 else {}
     panel = several_series(keys, index)
     if options.duplicates:
-        ledger.enter(
-            repeated.sum(),
-            f"Dropped {repeated.sum()} of the rows with a repeated date, keeping the {options.duplicates} of each.",
-        )
+        count, kept = repeated.sum(), options.duplicates
+        ledger.enter(count, f"Dropped {count} of the rows with a repeated date, keeping the {kept} of each.")
         ledger.notices += [f"That may have spliced different series, since {panel}."] if panel else []
         return ~repeated
     date = index[repeated][0]
     first, second = places[index == date][:2]
-    # Rows that take turns within each year may be its seasons.
-    in_turn = index.dtype.kind in "if" and (index.is_monotonic_increasing or index.is_monotonic_decreasing)
-    finer = (
-        f". If the rows are instead parts of each period, oldest first, use {KEEP_ORDER}"
-        * index.is_monotonic_increasing
-    )
-    if panel:
-        raise ReadError(panel + finer * in_turn)
+    finer = f". If the rows are instead parts of each period, oldest first, use {KEEP_ORDER}"
+    finer *= index.is_monotonic_increasing
+    if panel:  # rows that take turns within a year may be its seasons
+        raise ReadError(panel + finer * (index.dtype.kind in "if"))
     if found.tables[first] != found.tables[second]:
         raise stacked(int(found.tables[-1]) + 1)
     cause = f"the date {shown(date)} is repeated, in rows {found.cells.line(first)} and {found.cells.line(second)}"
@@ -105,15 +99,8 @@ def _in_order(series: Any, found: Observations, places: Array, times: Times, opt
 
 def series_of(found: Observations, options: Options, separator: str, ledger: Ledger) -> Any:
     name, times = found.name, found.times
-    values = read_values(
-        found.cells,
-        name or "of values",
-        options.decimal,
-        options.missing,
-        found.beside,
-        separator == ";",
-        ledger.notices,
-    )
+    decimal = options.decimal or decimal_mark(found.cells, options.missing, found.beside, separator == ";")
+    values = read_values(found.cells, name or "of values", decimal, options.missing, ledger.notices)
     kept = ~np.isnan(values)
     ledger.enter(len(kept) - kept.sum(), "Skipped {} with no value.")
     if times is None and options.frequency:
@@ -126,10 +113,9 @@ def series_of(found: Observations, options: Options, separator: str, ledger: Led
         kept[kept.copy()], times = wanted, times if wanted.all() else times.take(wanted)
     if options.log and (bad := kept & (values <= 0)).any():
         raise ReadError(f"{found.cells.place(bad.argmax())} is not positive, so it has no logarithm")
-    values = values if kept.all() else values[kept]
-    series = pd.Series(
-        np.log(values) if options.log else values, name=name and "log " * bool(options.log) + name, copy=False
-    )
+    series = pd.Series(values if kept.all() else values[kept], name=name, copy=False)
+    if options.log:
+        series = np.log(series).rename(name and f"log {name}")
     if times is not None and not options.keeps_order:
         series = _in_order(series, found, np.flatnonzero(kept), times, options, ledger)
     ledger.close(len(series))

@@ -103,12 +103,12 @@ class Table:
                 raise ReadError(f"row {line} has more than the limit of {MAX_COLUMNS:,} columns")
             feeds = np.searchsorted(spans, np.flatnonzero(text == _LINE_FEED)) if spans.size else spans
             self._broken += (begin + spans.reshape(-1, 2)[np.unique(feeds[feeds % 2 == 1]) // 2]).ravel().tolist()
-            lines += np.count_nonzero(text == _LINE_FEED) - np.count_nonzero(feeds % 2)
+            lines += int(np.count_nonzero(text == _LINE_FEED) - np.count_nonzero(feeds % 2))
             firsts += (row_ends + len(bounds) // 4 - 1).astype(np.int32).tobytes()
             bounds += (ends + begin).astype(np.int32).tobytes()
             begin, size = end, _PIECE
         self.bounds, self.firsts = np.frombuffer(bounds, np.int32), np.frombuffer(firsts, np.int32)
-        return int(lines)
+        return lines
 
     def _require_closed_quotes(self) -> None:
         """A stray quote is closed by the next one, and the cell between them has swallowed rows."""
@@ -139,18 +139,18 @@ class Table:
 
     def after(self, lines: int) -> Array:
         """The `rows` that begin after so many lines."""
-        first = bisect_right(self.rows, lines, key=self.line) if lines else 0
-        return self.rows[first:]
+        return self.rows[bisect_right(self.rows, lines, key=self.line) if lines else 0 :]
 
-    def spans(self, cells: Array) -> Column:
-        return Column(self.data, self.bounds[cells] + 1, self.bounds[1:][cells])
-
-    def column(self, k: int | Sequence[int], rows: Array) -> Column:
+    def column(self, k: Any, rows: Array) -> Column:
         """For several columns, row by row. A short row has blank cells at its end."""
         places, counts = np.asarray(k, np.int32).reshape(1, -1), self.counts[rows][:, None]
-        found = self.spans((self.firsts[rows][:, None] + np.minimum(places, counts - 1)).ravel())
+        cells = (self.firsts[rows][:, None] + np.minimum(places, counts - 1)).ravel()
+        found = Column(self.data, self.bounds[cells] + 1, self.bounds[1:][cells])
         np.copyto(found.starts, found.ends, where=(places >= counts).ravel())
         return found
+
+    def across(self, columns: Any, row: int) -> Column:
+        return self.column(columns, np.array([row]))
 
     def lines(self, rows: Any) -> Column:
         return Column(self.data, self.bounds[self.firsts[rows]] + 1, self.bounds[self.firsts[1:][rows]])

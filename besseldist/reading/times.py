@@ -52,6 +52,10 @@ class Times(NamedTuple):
     def likeliest(self) -> Array:
         return self.month_first if np.isnan(self.day_first).sum() > np.isnan(self.month_first).sum() else self.day_first
 
+    def years(self) -> Array:
+        """With -1 for a time that is no whole year."""
+        return np.where(self.kinds == b"A", self.day_first.astype("M8[Y]").astype(int) + 1970, -1)
+
     @property
     def unread(self) -> Array:
         return np.isnan(self.day_first) & np.isnan(self.month_first)

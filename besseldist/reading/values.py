@@ -20,7 +20,13 @@ def _needed_mark(shape: str) -> str:
     return "" if point == comma else "?" if point and comma else "." if point else ","
 
 
-def _decimal_mark(cells: Column, beside: Callable[[], Column], semicolons: bool) -> str:
+def _marks(missing: Collection[Any]) -> set[str]:
+    return {str(mark).strip().casefold() for mark in missing}
+
+
+def decimal_mark(cells: Column, missing: Collection[Any], beside: Callable[[], Column], semicolons: bool) -> str:
+    """`beside` gives other cells of the file, which may show it where these do not."""
+    cells = cells.take(~cells.is_among(_marks(missing))) if missing else cells
     needed = cells.each(_needed_mark, "U1")
     point, comma, doubtful = (needed == mark for mark in ".,?")
     if point.any() and comma.any():
@@ -67,19 +73,9 @@ def _tell_of_errors(cells: Column, is_empty: bool, notices: list[str]) -> None:
         notices.append(f"The spreadsheet error {listed(errors)} in {rows(count)} was taken as a missing value.")
 
 
-def read_values(
-    cells: Column,
-    name: str,
-    decimal: str | None,
-    missing: Collection[Any],
-    beside: Callable[[], Column],
-    semicolons: bool,
-    notices: list[str],
-) -> Array:
-    """With NaN where a value is marked as missing. `beside` gives cells that may show the file's decimal mark."""
-    marks = {str(mark).strip().casefold() for mark in missing}
-    is_marked = cells.is_among(marks)
-    decimal = decimal or _decimal_mark(cells.take(~is_marked) if marks else cells, beside, semicolons)
+def read_values(cells: Column, name: str, decimal: str, missing: Collection[Any], notices: list[str]) -> Array:
+    """With NaN where a value is marked as missing."""
+    is_marked = cells.is_among(_marks(missing))
     values = cells.numbers(decimal)
     if (odd := np.isnan(values) & ~is_marked & ~cells.each(is_missing)).any():
         raise ReadError(
@@ -95,10 +91,9 @@ def read_values(
     if not known.any():
         raise ReadError(f"the column {quoted(name)} has no values; choose another with {option('column')}")
     if (percent := known & cells.each(lambda shape: unflagged(shape).endswith("%"))).any() and (percent != known).any():
-        raise ReadError(
-            f"{cells.place(percent.argmax())} is a percentage and other values are not; write them all one way"
-        )
-    if "none" not in marks:
+        cause = f"{cells.place(percent.argmax())} is a percentage and other values are not"
+        raise ReadError(f"{cause}; write them all one way")
+    if "none" not in _marks(missing):
         _require_no_code(cells, values)
     if flagged := np.count_nonzero(known & cells.each(lambda shape: unflagged(shape) != shape)):
         notices.append(f"Set aside the flag beside the value in {rows(flagged)}.")
