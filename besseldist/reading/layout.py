@@ -27,7 +27,7 @@ TIME_HINT = re.compile(rf"(?i:.*[ _.](?:{_TIME_WORDS})|t|obs)|{TIME_NAME.pattern
 SUMMARY = re.compile(r"(?i)(grand )?(totals?|sum|summe|gesamt|mean|average|avg|count|min|max|median|std|sd)\b")
 NOTHING, NUMBER, CODE, DATE, DIGITS, WORDS = range(6)
 """The kinds of cell. A code is a number that could be a date, such as 2021, and DIGITS is other text with some."""
-_DAMAGED_DATE = re.compile(r"\d\d|###|.{,12}\b\d{4}\b.{,12}$")
+_DAMAGED_DATE = re.compile(r"\d\d|###|.{,20}\b\d{4}\b.{,20}$")
 _CELLS = 60_000  # on which the kinds of the columns are judged
 _ABOVE = 200  # rows among which the header is sought
 
@@ -121,7 +121,7 @@ class Sheet:
             return False
         date = typical.split(separator)[0] if self.dated[:1] == [0] else ""
         run_together = date and not found and shape.startswith(date) and looks_numeric(shape)
-        return bool(run_together or (hidden >= usual[0] and words <= usual[2]))
+        return bool(run_together or (hidden >= max(usual[:2]) and words <= usual[2]))
 
     def is_summary(self, cells: list[str]) -> bool:
         """A row named "Total" is data if it has a date of its own."""
@@ -130,7 +130,9 @@ class Sheet:
 
     def is_observation(self, row: int) -> bool:
         cells = self.table.cells(row)
-        if self.is_summary(cells) or not any(is_number(cell_at(cells, k)) for k in self.numeric):
+        found = [kind_of(cell_at(cells, k)) for k in self.numeric]
+        is_sentence = self.table.is_spaced and 2 * found.count(WORDS) >= len(found)
+        if is_sentence or self.is_summary(cells) or not {NUMBER, CODE} & {*found}:
             return False
         kinds = (NUMBER, CODE) if self.label in self.numeric else (CODE, DATE) if self.dated else (CODE, DATE, DIGITS)
         return self.label is None or kind_of(cell_at(cells, self.label)) in kinds
@@ -147,12 +149,11 @@ class Sheet:
                 return False  # so pandas names columns that have no names
             if kind_of(label) in (CODE, DATE) and (self.dated or len(cells) > 1):
                 return True
-            if (is_missing(label) or looks_numeric(label) or _DAMAGED_DATE.match(label)) and any(
-                map(is_number, values)
-            ):
+            may_be_date = is_missing(label) or looks_numeric(label) or _DAMAGED_DATE.match(label)
+            if may_be_date and any(map(is_number, values)):
                 return True
             values = [label, *values]
-        elif below and re.fullmatch(r"-?\d+[.,]\d+ \w+|###+", values[0]):
+        elif re.fullmatch(r"-?\d+[.,]\d+ \w+|###+" if below else "###+", values[0]) and row - 1 in self.table.rows:
             return True
         return any(values) and all(is_missing(cell) or looks_numeric(cell) for cell in values) and not self.dated
 
@@ -194,8 +195,9 @@ def _name_columns(sheet: Sheet, rows: Array) -> None:
     """From the best of these rows."""
     table, values, time = sheet.table, sheet.numeric, sheet.dated[:1]
     sheet.above = above = [table.cells(row) for row in rows]
-    lacks_one = above and 0 < len(above[-1]) == sheet.width - 1 in values and table.separator not in (",", UNUSED)
-    if lacks_one and above[-1][0] and not ((time or 0 in sheet.coded) and TIME_HINT.fullmatch(above[-1][0])):
+    is_full = table.counts[sheet.typical] >= sheet.width and table.separator not in (",", UNUSED)
+    lacks_one = is_full and above and 0 < len(above[-1]) == sheet.width - 1 in values and above[-1][0]
+    if lacks_one and not ((time or 0 in sheet.coded) and TIME_HINT.fullmatch(above[-1][0])):
         above[-1] = ["", *above[-1]]  # R writes no name over its row labels
 
     def merit(place: int) -> tuple[int, ...]:

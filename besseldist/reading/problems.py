@@ -1,5 +1,6 @@
 """How the reader says what is wrong with a file, and what it left out."""
 
+import re
 from collections.abc import Iterable
 from itertools import islice
 from typing import Any
@@ -19,7 +20,7 @@ class ReadError(ValueError):
 
 
 def quoted(cell: Any, most: int = 40) -> str:
-    text = repr(cell)
+    text = re.sub(" {3,}", "  ", repr(cell))
     return text if len(text) <= most else f"{text[: most - 4]}...{text[-1]}"
 
 

@@ -87,10 +87,13 @@ def require_even_rows(sheet: Sheet, ledger: Ledger, is_grid: bool) -> None:
     longer = sheet.rows[counts > limit]
     if is_comma and limit == table.counts[sheet.typical]:  # an unquoted comma may push a value into a blank last cell
         limit = usual
-    for k in range(limit, min(counts.max(), limit + 50)):
-        if (beyond := table.column(k, longer).each(is_number)).any():
+    # A number that an unquoted comma has cut in two also spills into any text that follows it.
+    start = min(limit, max([*sheet.numeric, *sheet.dated]) + 1) if is_comma else limit
+    for k in range(start, min(counts.max(), start + 50)):
+        spilt = longer if k >= limit else longer[table.column(limit, longer).each(bool)]
+        if (beyond := table.column(k, spilt).each(lambda shape: is_number(shape.rstrip('"')))).any():
             others = "the header" if sheet.named else "the others"
-            raise damaged(table, longer[beyond.argmax()], f"has more cells than {others}")
+            raise damaged(table, spilt[beyond.argmax()], f"has more cells than {others}")
     if table.is_spaced:
         _require_no_shift(sheet, usual, is_grid)
     elif short.size and usual - 1 in sheet.numeric and not is_grid:

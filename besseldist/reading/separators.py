@@ -5,7 +5,7 @@ import re
 import statistics
 from collections import Counter
 
-from .cells import is_number, shape_of, tidy
+from .cells import is_number, looks_numeric, shape_of, tidy
 from .dates import is_date
 from .problems import ReadError, option, quoted
 from .table import COMMENT, UNUSED
@@ -42,7 +42,7 @@ def _as_one_or_two(lines: list[str], sample: list[str], separator: str, decimal:
     whole = [line for line in sample if _stray_digits(line, UNUSED) == 0]
     if 10 * len(whole) < 9 * len(sample) - 30:
         return separator
-    first = next(i for i, line in enumerate(lines) if "0" in shape_of(line) and _stray_digits(line, UNUSED) == 0)
+    first = next(i for i, line in enumerate(lines) if line in whole or looks_numeric(line))
     pieces, names = [_cells(line, separator) for line in whole], len(_cells(lines[first - 1], separator)) * bool(first)
     if separator == "," and names:
         return separator if names == len(pieces[0]) > 1 else UNUSED
@@ -70,7 +70,8 @@ def _found(data: bytes, decimal: str | None) -> str:
     if best in ";|" and best not in lines[0] and re.fullmatch(r"[^\d,]+(,[^\d, ][^\d,]*)+", lines[0]):
         return "," if len(_cells(lines[0], ",")) == statistics.median_low(counts[","]) else best  # as the header says
     if best == " " and stray.get("  ") == stray[" "]:  # single spaces may lie within cells, as in New York
-        (narrow, often), (wide, as_often) = (Counter(counts[each]).most_common(1)[0] for each in (" ", "  "))
+        body = slice(2, -2) if len(shapes) > 10 else slice(None)
+        (narrow, often), (wide, as_often) = (Counter(counts[each][body]).most_common(1)[0] for each in (" ", "  "))
         return "  " if wide < narrow and as_often >= often else " "
     return _as_one_or_two(lines, sample, best, decimal) if best in (",", " ") and stray[UNUSED] == 0 else best
 

@@ -18,7 +18,7 @@ MAX_LINE, MAX_COLUMNS, MAX_ROWS = 5_000_000, 20_000, 30_000_000
 UNUSED = "\x1f"
 """The separator of a file of one column, and of a workbook's cells."""
 # A spreadsheet's #N/A is a value, and its ##### is a cell that was too narrow.
-COMMENT = re.compile(rb"(?m)^[ \t]*#(?!N/?A|NV|[A-Z/0]+[!?]|##+(?:[ ]*[,;|\t\x1f]|[-\d., ]*$)).*")
+COMMENT = re.compile(rb"(?m)^[ \t]*#(?!N/?A|NV|[A-Z/0]+[!?]|##+(?:[ ]*[,;|\t\x1f]|[-\d., ]*$)|#{4,} [^#\n]*$).*")
 _PIECE = 1 << 20  # bytes that are split at a time
 _LINE_FEED, _QUOTE, _SPACE = b'\n" '
 
