@@ -108,3 +108,8 @@ MATRIX = partial(bd.QuadraticForm.from_matrix, np.eye(2))
 def test_a_mistake_is_refused_in_words_that_name_it(call, words):
     with pytest.raises((TypeError, ValueError), match=words):
         call()
+
+
+def test_forms_whose_weights_round_to_the_same_floats_differ():
+    assert FORM(weights=["0.1", 2]) != FORM(weights=[0.1, 2])
+    assert FORM(df="0.1") != FORM(df=0.1)

@@ -48,3 +48,35 @@ def test_the_area_has_its_closed_form_mean_free_and_pinned():
     )
     assert bd.BesselArea(dim, x, t, y=0).mean() == pytest.approx(x * t / 3 + dim * t * t / 6)
     assert bd.BesselArea(1, 0, y=0).sf(0.46136) == pytest.approx(0.05, abs=1e-6)  # Cramer and von Mises's law
+
+
+def test_quantiles_with_dps_at_and_beyond_0_and_1_follow_scipy():
+    q = [-0.5, 0, 1, 1.5, np.nan]
+    for found, ends in (LAW.ppf(q, dps=20), [1, np.inf]), (LAW.isf(q, dps=20), [np.inf, 1]):
+        assert {type(x) for x in found} == {mpmath.mpf}
+        assert np.array_equal(found.astype(float), [np.nan, *ends, np.nan, np.nan], equal_nan=True)
+
+
+def test_an_interval_with_dps_is_that_of_the_exponential_law():
+    with mpmath.workdps(40):
+        low, high = LAW.interval("0.9", dps=25)
+        assert abs(low - 1 + mpmath.log("0.95")) < 1e-24
+        assert abs(high - 1 - mpmath.log(20)) < 1e-24
+    assert LAW.interval(1) == LAW.interval(1, dps=20) == (1, np.inf)
+    assert LAW.interval(0) == pytest.approx([1 + np.log(2)] * 2, rel=1e-11)
+    for confidence in -0.1, 1.1:
+        with pytest.raises(ValueError, match="confidence"):
+            LAW.interval(confidence)
+
+
+def test_summaries_with_dps_are_those_of_the_exponential_law():
+    with mpmath.workdps(40):
+        law = bd.QuadraticForm(["0.05"], 2)  # of mean 1/10, which no float holds
+        tenth = mpmath.mpf("0.1")
+        expected = {"mean": tenth, "std": tenth, "var": tenth**2, "median": tenth * mpmath.log(2)}
+        for name, value in expected.items():
+            assert abs(getattr(law, name)(dps=25) / value - 1) < 1e-24, name
+        assert abs(law.moment(3, dps=25) / (6 * tenth**3) - 1) < 1e-24
+        for found, value in zip(law.stats("mvsk", dps=25), [tenth, tenth**2, 2, 6], strict=True):
+            assert abs(found / value - 1) < 1e-24
+    assert law.moment(0) == 1

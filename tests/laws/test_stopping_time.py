@@ -90,3 +90,46 @@ def test_limits_and_bad_parameters_are_named():
     ]:
         with pytest.raises(ValueError, match=message):
             call()
+
+
+WHITE = StoppingTime(0, 10, "stationary")
+
+
+def white_sf(n):
+    """White noise has not stopped by n if n squares sum to less than c."""
+    return mpmath.gammainc(mpmath.mpf(n) / 2, 0, 5, regularized=True)
+
+
+def test_masses_and_tails_with_dps_are_those_of_white_noise():
+    with mpmath.workdps(40):
+        mass = white_sf(6) - white_sf(7)
+        assert abs(WHITE.sf(7.5, dps=25) / white_sf(7) - 1) < 1e-24
+        assert abs(WHITE.pmf(7, dps=25) / mass - 1) < 1e-24
+        assert abs(WHITE.logpmf(7, dps=25) / mpmath.log(mass) - 1) < 1e-24
+    assert (WHITE.pmf(7.5, dps=25), WHITE.logpmf(7.5, dps=25)) == (0, -np.inf)
+
+
+@pytest.mark.parametrize("n", [1, 7, 30])
+def test_a_quantile_with_dps_steps_just_where_the_tail_passes_it(n):
+    with mpmath.workdps(60):
+        upper, nudge = white_sf(n), mpmath.mpf(10) ** -25
+        tails = [upper + nudge, upper, upper - nudge]
+        found = [*WHITE.isf(tails, dps=30), *WHITE.ppf([1 - tail for tail in tails], dps=30)]
+    assert found == [n, n, n + 1] * 2
+    assert {type(x) for x in found} == {mpmath.mpf}
+
+
+def test_the_entropy_with_dps_is_that_of_white_noise_and_a_sure_stop_has_none():
+    with mpmath.workdps(40):
+        masses = -np.diff([1, *map(white_sf, range(1, 110))])
+        assert abs(WHITE.entropy(dps=20) + mpmath.fsum(p * mpmath.log(p) for p in masses)) < 1e-19
+    sure = StoppingTime(1, 9, x0=3)
+    assert (sure.entropy(), sure.entropy(dps=20), type(sure.entropy(dps=20))) == (0, 0, mpmath.mpf)
+
+
+def test_an_expectation_over_one_whole_number_is_its_term():
+    assert WHITE.expect(lb=6.5, ub=7.5) == pytest.approx(7 * float(white_sf(6) - white_sf(7)), rel=1e-9)
+    assert WHITE.expect(lb=6.5, ub=7.5, conditional=True) == pytest.approx(7, rel=1e-9)
+    assert WHITE.expect(lb=6.2, ub=6.8) == 0
+    with pytest.raises(ValueError, match="no probability"):
+        WHITE.expect(lb=6.2, ub=6.8, conditional=True)
