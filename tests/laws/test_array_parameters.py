@@ -1,7 +1,9 @@
 """Parameters broadcast against each other and against points, as in SciPy."""
 
 import pickle
+from functools import partial
 
+import mpmath
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -62,3 +64,22 @@ def test_a_law_keeps_its_own_copy_and_names_a_bad_member():
     assert law.sf(4)[0] == bd.U1().sf(4)
     with pytest.raises(ValueError, match="v must"):
         bd.U1(v=[1, -1])
+
+
+def test_a_sample_must_take_in_the_shape_of_the_parameters():
+    law = bd.U1(-A)
+    assert [law.rvs(size, 0).shape for size in (None, (2, 5), (0, 2, 1))] == [(2, 1), (2, 5), (0, 2, 1)]
+    for size in 2, (3, 1), (1, 2):
+        with pytest.raises(ValueError, match="size must end with"):
+            law.rvs(size, 0)
+
+
+def test_supports_and_summaries_are_arrays_of_floats_or_with_dps_of_mpf():
+    """From 0 with no drift, the area has the mean dim / 2 and the variance dim / 3."""
+    law = bd.BesselArea(B, 0)
+    assert np.array_equal(law.support(), [[0] * 3, [np.inf] * 3])
+    for ask, expected in (law.mean, B / 2), (law.std, np.sqrt(B / 3)), (partial(law.moment, 2), B / 3 + B * B / 4):
+        assert (ask().dtype, ask()) == (float, pytest.approx(expected, rel=1e-11))
+    sure = bd.StoppingTime(1, 9, [3, 4])
+    assert (sure.support()[1].dtype, sure.expect().tolist()) == (float, [1, 1])
+    assert {type(x) for ask in (sure.mean, sure.std, partial(sure.moment, 2)) for x in ask(dps=20)} == {mpmath.mpf}

@@ -72,8 +72,10 @@ def test_a_point_beside_the_vertex_keeps_its_distance_from_it():
     assert QuadraticForm.from_matrix([[3]], linear=1).cdf(x) == close(2 * half_width * stats.norm.pdf(1 / 6))
 
 
-def test_a_form_with_no_variance_is_a_constant():
-    assert QuadraticForm.from_matrix(np.eye(2), 3, np.zeros((2, 2)), constant=1).support() == (19, 19)
+@pytest.mark.parametrize("size", [2, 70])
+def test_a_form_with_no_variance_is_a_constant(size):
+    law = QuadraticForm.from_matrix(np.ones((size, size)), 3, np.zeros((size, size)), constant=1)
+    assert law.support() == (9 * size**2 + 1,) * 2
 
 
 @pytest.mark.parametrize("size", [16, 17, 1001])
@@ -123,3 +125,96 @@ def test_imhofs_route_to_the_stopping_time_is_the_form_in_the_series_itself(beta
     expected = QuadraticForm.from_matrix(np.eye(n), mean, response @ response.T).sf(12)
     law = StoppingTime(beta, 12, x0)
     assert (law.cdf(n, method="imhof"), law.sf(n, method="imhof")) == pytest.approx((expected, 1 - expected), abs=2e-12)
+
+
+def test_variables_in_very_different_units_keep_every_eigenvalue():
+    """Their eigenvalues span 24 powers of ten, so float64 alone cannot tell the small ones apart."""
+    units = 10.0 ** np.array([-12, -9, 0, -11, -10, -1])
+    graded = linalg.toeplitz(0.5 ** np.arange(6)) * np.outer(units, units)
+    with mpmath.workdps(60):
+        exact = np.array(mpmath.eigsy(mpmath.matrix(graded), eigvals_only=True), dtype=float).ravel()
+    for law in QuadraticForm.from_matrix(graded), QuadraticForm.from_matrix(np.eye(6), cov=graded):
+        assert np.sort(law.weights) == close(exact, 1e-13)
+    linear = units * np.arange(1, 7)
+    least = -linear / units @ np.linalg.solve(graded / np.outer(units, units), linear / units) / 4
+    assert QuadraticForm.from_matrix(graded, linear=linear).support()[0] == close(least)
+
+
+@pytest.mark.parametrize("size", [8, 60, 70])
+def test_a_covariance_of_low_rank_in_very_different_units_keeps_its_rank(size):
+    rng = np.random.default_rng(0)
+    units, root = np.logspace(-8, 8, size), rng.normal(size=(size, 2))
+    root[-2] = root[-1] * (1, 1 + 1e-7)  # the two largest variables are all but the same
+    law = QuadraticForm.from_matrix(np.diag(units**-2), cov=root @ root.T * np.outer(units, units))
+    assert np.sort(law.weights) == close(np.linalg.eigvalsh(root.T @ root))
+
+
+def test_a_completed_square_may_turn_the_sign_of_the_constant():
+    """x^2 + 2 x + 1/2 is (x + 1)^2 - 1/2."""
+    assert QuadraticForm.from_matrix([[1]], linear=2, constant=0.5).cdf(1) == close(stats.ncx2.cdf(1.5, 1, 1))
+
+
+def test_a_large_mean_cancels_exactly_against_the_linear_term_and_the_constant():
+    """(x - m)^2, but for the rounding of m^2 to a float."""
+    m = 10**9 + 3
+    law = QuadraticForm.from_matrix([[1]], m, linear=-2 * m, constant=float(m * m))
+    assert law.cdf(int(float(m * m)) - m * m + 2) == close(stats.chi2.cdf(2, 1))
+
+
+def test_a_square_too_large_to_complete_is_refused():
+    with pytest.raises(ValueError, match="too small beside its linear term"):
+        QuadraticForm.from_matrix([[1e-300]], linear=1e10)
+
+
+@pytest.mark.parametrize("loc", [-1e6, 1e6])
+def test_a_pole_far_from_0_is_resolved_as_one_at_0_is(loc):
+    law = QuadraticForm([1], loc=loc)
+    assert law.expect(lambda x: 1, ub=loc + 1) == close(stats.chi2.cdf(1, 1), 1e-9)
+
+
+def test_many_equal_weights_of_both_signs_are_a_laplace_law():
+    law = QuadraticForm(np.resize([1, -1], 2048), 2 / 1024)
+    assert law.sf([-3, 0, 40]) == close(stats.laplace.sf([-3, 0, 40], scale=2))
+
+
+@pytest.mark.parametrize(("df", "nc"), [(0.1, 0), (1, 0.1), (2.0**52 + 1, 0)])
+def test_merging_many_equal_weights_rounds_nothing(df, nc):
+    with mpmath.workdps(40):
+        assert abs(QuadraticForm(np.ones(1001), df, nc).mean(dps=25) / (1001 * (mpmath.mpf(df) + nc)) - 1) < 1e-24
+
+
+@pytest.mark.parametrize("size", [2, 20])
+@pytest.mark.parametrize("weight", [-0.25, 0.25, "0.1"])
+def test_the_support_ends_at_the_constant_on_the_side_that_no_weight_has(size, weight):
+    ends = (3, np.inf) if float(weight) > 0 else (-np.inf, 3)
+    assert QuadraticForm([0] + [weight] * (size - 1), loc=3).support() == ends
+    assert QuadraticForm([weight] * size, normal_sd=0.5, loc=3).support() == (-np.inf, np.inf)
+
+
+def test_an_exact_constant_and_normal_term_are_not_rounded():
+    law = QuadraticForm([0], normal_sd="0.3", loc="0.1")
+    with mpmath.workdps(40):
+        assert abs(law.cdf(1, dps=25) - mpmath.ncdf(3)) < 1e-24
+    x = math.nextafter(0.1, 1)
+    gap = Fraction(x) - Fraction(1, 10)
+    assert QuadraticForm([1], loc="0.1").cdf(x) == close(stats.chi2.cdf(float(gap), 1))
+
+
+@pytest.mark.parametrize("size", [6, 70])
+def test_a_linear_term_within_a_projection_adds_no_normal_term(size):
+    """x' P x + 2 b' x is (x + b)' P (x + b) - b' b, if P b = b."""
+    basis = np.linalg.qr(np.random.default_rng(0).normal(size=(size, 3)))[0]
+    law = QuadraticForm.from_matrix(basis @ basis.T, linear=2 * basis @ [1, 2, 2])
+    assert (len(law.weights), law.normal_sd, law.cdf(-4)) == (3, 0, close(stats.ncx2.cdf(5, 3, 9), 1e-10))
+
+
+@pytest.mark.parametrize("size", [6, 70])
+def test_the_squares_of_two_of_many_correlated_variables_are_two_terms(size):
+    law = QuadraticForm.from_matrix(np.diag(1.0 * (np.arange(size) < 2)), cov=linalg.toeplitz(0.5 ** np.arange(size)))
+    assert np.sort(law.weights) == close([0.5, 1.5])
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+def test_a_weight_beyond_float64_is_refused():
+    with pytest.raises(ValueError, match="range of float64"):
+        QuadraticForm.from_matrix([[1e300]], cov=[[1e300]])

@@ -80,3 +80,42 @@ def test_summaries_with_dps_are_those_of_the_exponential_law():
         for found, value in zip(law.stats("mvsk", dps=25), [tenth, tenth**2, 2, 6], strict=True):
             assert abs(found / value - 1) < 1e-24
     assert law.moment(0) == 1
+
+
+def test_the_entropy_is_a_float_or_with_dps_that_of_the_exponential_law_to_its_digits():
+    law = bd.QuadraticForm([1], 2)
+    with mpmath.workdps(30):
+        assert abs(law.entropy(dps=20) - 1 - mpmath.log(2)) < 1e-19
+    assert bd.U1([0, -1]).entropy().dtype == float
+    with pytest.raises(ValueError, match=r"dps.* 100"):
+        law.entropy(dps=101)
+
+
+def test_an_expectation_over_a_range_outside_the_support_is_0_and_cannot_be_conditioned_on():
+    for ends in {"ub": 0.5}, {"ub": 1}, {"lb": np.inf}, {"lb": 2, "ub": 2}:
+        assert LAW.expect(**ends) == 0
+        with pytest.raises(ValueError, match="no probability"):
+            LAW.expect(**ends, conditional=True)
+    assert LAW.expect(lb=1e5) == 0
+    assert LAW.expect(lb=-5, ub=2) == pytest.approx(2 - 3 / np.e, rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("mistake", "words"),
+    [({"lb": 3, "ub": 2}, "^lb must not exceed"), ({"func": 3}, "^func"), ({"points": [2, np.nan]}, "^points")],
+)
+def test_a_mistake_in_an_expectation_is_named(mistake, words):
+    with pytest.raises((TypeError, ValueError), match=words):
+        LAW.expect(**mistake)
+
+
+def test_a_point_mass_has_a_mean_and_no_shape():
+    law = bd.QuadraticForm([0], loc=3)
+    assert np.array_equal(law.stats("mvsk"), [3, 0, np.nan, np.nan], equal_nan=True)
+    assert (law.std(), law.moment(2), law.expect(lb=3, ub=3)) == (0, 9, 3)
+
+
+def test_the_odd_moments_of_a_symmetric_law_are_0():
+    laplace = bd.QuadraticForm([0.1, -0.1], 2)
+    assert (laplace.mean(), laplace.moment(3), laplace.stats("s", dps=20)) == (0, 0, 0)
+    assert laplace.stats("kv") == pytest.approx((0.08, 3), rel=1e-11)

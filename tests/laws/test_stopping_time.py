@@ -133,3 +133,58 @@ def test_an_expectation_over_one_whole_number_is_its_term():
     assert WHITE.expect(lb=6.2, ub=6.8) == 0
     with pytest.raises(ValueError, match="no probability"):
         WHITE.expect(lb=6.2, ub=6.8, conditional=True)
+
+
+def test_a_sure_stop_has_every_moment_1():
+    assert [StoppingTime(1, 9, x0=3).moment(order) for order in (1, 2, 3)] == [1, 1, 1]
+
+
+def test_a_large_array_of_repeated_and_fractional_points_has_the_law_of_white_noise():
+    x = np.random.default_rng(0).integers(4, 60, (10, 20)) / 2
+    upper = stats.chi2.cdf(10, np.floor(x))
+    mass = (stats.chi2.cdf(10, x - 1) - upper) * (x % 1 == 0)
+    assert WHITE.sf(x).shape == x.shape
+    assert_allclose([WHITE.sf(x), WHITE.pmf(x), np.exp(WHITE.logpmf(x))], [upper, mass, mass], rtol=1e-10)
+    levels = np.linspace(5, 20, 200).reshape(x.shape)
+    assert_allclose(StoppingTime(0, levels, "stationary").sf(x), stats.chi2.cdf(levels, np.floor(x)), rtol=1e-11)
+
+
+def test_a_large_array_of_quantiles_has_the_law_of_white_noise():
+    q, lower = np.random.default_rng(0).random((10, 20)), stats.chi2.sf(10, np.arange(1, 100))
+    q[0, :3] = np.nan, lower[0], lower[6]
+    expected = np.where(np.isnan(q), np.nan, 1 + lower.searchsorted(q))
+    assert np.array_equal([WHITE.ppf(q), WHITE.isf(1 - q)], [expected, expected], equal_nan=True)
+    assert np.isnan(WHITE.ppf(np.full(100, np.nan))).all()
+
+
+def test_a_logarithm_of_a_mass_is_refused_where_floats_skip_whole_numbers():
+    assert WHITE.logpmf(np.inf) == -np.inf
+    with pytest.raises(bd.AccuracyError, match=r"2\*\*53"):
+        WHITE.logpmf([5, 2.0**53 + 2])
+
+
+def test_each_method_by_name_gives_the_law_of_white_noise_at_the_ends_too():
+    x, expected = [0, 1, 7.5, np.inf], [1, stats.chi2.cdf(10, 1), stats.chi2.cdf(10, 7), 0]
+    for method in "transform", "imhof":
+        found = WHITE.sf(x, method)
+        assert (found.dtype, found) == (float, pytest.approx(expected, abs=1e-12))
+
+
+def test_imhofs_route_with_dps_reads_its_points_exactly_and_has_a_lower_limit():
+    found = WHITE.sf([0, "2.99999999999999999999"], "imhof", dps=18)
+    assert [type(p) for p in found] == [mpmath.mpf] * 2
+    with mpmath.workdps(30):
+        assert abs(found[1] - white_sf(2)) < 1e-18
+    with pytest.raises(ValueError, match="at most 300 "):
+        WHITE.sf(301, "imhof", dps=18)
+
+
+def test_a_probability_rounded_near_1_still_gives_its_own_step():
+    n = np.arange(25, 52)
+    assert WHITE.ppf(1 - stats.chi2.cdf(10, n)).tolist() == n.tolist()
+
+
+def test_many_members_each_have_their_own_quantile():
+    levels, n = np.linspace(5, 20, 70), np.arange(1, 100)
+    expected = 1 + (stats.chi2.sf(levels[:, None], n) < 0.3).sum(axis=1)
+    assert StoppingTime(0, levels, "stationary").ppf(np.full(70, 0.3)).tolist() == expected.tolist()
