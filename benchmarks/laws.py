@@ -68,7 +68,7 @@ def others():
         show(f"QuadraticForm.sf, {terms} terms / gamma.cdf", *times, target)
     weights = RNG.uniform(0.1, 1, 100_000)
     jobs = (lambda w=w: bd.QuadraticForm(w).cdf(w.sum()) for w in (weights, weights[:10_000]))
-    show("QuadraticForm.cdf, 100,000 terms / 10,000 terms", *race(*jobs, rounds=2), remark="(10 is linear)")
+    show("QuadraticForm.cdf, 100,000 terms / 10,000 terms", *race(*jobs), 15)
     show(
         "StoppingTime.mean at c = 1e8 / at 2500",
         *race(*(lambda c=c: bd.StoppingTime(1, c).mean() for c in (1e8, 2500))),

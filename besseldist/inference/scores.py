@@ -34,7 +34,8 @@ class ErrorLaw:
         """Points and their probabilities, with which to take a mean."""
         u = np.linspace(-40, 40, 400_001)
         with np.errstate(all="ignore"):
-            mass = np.nan_to_num(np.exp(self.log_density(np.sinh(u)) - self.log_density(np.zeros(1))) * np.cosh(u))
+            logs = self.log_density(np.sinh(u))
+            mass = np.nan_to_num(np.exp(logs - logs[len(u) // 2]) * np.cosh(u))
         return np.sinh(u)[mass > 0], mass[mass > 0] / mass.sum()
 
     def blend(self, l1: float, l2: float) -> Callable[[Array], Array]:

@@ -107,7 +107,7 @@ def test_imhof_is_certain_beyond_either_end_of_the_support():
     assert imhof(points, [1, -1], 2) == pytest.approx(stats.laplace.sf(points, scale=2), abs=1e-12)
     certain = imhof([-np.inf, np.nan, np.inf], [1, -1], dps=20)
     assert [type(p) for p in certain] == [mpmath.mpf] * 3
-    assert np.array_equal(certain.astype(float), [1, np.nan, 0], equal_nan=True)
+    assert np.array_equal(list(map(float, certain)), [1, np.nan, 0], equal_nan=True)
 
 
 def test_imhof_refuses_what_its_integral_cannot_reach():

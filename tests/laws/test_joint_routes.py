@@ -54,8 +54,8 @@ def test_off_the_support_every_precision_gives_0_and_its_logarithm():
         for method, nothing in (law.pdf, 0), (law.logpdf, -np.inf):
             found = method(z, t, dps=dps)
             assert {type(value) for value in found} == {mpmath.mpf if dps else np.float64}
-            assert np.array_equal(found.astype(float), [nothing] * 3 + [np.nan] * 2, equal_nan=True)
-        assert np.array_equal(law.cdf([-3, np.nan], 1, dps=dps).astype(float), [0, np.nan], equal_nan=True)
+            assert np.array_equal(list(map(float, found)), [nothing] * 3 + [np.nan] * 2, equal_nan=True)
+        assert np.array_equal(list(map(float, law.cdf([-3, np.nan], 1, dps=dps))), [0, np.nan], equal_nan=True)
         assert law.bessel_pdf([-1, 0, np.inf], dps=dps).tolist() == [0, 0, 0]
 
 
