@@ -90,3 +90,101 @@ def test_limits_and_bad_parameters_are_named():
     ]:
         with pytest.raises(ValueError, match=message):
             call()
+
+
+WHITE = StoppingTime(0, 10, "stationary")
+
+
+def white_sf(n):
+    """White noise has not stopped by n if n squares sum to less than c."""
+    return mpmath.gammainc(mpmath.mpf(n) / 2, 0, 5, regularized=True)
+
+
+def test_masses_and_tails_with_dps_are_those_of_white_noise():
+    with mpmath.workdps(40):
+        mass = white_sf(6) - white_sf(7)
+        assert abs(WHITE.sf(7.5, dps=25) / white_sf(7) - 1) < 1e-24
+        assert abs(WHITE.pmf(7, dps=25) / mass - 1) < 1e-24
+        assert abs(WHITE.logpmf(7, dps=25) / mpmath.log(mass) - 1) < 1e-24
+    assert (WHITE.pmf(7.5, dps=25), WHITE.logpmf(7.5, dps=25)) == (0, -np.inf)
+
+
+@pytest.mark.parametrize("n", [1, 7, 30])
+def test_a_quantile_with_dps_steps_just_where_the_tail_passes_it(n):
+    with mpmath.workdps(60):
+        upper, nudge = white_sf(n), mpmath.mpf(10) ** -25
+        tails = [upper + nudge, upper, upper - nudge]
+        found = [*WHITE.isf(tails, dps=30), *WHITE.ppf([1 - tail for tail in tails], dps=30)]
+    assert found == [n, n, n + 1] * 2
+    assert {type(x) for x in found} == {mpmath.mpf}
+
+
+def test_the_entropy_with_dps_is_that_of_white_noise_and_a_sure_stop_has_none():
+    with mpmath.workdps(40):
+        masses = -np.diff([1, *map(white_sf, range(1, 110))])
+        assert abs(WHITE.entropy(dps=20) + mpmath.fsum(p * mpmath.log(p) for p in masses)) < 1e-19
+    sure = StoppingTime(1, 9, x0=3)
+    assert (sure.entropy(), sure.entropy(dps=20), type(sure.entropy(dps=20))) == (0, 0, mpmath.mpf)
+
+
+def test_an_expectation_over_one_whole_number_is_its_term():
+    assert WHITE.expect(lb=6.5, ub=7.5) == pytest.approx(7 * float(white_sf(6) - white_sf(7)), rel=1e-9)
+    assert WHITE.expect(lb=6.5, ub=7.5, conditional=True) == pytest.approx(7, rel=1e-9)
+    assert WHITE.expect(lb=6.2, ub=6.8) == 0
+    with pytest.raises(ValueError, match="no probability"):
+        WHITE.expect(lb=6.2, ub=6.8, conditional=True)
+
+
+def test_a_sure_stop_has_every_moment_1():
+    assert [StoppingTime(1, 9, x0=3).moment(order) for order in (1, 2, 3)] == [1, 1, 1]
+
+
+def test_a_large_array_of_repeated_and_fractional_points_has_the_law_of_white_noise():
+    x = np.random.default_rng(0).integers(4, 60, (10, 20)) / 2
+    upper = stats.chi2.cdf(10, np.floor(x))
+    mass = (stats.chi2.cdf(10, x - 1) - upper) * (x % 1 == 0)
+    assert WHITE.sf(x).shape == x.shape
+    assert_allclose([WHITE.sf(x), WHITE.pmf(x), np.exp(WHITE.logpmf(x))], [upper, mass, mass], rtol=1e-10)
+    levels = np.linspace(5, 20, 200).reshape(x.shape)
+    assert_allclose(StoppingTime(0, levels, "stationary").sf(x), stats.chi2.cdf(levels, np.floor(x)), rtol=1e-11)
+
+
+def test_a_large_array_of_quantiles_has_the_law_of_white_noise():
+    q, lower = np.random.default_rng(0).random((10, 20)), stats.chi2.sf(10, np.arange(1, 100))
+    q[0, :3] = np.nan, lower[0], lower[6]
+    expected = np.where(np.isnan(q), np.nan, 1 + lower.searchsorted(q))
+    assert np.array_equal([WHITE.ppf(q), WHITE.isf(1 - q)], [expected, expected], equal_nan=True)
+    assert np.isnan(WHITE.ppf(np.full(100, np.nan))).all()
+
+
+def test_a_logarithm_of_a_mass_is_refused_where_floats_skip_whole_numbers():
+    assert WHITE.logpmf(np.inf) == -np.inf
+    with pytest.raises(bd.AccuracyError, match=r"2\*\*53"):
+        WHITE.logpmf([5, 2.0**53 + 2])
+
+
+def test_each_method_by_name_gives_the_law_of_white_noise_at_the_ends_too():
+    x, expected = [0, 1, 7.5, np.inf], [1, stats.chi2.cdf(10, 1), stats.chi2.cdf(10, 7), 0]
+    for method in "transform", "imhof":
+        found = WHITE.sf(x, method)
+        assert (found.dtype, found) == (float, pytest.approx(expected, abs=1e-12))
+
+
+def test_imhofs_route_with_dps_reads_its_points_exactly_and_has_a_lower_limit():
+    found = WHITE.sf([0, "2.99999999999999999999"], "imhof", dps=18)
+    assert [type(p) for p in found] == [mpmath.mpf] * 2
+    with mpmath.workdps(30):
+        assert abs(found[1] - white_sf(2)) < 1e-18
+    with pytest.raises(ValueError, match="at most 300 "):
+        WHITE.sf(301, "imhof", dps=18)
+
+
+def test_a_probability_rounded_near_1_still_gives_its_own_step():
+    n = np.arange(25, 52)
+    assert WHITE.ppf(1 - stats.chi2.cdf(10, n)).tolist() == n.tolist()
+
+
+def test_many_members_each_have_their_own_quantile():
+    levels, n = np.linspace(5, 20, 70), np.arange(1, 100)
+    expected = 1 + (stats.chi2.sf(levels[:, None], n) < 0.3).sum(axis=1)
+    assert StoppingTime(0, levels, "stationary").ppf(np.full(70, 0.3)).tolist() == expected.tolist()
