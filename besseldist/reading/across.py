@@ -12,7 +12,7 @@ from .clocks import numeric_kind, read_numbers
 from .columns import Column
 from .dates import period_kind
 from .down import require_dates
-from .layout import CODE, DATE, DIGITS, NUMBER, WORDS, Sheet, clean_name, evenly, kind_of, share
+from .layout import CODE, DATE, NUMBER, Sheet, clean_name, evenly, kind_of, share
 from .order import is_regular, one_way
 from .problems import Ledger, ReadError, option
 from .rows import damaged
@@ -74,7 +74,7 @@ def _runs_down(table: Table, rows: Array, top: int, columns: Array) -> bool:
         if varies and share(table.column(k, below).each(kind_of, np.int8), DATE) > 0.5:
             return True
     names = table.across(columns, rows[max(top - 1, 0)])
-    has_header = names.each(lambda name: kind_of(name) in (WORDS, DIGITS)).all() and len(columns) < 6
+    has_header = top > 0 and names.each(bool).all() and len(columns) < 6
     years = table.column(columns[0], rows[top:][:200]).numbers()
     goes_on = is_regular(years) and np.abs(np.diff(years[:3])).max() <= 1
     return bool(table.across(columns, rows[top]).each(is_number).all() and (has_header or goes_on))

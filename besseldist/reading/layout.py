@@ -27,7 +27,7 @@ TIME_HINT = re.compile(rf"(?i:.*[ _.](?:{_TIME_WORDS})|t|obs)|{TIME_NAME.pattern
 SUMMARY = re.compile(r"(?i)(grand )?(totals?|sum|summe|gesamt|mean|average|avg|count|min|max|median|std|sd)\b")
 NOTHING, NUMBER, CODE, DATE, DIGITS, WORDS = range(6)
 """The kinds of cell. A code is a number that could be a date, such as 2021, and DIGITS is other text with some."""
-_DAMAGED_DATE = re.compile(r"\d\d|###|.{,20}\b\d{4}\b.{,20}$")
+_DAMAGED_DATE = re.compile(r"\d\d|###|.{,20}\b\d\d.{,22}$")
 _CELLS = 60_000  # on which the kinds of the columns are judged
 _ABOVE = 200  # rows among which the header is sought
 
@@ -123,6 +123,15 @@ class Sheet:
         run_together = date and not found and shape.startswith(date) and looks_numeric(shape)
         return bool(run_together or (hidden >= max(usual[:2]) and words <= usual[2]))
 
+    def is_shifted(self, text: str) -> bool:
+        """Whether a line is an observation that lacks a cell before its last. Spaces leave no trace of a blank one."""
+        if not self.table.is_spaced:
+            return False
+        split = re.split(rf"\s{{{len(self.table.separator)},}}", text.strip()), self.table.cells(self.typical)
+        kinds, usual = ([NUMBER if is_number(cell) else kind_of(cell) for cell in cells] for cells in split)
+        shifts = (usual[:k] + usual[k + 1 :] for k in range(len(usual)))
+        return NUMBER in kinds and kinds != usual[:-1] and kinds in shifts
+
     def is_summary(self, cells: list[str]) -> bool:
         """A row named "Total" is data if it has a date of its own."""
         timed = any(kind_of(cell_at(cells, k)) in (CODE, DATE) for k in [*self.dated, *self.coded])
@@ -143,6 +152,8 @@ class Sheet:
         values = [cell_at(cells, k) for k in self.numeric if k != self.label]
         if self.is_summary(cells):
             return False
+        if self.is_shifted(self.table.text(row)):
+            return True
         if self.label is not None:
             label = cell_at(cells, self.label)
             if not below and not label and values == [str(k) for k in range(len(values))]:

@@ -27,6 +27,13 @@ def damaged(table: Table, row: int, fault: str) -> ReadError:
     return ReadError(f"row {table.line(row)} {fault}: {quoted(table.text(row).replace(UNUSED, ' '), 60)}; correct it")
 
 
+def _require_split(sheet: Sheet, rows: Array) -> None:
+    lines = sheet.table.lines(rows)
+    for rule, fault in (sheet.is_unsplit, "is not split as the others are"), (sheet.is_shifted, "lacks a cell"):
+        if (found := lines.each(rule)).any():
+            raise damaged(sheet.table, rows[found.argmax()], fault)
+
+
 def find_stack(sheet: Sheet, ledger: Ledger) -> Stack:
     """Take the totals and the rows of text out of a sheet. Each run of text begins a new table."""
     table, kept, headings = sheet.table, np.ones(len(sheet.rows), bool), list[int]()
@@ -38,11 +45,10 @@ def find_stack(sheet: Sheet, ledger: Ledger) -> Stack:
             if any(map(is_number, values)):
                 kept[i] = not sheet.is_summary(cells)
             elif not looks_numeric(label) and any(kind_of(cell) in (WORDS, DIGITS) for cell in cells):
-                if sheet.is_unsplit(table.text(sheet.rows[i])):
-                    raise damaged(table, sheet.rows[i], "is not split as the others are")
                 kept[i] = False
                 headings.append(i)
     places = np.array(headings, int)
+    _require_split(sheet, sheet.rows[places])
     stack = Stack(sheet.rows[places[np.diff(places, prepend=-2) > 1]], sheet.rows[places])
     ledger.enter(np.count_nonzero(~kept), "Skipped {} of text or totals within the table.")
     sheet.keep(kept)
@@ -75,9 +81,7 @@ def require_even_rows(sheet: Sheet, ledger: Ledger, is_grid: bool) -> None:
     """Refuse a row whose cells may not stand in their columns."""
     table, counts = sheet.table, sheet.table.counts[sheet.rows]
     usual, is_comma = len(table.cells(sheet.typical)), table.separator == ","
-    short = sheet.rows[counts < usual]
-    if (unsplit := table.lines(short).each(sheet.is_unsplit)).any():
-        raise damaged(table, short[unsplit.argmax()], "is not split as the others are")
+    _require_split(sheet, short := sheet.rows[counts < usual])
     if table.separator == UNUSED:
         return
     if table.is_spaced:

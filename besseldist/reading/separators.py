@@ -42,7 +42,7 @@ def _as_one_or_two(lines: list[str], sample: list[str], separator: str, decimal:
     whole = [line for line in sample if _stray_digits(line, UNUSED) == 0]
     if 10 * len(whole) < 9 * len(sample) - 30:
         return separator
-    first = next(i for i, line in enumerate(lines) if line in whole or looks_numeric(line))
+    first = next(i for i, line in enumerate(lines) if line in whole or looks_numeric(line.strip()))
     pieces, names = [_cells(line, separator) for line in whole], len(_cells(lines[first - 1], separator)) * bool(first)
     if separator == "," and names:
         return separator if names == len(pieces[0]) > 1 else UNUSED

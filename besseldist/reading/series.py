@@ -62,10 +62,9 @@ def _without_repeats(series: Any, found: Observations, places: Array, options: O
         return ~repeated
     date = index[repeated][0]
     first, second = places[index == date][:2]
-    finer = f". If the rows are instead parts of each period, oldest first, use {KEEP_ORDER}"
-    finer *= index.is_monotonic_increasing
+    finer = f". If the rows are instead one series, oldest first, use {KEEP_ORDER}"
     if panel:  # rows that take turns within a year may be its seasons
-        raise ReadError(panel + finer * (index.dtype.kind in "if"))
+        raise ReadError(panel + finer * (index.dtype.kind in "if" and index.is_monotonic_increasing))
     if found.tables[first] != found.tables[second]:
         raise stacked(int(found.tables[-1]) + 1)
     cause = f"the date {shown(date)} is repeated, in rows {found.cells.line(first)} and {found.cells.line(second)}"

@@ -21,6 +21,7 @@ UNUSED = "\x1f"
 COMMENT = re.compile(rb"(?m)^[ \t]*#(?!N/?A|NV|[A-Z/0]+[!?]|##+(?:[ ]*[,;|\t\x1f]|[-\d., ]*$)|#{4,} [^#\n]*$).*")
 _PIECE = 1 << 20  # bytes that are split at a time
 _LINE_FEED, _QUOTE, _SPACE = b'\n" '
+_IS_ALNUM = np.array([bytes([code]).isalnum() for code in range(256)])
 
 
 def _quoted_spans(text: Array, separator: int) -> Array:
@@ -96,6 +97,8 @@ class Table:
                 if not 0 < size < MAX_LINE:
                     raise self._unclosed(begin + spans[-1])
                 continue
+            if (stray := _IS_ALNUM[text[spans[1::2] + 1]] & (text[spans[1::2] - 1] == ord(self.separator[0]))).any():
+                raise self._unclosed(begin + spans[2 * stray.argmax()])  # what closes it opens another cell
             ends = _cell_ends(text, self.separator, spans)
             row_ends = np.flatnonzero(text[ends] == _LINE_FEED) + 1
             if (counts := np.diff(row_ends, prepend=0)).max() > MAX_COLUMNS:
@@ -126,9 +129,8 @@ class Table:
         edges, data = self.bounds[self.firsts], np.frombuffer(self.data, np.uint8)
         filled = np.diff(edges) > self.counts
         comments = filled & (np.diff(edges) == 2) & (data[edges[1:] - 1] == ord("#"))
-        letters = np.array([bytes([code]).isalnum() for code in range(256)])
-        unsure = np.flatnonzero(filled & ~letters[data[1:][edges[:-1]]])
-        unsure = unsure[~letters[data[edges[unsure] + 2]] & ~letters[data[edges[unsure + 1] - 1]]]
+        unsure = np.flatnonzero(filled & ~_IS_ALNUM[data[1:][edges[:-1]]])
+        unsure = unsure[~_IS_ALNUM[data[edges[unsure] + 2]] & ~_IS_ALNUM[data[edges[unsure + 1] - 1]]]
         blanks = f' \t"\x1a{self.separator}'.encode()
         for row in unsure.tolist():
             rest = self.data[edges[row] + 1 : edges[row + 1]].strip(blanks)

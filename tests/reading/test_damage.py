@@ -58,7 +58,9 @@ def pick(rng, *items):
 def write(rng):
     frequency = pick(rng, *CALENDARS)
     count = min(pick(rng, 14, 24, 24, 24, 60, 250, 250, 250, 6000) + int(rng.integers(8)), LONGEST[frequency])
-    periods = pd.period_range(end=f"{rng.integers(1995, 2024)}-{rng.integers(1, 13):02}-20", periods=count, freq=frequency)
+    periods = pd.period_range(
+        end=f"{rng.integers(1995, 2024)}-{rng.integers(1, 13):02}-20", periods=count, freq=frequency
+    )
     names, forms = pick(rng, *CALENDARS[frequency].items())
     names, times = names.split("|"), [text.split("|") for text in periods.strftime(pick(rng, *forms))]
     if is_bare := rng.random() < 0.1:
