@@ -24,7 +24,7 @@ TIME_NAME = re.compile(rf"(?i:(?:(?:{_TIME_PREFIXES})[ _.]?)?(?:{_TIME_WORDS})|y
 """A name that is nearly always that of a time."""
 TIME_HINT = re.compile(rf"(?i:.*[ _.](?:{_TIME_WORDS})|t|obs)|{TIME_NAME.pattern}")
 """A name that may be that of a time, as "start date" is and "hours per year" is not."""
-SUMMARY = re.compile(r"(?i)(grand )?(totals?|sum|summe|gesamt|mean|average|avg|count|min|max|median|std|sd)\b")
+SUMMARY = re.compile(r"(?i)(grand )?(totals?|sum|summe|gesamt|mean|average|avg|count|min|max|median|std|sd|page)\b")
 NOTHING, NUMBER, CODE, DATE, DIGITS, WORDS = range(6)
 """The kinds of cell. A code is a number that could be a date, such as 2021, and DIGITS is other text with some."""
 _DAMAGED_DATE = re.compile(r"\d\d|###|.{,20}\b\d\d.{,22}$")
@@ -73,7 +73,8 @@ class Sheet:
     coded: list[int] = field(default_factory=list)  # those of numbers that could be dates
     numeric: list[int] = field(default_factory=list)
     label: int | None = None  # the column by which a row is known to be an observation
-    typical: int = 0  # a row with the usual number of cells
+    usual: int = 0  # the number of cells in a row, without blanks at its end
+    typical: int = 0  # a row that has so many
     _columns: dict[int, Column] = field(default_factory=dict)
 
     def column(self, k: int) -> Column:
@@ -93,6 +94,11 @@ class Sheet:
         kinds, filled = (cells.each(rule, np.int8).reshape(-1, width) for rule in (kind_of, bool))
         lengths = (filled * np.arange(1, width + 1)).max(axis=1)
         valued = np.isin(kinds, [NUMBER, CODE]).any(axis=1)
+        self.width, order = int(lengths.max()), np.argsort(lengths[valued], kind="stable")
+        self.typical = rows[valued][order[len(order) // 2]] if valued.any() else rows[0]
+        self.usual = len(self.table.cells(self.typical))
+        if self.table.is_spaced and least >= 0.5:  # the last words of a title make no column
+            kinds[:, self.usual :] = NOTHING
         # Annual rows may stand among the others as bare years.
         dated = np.flatnonzero((share(kinds[valued], DATE, CODE) > 0.5) & (kinds[valued] == DATE).any(axis=0))[:50]
         self.dated = [k for k in dated.tolist() if read_dates(self.table.column(k, rows[valued])).unread.mean() < 0.5]
@@ -101,8 +107,6 @@ class Sheet:
         self.coded = [k for k in several if share(kinds[:, k], CODE) > 0.7 and k != self.numeric[-1]]
         odd = np.flatnonzero(share(kinds[valued], DIGITS, DATE)[: min(self.numeric, default=0)] > 0.8).tolist()
         self.label = next(iter([*self.dated, *self.coded, *odd, *several]), None)
-        self.width, order = int(lengths.max()), np.argsort(lengths[valued], kind="stable")
-        self.typical = rows[valued][order[len(order) // 2]] if valued.any() else rows[0]
 
     def is_unsplit(self, text: str) -> bool:
         """Whether a line is an observation that the separator does not split as it does the others."""
@@ -117,7 +121,7 @@ class Sheet:
             return found, hidden, len(words) - hidden
 
         (found, hidden, words), usual = census(shape), census(typical)
-        if found >= usual[0] or self.width < 2:
+        if found >= usual[0] or self.width < 2 or (usual[0] < 2 and " " in shape.strip()):
             return False
         date = typical.split(separator)[0] if self.dated[:1] == [0] else ""
         run_together = date and not found and shape.startswith(date) and looks_numeric(shape)
@@ -139,7 +143,7 @@ class Sheet:
 
     def is_observation(self, row: int) -> bool:
         cells = self.table.cells(row)
-        found = [kind_of(cell_at(cells, k)) for k in self.numeric]
+        found = [kind_of(cell_at(cells, k)) for k in self.numeric if k != self.label]
         is_sentence = self.table.is_spaced and 2 * found.count(WORDS) >= len(found)
         if is_sentence or self.is_summary(cells) or not {NUMBER, CODE} & {*found}:
             return False
@@ -150,7 +154,8 @@ class Sheet:
         """Whether a row beside the table is an observation, even a damaged or empty one, and no title or footer."""
         cells = self.table.cells(row)
         values = [cell_at(cells, k) for k in self.numeric if k != self.label]
-        if self.is_summary(cells):
+        is_near = not self.table.blank[row - 1 if below else row + 1]
+        if self.is_summary(cells) or re.search(r"\w:$", cells[0]):
             return False
         if self.is_shifted(self.table.text(row)):
             return True
@@ -158,13 +163,13 @@ class Sheet:
             label = cell_at(cells, self.label)
             if not below and not label and values == [str(k) for k in range(len(values))]:
                 return False  # so pandas names columns that have no names
-            if kind_of(label) in (CODE, DATE) and (self.dated or len(cells) > 1):
+            if kind_of(label) in (CODE, DATE) and (self.dated or len(cells) > 1) and is_near:
                 return True
             may_be_date = is_missing(label) or looks_numeric(label) or _DAMAGED_DATE.match(label)
             if may_be_date and any(map(is_number, values)):
                 return True
             values = [label, *values]
-        elif re.fullmatch(r"-?\d+[.,]\d+ \w+|###+" if below else "###+", values[0]) and row - 1 in self.table.rows:
+        elif re.fullmatch(r"-?\d+[.,]\d+ \w+|###+" if below else "###+", values[0]) and is_near:
             return True
         return any(values) and all(is_missing(cell) or looks_numeric(cell) for cell in values) and not self.dated
 
@@ -190,25 +195,30 @@ class Sheet:
         raise ReadError(f"{cause}; choose one of {listed(self.names)} with {option(name)}")
 
 
-def _spaced_header(sheet: Sheet, cells: list[str], text: str) -> list[str]:
-    """Where spaces separate the cells, a name with a space in it would shift those after it."""
-    usual = len(sheet.table.cells(sheet.typical))
-    for names in cells, re.split(r"\s{2,}|\t", text.strip()):
-        if usual <= len(names) <= sheet.width:
-            return names
+def _names_in(sheet: Sheet, row: int) -> list[str]:
+    """Where spaces separate the cells, wider gaps may tell them from the spaces within a name."""
+    cells, wider = sheet.table.cells(row), re.split(r"\s{2,}|\t", sheet.table.text(row).strip())
+    return wider if sheet.table.is_spaced and sheet.usual <= len(wider) <= sheet.width < len(cells) else cells
+
+
+def _spaced_header(sheet: Sheet, cells: list[str]) -> list[str]:
+    """A name with a space in it would shift those after it."""
+    if sheet.usual <= len(cells) <= sheet.width:
+        return cells
     if sheet.width <= 2 <= len(cells):
         return [" ".join(cells)] if sheet.width == 1 else [cells[0], " ".join(cells[1:])]
-    sheet.doubt = f"the header has {len(cells)} words over {usual} columns, so they go by their positions"
+    sheet.doubt = f"the header has {len(cells)} words over {sheet.usual} columns, so they go by their positions"
     return cells[: bool(TIME_NAME.fullmatch(cells[0]))]
 
 
 def _name_columns(sheet: Sheet, rows: Array) -> None:
     """From the best of these rows."""
     table, values, time = sheet.table, sheet.numeric, sheet.dated[:1]
-    sheet.above = above = [table.cells(row) for row in rows]
+    sheet.above = above = [_names_in(sheet, row) for row in rows]
     is_full = table.counts[sheet.typical] >= sheet.width and table.separator not in (",", UNUSED)
     lacks_one = is_full and above and 0 < len(above[-1]) == sheet.width - 1 in values and above[-1][0]
-    if lacks_one and not ((time or 0 in sheet.coded) and TIME_HINT.fullmatch(above[-1][0])):
+    labelled = lacks_one and len(table.column(0, sheet.rows[:50]).distinct()[1]) == len(sheet.rows[:50])
+    if labelled and not ((time or 0 in sheet.coded) and TIME_HINT.fullmatch(above[-1][0])):
         above[-1] = ["", *above[-1]]  # R writes no name over its row labels
 
     def merit(place: int) -> tuple[int, ...]:
@@ -220,9 +230,11 @@ def _name_columns(sheet: Sheet, rows: Array) -> None:
 
     place = max(range(len(above)), key=merit, default=0)
     header = above[place] if above else []
-    sheet.named = any(cell_at(header, k) for k in values) or len(header) > 1
+    is_lone = len(header) == 1 and sheet.usual > 2 and table.separator != ","
+    is_title = is_lone or (0 < len(header) < sheet.usual and table.blank[rows[place] + 1])
+    sheet.named = not is_title and (len(header) > 1 or any(cell_at(header, k) for k in values))
     if sheet.named and table.is_spaced:
-        header = _spaced_header(sheet, header, table.text(rows[place]))
+        header = _spaced_header(sheet, header)
     sheet.header_cells = max(*map(len, above), *table.counts[rows]) if sheet.named else 0
     sheet.width = max(sheet.width, len(header))
     sheet.names = [clean_name(cell_at(header, k)) * sheet.named or str(k + 1) for k in range(sheet.width)]

@@ -65,11 +65,11 @@ def _lines_up(line: str, typical: str) -> bool:
     )
 
 
-def _require_no_shift(sheet: Sheet, usual: int, is_grid: bool) -> None:
+def _require_no_shift(sheet: Sheet, is_grid: bool) -> None:
     """Where spaces separate the cells, a blank one moves those after it."""
     table, full = sheet.table, max([*sheet.numeric, *sheet.dated]) + 1
     is_short = ~table.column(full - 1, sheet.rows).each(bool)
-    typical = table.text(sheet.typical if usual >= full else sheet.rows[is_short.argmin()])
+    typical = table.text(sheet.typical if sheet.usual >= full else sheet.rows[is_short.argmin()])
     label = shape_of(typical.split()[0])
     for row in sheet.rows[is_short].tolist():
         line = table.text(row)
@@ -80,7 +80,7 @@ def _require_no_shift(sheet: Sheet, usual: int, is_grid: bool) -> None:
 def require_even_rows(sheet: Sheet, ledger: Ledger, is_grid: bool) -> None:
     """Refuse a row whose cells may not stand in their columns."""
     table, counts = sheet.table, sheet.table.counts[sheet.rows]
-    usual, is_comma = len(table.cells(sheet.typical)), table.separator == ","
+    usual, is_comma = sheet.usual, table.separator == ","
     _require_split(sheet, short := sheet.rows[counts < usual])
     if table.separator == UNUSED:
         return
@@ -99,7 +99,7 @@ def require_even_rows(sheet: Sheet, ledger: Ledger, is_grid: bool) -> None:
             others = "the header" if sheet.named else "the others"
             raise damaged(table, spilt[beyond.argmax()], f"has more cells than {others}")
     if table.is_spaced:
-        _require_no_shift(sheet, usual, is_grid)
+        _require_no_shift(sheet, is_grid)
     elif short.size and usual - 1 in sheet.numeric and not is_grid:
         first = table.line(short[0])
         ledger.notices.append(

@@ -33,8 +33,12 @@ def _cells(line: str, separator: str) -> list[str]:
 
 
 def _stray_digits(line: str, separator: str) -> int:
-    """How many of a line's digits lie in cells that are neither numbers nor dates."""
-    return sum(shape_of(cell).count("0") for cell in _cells(line, separator) if not (is_number(cell) or is_date(cell)))
+    """How many of a line's digits lie in cells that are neither numbers nor dates, nor text such as Index 2015."""
+    cells = _cells(line, separator)
+    is_sure = separator in "\t;|" or (separator == "," and re.search(r",[^\d\s]|\D,\S", line))
+    if is_sure and any(map(is_number, cells)):
+        cells = [cell for cell in cells if not cell[:1].isalpha() or re.search(r"[\t;|]", cell)]
+    return sum(shape_of(cell).count("0") for cell in cells if not (is_number(cell) or is_date(cell)))
 
 
 def _as_one_or_two(lines: list[str], sample: list[str], separator: str, decimal: str | None) -> str:

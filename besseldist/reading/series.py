@@ -13,7 +13,7 @@ from .columns import Column
 from .order import require_sure_order, tell_of_holes, to_index
 from .problems import KEEP_ORDER, Ledger, ReadError, option, rows
 from .selection import of_frequency, several_series, stacked
-from .times import FLAGGED, Times
+from .times import FLAGGED, SHORT_YEAR, Times
 from .values import decimal_mark, read_values
 
 
@@ -68,6 +68,8 @@ def _without_repeats(series: Any, found: Observations, places: Array, options: O
     if found.tables[first] != found.tables[second]:
         raise stacked(int(found.tables[-1]) + 1)
     cause = f"the date {shown(date)} is repeated, in rows {found.cells.line(first)} and {found.cells.line(second)}"
+    if found.times and found.times.traits[first] & SHORT_YEAR and np.ptp(getattr(index, "year", index)) >= 99:
+        raise ReadError(f"{cause}, since a year of two digits shows no century; write the years in full{finer}")
     if repeated.sum() > max(3, len(series) / 4) and not series.groupby(level=0).nunique().eq(1).all():
         raise ReadError(
             f"{cause}, and so are {repeated.sum() - 1:,} more, with different values. If the file holds several series "

@@ -12,7 +12,7 @@ import pytest
 
 import besseldist as bd
 
-MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split()
+MONTHS = list(pd.period_range("2001-01", "2001-12", freq="M").strftime("%b"))
 KINDS = {}
 
 
