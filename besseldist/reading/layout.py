@@ -125,7 +125,8 @@ class Sheet:
             return False
         date = typical.split(separator)[0] if self.dated[:1] == [0] else ""
         run_together = date and not found and shape.startswith(date) and looks_numeric(shape)
-        return bool(run_together or (hidden >= max(usual[:2]) and words <= usual[2]))
+        fits = hidden >= max(usual[:2]) if re.search(r"[;|\t]", shape) else hidden == max(usual[:2])
+        return bool(run_together or (fits and words <= usual[2]))
 
     def is_shifted(self, text: str) -> bool:
         """Whether a line is an observation that lacks a cell before its last. Spaces leave no trace of a blank one."""
@@ -141,8 +142,13 @@ class Sheet:
         timed = any(kind_of(cell_at(cells, k)) in (CODE, DATE) for k in [*self.dated, *self.coded])
         return not timed and any(map(SUMMARY.match, cells))
 
+    def cells(self, row: int, room: int) -> list[str]:
+        """Where spaces would make more cells than there is `room` for, only the wider gaps may separate them."""
+        cells, wider = self.table.cells(row), re.split(r"\s{2,}|\t", self.table.text(row).strip())
+        return wider if self.table.is_spaced and self.usual <= len(wider) <= room < len(cells) else cells
+
     def is_observation(self, row: int) -> bool:
-        cells = self.table.cells(row)
+        cells = self.cells(row, self.usual * (self.label is None))
         found = [kind_of(cell_at(cells, k)) for k in self.numeric if k != self.label]
         is_sentence = self.table.is_spaced and 2 * found.count(WORDS) >= len(found)
         if is_sentence or self.is_summary(cells) or not {NUMBER, CODE} & {*found}:
@@ -152,12 +158,12 @@ class Sheet:
 
     def continues(self, row: int, below: bool) -> bool:
         """Whether a row beside the table is an observation, even a damaged or empty one, and no title or footer."""
-        cells = self.table.cells(row)
+        cells = self.cells(row, self.usual * (self.label is None))
         values = [cell_at(cells, k) for k in self.numeric if k != self.label]
         is_near = not self.table.blank[row - 1 if below else row + 1]
         if self.is_summary(cells) or re.search(r"\w:$", cells[0]):
             return False
-        if self.is_shifted(self.table.text(row)):
+        if is_near and self.is_shifted(self.table.text(row)):
             return True
         if self.label is not None:
             label = cell_at(cells, self.label)
@@ -195,12 +201,6 @@ class Sheet:
         raise ReadError(f"{cause}; choose one of {listed(self.names)} with {option(name)}")
 
 
-def _names_in(sheet: Sheet, row: int) -> list[str]:
-    """Where spaces separate the cells, wider gaps may tell them from the spaces within a name."""
-    cells, wider = sheet.table.cells(row), re.split(r"\s{2,}|\t", sheet.table.text(row).strip())
-    return wider if sheet.table.is_spaced and sheet.usual <= len(wider) <= sheet.width < len(cells) else cells
-
-
 def _spaced_header(sheet: Sheet, cells: list[str]) -> list[str]:
     """A name with a space in it would shift those after it."""
     if sheet.usual <= len(cells) <= sheet.width:
@@ -214,7 +214,7 @@ def _spaced_header(sheet: Sheet, cells: list[str]) -> list[str]:
 def _name_columns(sheet: Sheet, rows: Array) -> None:
     """From the best of these rows."""
     table, values, time = sheet.table, sheet.numeric, sheet.dated[:1]
-    sheet.above = above = [_names_in(sheet, row) for row in rows]
+    sheet.above = above = [sheet.cells(row, sheet.width) for row in rows]
     is_full = table.counts[sheet.typical] >= sheet.width and table.separator not in (",", UNUSED)
     lacks_one = is_full and above and 0 < len(above[-1]) == sheet.width - 1 in values and above[-1][0]
     labelled = lacks_one and len(table.column(0, sheet.rows[:50]).distinct()[1]) == len(sheet.rows[:50])
@@ -243,9 +243,9 @@ def _name_columns(sheet: Sheet, rows: Array) -> None:
 def find_sheet(table: Table, rows: Array, ledger: Ledger) -> Sheet:
     """Whatever stands above or below its rows is entered in the ledger."""
     sheet = Sheet(table, rows)
-    sheet.judge_columns(0.5)
-    if not sheet.numeric:
-        sheet.judge_columns(0.0)
+    for least in 0.5, 0.3, 0.0:
+        if not sheet.numeric:
+            sheet.judge_columns(least)
     first = next((k for k in range(len(rows) * bool(sheet.numeric)) if sheet.is_observation(rows[k])), None)
     if first is None:
         raise ReadError("the file holds no column of numbers")

@@ -5,7 +5,7 @@ import re
 import statistics
 from collections import Counter
 
-from .cells import is_number, looks_numeric, shape_of, tidy
+from .cells import is_number, shape_of, tidy
 from .dates import is_date
 from .problems import ReadError, option, quoted
 from .table import COMMENT, UNUSED
@@ -35,7 +35,7 @@ def _cells(line: str, separator: str) -> list[str]:
 def _stray_digits(line: str, separator: str) -> int:
     """How many of a line's digits lie in cells that are neither numbers nor dates, nor text such as Index 2015."""
     cells = _cells(line, separator)
-    is_sure = separator in "\t;|" or (separator == "," and re.search(r",[^\d\s]|\D,\S", line))
+    is_sure = separator in "\t;|" or (separator == "," and re.search(r",\D|\D,", line))
     if is_sure and any(map(is_number, cells)):
         cells = [cell for cell in cells if not cell[:1].isalpha() or re.search(r"[\t;|]", cell)]
     return sum(shape_of(cell).count("0") for cell in cells if not (is_number(cell) or is_date(cell)))
@@ -46,7 +46,7 @@ def _as_one_or_two(lines: list[str], sample: list[str], separator: str, decimal:
     whole = [line for line in sample if _stray_digits(line, UNUSED) == 0]
     if 10 * len(whole) < 9 * len(sample) - 30:
         return separator
-    first = next(i for i, line in enumerate(lines) if line in whole or looks_numeric(line.strip()))
+    first = next(i for i, line in enumerate(lines) if line in whole or is_number(line.strip()))
     pieces, names = [_cells(line, separator) for line in whole], len(_cells(lines[first - 1], separator)) * bool(first)
     if separator == "," and names:
         return separator if names == len(pieces[0]) > 1 else UNUSED
@@ -73,6 +73,9 @@ def _found(data: bytes, decimal: str | None) -> str:
     best = min(stray, key=stray.__getitem__)
     if best in ";|" and best not in lines[0] and re.fullmatch(r"[^\d,]+(,[^\d, ][^\d,]*)+", lines[0]):
         return "," if len(_cells(lines[0], ",")) == statistics.median_low(counts[","]) else best  # as the header says
+    is_padded = best == "," and stray.get("  ") == stray[","]
+    if is_padded and not any("," in line for line in lines[:30] if "0" not in shape_of(line)):
+        return "  "
     if best == " " and stray.get("  ") == stray[" "]:  # single spaces may lie within cells, as in New York
         body = slice(2, -2) if len(shapes) > 10 else slice(None)
         (narrow, often), (wide, as_often) = (Counter(counts[each][body]).most_common(1)[0] for each in (" ", "  "))
