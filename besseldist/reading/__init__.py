@@ -17,13 +17,14 @@ from .down import down
 from .layout import find_sheet
 from .problems import Ledger, ReadError, option
 from .rows import find_stack, require_even_rows
-from .selection import BLOCK, chosen
+from .selection import BLOCK, FREQUENCIES, chosen
 from .separators import separator_of
 from .series import Observations, Options, series_of
 from .table import UNUSED, Table
 from .workbooks import stata_text, workbook_text
 
 __all__ = ["ReadError", "example_path", "read_series"]
+_WORDS = {"decimal": (".", ","), "duplicates": ("first", "last"), "frequency": FREQUENCIES}
 
 
 def example_path() -> Path:
@@ -43,9 +44,7 @@ def example_path() -> Path:
     return Path(__file__).parent / "data" / "us_unemployment.csv"
 
 
-def _table(
-    path: Any, sheet: Any, encoding: str | None, separator: str | None, decimal: str | None, ledger: Ledger
-) -> Table:
+def _table(path: Any, sheet: Any, encoding: Any, separator: Any, decimal: str | None, ledger: Ledger) -> Table:
     data, was_text, sheet = sources.content(path, sheet, ledger.notices)
     is_workbook, is_stata = sources.is_workbook(data), sources.is_stata(data)
     if not is_workbook and sheet not in (None, 1, "1"):
@@ -144,13 +143,9 @@ def read_series(
     >>> print(y.name, len(y), y.index[0], y.iloc[0])
     unemployment 203 1959Q1 5.8
     """
-    for name, word, words in (
-        ("decimal", decimal, (".", ",")),
-        ("duplicates", duplicates, ("first", "last")),
-        ("frequency", frequency, ("annual", "quarterly", "monthly", "weekly", "daily")),
-    ):
+    for name, word in {"decimal": decimal, "duplicates": duplicates, "frequency": frequency}.items():
         if word is not None:
-            choice(name, word, words)
+            choice(name, word, _WORDS[name])
     if where is not None and not (isinstance(where, Mapping) and all(map(pd.api.types.is_scalar, where.values()))):
         raise TypeError("where must map each key's name to one value, as in {'Country Code': 'FRA'}")
     top, footer = whole("skip_rows", skip_rows, 0, 10**9), whole("skip_footer", skip_footer, 0, 10**9)
@@ -159,9 +154,8 @@ def read_series(
     rows = table.after(top)
     rows = rows[: max(len(rows) - footer, 0)]
     ledger.enter(len(table.rows) - len(rows), "Skipped {} at the top or the bottom, as asked.")
-    options = Options(
-        column, date_column, dayfirst, date_format, decimal, marks, duplicates, log, where or {}, frequency
-    )
+    where = where or {}
+    options = Options(column, date_column, dayfirst, date_format, decimal, marks, duplicates, log, where, frequency)
     series = series_of(_observations(table, rows, options, ledger), options, table.separator, ledger)
     for notice in ledger.notices:
         notify(notice)

@@ -12,7 +12,7 @@ from .clocks import numeric_kind, read_numbers
 from .columns import Column
 from .dates import period_kind
 from .down import require_dates
-from .layout import CODE, DATE, NUMBER, Sheet, clean_name, evenly, kind_of, share
+from .layout import CODE, DATE, NUMBER, Sheet, evenly, kind_of, share
 from .order import is_regular, one_way
 from .problems import Ledger, ReadError, option
 from .rows import damaged
@@ -97,7 +97,7 @@ def find_header(table: Table, rows: Array, date_format: str | None) -> Header | 
 
 def _labels(table: Table, top: int, periods: Array, rows: Array) -> dict[str, Column]:
     """The cells that name each row."""
-    cells, found = list(map(clean_name, table.cells(top))), {}
+    cells, found = table.cells(top), {}
     for k in [k for k in np.setdiff1d(range(len(cells)), periods) if cells[k] or k < periods[0]][:_LABELS]:
         if k == 0 and "\\" in cells[0]:  # Eurostat's first cell names several keys
             codes, texts = table.column(0, rows).distinct()
@@ -122,9 +122,8 @@ def _series_rows(table: Table, rows: Array, periods: Array) -> Array:
 def _turned(cells: Column, times: Times, stamps: Column, keys: dict[str, Column], options: Options) -> Observations:
     if not options.keeps_order:
         require_dates(times, stamps, cells)
-    return Observations(
-        cells, "value", np.zeros(len(cells), np.int8), lambda: keys, lambda: cells, times, stamps, "time"
-    )
+    tables = np.zeros(len(cells), np.int8)
+    return Observations(cells, "value", tables, lambda: keys, lambda: cells, times, stamps, "time")
 
 
 def periods_across(table: Table, rows: Array, header: Header, options: Options, ledger: Ledger) -> Observations:
@@ -160,11 +159,10 @@ def periods_across(table: Table, rows: Array, header: Header, options: Options, 
     if is_grid:
         stamps = keys.pop(months[0])
         return _turned(values, read_dates(stamps, "0000 ", year=times.years()[period]), stamps, keys, options)
-    name = ", ".join(filter(None, (clean_name(cells.text(0)) for cells in [*keys.values()][:4])))
+    name = ", ".join(filter(None, (cells.text(0) for cells in [*keys.values()][:4])))
     beside = partial(table.column, evenly(columns, 200), evenly(rows[header.top + 1 :], 200))
-    return _turned(values, times, table.across(columns, top), keys, options)._replace(
-        name=name or "value", beside=beside
-    )
+    found = _turned(values, times, table.across(columns, top), keys, options)
+    return found._replace(name=name or "value", beside=beside)
 
 
 def grid_columns(sheet: Sheet) -> tuple[int, Array] | None:

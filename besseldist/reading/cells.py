@@ -51,11 +51,11 @@ def shape_of(cell: str) -> str:
 
 
 def tidy(cell: str) -> str:
-    """Without the quotes, spaces, invisible marks and guards that spreadsheets add."""
+    """Without the quotes, spaces, control codes, invisible marks and guards that spreadsheets add."""
     if not cell.isascii():
         visible = "".join(c for c in cell if unicodedata.category(c) != "Cf")
         cell = unicodedata.normalize("NFC", re.sub(r"\s", " ", visible))
-    cell = cell.strip().strip("\x1a")
+    cell = re.sub(r"[\x02-\x08\n-\x1e\x7f]", " ", cell).strip()
     if quoted := re.fullmatch(r'(?s)=?"(.*)"([^"]*)', cell):
         return tidy(quoted[1].replace('""', '"') + quoted[2]) if len(cell) < 1000 else quoted[1]
     return cell.strip("'") if cell[:1] == "'" else cell

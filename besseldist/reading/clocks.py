@@ -148,11 +148,8 @@ class ClockSearch:
         for role, (names, most, needed) in _PARTS.items():
             for k, values in whole.items():
                 is_open = role not in parts and k not in parts.values() and needed in (None, *parts)
-                if (
-                    is_open
-                    and np.mean((values >= 0) & (values <= most)) > 0.9
-                    and re.fullmatch(names, self.names[k], re.I)
-                ):
+                fits = np.mean((values >= 0) & (values <= most)) > 0.9
+                if is_open and fits and re.fullmatch(names, self.names[k], re.I):
                     parts[role] = k
         for k, values in whole.items():
             role = {4: "quarter", 12: "month"}.get(cycle := values.max()) if values.min() >= 1 else None
@@ -213,11 +210,8 @@ class ClockSearch:
         if timed and timed[0] not in self.parts.values():
             return self.of(timed[0])
         for k, values in self.values.items():  # years that repeat are known by the months or quarters beside them
-            if (
-                _are_years(values)
-                and np.sum(np.abs(np.diff(values)) > 1) < len(values) / 10
-                and self._with_parts(k).part
-            ):
+            is_slow = np.sum(np.abs(np.diff(values)) > 1) < len(values) / 10
+            if _are_years(values) and is_slow and self._with_parts(k).part:
                 return self._with_parts(k)
         if others := timed or [k for k in self.text if self._may_be_dates(k)]:
             return self.of(others[0])

@@ -33,10 +33,8 @@ def _value_column(sheet: Sheet, candidates: list[int], idle: set[int]) -> int:
 def require_dates(times: Times, stamps: Column, cells: Column) -> None:
     """Only a row with no value may have no date."""
     if (unread := times.unread).any() and (unread := unread & ~cells.each(is_missing)).any():
-        raise ReadError(
-            f"{stamps.place(unread.argmax())} is not a date; correct it, give its form with {option('date_format')}, "
-            f"or if the file is oldest first use {KEEP_ORDER}"
-        )
+        advice = f"give its form with {option('date_format')}, or if the file is oldest first use {KEEP_ORDER}"
+        raise ReadError(f"{stamps.place(unread.argmax())} is not a date; correct it, {advice}")
 
 
 def _times(sheet: Sheet, clock: Clock, value: int, options: Options) -> tuple[Times, Column]:

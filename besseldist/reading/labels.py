@@ -14,22 +14,20 @@ from .times import read_dates
 
 def _index_of_text(labels: list[str]) -> Any:
     """The dates that some text labels spell, or None if they are not all dates."""
-    if (
-        not labels
-        or read_dates(Column.of(labels[:1])).unread[0]
-        or (times := read_dates(Column.of(labels))).unread.any()
-    ):
+    if not labels or read_dates(Column.of(labels[:1])).unread[0]:
+        return None
+    if (times := read_dates(Column.of(labels))).unread.any():
         return None
     try:
         return to_index(times, lambda k: quoted(labels[k]), None, [])
     except ReadError:
-        raise ValueError(
-            "the index of y is text that is ambiguous as dates; convert it with pandas.to_datetime"
-        ) from None
+        raise ValueError("the index of y is ambiguous as dates; convert it with pandas.to_datetime") from None
 
 
 def _calendar(level: Any) -> Any:
     """A level of months or quarters as numbers, and one of text that spells dates as those. Any other as it is."""
+    if isinstance(level, pd.CategoricalIndex) and not level.ordered:
+        level = level.astype(object).infer_objects()
     if level.inferred_type != "string":
         return level
     if len(kinds := set(map(period_kind, map(str, level.unique())))) == 1 and not kinds & {"A", None}:
@@ -46,12 +44,7 @@ def _of_levels(index: Any) -> Any:
         year_too = len(varying) < len(levels) and any(time_of_labels(level) is not None for level in levels)
         dates = time_of_labels(varying[0]) if varying else None
         return _calendar(varying[0]) if dates is None and varying and year_too else dates
-    parts = [
-        level
-        if isinstance(level, pd.CategoricalIndex) and level.ordered
-        else _calendar(level.astype(object).infer_objects() if isinstance(level, pd.CategoricalIndex) else level)
-        for level in varying
-    ]
+    parts = list(map(_calendar, varying))
     timed = [k for k, level in enumerate(varying) if time_of_labels(level) is not None]
     if not timed:
         return None
@@ -85,7 +78,5 @@ def time_of_labels(index: Any) -> Any:
     if isinstance(index, pd.RangeIndex) and index.name is None and (index.step != -1 or index.min() < 1000):
         return None
     low, high = index.min(), index.max()
-    codes = (
-        180001 <= low <= high <= 220012 and (index % 100).isin(range(1, 13)).all()
-    ) or 18000101 <= low <= high <= 22001231
-    return index if 1000 <= low <= high < 3000 or codes else None
+    are_months = 180001 <= low <= high <= 220012 and (index % 100).isin(range(1, 13)).all()
+    return index if 1000 <= low <= high < 3000 or are_months or 18000101 <= low <= high <= 22001231 else None

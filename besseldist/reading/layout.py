@@ -52,11 +52,6 @@ def evenly(rows: Array, most: int) -> Array:
     return rows if len(rows) <= most else rows[np.unique(np.linspace(0, len(rows) - 1, most).astype(int))]
 
 
-def clean_name(cell: str) -> str:
-    """With no line breaks or escape codes."""
-    return re.sub(r"[\x00-\x1f\x7f]", " ", cell)
-
-
 @dataclass
 class Sheet:
     """Some rows of a table, and what its columns are."""
@@ -177,7 +172,7 @@ class Sheet:
             values = [label, *values]
         elif re.fullmatch(r"-?\d+[.,]\d+ \w+|###+" if below else "###+", values[0]) and is_near:
             return True
-        return any(values) and all(is_missing(cell) or looks_numeric(cell) for cell in values) and not self.dated
+        return any(values) and all(is_missing(c) or is_number(c) or looks_numeric(c) for c in values) and not self.dated
 
     def find(self, wanted: Any, name: str) -> Any:
         """A column by its name in any letter case, or by its position counted from 1. None gives None."""
@@ -237,7 +232,7 @@ def _name_columns(sheet: Sheet, rows: Array) -> None:
         header = _spaced_header(sheet, header)
     sheet.header_cells = max(*map(len, above), *table.counts[rows]) if sheet.named else 0
     sheet.width = max(sheet.width, len(header))
-    sheet.names = [clean_name(cell_at(header, k)) * sheet.named or str(k + 1) for k in range(sheet.width)]
+    sheet.names = [cell_at(header, k) * sheet.named or str(k + 1) for k in range(sheet.width)]
 
 
 def find_sheet(table: Table, rows: Array, ledger: Ledger) -> Sheet:

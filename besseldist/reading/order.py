@@ -27,16 +27,14 @@ def is_regular(values: Array) -> bool:
     """Whether the steps that are not 0 are mostly of one size and one way, as those of a calendar are."""
     steps = np.diff(values)
     steps = steps[steps != 0]
-    return (
-        len(steps) > 1 and np.mean(np.abs(steps / (np.median(steps) or 1) - 1) < 0.12) >= 0.6 and one_way(values) > 0.74
-    )
+    is_even = len(steps) > 1 and np.mean(np.abs(steps / (np.median(steps) or 1) - 1) < 0.12) >= 0.6
+    return is_even and one_way(values) > 0.74
 
 
 def epoch_of(values: Array) -> tuple[str, str] | None:
     """The unit and the origin, if numbers could be a spreadsheet's days or Unix times."""
-    return next(
-        ((unit, origin) for low, high, unit, origin in _EPOCHS if low < values.min() <= values.max() < high), None
-    )
+    least, most = values.min(), values.max()
+    return next(((unit, origin) for low, high, unit, origin in _EPOCHS if low < least <= most < high), None)
 
 
 def _one_reading(times: Times, place: Place, dayfirst: bool | None, notices: list[str]) -> Array:
@@ -49,7 +47,7 @@ def _one_reading(times: Times, place: Place, dayfirst: bool | None, notices: lis
     if not whole:
         broken = (f"{place(np.isnat(readings[first]).argmax())} cannot have the {first} first" for first in allowed)
         raise ReadError(
-            f"the dates do not fit one form: {', and '.join(broken)}; correct them, or see {option('dayfirst')}"
+            f"the dates fit no one form: {', and '.join(broken)}; correct them, or see {option('dayfirst')}"
         )
     if len(whole) == 1 or np.array_equal(whole["day"], whole["month"]):
         return next(iter(whole.values()))
@@ -70,9 +68,8 @@ def to_index(times: Times, place: Place, dayfirst: bool | None, notices: list[st
     if (numbers := times.day_first).dtype.kind == "f":
         if epoch := epoch_of(numbers):
             return pd.to_datetime(numbers, unit=epoch[0], origin=epoch[1])
-        return pd.Index(
-            numbers.astype(np.int64) if np.all(numbers % 1 == 0) and np.abs(numbers).max() < 2**62 else numbers
-        )
+        are_whole = np.all(numbers % 1 == 0) and np.abs(numbers).max() < 2**62
+        return pd.Index(numbers.astype(np.int64) if are_whole else numbers)
     moments = _one_reading(times, place, dayfirst, notices)
     # Midnight in any zone stands for that day. Other times are put in UTC, so that they sort across a clock change.
     if times.offsets.any() and (moments != moments.astype("M8[D]")).any():
@@ -86,11 +83,9 @@ def _as_numbers(index: Any) -> Array:
     """In days, or as they are."""
     if isinstance(index, pd.PeriodIndex):
         return index.asi8 * (30.4375 if index.freqstr[0] == "M" else 91.3125)
-    return (
-        index.asi8 * (np.timedelta64(1, index.unit) / np.timedelta64(1, "D"))
-        if index.dtype.kind == "M"
-        else index.to_numpy(float)
-    )
+    if index.dtype.kind == "M":
+        return index.asi8 * (np.timedelta64(1, index.unit) / np.timedelta64(1, "D"))
+    return index.to_numpy(float)
 
 
 def _doubt(index: Any, times: Times, against: Array, named: bool, formatted: bool) -> str | None:
@@ -133,10 +128,8 @@ def require_sure_order(index: Any, times: Times, place: Place, named: bool, form
 
 
 def may_be_reversed(cause: str) -> ReadError:
-    return ReadError(
-        f"{cause}, so the file may be newest first; if that column is the time name it with "
-        f"{option('date_column')}, or keep the file's order with {KEEP_ORDER}"
-    )
+    advice = f"if that column is the time name it with {option('date_column')}, or keep the order with {KEEP_ORDER}"
+    return ReadError(f"{cause}, so the file may be newest first; {advice}")
 
 
 def tell_of_holes(index: Any, notices: list[str]) -> None:

@@ -58,11 +58,8 @@ def find_stack(sheet: Sheet, ledger: Ledger) -> Stack:
 def _lines_up(line: str, typical: str) -> bool:
     """Whether the cells of a short line stand under the first ones of a padded line."""
     spans = zip(re.finditer(r"\S+", line), re.finditer(r"\S+", typical), strict=False)
-    return (
-        "  " in typical
-        and all(a.start() == b.start() or a.end() == b.end() for a, b in spans)
-        and (len(line.rstrip()) < len(typical.rstrip()) - len(typical.split()[-1]))
-    )
+    ends_early = len(line.rstrip()) < len(typical.rstrip()) - len(typical.split()[-1])
+    return "  " in typical and ends_early and all(a.start() == b.start() or a.end() == b.end() for a, b in spans)
 
 
 def _require_no_shift(sheet: Sheet, is_grid: bool) -> None:
@@ -101,7 +98,5 @@ def require_even_rows(sheet: Sheet, ledger: Ledger, is_grid: bool) -> None:
     if table.is_spaced:
         _require_no_shift(sheet, is_grid)
     elif short.size and usual - 1 in sheet.numeric and not is_grid:
-        first = table.line(short[0])
-        ledger.notices.append(
-            f"The last cells of {rows(len(short))}, such as row {first}, are absent, and count as blank."
-        )
+        which = f"{rows(len(short))}, such as row {table.line(short[0])}"
+        ledger.notices.append(f"The last cells of {which}, are absent, and count as blank.")

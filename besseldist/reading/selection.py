@@ -14,9 +14,10 @@ from .times import Times
 
 BLOCK = "block"
 """The key of `where` that counts stacked tables from 1, unless a column has that name."""
-_FREQUENCIES = {"A": "annual", "S": "half-yearly", "Q": "quarterly", "M": "monthly", "W": "weekly", "D": "daily"}
+FREQUENCIES = "annual", "quarterly", "monthly", "weekly", "daily"
+_NAMES = {"A": "annual", "S": "half-yearly", "Q": "quarterly", "M": "monthly", "W": "weekly", "D": "daily"}
 _SPACINGS = {"A": (360, 370), "S": (180, 185), "Q": (88, 93), "M": (27, 32), "W": (6, 8), "D": (0.9, 3.1)}  # in days
-_LETTERS = {name.lower(): letter for letter, word in _FREQUENCIES.items() for name in (letter, word)}
+_LETTERS = {name.lower(): letter for letter, word in _NAMES.items() for name in (letter, word)}
 _LETTERS |= {"yearly": "A", "b": "D"}
 _SHOWN = 3
 
@@ -79,10 +80,8 @@ def several_series(columns: Mapping[str, Column], times: Any) -> str | None:
 
 
 def stacked(count: int) -> ReadError:
-    return ReadError(
-        f"the file holds {count} tables, one below another; choose one, as with "
-        f'--where "{BLOCK}=1" or --where "{BLOCK}={count}" (in Python, where={{{BLOCK!r}: 1}})'
-    )
+    advice = f'--where "{BLOCK}=1" or --where "{BLOCK}={count}" (in Python, where={{{BLOCK!r}: 1}})'
+    return ReadError(f"the file holds {count} tables, one below another; choose one, as with {advice}")
 
 
 def stated_kinds(cells: Column) -> Array:
@@ -106,9 +105,9 @@ def of_frequency(times: Times, tables: Array, frequency: str | None, ledger: Led
         part = times.take(rows := (tables == table) & (kinds == b"") & ~times.unread)
         either = [_spacing_of(moments) for moments in (part.day_first, part.month_first) if not np.isnat(moments).any()]
         kinds[rows] = next((kind for kind in _SPACINGS if kind in either), "")
-    present = [_FREQUENCIES[kind.decode()] for kind in np.unique(kinds).tolist() if kind]
+    present = [_NAMES[kind.decode()] for kind in np.unique(kinds).tolist() if kind]
     if frequency is None and len(present) > 1:
-        advice = option("frequency", min({*present} - {"half-yearly"}, key=[*_FREQUENCIES.values()][::-1].index))
+        advice = option("frequency", [word for word in FREQUENCIES if word in present][-1])
         raise ReadError(f"the file holds {' and '.join(present)} rows; choose one kind, as with {advice}")
     if frequency and frequency not in present:
         has = f"its rows are {' and '.join(present)}" if present else "its rows have no regular dates"

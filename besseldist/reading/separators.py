@@ -54,10 +54,8 @@ def _as_one_or_two(lines: list[str], sample: list[str], separator: str, decimal:
     uneven, slow = len(set(map(len, pieces))) > 1, len({cells[0] for cells in pieces}) < len(pieces) / 4
     if decimal or padded or uneven or slow or names == 1:
         return UNUSED
-    raise ReadError(
-        f"a line such as {quoted(whole[0].strip())} could be one number or two columns; "
-        f"for one number give {option('decimal')}, and for two columns {option('separator')}"
-    )
+    advice = f"for one number give {option('decimal')}, and for two columns {option('separator')}"
+    raise ReadError(f"a line such as {quoted(whole[0].strip())} could be one number or two columns; {advice}")
 
 
 def _found(data: bytes, decimal: str | None) -> str:

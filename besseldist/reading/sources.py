@@ -14,13 +14,7 @@ from .problems import ReadError, listed, option
 
 MAX_BYTES = 500_000_000
 _PIECE = 1 << 20
-_MARKS = [
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-]
+_MARKS = [("\ufeff".encode(name), name) for name in ("utf-32-le", "utf-32-be", "utf-8", "utf-16-le", "utf-16-be")]
 # By their opening bytes.
 _REFUSED = {
     "an old xls workbook, or one with a password": (b"\xd0\xcf\x11\xe0",),
@@ -55,9 +49,8 @@ def refuse_format(name: str) -> ReadError:
 
 def require_size(size: int, unpacked: bool = False) -> None:
     if size > MAX_BYTES:
-        raise ReadError(
-            f"the file {'unpacks to more' if unpacked else 'is larger'} than the limit of {MAX_BYTES // 10**6} MB"
-        )
+        cause = "the file unpacks to more" if unpacked else "the file is larger"
+        raise ReadError(f"{cause} than the limit of {MAX_BYTES // 10**6} MB")
 
 
 def _read(file: Any, unpacked: bool = False) -> tuple[bytes, bool]:
@@ -103,9 +96,7 @@ def is_workbook(data: bytes) -> bool:
 
 
 def is_stata(data: bytes) -> bool:
-    return data.startswith(b"<stata_dta>") or (
-        len(data) > 109 and 104 <= data[0] <= 115 and data[1:4] in (b"\1\1\0", b"\2\1\0")
-    )
+    return bool(re.match(rb"(?s)<stata_dta>|[h-s][\x01\x02]\x01\x00.{106}", data))
 
 
 def content(source: Any, sheet: str | int | None, notices: list[str]) -> tuple[bytes, bool, str | int | None]:
@@ -137,32 +128,21 @@ def content(source: Any, sheet: str | int | None, notices: list[str]) -> tuple[b
     return data, was_text, sheet
 
 
-def _transcoded(data: bytes, encoding: str, errors: str = "strict") -> bytes:
-    pieces = codecs.iterdecode((data[k : k + _PIECE] for k in range(0, len(data), _PIECE)), encoding, errors)
-    if codecs.lookup(encoding).name == "utf-8":
-        for _ in pieces:  # only checked
-            pass
-        return data
-    return b"".join(piece.encode() for piece in pieces)
-
-
 def in_utf8(data: bytes, encoding: str | None, notices: list[str]) -> bytes:
     """With no byte-order mark, and with a line feed at the end of each line."""
     known = encoding or next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if known is None and data[:2000].count(0) > len(data[:2000]) / 4:
         known = "utf-16-be" if data[:2000:2].count(0) > data[1:2000:2].count(0) else "utf-16-le"
     try:
-        b"a".decode(known or "utf-8", "ignore")  # refuses a codec that is not for text
-        text = _transcoded(data, known or "utf-8")
+        text = data if known is None and data.isascii() else data.decode(known or "utf-8").encode()
     except LookupError:
         raise ReadError(f"there is no encoding called {encoding!r}") from None
     except UnicodeError:
         if known:
             raise ReadError(f"the file is not valid {known}; name its encoding with {option('encoding')}") from None
-        text = _transcoded(data, "cp1252", "replace")
-        notices.append(
-            f"The file is not UTF-8 and was read as Windows-1252. If names look wrong, set {option('encoding')}."
-        )
+        text = data.decode("cp1252", "replace").encode()
+        advice = f"If names look wrong, set {option('encoding')}."
+        notices.append(f"The file is not UTF-8 and was read as Windows-1252. {advice}")
     text = text.removeprefix(codecs.BOM_UTF8).rstrip(b"\0")
     if b"\0" in text:
         raise ReadError("the file is neither text nor an xlsx workbook; save it as CSV or xlsx")

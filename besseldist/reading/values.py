@@ -45,19 +45,17 @@ def decimal_mark(cells: Column, missing: Collection[Any], beside: Callable[[], C
     like_thousands = len(whole) > 4 * len(marked) or (size < 100 and np.any((whole >= 100) & (whole > 8 * size)))
     if marked.each(lambda shape: "," not in shape).all() and not semicolons and not like_thousands:
         return "."
-    raise ReadError(
-        f"in {marked.place(0)} the mark could be for decimals or for thousands; "
-        f"give the decimal mark with {option('decimal')}"
-    )
+    cause = f"in {marked.place(0)} the mark could be for decimals or for thousands"
+    raise ReadError(f"{cause}; give the decimal mark with {option('decimal')}")
 
 
 def _require_no_code(cells: Column, values: Array) -> None:
     for extreme in np.nanmin(values), np.nanmax(values):
         rest = values[~np.isnan(values) & (values != extreme)] if _SENTINEL.fullmatch(repr(float(extreme))) else []
         if len(rest) > 2 and np.abs(rest - extreme).min() > 2 * np.ptp(rest):
+            cause = f"{cells.place(np.argmax(values == extreme))} looks like a code for a missing value"
             raise ReadError(
-                f"{cells.place(np.argmax(values == extreme))} looks like a code for a missing value; "
-                f"say so with {option('missing')}, or give that option the word none if it is a real value"
+                f"{cause}; say so with {option('missing')}, or if it is real give that option the word none"
             )
 
 
@@ -78,10 +76,8 @@ def read_values(cells: Column, name: str, decimal: str, missing: Collection[Any]
     is_marked = cells.is_among(_marks(missing))
     values = cells.numbers(decimal)
     if (odd := np.isnan(values) & ~is_marked & ~cells.each(is_missing)).any():
-        raise ReadError(
-            f"{cells.place(odd.argmax())} of the column {quoted(name)} is not a number; "
-            f"correct it, or if it marks a missing value name it with {option('missing')}"
-        )
+        cause = f"{cells.place(odd.argmax())} of the column {quoted(name)} is not a number"
+        raise ReadError(f"{cause}; correct it, or if it marks a missing value name it with {option('missing')}")
     written = Column.of(mark for mark in missing if isinstance(mark, str))
     codes = np.where(np.isnan(written.numbers(decimal)), written.numbers(), written.numbers(decimal))
     typed = Column.of(str(mark) for mark in missing if not isinstance(mark, str)).numbers(".")

@@ -39,10 +39,8 @@ def _rows(sheet: Any) -> Iterator[tuple[int, list[str]]]:
 def _chosen(book: Any, sheet: str | int | None) -> str:
     sheets = {each.title: each for each in book.worksheets}
     if sheet is None:
-        counts = {
-            name: sum(any(map(is_number, row)) for _, row in islice(_rows(each), _GLANCE))
-            for name, each in sheets.items()
-        }
+        glances = {name: islice(_rows(each), _GLANCE) for name, each in sheets.items()}
+        counts = {name: sum(any(map(is_number, row)) for _, row in rows) for name, rows in glances.items()}
         names = [name for name, count in counts.items() if count >= min(5, max(counts.values()))]
     else:
         names = [name for name in sheets if name.casefold() == str(sheet).casefold()]
@@ -84,15 +82,11 @@ def workbook_text(data: bytes, sheet: str | int | None) -> bytes:
 def stata_text(data: bytes) -> bytes:
     """A column's labels stand for its codes if they label them all, and there are other numbers."""
     try:
-        frame = pd.read_stata(io.BytesIO(data), convert_categoricals=False)
-        labelled = frame
+        labelled = frame = pd.read_stata(io.BytesIO(data), convert_categoricals=False)
         with suppress(ValueError):  # two codes may share a label
             labelled = pd.read_stata(io.BytesIO(data))
-        keys = [
-            name
-            for name in labelled.select_dtypes("category")
-            if labelled[name].cat.categories.inferred_type == "string"
-        ]
+        coded = labelled.select_dtypes("category")
+        keys = [name for name in coded if coded[name].cat.categories.inferred_type == "string"]
         if frame.drop(columns=keys).select_dtypes("number").shape[1] > 1 - frame.select_dtypes("datetime").shape[1]:
             frame[keys] = labelled[keys]
         return frame.to_csv(index=False, sep=UNUSED, decimal=SURE_POINT, lineterminator="\n").encode()
