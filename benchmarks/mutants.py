@@ -1,4 +1,4 @@
-"""Plant small faults in `inference/` and `laws/` with mutmut, and count those that the quick tests let through.
+"""Plant small faults in `inference/`, `laws/` and `reading/` with mutmut, and count those that the quick tests miss.
 
 python benchmarks/mutants.py                              every module
 python benchmarks/mutants.py inference/chart laws/kpss    these modules
@@ -23,6 +23,7 @@ WORK = ROOT / "build" / "mutants"
 TESTS = {
     "inference": ["tests/inference", "tests/test_stored.py"],
     "laws": ["tests/laws", "tests/test_exact_inputs.py", "tests/test_stored.py"],
+    "reading": ["tests/reading", "tests/inference/test_awkward_series.py"],
 }
 # A survivor runs every test that reaches its function, so the simulations and the longest sums are left out.
 SLOW = [
@@ -49,6 +50,11 @@ SLOW = [
     "margins_and_dependence",
     "quadratic_form_in_the_far_tails",
     "peak_memory",
+    "6000",
+    "long_file",
+    "random_layout",
+    "nearly_every_whole_file",
+    "damaged_line_is_read",
 ]
 # pytest starts once for each mutant, and what is turned off here would cost more than most tests do.
 LEAN = ["-o", "addopts=--import-mode=importlib -m 'not study'", "--assert=plain", "--tb=no", "-p", "mutants"]

@@ -69,6 +69,11 @@ def reader():
             jobs = lambda: bd.read_series(path), lambda: pd.read_csv(path, parse_dates=["date"])
             show(f"read_series, {rows:,} dated rows / pandas", *race(*jobs, rounds=3), 3)
             show("its memory", *(peak_bytes(job) / 1e6 for job in jobs), 3, "MB")
+        times = pd.date_range("1990-01-01", periods=300_000, freq="h", name="date")
+        for name, form in ("day first", "%d/%m/%Y %H:%M"), ("two-digit years", "%d.%m.%y %H:%M"):
+            pd.Series(RNG.standard_normal(len(times)), times, name="x").round(4).to_csv(path, date_format=form)
+            jobs = lambda: bd.read_series(path), lambda: pd.read_csv(path, parse_dates=["date"], date_format=form)
+            show(f"read_series, 300,000 rows, {name} / pandas given the form", *race(*jobs, rounds=3), 4)
 
 
 def start():

@@ -1,8 +1,9 @@
 """Finding the table in a file: its rows of observations, and the names of its columns."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -235,20 +236,29 @@ def _name_columns(sheet: Sheet, rows: Array) -> None:
     sheet.names = [cell_at(header, k) * sheet.named or str(k + 1) for k in range(sheet.width)]
 
 
+def _by_shape(table: Table, rule: Callable[[int], bool]) -> Callable[[int], bool]:
+    """A rule on rows that runs once for each shape, since very many may have no value."""
+    known: dict[str, bool] = {}
+    return lambda row: known[key] if (key := shape_of(table.text(row))) in known else known.setdefault(key, rule(row))
+
+
 def find_sheet(table: Table, rows: Array, ledger: Ledger) -> Sheet:
     """Whatever stands above or below its rows is entered in the ledger."""
     sheet = Sheet(table, rows)
     for least in 0.5, 0.3, 0.0:
         if not sheet.numeric:
             sheet.judge_columns(least)
-    first = next((k for k in range(len(rows) * bool(sheet.numeric)) if sheet.is_observation(rows[k])), None)
+    is_observation = _by_shape(table, sheet.is_observation)
+    first = next((k for k in range(len(rows) * bool(sheet.numeric)) if is_observation(rows[k])), None)
     if first is None:
         raise ReadError("the file holds no column of numbers")
-    end = next(k for k in range(len(rows), 0, -1) if sheet.is_observation(rows[k - 1]))
-    while first > 0 and (sheet.continues(rows[first - 1], False) or sheet.is_unsplit(table.text(rows[first - 1]))):
+    end = next(k for k in range(len(rows), 0, -1) if is_observation(rows[k - 1]))
+    is_unsplit = _by_shape(table, lambda row: sheet.is_unsplit(table.text(row)))
+    leads, trails = (_by_shape(table, partial(sheet.continues, below=below)) for below in (False, True))
+    while first > 0 and (leads(rows[first - 1]) or is_unsplit(rows[first - 1])):
         first -= 1
     for k in range(end, len(rows)):
-        if (k == end and sheet.continues(rows[k], True)) or sheet.is_unsplit(table.text(rows[k])):
+        if (k == end and trails(rows[k])) or is_unsplit(rows[k]):
             end = k + 1
     sheet.rows = rows[first:end]
     sheet.judge_columns(0.2)

@@ -128,19 +128,25 @@ def content(source: Any, sheet: str | int | None, notices: list[str]) -> tuple[b
     return data, was_text, sheet
 
 
+def _transcoded(data: bytes, encoding: str, errors: str = "strict") -> bytes:
+    pieces = codecs.iterdecode((data[k : k + _PIECE] for k in range(0, len(data), _PIECE)), encoding, errors)
+    return b"".join(piece.encode() for piece in pieces)
+
+
 def in_utf8(data: bytes, encoding: str | None, notices: list[str]) -> bytes:
     """With no byte-order mark, and with a line feed at the end of each line."""
     known = encoding or next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if known is None and data[:2000].count(0) > len(data[:2000]) / 4:
         known = "utf-16-be" if data[:2000:2].count(0) > data[1:2000:2].count(0) else "utf-16-le"
     try:
-        text = data if known is None and data.isascii() else data.decode(known or "utf-8").encode()
+        b"a".decode(known or "utf-8", "ignore")  # refuses a codec that is not for text
+        text = data if known is None and data.isascii() else _transcoded(data, known or "utf-8")
     except LookupError:
         raise ReadError(f"there is no encoding called {encoding!r}") from None
     except UnicodeError:
         if known:
             raise ReadError(f"the file is not valid {known}; name its encoding with {option('encoding')}") from None
-        text = data.decode("cp1252", "replace").encode()
+        text = _transcoded(data, "cp1252", "replace")
         advice = f"If names look wrong, set {option('encoding')}."
         notices.append(f"The file is not UTF-8 and was read as Windows-1252. {advice}")
     text = text.removeprefix(codecs.BOM_UTF8).rstrip(b"\0")

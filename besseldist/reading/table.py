@@ -129,12 +129,9 @@ class Table:
         edges, data = self.bounds[self.firsts], np.frombuffer(self.data, np.uint8)
         filled = np.diff(edges) > self.counts
         comments = filled & (np.diff(edges) == 2) & (data[edges[1:] - 1] == ord("#"))
-        unsure = np.flatnonzero(filled & ~_IS_ALNUM[data[1:][edges[:-1]]])
+        unsure = np.flatnonzero(filled & ~_IS_ALNUM[data[1:][edges[:-1]]]).astype(np.int32)
         unsure = unsure[~_IS_ALNUM[data[edges[unsure] + 2]] & ~_IS_ALNUM[data[edges[unsure + 1] - 1]]]
-        blanks = f' \t"\x1a{self.separator}'.encode()
-        for row in unsure.tolist():
-            rest = self.data[edges[row] + 1 : edges[row + 1]].strip(blanks)
-            filled[row] = bool(rest) and (rest.isascii() or bool(self.cells(row)))
+        filled[unsure] = self.lines(unsure).each(lambda shape: bool(shape.strip(f' \t"{self.separator}')))
         self.rows, self.blank = np.flatnonzero(filled & ~comments).astype(np.int32), ~filled
         ledger.enter(self.blank.sum())
         ledger.enter(comments.sum(), "Skipped {} of comment.")
