@@ -59,7 +59,7 @@ def _periods_in(table: Table, row: int, date_format: str | None) -> tuple[Array,
 
 def _periods_under_years(table: Table, over: int, row: int) -> tuple[Array, Times] | None:
     """A row of months or quarters, with each year over the first of its own."""
-    columns = np.flatnonzero(list(map(period_kind, table.cells(row))))
+    columns = np.flatnonzero([bool(period_kind(cell)) for cell in table.cells(row)])
     if len(columns) < 4 or (years := read_dates(cells := table.across(columns, over))).kinds[0] != b"A":
         return None
     latest = np.maximum.accumulate(np.where(cells.each(bool), np.arange(len(columns)), 0))

@@ -152,7 +152,7 @@ class ClockSearch:
                 if is_open and fits and re.fullmatch(names, self.names[k], re.I):
                     parts[role] = k
         for k, values in whole.items():
-            role = {4: "quarter", 12: "month"}.get(cycle := values.max()) if values.min() >= 1 else None
+            role = {4: "quarter", 12: "month"}.get(cycle := values.max(), "") if values.min() >= 1 else ""
             if role and not (parts.keys() & _PREFIXES or k in parts.values() or _KEY_NAME.fullmatch(self.names[k])):
                 turns = max(np.count_nonzero(way * np.diff(values) % cycle == 1) for way in (1, -1))
                 parts |= {role: k} if turns > 0.8 * (len(values) - 1) else {}
