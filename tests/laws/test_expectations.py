@@ -104,3 +104,9 @@ def test_the_entropy_of_a_law_far_from_1_and_of_a_discrete_one():
     assert law.entropy() == close(integrate.quad(lambda u: special.entr(law.pdf(u)), low, high, epsrel=1e-11)[0])
     steps = bd.StoppingTime(0.9, 100)
     assert steps.entropy() == close(special.entr(steps.pmf(np.arange(1, 600))).sum())
+
+
+@pytest.mark.parametrize("name", ["lb", "ub", "points"])
+def test_an_argument_that_is_no_number_is_named(name):
+    with pytest.raises((TypeError, ValueError), match=f"^{name} "):
+        EXPONENTIAL.expect(**{name: "many"})

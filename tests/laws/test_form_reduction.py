@@ -218,3 +218,11 @@ def test_the_squares_of_two_of_many_correlated_variables_are_two_terms(size):
 def test_a_weight_beyond_float64_is_refused():
     with pytest.raises(ValueError, match="range of float64"):
         QuadraticForm.from_matrix([[1e300]], cov=[[1e300]])
+
+
+@pytest.mark.parametrize("df", [(0.1, 0.2), (0.5, 2.25), (1e-17, 1.0), (Fraction(1, 3), Fraction(1, 7))])
+def test_terms_of_equal_weight_lose_no_digit_of_their_degrees_of_freedom(df):
+    total = sum(map(Fraction, df))
+    with mpmath.workdps(40):
+        wanted = mpmath.gammainc(mpmath.mpf(total.numerator) / total.denominator / 2, 0, 0.5, regularized=True)
+        assert abs(QuadraticForm([3, 3], df).cdf(3, dps=30) / wanted - 1) < 1e-29
