@@ -6,7 +6,7 @@ from fractions import Fraction
 import mpmath
 import numpy as np
 import pytest
-from scipy import linalg, stats
+from scipy import integrate, linalg, stats
 
 from besseldist import AccuracyError, QuadraticForm, StoppingTime, imhof
 
@@ -226,3 +226,17 @@ def test_terms_of_equal_weight_lose_no_digit_of_their_degrees_of_freedom(df):
     with mpmath.workdps(40):
         wanted = mpmath.gammainc(mpmath.mpf(total.numerator) / total.denominator / 2, 0, 0.5, regularized=True)
         assert abs(QuadraticForm([3, 3], df).cdf(3, dps=30) / wanted - 1) < 1e-29
+
+
+def test_thousands_of_noncentral_terms_agree_with_imhofs_integral():
+    rng = np.random.default_rng(4)
+    weights, nc = rng.uniform(-0.5, 1, 5000), rng.uniform(0, 2, 5000)
+    law = QuadraticForm(weights, 1, nc)
+
+    def integrand(u, x):
+        square = (weights * u) ** 2
+        angle = np.sum(np.arctan(weights * u) + nc * weights * u / (1 + square)) / 2 - x * u / 2
+        return np.sin(angle) / u * np.exp(-np.sum(np.log1p(square) / 4 + nc * square / (1 + square) / 2))
+
+    for x in weights @ (1 + nc) + np.array([-150, 20, 130]):
+        assert law.sf(x) == close(0.5 + integrate.quad(integrand, 0, 0.3, (x,), epsabs=1e-13)[0] / np.pi, 1e-10)
