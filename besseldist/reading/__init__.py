@@ -15,7 +15,7 @@ from . import sources
 from .across import find_header, grid_columns, months_across, periods_across
 from .down import down
 from .layout import find_sheet
-from .problems import Ledger, ReadError, option
+from .problems import Ledger, ReadError, option, quoted
 from .rows import find_stack, require_even_rows
 from .selection import BLOCK, FREQUENCIES, chosen
 from .separators import separator_of
@@ -66,9 +66,9 @@ def _observations(table: Table, rows: Array, options: Options, ledger: Ledger) -
         return periods_across(table, rows, header, options, ledger)
     block = next((key for key in options.where if str(key).casefold() == BLOCK), None)
     if block is not None and BLOCK not in map(str.casefold, (sheet := find_sheet(table, rows, Ledger())).names):
-        stack = find_stack(sheet, Ledger())
-        numbers = [str(k + 1) for k in range(len(stack.starts) + 1)]
-        kept = stack.tables(rows) == numbers.index(choice(f"where's {BLOCK}", str(options.where[block]), numbers))
+        tables, wanted = find_stack(sheet, Ledger()).tables(rows) + 1, str(options.where[block])
+        if not (kept := tables == (int(wanted) if wanted.isdecimal() else 0)).any():
+            raise ReadError(f"there is no {BLOCK} {quoted(wanted)}; they are numbered from 1 to {tables[-1]}")
         ledger.enter(np.count_nonzero(~kept), "Left out {} of other tables.")
         where = {name: wanted for name, wanted in options.where.items() if name != block}
         return _observations(table, rows[kept], replace(options, where=where), ledger)

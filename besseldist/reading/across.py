@@ -7,14 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ..numerics.inputs import Array
-from .cells import is_missing, is_number
+from .cells import is_missing, is_number, shape_of
 from .clocks import numeric_kind, read_numbers
 from .columns import Column
 from .dates import period_kind
 from .down import require_dates
 from .layout import CODE, DATE, NUMBER, Sheet, evenly, kind_of, share
 from .order import is_regular, one_way
-from .problems import Ledger, ReadError, option
+from .problems import Ledger, ReadError, listed, option
 from .rows import damaged
 from .selection import chosen, several_series
 from .series import Observations, Options
@@ -24,6 +24,7 @@ from .times import Times, read_dates, read_formatted
 _HEADER_ROWS = 60  # among which a header of periods is sought
 _LABELS = 30  # columns that may stand before the first period
 _FOOTNOTES = 300  # last rows that may be footnotes
+_NUMBERED = [("Q", ["I", "II", "III", "IV"]), ("Q", [*"1234"]), ("M", [str(k + 1) for k in range(12)])]
 
 
 class Header(NamedTuple):
@@ -43,7 +44,19 @@ def _are_periods(cells: Column, times: Array, labelled: bool) -> bool:
     return even and one_way(times) == 1 and np.median(np.abs(months)) <= 120 and len(np.unique(times)) == len(times)
 
 
-def _periods_in(table: Table, row: int, date_format: str | None) -> tuple[Array, Times] | None:
+def _with_unread(table: Table, row: int, columns: Array, below: Array) -> Array:
+    """The periods, and the columns of numbers under periods that were not read, such as 2001 revised."""
+    names = table.cells(row)
+    form = re.sub(r"[^\W\d]", "[A-Za-z]", re.escape(shape_of(names[columns[0]]))).replace("0", r"\d")
+    read, unread = {names[k] for k in columns}, []
+    for k in np.setdiff1d(range(len(names)), columns).tolist():
+        found = re.findall(rf"\b{form}\b", names[k])
+        is_period = (len(found) == 1 and found[0] not in read) or "###" in names[k] or (k > columns[0] and not names[k])
+        unread += [k] * bool(is_period and table.column(k, below).each(is_number).any())
+    return np.sort([*columns, *unread])
+
+
+def _periods_in(table: Table, row: int, below: Array, date_format: str | None) -> tuple[Array, Times] | None:
     """The columns of a row that are periods, if they make up most of it after its labels."""
     cells = table.across(range(len(table.cells(row))), row)
     times, numbers = read_formatted(cells, date_format) if date_format else read_dates(cells), cells.each(is_number)
@@ -51,19 +64,23 @@ def _periods_in(table: Table, row: int, date_format: str | None) -> tuple[Array,
     others = cells.each(bool) & times.unread & np.logical_or.accumulate(numbers | ~times.unread)
     most = len(columns) >= 3 - columns[:1].any() and others.sum() <= len(columns) / 2 and not numbers[others].any()
     if most and _are_periods(cells.take(columns), times.likeliest[columns], columns[0] > 0):
-        return columns, times.take(columns)
+        return (columns := _with_unread(table, row, columns, below)), times.take(columns)
     if numbers.sum() > 5 and numeric_kind(cells.take(numbers), "") == "times":
-        return np.flatnonzero(numbers), read_numbers(cells.take(numbers))
+        return (columns := _with_unread(table, row, np.flatnonzero(numbers), below)), read_numbers(cells.take(columns))
     return None
 
 
 def _periods_under_years(table: Table, over: int, row: int) -> tuple[Array, Times] | None:
     """A row of months or quarters, with each year over the first of its own."""
-    columns = np.flatnonzero([bool(period_kind(cell)) for cell in table.cells(row)])
+    parts = table.cells(row)
+    for prefix, names in _NUMBERED:
+        if {*names} <= {*parts} and {*parts[parts.index(names[0]) :]} <= {*names, ""}:
+            parts = [f"{prefix}{names.index(part) + 1}" if part in names else "" for part in parts]
+    columns = np.flatnonzero([bool(period_kind(part)) for part in parts])
     if len(columns) < 4 or (years := read_dates(cells := table.across(columns, over))).kinds[0] != b"A":
         return None
     latest = np.maximum.accumulate(np.where(cells.each(bool), np.arange(len(columns)), 0))
-    return columns, read_dates(table.across(columns, row), "0000 ", year=years.years()[latest])
+    return columns, read_dates(Column.of(parts[k] for k in columns), "0000 ", year=years.years()[latest])
 
 
 def _runs_down(table: Table, rows: Array, top: int, columns: Array) -> bool:
@@ -85,7 +102,7 @@ def find_header(table: Table, rows: Array, date_format: str | None) -> Header | 
         kinds = list(map(kind_of, table.cells(row)))
         if top + 2 < len(rows) and (found := _periods_under_years(table, row, rows[top + 1])):
             return Header(top + 1, *found)
-        if found := _periods_in(table, row, date_format) if len(kinds) > 2 else None:
+        if found := _periods_in(table, row, evenly(rows[top + 1 :], 300), date_format) if len(kinds) > 2 else None:
             if _runs_down(table, rows, top, found[0]):
                 return None
             if table.column(evenly(found[0], 500), evenly(rows[top + 1 :], 100)).each(is_number).any():
@@ -140,7 +157,7 @@ def periods_across(table: Table, rows: Array, header: Header, options: Options, 
     below, keys = below[kept], {name: cells.take(kept) for name, cells in keys.items()}
 
     months = [name for name, cells in keys.items() if np.isin(cells.each(period_kind, "U1"), [*"MQSW"]).mean() > 0.7]
-    is_grid = months and len(below) > 1 and (times.kinds == b"A").all()
+    is_grid = months and len(below) > 1 and (times.unread | (times.kinds == b"A")).all()
     if len(below) > 1 and not is_grid:
         cause = f"time runs across, and no label tells rows {table.line(below[0])} and {table.line(below[1])} apart"
         advice = f"leave one, or skip the last with {option('skip_footer')}"
@@ -156,7 +173,12 @@ def periods_across(table: Table, rows: Array, header: Header, options: Options, 
     period, place = np.divmod(np.arange(len(below) * len(columns)), len(below))
     values = table.column(columns, below).take(place * len(columns) + period)
     keys = {name: cells.take(place) for name, cells in keys.items()}
+    others = np.setdiff1d(range(columns[0], width), columns)
+    if (others := others[table.column(others, below[:1]).each(is_number)]).size:
+        ledger.notices.append(f"Left out what is no period: {listed(table.across(others, top).distinct()[1])}.")
     if is_grid:
+        if not options.keeps_order:
+            require_dates(times.take(period), table.across(columns, top).take(period), values)
         stamps = keys.pop(months[0])
         return _turned(values, read_dates(stamps, "0000 ", year=times.years()[period]), stamps, keys, options)
     name = ", ".join(filter(None, (cells.text(0) for cells in [*keys.values()][:4])))
@@ -171,7 +193,7 @@ def grid_columns(sheet: Sheet) -> tuple[int, Array] | None:
     if list(kinds.values()).count("M") != 12 and list(kinds.values()).count("Q") != 4:
         return None
     for year in range(min(k for k, kind in kinds.items() if kind != "A")):
-        if np.mean(read_dates(sheet.table.column(year, sheet.rows[:200])).kinds == b"A") > 0.5:
+        if np.mean(read_dates(sheet.table.column(year, sheet.rows[:200])).kinds == b"A") >= 0.5:
             return year, np.array([k for k in kinds if k > year])
     return None
 

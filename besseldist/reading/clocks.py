@@ -1,5 +1,6 @@
 """Knowing the time by what its columns hold, with their names only as a hint."""
 
+import operator
 import re
 from typing import NamedTuple
 
@@ -228,10 +229,14 @@ class ClockSearch:
 
 
 def require_known_order(sheet: Sheet, value: int) -> None:
-    """With no time in sight, a column that falls on every row may be the time, newest first."""
-    for k in set(sheet.numeric[:50]) - {value}:
-        values = sheet.table.column(k, sheet.rows[:_JUDGED]).numbers()
-        steps = np.diff(values[~np.isnan(values)])
-        falls, rises = np.count_nonzero(steps < 0), np.count_nonzero(steps > 0)
-        if falls > (2 if falls == len(steps) else 4) and rises <= falls / 3 * bool(TIME_NAME.fullmatch(sheet.names[k])):
+    """With no time in sight, a column whose numbers keep falling may be the time, newest first."""
+    for k in sorted({*sheet.numeric[:50], *range(min(sheet.width, 50))} - {value}):
+        cells, is_text = sheet.table.column(k, sheet.rows[:_JUDGED]), k not in sheet.numeric
+        if is_text:
+            keys = [[*map(int, re.findall(r"\d{1,9}", cells.text(i)))] for i in range(min(len(cells), 300))]
+        else:
+            keys = [[x] for x in cells.numbers().tolist() if not np.isnan(x)]
+        falls, rises = (sum(map(rule, keys, keys[1:])) for rule in (operator.gt, operator.lt))
+        may_wrap = is_text or bool(TIME_NAME.fullmatch(sheet.names[k]))
+        if falls > (2 if falls == len(keys) - 1 else 4) and rises <= falls / 3 * may_wrap:
             raise may_be_reversed(f"the column {quoted(sheet.names[k])} falls on {'nearly ' * bool(rises)}every row")

@@ -28,7 +28,7 @@ TIME_HINT = re.compile(rf"(?i:.*[ _.](?:{_TIME_WORDS})|t|obs)|{TIME_NAME.pattern
 SUMMARY = re.compile(r"(?i)(grand )?(totals?|sum|summe|gesamt|mean|average|avg|count|min|max|median|std|sd|page)\b")
 NOTHING, NUMBER, CODE, DATE, DIGITS, WORDS = range(6)
 """The kinds of cell. A code is a number that could be a date, such as 2021, and DIGITS is other text with some."""
-_DAMAGED_DATE = re.compile(r"\d\d|###|.{,20}\b\d\d.{,22}$")
+_DAMAGED_DATE = re.compile(r"\d\d|###|.{,20}\b\d.{,23}$")
 _CELLS = 60_000  # on which the kinds of the columns are judged
 _ABOVE = 200  # rows among which the header is sought
 
@@ -165,7 +165,7 @@ class Sheet:
             label = cell_at(cells, self.label)
             if not below and not label and values == [str(k) for k in range(len(values))]:
                 return False  # so pandas names columns that have no names
-            if kind_of(label) in (CODE, DATE) and (self.dated or len(cells) > 1) and is_near:
+            if kind_of(label) in (CODE, DATE) and (kind_of(label) == DATE or len(cells) > 1) and is_near:
                 return True
             may_be_date = is_missing(label) or looks_numeric(label) or _DAMAGED_DATE.match(label)
             if may_be_date and any(map(is_number, values)):

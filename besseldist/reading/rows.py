@@ -7,6 +7,7 @@ import numpy as np
 
 from ..numerics.inputs import Array
 from .cells import is_number, looks_numeric, shape_of
+from .columns import Column
 from .layout import DIGITS, NOTHING, WORDS, Sheet, kind_of
 from .problems import Ledger, ReadError, quoted, rows
 from .table import UNUSED, Table, cell_at
@@ -74,6 +75,15 @@ def _require_no_shift(sheet: Sheet, is_grid: bool) -> None:
             raise damaged(table, row, f"has {len(table.cells(row))} cells where others have {full}")
 
 
+def _require_last_cells_absent(sheet: Sheet, short: Array) -> None:
+    """A short row has lost an earlier cell if its last is much more like the last of the row before."""
+    for row in short[:50].tolist():
+        cells, before = sheet.table.cells(row), sheet.table.cells(sheet.rows[sheet.rows.searchsorted(row) - 1])
+        last, above, end = Column.of([cells[-1], cell_at(before, len(cells) - 1), before[-1]]).numbers()
+        if len(before) > len(cells) > 1 and 5 * abs(last - end) < abs(last - above):
+            raise damaged(sheet.table, row, "lacks a cell")
+
+
 def require_even_rows(sheet: Sheet, ledger: Ledger, is_grid: bool) -> None:
     """Refuse a row whose cells may not stand in their columns."""
     table, counts = sheet.table, sheet.table.counts[sheet.rows]
@@ -98,5 +108,6 @@ def require_even_rows(sheet: Sheet, ledger: Ledger, is_grid: bool) -> None:
     if table.is_spaced:
         _require_no_shift(sheet, is_grid)
     elif short.size and usual - 1 in sheet.numeric and not is_grid:
+        _require_last_cells_absent(sheet, short)
         which = f"{rows(len(short))}, such as row {table.line(short[0])}"
         ledger.notices.append(f"The last cells of {which}, are absent, and count as blank.")

@@ -40,6 +40,9 @@ def chosen(conditions: Iterable[tuple[str, Column, Any]], count: int, ledger: Le
     kept = np.ones(count, bool)
     for name, cells, wanted in conditions:
         codes, keys = _keys(cells)
+        labelled = np.flatnonzero(codes != (keys.index("") if "" in keys else -1))
+        if len(keys) - 1 == len(labelled) < count / 2 and keys[0]:  # each label stands once, over its group
+            codes = codes[labelled].repeat(np.diff(labelled, append=count))
         same = [key == _key(wanted) for key in keys]
         if not any(same) and not any(same := [key.casefold() == _key(wanted).casefold() for key in keys]):
             cause = f"no row has {quoted(name)} = {quoted(wanted)}"

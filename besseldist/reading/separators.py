@@ -13,6 +13,7 @@ from .table import COMMENT, UNUSED
 _NAMED = {"tab": "\t", "\\t": "\t", "space": " ", "none": UNUSED, "": UNUSED}
 _SEPARATORS = ["\t", ";", "|", ",", " ", "  "]  # on a tie, the first wins
 _PIECES, _PIECE = 16, 16_000  # of a long file, in which its typical line is sought
+_COMMA_HEADER = re.compile(r",0|(?!\s*\d)[^,\t;|]*(,(?![\d ])[^,\t;|]*)+")  # pandas writes the first
 _LONGEST = 1000  # characters of a line that count
 
 
@@ -69,10 +70,13 @@ def _found(data: bytes, decimal: str | None) -> str:
     present = [each for each in _SEPARATORS if statistics.median_low(counts[each]) > 1]
     stray = {each: statistics.median_low(_stray_digits(line, each) for line in shapes) for each in [*present, UNUSED]}
     best = min(stray, key=stray.__getitem__)
-    if best in ";|" and best not in lines[0] and re.fullmatch(r"[^\d,]+(,[^\d, ][^\d,]*)+", lines[0]):
-        return "," if len(_cells(lines[0], ",")) == statistics.median_low(counts[","]) else best  # as the header says
-    is_padded = best == "," and stray.get("  ") == stray[","]
-    if is_padded and not any("," in line for line in lines[:30] if "0" not in shape_of(line)):
+    headers = [line for line in lines[:30] if _COMMA_HEADER.fullmatch(line)]
+    is_named = best in "\t;|" and any(
+        best in line for line in lines[:30] if not any(map(is_number, _cells(line, best)))
+    )
+    if "," in present and not is_named and statistics.median_low(counts[","]) in [len(_cells(h, ",")) for h in headers]:
+        return ","
+    if best == "," and stray.get("  ") == stray[","] and not headers:
         return "  "
     if best == " " and stray.get("  ") == stray[" "]:  # single spaces may lie within cells, as in New York
         body = slice(2, -2) if len(shapes) > 10 else slice(None)

@@ -13,6 +13,7 @@ from .cells import is_number, unflagged
 from .columns import Column, whole_number
 from .dates import DateForm, date_form
 from .problems import ReadError, option, quoted
+from .table import UNUSED
 
 NO_TIME = np.datetime64("NaT", "us")
 SHORT_YEAR, DAY_OR_MONTH, DOTTED, FLAGGED = 1, 2, 4, 8
@@ -142,7 +143,7 @@ def read_dates(column: Column, prefix: str = "", **given: Array) -> Times:
 def read_formatted(column: Column, date_format: str) -> Times:
     """As `strptime` reads them. A workbook's own dates, which come in the ISO form, need no format."""
     codes, texts = column.distinct()
-    found = Times.plain(np.full(len(texts), NO_TIME))
+    found, is_workbook = Times.plain(np.full(len(texts), NO_TIME)), UNUSED.encode() in column.data
     found.traits[:] = SHORT_YEAR * ("%y" in date_format) + DAY_OR_MONTH * bool(re.match("%[dm].%[dm]", date_format))
     if "%z" not in date_format.lower():  # pandas is quicker, but keeps no local times
         try:
@@ -153,7 +154,7 @@ def read_formatted(column: Column, date_format: str) -> Times:
         found.day_first[:] = moments.to_numpy("M8[us]")
     for k in np.flatnonzero(found.unread).tolist():
         with suppress(ValueError, re.error):
-            if re.fullmatch(r"\d{4}-\d\d-\d\d(?: [\d:.]+)?", texts[k]) and not date_format.startswith("%Y-"):
+            if re.fullmatch(r"\d{4}-\d\d-\d\d(?: [\d:.]+)?", texts[k]) and is_workbook:
                 moment, found.traits[k] = dt.datetime.fromisoformat(texts[k]), 0
             else:
                 moment = dt.datetime.strptime(unflagged(texts[k]), date_format)
