@@ -1,6 +1,7 @@
 """Reading one series from a file as people really save them. What is ambiguous is refused, never guessed."""
 
 import os
+from bisect import bisect_right
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -21,7 +22,7 @@ from .selection import BLOCK, FREQUENCIES, chosen
 from .separators import separator_of
 from .series import Observations, Options, series_of
 from .table import UNUSED, Table
-from .workbooks import stata_text, workbook_text
+from .workbooks import stored_cells
 
 __all__ = ["ReadError", "example_path", "read_series"]
 _WORDS = {"decimal": (".", ","), "duplicates": ("first", "last"), "frequency": FREQUENCIES}
@@ -46,15 +47,12 @@ def example_path() -> Path:
 
 def _table(path: Any, sheet: Any, encoding: Any, separator: Any, decimal: str | None, ledger: Ledger) -> Table:
     data, was_text, sheet = sources.content(path, sheet, ledger.notices)
-    is_workbook, is_stata = sources.is_workbook(data), sources.is_stata(data)
-    if not is_workbook and sheet not in (None, 1, "1"):
-        raise ReadError(f"there is no sheet {sheet!r}, since the file is one table; leave out {option('sheet')}")
-    if separator is not None and (is_workbook or is_stata):
-        raise ReadError(f"the file is not text, and has cells of its own; leave out {option('separator')}")
-    if is_workbook or is_stata:
-        data, separator = workbook_text(data, sheet) if is_workbook else stata_text(data), UNUSED
-    else:
+    if (cells := stored_cells(data, sheet)) is None:
         data = sources.in_utf8(data, "utf-8" if was_text else encoding, ledger.notices)
+    elif separator is None:
+        data, separator = cells, UNUSED
+    else:
+        raise ReadError(f"the file is not text, and has cells of its own; leave out {option('separator')}")
     data, separator = separator_of(sources.with_plain_digits(data), separator, decimal)
     return Table(data, separator, ledger)
 
@@ -151,7 +149,7 @@ def read_series(
     top, footer = whole("skip_rows", skip_rows, 0, 10**9), whole("skip_footer", skip_footer, 0, 10**9)
     ledger, marks = Ledger(), [missing] if pd.api.types.is_scalar(missing) else list(missing)  # type: ignore[arg-type]
     table = _table(path, sheet, encoding, separator, decimal, ledger)
-    rows = table.after(top)
+    rows = table.rows[bisect_right(table.rows, top, key=table.line) if top else 0 :]
     rows = rows[: max(len(rows) - footer, 0)]
     ledger.enter(len(table.rows) - len(rows), "Skipped {} at the top or the bottom, as asked.")
     where = where or {}

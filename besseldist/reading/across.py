@@ -2,7 +2,6 @@
 
 import re
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
@@ -11,13 +10,12 @@ from .cells import is_missing, is_number, shape_of
 from .clocks import numeric_kind, read_numbers
 from .columns import Column
 from .dates import period_kind
-from .down import require_dates
-from .layout import CODE, DATE, NUMBER, Sheet, evenly, kind_of, share
+from .layout import CODE, DATE, NUMBER, Sheet, evenly, has_values, kind_of, share
 from .order import is_regular, one_way
 from .problems import Ledger, ReadError, listed, option
 from .rows import damaged
 from .selection import chosen, several_series
-from .series import Observations, Options
+from .series import Observations, Options, require_dates
 from .table import UNUSED, Table, cell_at
 from .times import Times, read_dates, read_formatted
 
@@ -25,14 +23,8 @@ _HEADER_ROWS = 60  # among which a header of periods is sought
 _LABELS = 30  # columns that may stand before the first period
 _FOOTNOTES = 300  # last rows that may be footnotes
 _NUMBERED = [("Q", ["I", "II", "III", "IV"]), ("Q", [*"1234"]), ("M", [str(k + 1) for k in range(12)])]
-
-
-class Header(NamedTuple):
-    """The place among the rows of a header of periods, their columns, and their times."""
-
-    top: int
-    columns: Array
-    times: Times
+Header = tuple[int, Array, Times]
+"""The place among the rows of a header of periods, their columns, and their times."""
 
 
 def _are_periods(cells: Column, times: Array, labelled: bool) -> bool:
@@ -48,11 +40,14 @@ def _with_unread(table: Table, row: int, columns: Array, below: Array) -> Array:
     """The periods, and the columns of numbers under periods that were not read, such as 2001 revised."""
     names = table.cells(row)
     form = re.sub(r"[^\W\d]", "[A-Za-z]", re.escape(shape_of(names[columns[0]]))).replace("0", r"\d")
-    read, unread = {names[k] for k in columns}, []
+    read, first, unread = {names[k] for k in columns}, re.sub(r"\D", "", names[columns[0]]), []
     for k in np.setdiff1d(range(len(names)), columns).tolist():
-        found = re.findall(rf"\b{form}\b", names[k])
-        is_period = (len(found) == 1 and found[0] not in read) or "###" in names[k] or (k > columns[0] and not names[k])
-        unread += [k] * bool(is_period and table.column(k, below).each(is_number).any())
+        found, is_among = re.findall(rf"\b{form}\b", names[k]), k > columns[0]
+        is_period = len(found) == 1 and found[0] not in read
+        if is_period and not (is_among or names[k].startswith(found[0])):  # it may be a label, such as Weight 2015
+            is_period = abs(int(re.sub(r"\D", "", found[0])) - int(first)) <= 1
+        if is_period or "###" in names[k] or (is_among and not names[k]):
+            unread += [k] * bool(table.column(k, below).each(is_number).any())
     return np.sort([*columns, *unread])
 
 
@@ -101,12 +96,12 @@ def find_header(table: Table, rows: Array, date_format: str | None) -> Header | 
     for top, row in enumerate(rows[: min(_HEADER_ROWS, len(rows) - 1)]):
         kinds = list(map(kind_of, table.cells(row)))
         if top + 2 < len(rows) and (found := _periods_under_years(table, row, rows[top + 1])):
-            return Header(top + 1, *found)
+            return top + 1, *found
         if found := _periods_in(table, row, evenly(rows[top + 1 :], 300), date_format) if len(kinds) > 2 else None:
             if _runs_down(table, rows, top, found[0]):
                 return None
             if table.column(evenly(found[0], 500), evenly(rows[top + 1 :], 100)).each(is_number).any():
-                return Header(top, *found)
+                return top, *found
         elif kinds.count(NUMBER) + kinds.count(CODE) > max(1, len(kinds) / 2) or kinds[:2] == [DATE, NUMBER]:
             return None
     return None
@@ -129,16 +124,15 @@ def _series_rows(table: Table, rows: Array, periods: Array) -> Array:
     """Those with a number or a mark under some period, which footnotes have not."""
     kept = table.counts[rows] > periods[0]
     for i in range(len(rows))[-_FOOTNOTES:]:
-        cells = table.cells(rows[i])
-        kept[i] = any(cell and (is_number(cell) or is_missing(cell)) for cell in cells[periods[0] :])
+        cells = table.cells(rows[i])[periods[0] :]
+        is_filled = has_values(table, cells) or any(cell and is_missing(cell) for cell in cells)
+        kept[i] = is_filled and not (table.is_spaced and 2 * len(cells) < len(periods))
         if not kept[i] and len(re.findall(r"[;,|\t]-?\d", table.text(rows[i]))) >= len(periods) > 3:
             raise damaged(table, rows[i], "is not split as the others are")
     return rows[kept]
 
 
-def _turned(cells: Column, times: Times, stamps: Column, keys: dict[str, Column], options: Options) -> Observations:
-    if not options.keeps_order:
-        require_dates(times, stamps, cells)
+def _turned(cells: Column, times: Times, stamps: Column, keys: dict[str, Column]) -> Observations:
     tables = np.zeros(len(cells), np.int8)
     return Observations(cells, "value", tables, lambda: keys, lambda: cells, times, stamps, "time")
 
@@ -147,8 +141,8 @@ def periods_across(table: Table, rows: Array, header: Header, options: Options, 
     """The row that `where` picks, or all those of a grid whose rows are months."""
     if options.column is not None or not (options.date_column is None or options.keeps_order):
         raise ReadError(f"time runs across the file, so a column is no series; pick a row with {option('where')}")
-    top, (_, columns, times) = rows[header.top], header
-    below = _series_rows(table, rows[header.top + 1 :], columns)
+    start, columns, times = header
+    top, below = rows[start], _series_rows(table, rows[start + 1 :], columns)
     ledger.enter(1)
     ledger.enter_margins(len(rows) - len(below) - 1)
     names = list(keys := _labels(table, top, columns, below))
@@ -177,13 +171,12 @@ def periods_across(table: Table, rows: Array, header: Header, options: Options, 
     if (others := others[table.column(others, below[:1]).each(is_number)]).size:
         ledger.notices.append(f"Left out what is no period: {listed(table.across(others, top).distinct()[1])}.")
     if is_grid:
-        if not options.keeps_order:
-            require_dates(times.take(period), table.across(columns, top).take(period), values)
+        require_dates(times.take(period), table.across(columns, top).take(period), values, options)
         stamps = keys.pop(months[0])
-        return _turned(values, read_dates(stamps, "0000 ", year=times.years()[period]), stamps, keys, options)
+        return _turned(values, read_dates(stamps, "0000 ", year=times.years()[period]), stamps, keys)
     name = ", ".join(filter(None, (cells.text(0) for cells in [*keys.values()][:4])))
-    beside = partial(table.column, evenly(columns, 200), evenly(rows[header.top + 1 :], 200))
-    found = _turned(values, times, table.across(columns, top), keys, options)
+    beside = partial(table.column, evenly(columns, 200), evenly(rows[start + 1 :], 200))
+    found = _turned(values, times, table.across(columns, top), keys)
     return found._replace(name=name or "value", beside=beside)
 
 
@@ -206,4 +199,4 @@ def months_across(sheet: Sheet, year: int, columns: Array, options: Options, led
     keys = {sheet.names[k]: sheet.column(k).take(place) for k in range(columns[0]) if k != year}
     parts, years = Column.of(sheet.names[k] for k in columns).take(period), sheet.column(year).take(place)
     times = read_dates(parts, "0000 ", year=read_dates(years).years())
-    return _turned(sheet.table.column(columns, sheet.rows), times, years, keys, options)
+    return _turned(sheet.table.column(columns, sheet.rows), times, years, keys)

@@ -16,7 +16,7 @@ SURE_POINT = "\x01"
 """The decimal point of a number that a workbook stores as a number, whatever mark its text cells use."""
 NO_STORED_VALUE = "#FORMULA!"
 """Stands for a spreadsheet's formula whose result was never stored."""
-_SPREADSHEET_ERROR = re.compile(r"#(?:[A-Z_/0]+[!?]|GETTING_DATA)|Err:\d{3}")
+SPREADSHEET_ERROR = re.compile(r"#(?:[A-Z_/0]+[!?]|GETTING_DATA)|Err:\d{3}")
 # Agencies mark provisional, revised or estimated figures. A possible multiplier, as in 3 k, 3M or 3 bn, is no flag.
 _FLAG = re.compile(
     r"(?<=[\d:.)%a-z])(?: ?[(\[](?!(?:[kKmMB]|bn|mn|mln)[)\]])(?:[A-Za-z][A-Za-z., ]{0,13}|\d\d?)[)\]]"
@@ -66,13 +66,9 @@ def unflagged(cell: str) -> str:
     return _FLAG.sub("", cell) if len(cell) < 60 else cell
 
 
-def is_error(cell: str) -> bool:
-    """Whether a spreadsheet failed to compute the cell."""
-    return bool(_SPREADSHEET_ERROR.fullmatch(cell))
-
-
 def is_missing(cell: str) -> bool:
-    return cell.casefold() in MISSING or is_error(cell) or (cell[0] in ":." and unflagged(cell) in MISSING)
+    is_mark = cell.casefold() in MISSING or (cell[0] in ":." and unflagged(cell) in MISSING)
+    return is_mark or bool(SPREADSHEET_ERROR.fullmatch(cell))
 
 
 @lru_cache(maxsize=4096)

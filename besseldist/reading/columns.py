@@ -136,9 +136,9 @@ class Column:
             found[places] = _values(form, digits)
         return found
 
-    def is_among(self, texts: set[str]) -> Array:
-        """Whether each cell is one of these, which are in lower case."""
-        shapes = set(map(shape_of, texts))
+    def is_among(self, marks: Iterable[Any]) -> Array:
+        """Whether each cell is one of these, in any letter case."""
+        shapes = set(map(shape_of, texts := {str(mark).strip().casefold() for mark in marks}))
         found = self.each(lambda shape: shape.casefold() in shapes)
         codes, distinct = self.take(found).distinct()
         found[found.copy()] = np.array([text.casefold() in texts for text in distinct], bool)[codes]

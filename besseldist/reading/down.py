@@ -8,7 +8,7 @@ from .cells import is_missing, looks_numeric
 from .clocks import Clock, ClockSearch, require_known_order
 from .columns import Column
 from .layout import Sheet, evenly
-from .problems import KEEP_ORDER, Ledger, ReadError, listed, option, quoted, rows
+from .problems import Ledger, ReadError, listed, option, quoted, rows
 from .rows import Stack, damaged
 from .selection import stacked, stated_kinds
 from .series import Observations, Options
@@ -30,14 +30,7 @@ def _value_column(sheet: Sheet, candidates: list[int], idle: set[int]) -> int:
     return others[0]
 
 
-def require_dates(times: Times, stamps: Column, cells: Column) -> None:
-    """Only a row with no value may have no date."""
-    if (unread := times.unread).any() and (unread := unread & ~cells.each(is_missing)).any():
-        advice = f"give its form with {option('date_format')}, or if the file is oldest first use {KEEP_ORDER}"
-        raise ReadError(f"{stamps.place(unread.argmax())} is not a date; correct it, {advice}")
-
-
-def _times(sheet: Sheet, clock: Clock, value: int, options: Options) -> tuple[Times, Column]:
+def _times(sheet: Sheet, clock: Clock, value: int) -> tuple[Times, Column]:
     """With the cells that show them best."""
     times, stamps = clock.read(sheet), sheet.column(clock.columns["time"])
     if len(clock.columns) > 1:
@@ -46,8 +39,6 @@ def _times(sheet: Sheet, clock: Clock, value: int, options: Options) -> tuple[Ti
     lost = times.unread & (sheet.table.counts[sheet.rows] <= value)
     if lost.any() and (lost := lost & stamps.each(looks_numeric)).any():
         raise damaged(sheet.table, sheet.rows[lost.argmax()], "has neither a date nor a value")
-    if not options.keeps_order:
-        require_dates(times, stamps, sheet.column(value))
     for k in [k for k, name in enumerate(sheet.names) if _FREQUENCY_NAME.fullmatch(name)][:1]:
         times = times._replace(kinds=np.where(times.kinds == b"", stated_kinds(sheet.column(k)), times.kinds))
     return times, stamps
@@ -100,7 +91,7 @@ def down(sheet: Sheet, stack: Stack, keys: set[int], options: Options, ledger: L
         lambda: table.column(beside, evenly(table.rows, 2000)),
     )
     if clock:
-        times, stamps = _times(sheet, clock, value, options)
+        times, stamps = _times(sheet, clock, value)
         time_name = names[clock.columns["time"]] if sheet.named and not clock.part else None
         return found._replace(times=times, stamps=stamps, time_name=time_name)
     if not options.keeps_order:

@@ -62,14 +62,12 @@ def time_of_labels(index: Any) -> Any:
     if isinstance(index, pd.CategoricalIndex):
         dates = time_of_labels(pd.Index(np.asarray(index), name=index.name).infer_objects())
         return index if dates is None and index.ordered else dates
-    if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex | pd.TimedeltaIndex):
-        return index
     if isinstance(index, pd.IntervalIndex):
         return None if time_of_labels(index.left) is None else index
+    if isinstance(index, pd.DatetimeIndex) or index.inferred_type in ("timedelta", "timedelta64", "time", "period"):
+        return index
     if index.inferred_type in ("date", "datetime", "datetime64"):
         return pd.DatetimeIndex(pd.to_datetime(index, utc=getattr(index[0], "tzinfo", None) is not None))
-    if index.inferred_type in ("timedelta", "timedelta64", "time", "period"):
-        return index
     if index.inferred_type == "string":
         return _index_of_text(list(map(str, index)))
     if index.inferred_type not in ("integer", "floating") or not len(index):

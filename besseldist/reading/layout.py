@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import lru_cache, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -28,20 +28,16 @@ TIME_HINT = re.compile(rf"(?i:.*[ _.](?:{_TIME_WORDS})|t|obs)|{TIME_NAME.pattern
 SUMMARY = re.compile(r"(?i)(grand )?(totals?|sum|summe|gesamt|mean|average|avg|count|min|max|median|std|sd|page)\b")
 NOTHING, NUMBER, CODE, DATE, DIGITS, WORDS = range(6)
 """The kinds of cell. A code is a number that could be a date, such as 2021, and DIGITS is other text with some."""
+_FIGURES = NUMBER, CODE, DATE
 _DAMAGED_DATE = re.compile(r"\d\d|###|.{,20}\b\d.{,23}$")
 _CELLS = 60_000  # on which the kinds of the columns are judged
 _ABOVE = 200  # rows among which the header is sought
 
 
-@lru_cache(maxsize=4096)
-def _kind_of_shape(shape: str) -> int:
-    if is_number(shape):
+def kind_of(cell: str) -> int:
+    if is_number(shape := shape_of(cell[:500])):
         return CODE if re.match(r"0000(00|0000)?(?!0)", shape) else NUMBER
     return NOTHING if is_missing(shape) else DATE if is_date(shape) else DIGITS if "0" in shape else WORDS
-
-
-def kind_of(cell: str) -> int:
-    return _kind_of_shape(shape_of(cell[:500]))
 
 
 def share(kinds: Array, *wanted: int) -> Array:
@@ -51,6 +47,11 @@ def share(kinds: Array, *wanted: int) -> Array:
 
 def evenly(rows: Array, most: int) -> Array:
     return rows if len(rows) <= most else rows[np.unique(np.linspace(0, len(rows) - 1, most).astype(int))]
+
+
+def has_values(table: Table, cells: list[str]) -> bool:
+    """Where spaces separate the cells, a sentence with a number in it has none."""
+    return sum(map(is_number, cells)) > table.is_spaced * [*map(kind_of, cells)].count(WORDS)
 
 
 @dataclass
@@ -109,20 +110,20 @@ class Sheet:
         typical, shape, separator = shape_of(self.table.text(self.typical)), shape_of(text), self.table.separator
         commas = r"(?<!0),|,(?!0)" if separator != "," and "," in typical else ","
 
-        def census(line: str) -> tuple[int, ...]:
-            """The numbers and dates in a line as it is split, and at any separator; and the other words."""
+        def census(line: str) -> tuple[int, list[bool]]:
+            """How many numbers and dates a line has as it is split; and at any separator, which words are such."""
             cells = [cell.strip(' "') for cell in line.split(separator)]
             words = re.findall(r'[^\s;|"\x1f]+', re.sub(commas, " ", line))
-            found, hidden = (sum(kind_of(cell) in (NUMBER, CODE, DATE) for cell in each) for each in (cells, words))
-            return found, hidden, len(words) - hidden
+            return sum(kind_of(cell) in _FIGURES for cell in cells), [kind_of(word) in _FIGURES for word in words]
 
-        (found, hidden, words), usual = census(shape), census(typical)
-        if found >= usual[0] or self.width < 2 or (usual[0] < 2 and " " in shape.strip()):
+        (found, words), (usual, usual_words) = census(shape), census(typical)
+        if found >= usual or self.width < 2 or (usual < 2 and " " in shape.strip()):
             return False
         date = typical.split(separator)[0] if self.dated[:1] == [0] else ""
         run_together = date and not found and shape.startswith(date) and looks_numeric(shape)
-        fits = hidden >= max(usual[:2]) if re.search(r"[;|\t]", shape) else hidden == max(usual[:2])
-        return bool(run_together or (fits and words <= usual[2]))
+        has_all = sum(words) >= max(usual, sum(usual_words)) and words.count(False) <= usual_words.count(False)
+        has_other = {*";|\t,"} & {*shape.replace(", ", " ")} - {separator}
+        return bool(run_together or (has_all and (has_other or words == usual_words)))
 
     def is_shifted(self, text: str) -> bool:
         """Whether a line is an observation that lacks a cell before its last. Spaces leave no trace of a blank one."""
@@ -145,9 +146,8 @@ class Sheet:
 
     def is_observation(self, row: int) -> bool:
         cells = self.cells(row, self.usual * (self.label is None))
-        found = [kind_of(cell_at(cells, k)) for k in self.numeric if k != self.label]
-        is_sentence = self.table.is_spaced and 2 * found.count(WORDS) >= len(found)
-        if is_sentence or self.is_summary(cells) or not {NUMBER, CODE} & {*found}:
+        values = [cell_at(cells, k) for k in self.numeric if k != self.label]
+        if self.is_summary(cells) or not has_values(self.table, values):
             return False
         kinds = (NUMBER, CODE) if self.label in self.numeric else (CODE, DATE) if self.dated else (CODE, DATE, DIGITS)
         return self.label is None or kind_of(cell_at(cells, self.label)) in kinds
@@ -168,7 +168,7 @@ class Sheet:
             if kind_of(label) in (CODE, DATE) and (kind_of(label) == DATE or len(cells) > 1) and is_near:
                 return True
             may_be_date = is_missing(label) or looks_numeric(label) or _DAMAGED_DATE.match(label)
-            if may_be_date and any(map(is_number, values)):
+            if may_be_date and has_values(self.table, values):
                 return True
             values = [label, *values]
         elif re.fullmatch(r"-?\d+[.,]\d+ \w+|###+" if below else "###+", values[0]) and is_near:

@@ -46,17 +46,13 @@ def _one_reading(times: Times, place: Place, dayfirst: bool | None, notices: lis
     whole = {first: readings[first] for first in allowed if not np.isnat(readings[first]).any()}
     if not whole:
         broken = (f"{place(np.isnat(readings[first]).argmax())} cannot have the {first} first" for first in allowed)
-        raise ReadError(
-            f"the dates fit no one form: {', and '.join(broken)}; correct them, or see {option('dayfirst')}"
-        )
+        raise ReadError(f"{', and '.join(broken)}; correct the dates, or see {option('dayfirst')}")
     if len(whole) == 1 or np.array_equal(whole["day"], whole["month"]):
         return next(iter(whole.values()))
     orders = {first: np.argsort(found, kind="stable") for first, found in whole.items()}
     if (differ := orders["day"] != orders["month"]).any():
-        raise ReadError(
-            f"the order of the rows depends on whether the day or the month comes first, as in "
-            f"{place(orders['day'][differ.argmax()])}; say which with --dayfirst or --monthfirst (in Python, dayfirst=)"
-        )
+        cause = f"the order depends on whether the day or the month is first, as in {place(orders['day'][differ][0])}"
+        raise ReadError(f"{cause}; say which with --dayfirst or --monthfirst (in Python, dayfirst=)")
     # The order is the same either way, so only the labels are at stake. Take the more even spacing.
     gaps = {first: np.diff(np.sort(found)).astype(float) for first, found in whole.items()}
     first = min(["month", "day"], key=lambda k: gaps[k].std() / max(gaps[k].mean(), 1) if gaps[k].size else 0)

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable
-from itertools import islice
 from typing import Any
 
 from ..notices import option as option
@@ -26,9 +25,8 @@ def quoted(cell: Any, most: int = 40) -> str:
 
 def listed(names: Iterable[Any], most: int = 6) -> str:
     """A few of some names, and how many more there are."""
-    rest = iter(names)
-    first, more = ", ".join(map(quoted, islice(rest, most))), sum(1 for _ in rest)
-    return first + f" and {more:,} more" * bool(more)
+    more = len(names := list(names)) - most
+    return ", ".join(map(quoted, names[:most])) + f" and {more:,} more" * (more > 0)
 
 
 def rows(count: Any) -> str:

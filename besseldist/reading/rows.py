@@ -91,10 +91,9 @@ def require_even_rows(sheet: Sheet, ledger: Ledger, is_grid: bool) -> None:
     _require_split(sheet, short := sheet.rows[counts < usual])
     if table.separator == UNUSED:
         return
+    limit = sheet.header_cells or (usual if is_comma else int(counts.max()))
     if table.is_spaced:
         limit = sheet.width if sheet.named and not sheet.doubt and not sheet.names[-1].isdecimal() else usual
-    else:
-        limit = sheet.header_cells or (usual if is_comma else int(counts.max()))
     longer = sheet.rows[counts > limit]
     if is_comma and limit == table.counts[sheet.typical]:  # an unquoted comma may push a value into a blank last cell
         limit = usual

@@ -1,5 +1,6 @@
 """Picking one series from a file that holds several, and saying how when the user has not."""
 
+import re
 import shlex
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -24,8 +25,7 @@ _SHOWN = 3
 
 def _key(cell: Any) -> str:
     """A cell as it is compared and shown. The number 7.0 is 7."""
-    text = " ".join(str(cell).split())
-    return text.removesuffix(".0") if text[:-2].lstrip("-").isdecimal() else text
+    return re.sub(r"^(-?\d+)\.0$", r"\1", " ".join(str(cell).split()))
 
 
 def _keys(cells: Column) -> tuple[Array, list[str]]:

@@ -65,23 +65,24 @@ def _found(data: bytes, decimal: str | None) -> str:
     sample = [line for line in lines[:: max(1, len(lines) // 60)] if "0" in shape_of(line)]
     if not sample:
         raise ReadError("the file holds no numbers")
-    shapes = list(map(shape_of, sample))
+    digits = [shape_of(line).count("0") for line in sample]  # the few rows of a wide table outweigh its titles
+    shapes = [shape_of(line) for line, count in zip(sample, digits, strict=True) if 10 * count > sorted(digits)[-2:][0]]
     counts = {each: [len(_cells(line, each)) for line in shapes] for each in _SEPARATORS}
     present = [each for each in _SEPARATORS if statistics.median_low(counts[each]) > 1]
     stray = {each: statistics.median_low(_stray_digits(line, each) for line in shapes) for each in [*present, UNUSED]}
     best = min(stray, key=stray.__getitem__)
-    headers = [line for line in lines[:30] if _COMMA_HEADER.fullmatch(line)]
-    is_named = best in "\t;|" and any(
-        best in line for line in lines[:30] if not any(map(is_number, _cells(line, best)))
-    )
-    if "," in present and not is_named and statistics.median_low(counts[","]) in [len(_cells(h, ",")) for h in headers]:
+    tops = [line for line in lines[:30] if not any(map(is_number, _cells(line, best)))]
+    headers = [len(_cells(line, ",")) for line in lines[:30] if _COMMA_HEADER.fullmatch(line)]
+    if statistics.median_low(counts[","]) in headers and not (best in "\t;|" and best in "".join(tops)):
         return ","
     if best == "," and stray.get("  ") == stray[","] and not headers:
         return "  "
     if best == " " and stray.get("  ") == stray[" "]:  # single spaces may lie within cells, as in New York
-        body = slice(2, -2) if len(shapes) > 10 else slice(None)
-        (narrow, often), (wide, as_often) = (Counter(counts[each][body]).most_common(1)[0] for each in (" ", "  "))
-        return "  " if wide < narrow and as_often >= often else " "
+        judged = shapes[2:-2] if len(shapes) > 10 else shapes
+        judged += [] if re.search(rb"(?<![A-Z])\d -?\d", data) else lines[:30]
+        tallies = (Counter(count for line in judged if (count := len(_cells(line, each))) > 1) for each in (" ", "  "))
+        (narrow, often), (wide, as_often) = (tally.most_common(1)[0] for tally in tallies)
+        return "  " if as_often > often or (as_often == often and wide < narrow) else " "
     return _as_one_or_two(lines, sample, best, decimal) if best in (",", " ") and stray[UNUSED] == 0 else best
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 
 from ..display import shown
 from ..numerics.inputs import Array
+from .cells import is_missing
 from .columns import Column
 from .order import require_sure_order, tell_of_holes, to_index
 from .problems import KEEP_ORDER, Ledger, ReadError, option, rows
@@ -50,6 +51,13 @@ class Observations(NamedTuple):
     time_name: str | None = None
 
 
+def require_dates(times: Times, stamps: Column, cells: Column, options: Options) -> None:
+    """Only a row with no value may have no date."""
+    if not options.keeps_order and times.unread.any() and (unread := times.unread & ~cells.each(is_missing)).any():
+        advice = f"give its form with {option('date_format')}, or if the file is oldest first use {KEEP_ORDER}"
+        raise ReadError(f"{stamps.place(unread.argmax())} is not a date; correct it, {advice}")
+
+
 def _without_repeats(series: Any, found: Observations, places: Array, options: Options, ledger: Ledger) -> Array:
     """Which of the series to keep. It holds the observations at these places."""
     index, repeated = series.index, series.index.duplicated(keep=options.duplicates or "first")
@@ -71,10 +79,8 @@ def _without_repeats(series: Any, found: Observations, places: Array, options: O
     if found.times and found.times.traits[first] & SHORT_YEAR and np.ptp(getattr(index, "year", index)) >= 99:
         raise ReadError(f"{cause}, since a year of two digits shows no century; write the years in full{finer}")
     if repeated.sum() > max(3, len(series) / 4) and not series.groupby(level=0).nunique().eq(1).all():
-        raise ReadError(
-            f"{cause}, and so are {repeated.sum() - 1:,} more, with different values. If the file holds several series "
-            f"leave one in it, and if another column has finer times name it with {option('date_column')}{finer}"
-        )
+        advice = f"leave one series in the file, or name a column of finer times with {option('date_column')}"
+        raise ReadError(f"{cause}, and so are {repeated.sum() - 1:,} more, with other values; {advice}{finer}")
     raise ReadError(f"{cause}; correct it, or keep the first or the last of each date with {option('duplicates')}")
 
 
@@ -100,6 +106,8 @@ def _in_order(series: Any, found: Observations, places: Array, times: Times, opt
 
 def series_of(found: Observations, options: Options, separator: str, ledger: Ledger) -> Any:
     name, times = found.name, found.times
+    if times is not None:
+        require_dates(times, found.stamps or found.cells, found.cells, options)
     decimal = options.decimal or decimal_mark(found.cells, options.missing, found.beside, separator == ";")
     values = read_values(found.cells, name or "of values", decimal, options.missing, ledger.notices)
     kept = ~np.isnan(values)

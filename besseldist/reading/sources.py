@@ -19,21 +19,13 @@ _MARKS = [("\ufeff".encode(name), name) for name in ("utf-32-le", "utf-32-be", "
 _REFUSED = {
     "an old xls workbook, or one with a password": (b"\xd0\xcf\x11\xe0",),
     "a PDF document": (b"%PDF",),
-    "a Parquet file": (b"PAR1",),
-    "a Feather file": (b"ARROW1",),
+    "a Parquet or Feather file": (b"PAR1", b"ARROW1"),
     "an HDF5 or netCDF file": (b"\x89HDF", b"CDF\x01", b"CDF\x02"),
-    "an SPSS file": (b"$FL2", b"$FL3"),
-    "a SAS file": (b"HEADER RECORD*******", bytes(12) + b"\xc2\xea\x81\x60"),
-    "an R data file": (b"RDX2\n", b"RDX3\n", b"X\n\0\0\0"),
-    "a MATLAB file": (b"MATLAB ",),
-    "a NumPy file": (b"\x93NUMPY",),
-    "a pickle": (b"\x80\x04\x95", b"\x80\x05\x95"),
+    "an SPSS or SAS file": (b"$FL2", b"$FL3", b"HEADER RECORD*******", bytes(12) + b"\xc2\xea\x81\x60"),
+    "an R or MATLAB data file": (b"RDX2\n", b"RDX3\n", b"X\n\0\0\0", b"MATLAB "),
+    "a NumPy file or a pickle": (b"\x93NUMPY", b"\x80\x04\x95", b"\x80\x05\x95"),
     "an SQLite database": (b"SQLite format",),
-    "a bzip2 archive": (b"BZh91AY",),
-    "an xz archive": (b"\xfd7zXZ",),
-    "a 7z archive": (b"7z\xbc\xaf",),
-    "a RAR archive": (b"Rar!",),
-    "a Zstandard archive": (b"\x28\xb5\x2f\xfd",),
+    "a bzip2, xz, 7z, RAR or Zstandard archive": (b"BZh91AY", b"\xfd7zXZ", b"7z\xbc\xaf", b"Rar!", b"(\xb5/\xfd"),
     "XML": (b"<?xml",),
     "a web page": (b"<!doctype html", b"<!DOCTYPE", b"<html", b"<table"),
     "JSON": (b'{"', b"{\n", b"{\r\n", b"[{", b"[[", b"[\n"),
@@ -89,14 +81,6 @@ def _member(archive: zipfile.ZipFile, sheet: str | int | None, notices: list[str
     if len(tables) > 1 and not named:
         notices.append(f"Read {found[0].filename!r} from the archive, and took its other files for notes.")
     return found[0]
-
-
-def is_workbook(data: bytes) -> bool:
-    return data.startswith(b"PK\x03\x04") and b"xl/workbook.xml" in data
-
-
-def is_stata(data: bytes) -> bool:
-    return bool(re.match(rb"(?s)<stata_dta>|[h-s][\x01\x02]\x01\x00.{106}", data))
 
 
 def content(source: Any, sheet: str | int | None, notices: list[str]) -> tuple[bytes, bool, str | int | None]:

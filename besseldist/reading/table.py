@@ -1,7 +1,6 @@
 """From delimited text to rows of cells. A file of any length is split whole, and in the same way."""
 
 import re
-from bisect import bisect_right
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
@@ -117,12 +116,10 @@ class Table:
         """A stray quote is closed by the next one, and the cell between them has swallowed rows."""
         width = np.median(self.counts) if self._broken else 0
         for begin, end in zip(self._broken[::2], self._broken[1::2], strict=True):
-            if self.data[end + 1 : end + 2].isalnum():
-                raise self._unclosed(begin)
             for line in self.data[begin:end].decode().split("\n")[1:]:
                 cells = [tidy(cell) for cell in line.split(self.separator)]
                 is_row = len(cells) >= width and any(map(is_number, cells)) and (width > 2 or any(map(is_date, cells)))
-                if is_row or looks_numeric(line):
+                if is_row or looks_numeric(line) or self.data[end + 1 : end + 2].isalnum():
                     raise self._unclosed(begin)
 
     def _find_filled_rows(self, ledger: Ledger) -> None:
@@ -135,10 +132,6 @@ class Table:
         self.rows, self.blank = np.flatnonzero(filled & ~comments).astype(np.int32), ~filled
         ledger.enter(self.blank.sum())
         ledger.enter(comments.sum(), "Skipped {} of comment.")
-
-    def after(self, lines: int) -> Array:
-        """The `rows` that begin after so many lines."""
-        return self.rows[bisect_right(self.rows, lines, key=self.line) if lines else 0 :]
 
     def column(self, k: Any, rows: Array) -> Column:
         """For several columns, row by row. A short row has blank cells at its end."""

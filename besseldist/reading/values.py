@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..numerics.inputs import Array
-from .cells import NO_STORED_VALUE, is_error, is_missing, number_form, unflagged
+from .cells import NO_STORED_VALUE, SPREADSHEET_ERROR, is_missing, number_form, unflagged
 from .columns import Column
 from .problems import ReadError, listed, option, quoted, rows
 
@@ -20,13 +20,9 @@ def _needed_mark(shape: str) -> str:
     return "" if point == comma else "?" if point and comma else "." if point else ","
 
 
-def _marks(missing: Collection[Any]) -> set[str]:
-    return {str(mark).strip().casefold() for mark in missing}
-
-
 def decimal_mark(cells: Column, missing: Collection[Any], beside: Callable[[], Column], semicolons: bool) -> str:
     """`beside` gives other cells of the file, which may show it where these do not."""
-    cells = cells.take(~cells.is_among(_marks(missing))) if missing else cells
+    cells = cells.take(~cells.is_among(missing)) if missing else cells
     needed = cells.each(_needed_mark, "U1")
     point, comma, doubtful = (needed == mark for mark in ".,?")
     if point.any() and comma.any():
@@ -54,13 +50,11 @@ def _require_no_code(cells: Column, values: Array) -> None:
         rest = values[~np.isnan(values) & (values != extreme)] if _SENTINEL.fullmatch(repr(float(extreme))) else []
         if len(rest) > 2 and np.abs(rest - extreme).min() > 2 * np.ptp(rest):
             cause = f"{cells.place(np.argmax(values == extreme))} looks like a code for a missing value"
-            raise ReadError(
-                f"{cause}; say so with {option('missing')}, or if it is real give that option the word none"
-            )
+            raise ReadError(f"{cause}; say so with {option('missing')}, or give that option 'none' if it is real")
 
 
 def _tell_of_errors(cells: Column, is_empty: bool, notices: list[str]) -> None:
-    codes, texts = cells.take(cells.each(is_error)).distinct()
+    codes, texts = cells.take(cells.each(SPREADSHEET_ERROR.fullmatch)).distinct()
     errors = dict(zip(texts, np.bincount(codes).tolist(), strict=True))
     if unstored := errors.pop(NO_STORED_VALUE, 0):
         advice = "open the workbook in a spreadsheet and save it"
@@ -73,7 +67,7 @@ def _tell_of_errors(cells: Column, is_empty: bool, notices: list[str]) -> None:
 
 def read_values(cells: Column, name: str, decimal: str, missing: Collection[Any], notices: list[str]) -> Array:
     """With NaN where a value is marked as missing."""
-    is_marked = cells.is_among(_marks(missing))
+    is_marked = cells.is_among(missing)
     values = cells.numbers(decimal)
     if (odd := np.isnan(values) & ~is_marked & ~cells.each(is_missing)).any():
         cause = f"{cells.place(odd.argmax())} of the column {quoted(name)} is not a number"
@@ -89,7 +83,7 @@ def read_values(cells: Column, name: str, decimal: str, missing: Collection[Any]
     if (percent := known & cells.each(lambda shape: unflagged(shape).endswith("%"))).any() and (percent != known).any():
         cause = f"{cells.place(percent.argmax())} is a percentage and other values are not"
         raise ReadError(f"{cause}; write them all one way")
-    if "none" not in _marks(missing):
+    if not Column.of(["none"]).is_among(missing)[0]:
         _require_no_code(cells, values)
     if flagged := np.count_nonzero(known & cells.each(lambda shape: unflagged(shape) != shape)):
         notices.append(f"Set aside the flag beside the value in {rows(flagged)}.")

@@ -18,6 +18,7 @@ from .sources import refuse_format
 from .table import UNUSED
 
 _GLANCE = 500  # rows of each sheet, to see whether it holds a table
+_STATA = re.compile(rb"(?s)<stata_dta>|[h-s][\x01\x02]\x01\x00.{106}")
 _UNSTORED = re.compile(rb"(?:</(?:\w+:)?f>|<(?:\w+:)?f [^<>]*/>)\s*(?:<(?:\w+:)?v ?/>|<(?:\w+:)?v></|</(?:\w+:)?c>)")
 
 
@@ -67,10 +68,9 @@ def _lines(data: bytes, sheet: str | int | None) -> dict[int, str]:
     return lines
 
 
-def workbook_text(data: bytes, sheet: str | int | None) -> bytes:
+def _workbook_text(data: bytes, sheet: str | int | None) -> bytes:
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
+        with warnings.catch_warnings(action="ignore"):  # they are about styles and extensions
             lines = _lines(data, sheet)
     except (ReadError, MemoryError):
         raise
@@ -79,7 +79,7 @@ def workbook_text(data: bytes, sheet: str | int | None) -> bytes:
     return "\n".join(lines.get(k, "") for k in range(max(lines, default=0) + 1)).encode(errors="replace")
 
 
-def stata_text(data: bytes) -> bytes:
+def _stata_text(data: bytes) -> bytes:
     """A column's labels stand for its codes if they label them all, and there are other numbers."""
     try:
         labelled = frame = pd.read_stata(io.BytesIO(data), convert_categoricals=False)
@@ -92,3 +92,12 @@ def stata_text(data: bytes) -> bytes:
         return frame.to_csv(index=False, sep=UNUSED, decimal=SURE_POINT, lineterminator="\n").encode()
     except Exception as problem:  # pandas raises whatever its parsing trips on
         raise ReadError(f"the Stata file cannot be read ({type(problem).__name__}); save it as CSV") from None
+
+
+def stored_cells(data: bytes, sheet: str | int | None) -> bytes | None:
+    """None for a file of any other kind."""
+    if data.startswith(b"PK\x03\x04") and b"xl/workbook.xml" in data:
+        return _workbook_text(data, sheet)
+    if sheet not in (None, 1, "1"):
+        raise ReadError(f"there is no sheet {sheet!r}, since the file is one table; leave out {option('sheet')}")
+    return _stata_text(data) if _STATA.match(data) else None

@@ -37,6 +37,7 @@ def read(text, **options):
         ),
         (UNDATED.replace("2.5", "\n\n2.5"), {}, "Skipped 2 rows left blank within the table."),
         (ACROSS, {"where": {"area": "a"}}, "Left out 1 row of other series."),
+        ("area,2001,2002,2003,2004,Sum\nA,1.5,2.5,4.25,3.5,9\n", {}, "Left out what is no period: 'Sum'."),
         (f"{PLAIN}\nyear,y\n2001,7\n2002,8\n", {"where": {"block": 1}}, "Left out 3 rows of other tables."),
         (f"{PLAIN}2004Q1,7\n2004Q2,8\n", {"frequency": "annual"}, "Kept the 4 annual rows, and left out 2 rows."),
         (PLAIN.replace("2.5", "2.5 p").replace("3.5", "3.5*"), {}, "Set aside the flag beside the value in 2 rows."),
@@ -93,6 +94,8 @@ def test_a_hole_of_many_periods_gets_a_notice(frequency, form, dropped, gap):
         (PLAIN, {"frequency": "monthly"}, "no monthly rows: its rows are annual"),
         (PLAIN, {"date_format": "%d.%m.%Y"}, "no column holds dates of the form"),
         (PLAIN, {"date_column": "none", "duplicates": "last"}, "needs the dates"),
+        (PLAIN, {"where": {"block": 2}}, "no block '2'; they are numbered from 1 to 1"),
+        ("date,x\n2021-01-01,1.5\n2021-01-02,2.5\n", {"date_format": "%d/%m/%Y"}, "no column holds dates"),
         (PLAIN, {"skip_rows": 5}, "no rows are left"),
         (PLAIN, {"separator": "ab"}, "one character"),
         (PLAIN, {"encoding": "nothing"}, "no encoding called 'nothing'"),
@@ -119,8 +122,16 @@ def test_an_option_that_cannot_be_obeyed_is_refused(text, options, cause):
         "Table 2.1 Prices, 1990 to 2020\n" + PLAIN.replace(",", " ") + "1) Break in series in 2010\n",
         "Base year:,2015\n" + "".join(f"{x},0{k}/2011\n" for k, x in enumerate(VALUES, 1)) + "Last updated:,05/2024\n",
         "Downloaded;2024-03-05\n\n" + "".join(f"A;200{k}-01-01;{x}\n" for k, x in enumerate(VALUES)),
+        "a,b,year,x\n" + ROWS.replace("200", "FR,Men,200") + "Legend:\n1. See note 3\n",
+        ",0\n" + "".join(f"{k},{x}\n" for k, x in enumerate(VALUES)),
         "Country\tx\n" + "".join(f"New Zealand\t{x}\n" for x in VALUES) + "Source: Agency, 2024\n",
     ],
 )
 def test_the_digits_in_a_unit_a_name_or_a_title_are_no_values(text):
     assert read(text)[0] == VALUES
+
+
+@pytest.mark.parametrize("labels", [["04/20", "03/20", "02/20", "01/20"], ["FY21", "FY20", "FY19", "FY18"]])
+def test_labels_that_count_down_get_a_question_whatever_their_heading(labels):
+    with pytest.raises(bd.ReadError, match="'a' falls on every row, so the file may be newest first"):
+        read("a,x\n" + "".join(f"{label},{x}\n" for label, x in zip(labels, VALUES, strict=True)))

@@ -282,6 +282,86 @@ def strict_workbook(y):
     return File(archive({name: plain.read(name).replace(usual, strict) for name in plain.namelist()}), asks="Strict")
 
 
+@kind
+def numbered_labels(y):
+    return File(table("label,x", [f"Week {k + 1}" for k in range(len(y))], y))
+
+
+@kind
+def count_of_rows_above_them(y):
+    return File([str(len(y)), *table("", days(y), y)])
+
+
+@kind
+def newest_first_in_a_form_that_is_not_read(y):
+    y = y[:228]
+    lines = table("Mois,x", months(y).strftime("%m/%y")[::-1], y[::-1])
+    return File(lines, {"date_column": "Mois"}, "is not a date", {"date_format": "%m/%y"}, y)
+
+
+@kind
+def early_years_of_one_digit(y):
+    labels = [f"{k // 12 % 99 + 1}-{MONTHS[k % 12]}" for k in range(len(y))]
+    return File(table("Period,x", labels, y), asks="'1-Jan' in row 2", remedy={"date_column": "none"})
+
+
+@kind
+def row_that_lacks_a_middle_cell(y):
+    lines = table("date,a,x,z", days(y), y[::-1], y, [7.5] * len(y))
+    lines[8] = f"{days(y)[7]},{y[7]},7.5"
+    return File(lines, {"column": "x"}, "row 9 lacks a cell")
+
+
+@kind
+def panel_with_each_label_once(y):
+    groups = (table("", [label] + [""] * (len(y) - 1), days(y), v) for label, v in (("DE", y[::-1]), ("FR", y)))
+    return File(["geo,date,x", *(line for group in groups for line in group)], {"where": {"geo": "FR"}})
+
+
+def across(y, place, heading):
+    names = list(months(y).strftime("%Y-%m"))
+    names[place] = heading.format(names[place])
+    lines = [",".join(["Country", *names]), ",".join(map(str, ["FR", *y]))]
+    return File(lines, asks=f"'{names[place]}' in row 1 is not a date", remedy={"date_column": "none"})
+
+
+@kind
+def first_period_across_revised(y):
+    return across(y, 0, "{} revised")
+
+
+@kind
+def last_period_across_provisional(y):
+    return across(y, -1, "Provisional {}")
+
+
+@kind
+def period_across_too_wide_to_show(y):
+    return across(y, 9, "########")
+
+
+@kind
+def months_down_under_a_revised_year(y):
+    years = years_of((y * 2)[:240])
+    lines = [",".join(["Month", *(str(year) for year, _ in years)]) + " revised"]
+    lines += [",".join([name, *(str(v[m]) for _, v in years)]) for m, name in enumerate(MONTHS)]
+    return File(lines, {}, "'2019 revised' in row 1", {"date_column": "none"}, (y * 2)[:240])
+
+
+@kind
+def years_over_roman_quarters(y):
+    y = y[:1200]
+    years = [cell for k in range(len(y) // 4) for cell in (1720 + k, None, None, None)]
+    return File(workbook([[None, *years], [None, *["I", "II", "III", "IV"] * (len(y) // 4)], ["GDP", *y]]), values=y)
+
+
+@kind
+def padded_years_across_beside_other_numbers(y):
+    y = y[:60]
+    rows = ["Country", "Weight 1900", *range(1950, 1950 + len(y)), "Change 1950-1960"], ["New Zealand", 12.5, *y, 7.5]
+    return File(["A title", *("".join(f"{cell:>20}" for cell in row) for row in rows), "1. See note 3"], values=y)
+
+
 @pytest.mark.parametrize("count", [24, 252, 6000])
 @pytest.mark.parametrize("name", KINDS)
 def test_an_awkward_file_is_read_or_its_question_leads_to_the_series(name, count):
