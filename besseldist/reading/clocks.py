@@ -232,11 +232,10 @@ def require_known_order(sheet: Sheet, value: int) -> None:
     """With no time in sight, a column whose numbers keep falling may be the time, newest first."""
     for k in sorted({*sheet.numeric[:50], *range(min(sheet.width, 50))} - {value}):
         cells, is_text = sheet.table.column(k, sheet.rows[:_JUDGED]), k not in sheet.numeric
-        if is_text:
-            keys = [[*map(int, re.findall(r"\d{1,9}", cells.text(i)))] for i in range(min(len(cells), 300))]
-        else:
-            keys = [[x] for x in cells.numbers().tolist() if not np.isnan(x)]
+        labels = [cells.text(i) for i in range(min(len(cells), 300) * is_text)]
+        keys = [[*map(int, found)] for label in labels if (found := re.findall(r"\d{1,9}", label))]
+        keys += [] if is_text else [[x] for x in cells.numbers().tolist() if not np.isnan(x)]
         falls, rises = (sum(map(rule, keys, keys[1:])) for rule in (operator.gt, operator.lt))
-        may_wrap = is_text or bool(TIME_NAME.fullmatch(sheet.names[k]))
-        if falls > (2 if falls == len(keys) - 1 else 4) and rises <= falls / 3 * may_wrap:
-            raise may_be_reversed(f"the column {quoted(sheet.names[k])} falls on {'nearly ' * bool(rises)}every row")
+        enough = 1 if len({*labels}) == len(keys) > 3 else 3 if falls == len(keys) - 1 else 5
+        if falls >= enough and rises <= falls / 3 * (is_text or bool(TIME_NAME.fullmatch(sheet.names[k]))):
+            raise may_be_reversed(f"the column {quoted(sheet.names[k])} keeps falling")

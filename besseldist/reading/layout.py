@@ -214,7 +214,7 @@ def _name_columns(sheet: Sheet, rows: Array) -> None:
     is_full = table.counts[sheet.typical] >= sheet.width and table.separator not in (",", UNUSED)
     lacks_one = is_full and above and 0 < len(above[-1]) == sheet.width - 1 in values and above[-1][0]
     labelled = lacks_one and len(table.column(0, sheet.rows[:50]).distinct()[1]) == len(sheet.rows[:50])
-    if labelled and not ((time or 0 in sheet.coded) and TIME_HINT.fullmatch(above[-1][0])):
+    if labelled and not (0 in [*time, *sheet.coded] and TIME_HINT.fullmatch(above[-1][0])):
         above[-1] = ["", *above[-1]]  # R writes no name over its row labels
 
     def merit(place: int) -> tuple[int, ...]:

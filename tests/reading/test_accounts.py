@@ -131,7 +131,14 @@ def test_the_digits_in_a_unit_a_name_or_a_title_are_no_values(text):
     assert read(text)[0] == VALUES
 
 
-@pytest.mark.parametrize("labels", [["04/20", "03/20", "02/20", "01/20"], ["FY21", "FY20", "FY19", "FY18"]])
+@pytest.mark.parametrize(
+    "labels",
+    [
+        ["04/20", "03/20", "02/20", "01/20"],
+        ["FY21", "FY20", "FY19", "FY18"],
+        ["Feb '01", "Jan '01", "Dec '00", "Nov '00"],
+    ],
+)
 def test_labels_that_count_down_get_a_question_whatever_their_heading(labels):
-    with pytest.raises(bd.ReadError, match="'a' falls on every row, so the file may be newest first"):
+    with pytest.raises(bd.ReadError, match="'a' keeps falling, so the file may be newest first"):
         read("a,x\n" + "".join(f"{label},{x}\n" for label, x in zip(labels, VALUES, strict=True)))
