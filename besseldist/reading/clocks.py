@@ -205,7 +205,7 @@ class ClockSearch:
     def best(self) -> Clock | None:
         """A name decides between columns that could each be the time, and otherwise the first stands."""
         if dated := [k for k in self.sheet.dated if k in self.text]:
-            return self._of_written_dates(dated)
+            return self._of_written_dates(dated) if dated[1:] else self._written(dated[0])
         timed = [k for k, kind in self.kinds.items() if kind != "counter"]
         timed.sort(key=lambda k: (k in self.parts.values(), not TIME_NAME.fullmatch(self.names[k])))
         if timed and timed[0] not in self.parts.values():

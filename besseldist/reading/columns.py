@@ -83,16 +83,16 @@ class Column:
         for first in range(0, len(self), _BLOCK):
             starts, ends = (each[first : first + _BLOCK].astype(np.intp) for each in (self.starts, self.ends))
             lengths = ends - starts
-            codes, shortest = pd.factorize(lengths)[0], lengths.min()
+            codes = pd.factorize(lengths)[0] if lengths.max() > _COMPARED else np.zeros(len(lengths), np.intp)
             for offset in range(0, min(lengths.max(), _COMPARED), 8):
                 word = words[np.minimum(starts + offset, ends)]
-                if shortest < offset + 8:
+                if lengths.min() < offset + 8:
                     word &= _MASKS[np.clip(lengths - offset, 0, 8)]
                 if by_shape:
                     digit = word.view(np.uint8) - ord("0")
                     word.view(np.uint8)[:] -= digit * (digit < 10)
                 if (word != word[0]).any():
-                    codes = pd.factorize(codes * _BLOCK + pd.factorize(word)[0])[0]
+                    codes = pd.factorize(codes * _BLOCK + pd.factorize(word)[0] if codes.any() else word)[0]
             examples = np.empty(codes.max() + 1, np.intp)
             examples[codes] = np.arange(len(codes))
             spans = zip(starts[examples].tolist(), ends[examples].tolist(), strict=True)

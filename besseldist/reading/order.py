@@ -130,11 +130,11 @@ def may_be_reversed(cause: str) -> ReadError:
 
 def tell_of_holes(index: Any, notices: list[str]) -> None:
     """For an index of dates, oldest first."""
-    steps = np.diff(_as_numbers(index))
+    steps = np.diff(getattr(index, "asi8", index))
     if len(steps) < 3 or steps.max() < (_HOLE - 0.2) * steps.min():
         return
     usual = np.median(steps)
-    is_daily = index.dtype.kind == "M" and 0.9 < usual < 1.1
+    is_daily = index.dtype.kind == "M" and 0.9 < pd.Timedelta(usual, index.unit) / pd.Timedelta(days=1) < 1.1
     if holes := int(np.count_nonzero(steps > (_HOLE - 0.2) * usual * (1 + is_daily))):
         k = steps.argmax()
         gap = f"about {steps[k] / usual:,.0f} periods between {shown(index[k])} and {shown(index[k + 1])}"

@@ -126,6 +126,6 @@ def series_of(found: Observations, options: Options, separator: str, ledger: Led
     if options.log:
         series = np.log(series).rename(name and f"log {name}")
     if times is not None and not options.keeps_order:
-        series = _in_order(series, found, np.flatnonzero(kept), times, options, ledger)
+        series = _in_order(series, found, np.arange(len(kept), dtype=np.int32)[kept], times, options, ledger)
     ledger.close(len(series))
     return series

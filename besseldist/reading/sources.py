@@ -45,14 +45,13 @@ def require_size(size: int, unpacked: bool = False) -> None:
         raise ReadError(f"{cause} than the limit of {MAX_BYTES // 10**6} MB")
 
 
-def _read(file: Any, unpacked: bool = False) -> tuple[bytes, bool]:
+def _read(file: Any, unpacked: bool = False, size: int = 0) -> tuple[bytes, bool]:
     """The bytes, and whether they came as text."""
-    found, was_text = io.BytesIO(), False
-    while piece := file.read(_PIECE):
-        was_text = isinstance(piece, str)
-        found.write(piece.encode("utf-8", "replace") if was_text else piece)
-        require_size(found.tell(), unpacked)
-    return found.getvalue(), was_text
+    pieces, total, was_text = [], 0, False
+    while piece := file.read(max(size - total, _PIECE)):
+        pieces.append(piece.encode("utf-8", "replace") if (was_text := isinstance(piece, str)) else piece)
+        require_size(total := total + len(pieces[-1]), unpacked)
+    return b"".join(pieces), was_text
 
 
 def _opened(source: Any) -> tuple[bytes, bool]:
@@ -63,8 +62,8 @@ def _opened(source: Any) -> tuple[bytes, bool]:
     if str(source) == "-":
         return _read(getattr(sys.stdin, "buffer", sys.stdin))
     with Path(source).expanduser().open("rb") as file:
-        require_size(os.fstat(file.fileno()).st_size)
-        return _read(file)
+        require_size(size := os.fstat(file.fileno()).st_size)
+        return _read(file, size=size)
 
 
 def _member(archive: zipfile.ZipFile, sheet: str | int | None, notices: list[str]) -> zipfile.ZipInfo:
@@ -142,4 +141,4 @@ def in_utf8(data: bytes, encoding: str | None, notices: list[str]) -> bytes:
 def with_plain_digits(data: bytes) -> bytes:
     """East Asian text may write digits and signs at full width."""
     wide = rb"\xef\xbc[\x8b\x8d-\x9a]"
-    return re.sub(wide, lambda found: bytes([found[0][2] - 0x60]), data) if b"\xef\xbc" in data else data
+    return re.sub(wide, lambda found: bytes([found[0][2] - 0x60]), data) if b"\xef" in data else data

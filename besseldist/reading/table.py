@@ -58,8 +58,6 @@ class Table:
     """
 
     def __init__(self, data: bytes, separator: str, ledger: Ledger) -> None:
-        if len(data) > MAX_ROWS and data.count(b"\n") > MAX_ROWS:
-            raise ReadError(f"the file has more than the limit of {MAX_ROWS:,} rows")
         data = COMMENT.sub(b"#", data) if b"#" in data else data
         if not separator.isascii():
             data, separator = data.replace(separator.encode(), UNUSED.encode()), UNUSED
@@ -81,7 +79,7 @@ class Table:
         return ReadError(f"row {self.line_at(place)} opens a quote that is not closed; correct it")
 
     def _split(self) -> int:
-        """Find the cells, and give the number of lines less those that only continue a cell."""
+        """Find the cells, and give the number of rows. A quoted cell may run over several lines."""
         bounds, firsts = bytearray(np.int32(-1).tobytes()), bytearray(4)
         begin, size, lines, last = 0, _PIECE, 0, len(self.data) - len(PADDING)
         while begin < last:
@@ -105,7 +103,9 @@ class Table:
                 raise ReadError(f"row {line} has more than the limit of {MAX_COLUMNS:,} columns")
             feeds = np.searchsorted(spans, np.flatnonzero(text == _LINE_FEED)) if spans.size else spans
             self._broken += (begin + spans.reshape(-1, 2)[np.unique(feeds[feeds % 2 == 1]) // 2]).ravel().tolist()
-            lines += int(np.count_nonzero(text == _LINE_FEED) - np.count_nonzero(feeds % 2))
+            lines += len(row_ends)
+            if lines > MAX_ROWS:
+                raise ReadError(f"the file has more than the limit of {MAX_ROWS:,} rows")
             firsts += (row_ends + len(bounds) // 4 - 1).astype(np.int32).tobytes()
             bounds += (ends + begin).astype(np.int32).tobytes()
             begin, size = end, _PIECE
