@@ -23,7 +23,7 @@ WORK = ROOT / "build" / "mutants"
 TESTS = {
     "inference": ["tests/inference", "tests/test_stored.py"],
     "laws": ["tests/laws", "tests/test_exact_inputs.py", "tests/test_stored.py"],
-    "reading": ["tests/reading", "tests/inference/test_awkward_series.py"],
+    "reading": ["tests/reading", "tests/test_other_libraries.py"],
 }
 # A survivor runs every test that reaches its function, so the simulations and the longest sums are left out.
 SLOW = [
