@@ -1,9 +1,11 @@
-// The vocabulary of scalar.py for the compiled engine: in double, or with BESSELDIST_WIDE in double-double.
+// The vocabulary of scalar.py, and Python's own constructs, for the compiled engine:
+// in double, or with BESSELDIST_WIDE in double-double.
 #pragma once
 #include <Python.h>
 
 #include <chrono>
 #include <cmath>
+#include <cstring>
 
 #include "double_double.hpp"
 
@@ -14,13 +16,13 @@
 // In double a call would cost as much as the arithmetic, and in double-double inlining only bloats the code.
 #if defined(__GNUC__) && !defined(BESSELDIST_WIDE)
 #define BESSELDIST_INLINE inline __attribute__((always_inline))
-#undef CYTHON_INLINE
-#define CYTHON_INLINE BESSELDIST_INLINE
 #else
 #define BESSELDIST_INLINE inline
 #endif
 
 namespace bd {
+
+typedef long long Int;
 
 #ifdef BESSELDIST_WIDE
 typedef Wide Real;
@@ -45,7 +47,8 @@ inline double leading(double x) { return x; }
 inline Real pi(Real) { return PI; }
 inline Real like(Real x, Real) { return x; }
 inline Real rough(Real x) { return x; }
-inline long whole(Real x) { return std::fabs(leading(x)) < 2e9 ? long(leading(x)) : 0; }
+inline Real middle(Real x) { return x; }
+inline Int truncated(Real x) { return std::fabs(leading(x)) < 2e9 ? Int(leading(x)) : 0; }
 inline bool finite(Real x) { return std::isfinite(leading(x)); }
 inline Real size(Real x) { return std::signbit(leading(x)) ? -x : x; }
 inline Real rough_exp(Real x) { return std::exp(leading(x)); }
@@ -66,6 +69,9 @@ struct Complex {
 #endif
 };
 
+inline Complex complex_of(Real x, Real y) { return {x, y}; }
+inline Real re(Real x) { return x; }
+inline Real im(Real) { return 0.0; }
 inline Real re(Complex z) { return z.re; }
 inline Real im(Complex z) { return z.im; }
 inline Real square(Complex z) { return z.re * z.re + z.im * z.im; }
@@ -93,8 +99,8 @@ BESSELDIST_INLINE Complex reciprocal(Complex z) {
 }
 BESSELDIST_INLINE Complex operator/(Complex a, Complex b) { return a * reciprocal(b); }
 
-inline bool operator==(Complex a, double b) { return a.re == b && a.im == 0.0; }
-inline bool operator!=(Complex a, double b) { return !(a == b); }
+inline bool operator==(Complex a, Complex b) { return a.re == b.re && a.im == b.im; }
+inline bool operator!=(Complex a, Complex b) { return !(a == b); }
 
 #define BESSELDIST_MIXED(T)                                                  \
     inline Complex operator+(Complex a, T b) { return {a.re + b, a.im}; }     \
@@ -143,21 +149,89 @@ inline Complex log1p(Complex z) {
     return {0.5 * log1p(2.0 * z.re + square(z)), atan2(z.im, 1.0 + z.re)};
 }
 
-struct Row {
-    Real cells[24];
-    const Real* table;
-    Real operator[](long k) const { return cells[k]; }
-};
-inline Real entry(const Row& row, long k) { return row.table[k]; }
-template <class... Numbers>
-inline Row derive(const Row& from, Numbers... numbers) {
-    static_assert(sizeof...(numbers) * sizeof(Real) <= sizeof(Row::cells), "a row holds at most 24 numbers");
-    Row row;
-    int k = 0;
-    ((row.cells[k++] = numbers), ...);
-    row.table = from.table;
-    return row;
+// No number is a ball here, so the last three of these are never reached.
+inline bool is_ball(Real) { return false; }
+inline Real radius(Real) { return 0.0; }
+inline Complex blurred(Complex z, Real) { return z; }
+inline Complex ball_erfcx(Complex z) { return z; }
+inline Complex ball_bessel(Real, Complex z) { return z; }
+inline Real ball_log_gamma(Real x) { return x; }
+
+// Python's abs, min, max, //, % and **. A NaN that comes first is the least and the greatest.
+inline Int absolute(Int k) { return k < 0 ? -k : k; }
+inline Real absolute(Real x) { return size(x); }
+inline Real absolute(Complex z) { return modulus(z); }
+template <class T> BESSELDIST_INLINE T python_min(T a, T b) { return b < a ? b : a; }
+template <class T> BESSELDIST_INLINE T python_max(T a, T b) { return b > a ? b : a; }
+template <Int n> inline Int floored_remainder(Int k) { return n & (n - 1) ? (k % n + n) % n : k & (n - 1); }
+template <Int n> inline Int floored_quotient(Int k) { return n == 2 ? k >> 1 : (k - floored_remainder<n>(k)) / n; }
+
+template <class T>
+BESSELDIST_INLINE T repeated_product(T x, Int n) {
+    if (n == 2) return x * x;
+    T found = n % 2 ? x : T(1);
+    for (n /= 2; n > 0; n /= 2) {
+        x = x * x;
+        if (n % 2) found = found * x;
+    }
+    return found;
 }
+inline Int power(Int k, Int n) { return repeated_product(k, n); }
+template <class T>
+BESSELDIST_INLINE T power(T x, Int n) { return n < 0 ? 1.0 / repeated_product(x, -n) : repeated_product(x, n); }
+inline Complex power(Complex z, Real y) {
+    if (y == double(truncated(y)) && size(y) < 100.0) return power(z, truncated(y));
+    return z == Complex(0.0) && y > 0.0 ? z : exp(y * log(z));
+}
+inline Real power(Real x, Real y) {
+#ifdef BESSELDIST_WIDE
+    if (y == double(truncated(y))) return power(x, truncated(y));
+    if (x > 0.0 && finite(x) && finite(y)) return exp(y * log(x));
+#endif
+    return std::pow(leading(x), leading(y));
+}
+
+template <class A, class B> struct Several2 { A item0; B item1; };
+template <class A, class B, class C> struct Several3 { A item0; B item1; C item2; };
+template <class A, class B, class C, class D> struct Several4 { A item0; B item1; C item2; D item3; };
+
+template <class Item>
+struct Table {
+    const Item* first;
+    Int count;
+    const Item& operator[](Int k) const { return first[k]; }
+};
+template <class Item>
+inline Table<Item> as_table(Table<Real> numbers) {
+    return {reinterpret_cast<const Item*>(numbers.first), numbers.count / Int(sizeof(Item) / sizeof(Real))};
+}
+
+// What `bind` gives. It holds a copy of the record, so that one compiled inversion serves every transform.
+template <class Result, class... Arguments>
+struct Bound {
+    Result (*call)(const void*, Arguments...);
+    Real record[28];
+
+    Bound() = default;
+    template <class Record>
+    Bound(Result (*function)(const void*, Arguments...), const Record& fixed) : call(function) {
+        static_assert(sizeof(Record) <= sizeof(record), "the translator checks the room that a record takes");
+        std::memcpy(record, &fixed, sizeof(Record));
+    }
+    Result operator()(Arguments... arguments) const { return call(record, arguments...); }
+};
+
+// What the translator lists for entry.hpp.
+template <class Estimate>
+struct Listed {
+    const char* name;
+    Int cells, tables;
+    Bound<Estimate, Real, Real> (*load)(const Real* cells, const Table<Real>* tables);
+};
+struct Source {
+    const char* path;
+    unsigned long checksum;
+};
 
 // Not every flag that bends the arithmetic shows in a macro, so the built engine is asked as well.
 inline bool keeps_ieee_arithmetic() {

@@ -1,0 +1,127 @@
+"""Translate the modules marked `# compiled` into C++, or refuse with a file and a line.
+
+docs/compiled.md gives the subset of Python that it accepts. This is a step of the build, and imports none of the
+library.
+"""
+
+import ast
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from itertools import count
+from pathlib import Path
+
+from .expressions import binding
+from .kinds import BOOL, BOUND_ROOM, INT, REAL, Choice, Function, Kind, Meaning, Record, Refusal, Table
+from .modules import Module
+from .vocabulary import SCALAR
+
+PACKAGE = Path(__file__).parents[1] / "besseldist"
+NATIVE = PACKAGE / "numerics" / "native"
+MARK = "# compiled\n"
+_SCALAR = Path("numerics/scalar.py")
+
+
+def _is_marked(path: Path) -> bool:
+    return path.is_file() and path.read_text("utf-8").startswith(MARK)
+
+
+@contextmanager
+def _reading(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except Refusal as refusal:
+        refusal.path = refusal.path or str(path)
+        raise
+
+
+class Package:
+    """Its compiled modules, each after those that it imports."""
+
+    def __init__(self, folder: Path = PACKAGE) -> None:
+        self.folder, self.modules, self._open = folder, dict[Path, Module](), set[Path]()
+        for path in filter(_is_marked, sorted(folder.rglob("*.py"))):
+            self._module(path)
+
+    def _module(self, path: Path) -> Module:
+        if path not in self.modules:
+            self._open.add(path)
+            with _reading(path):
+                try:
+                    compile(source := path.read_text("utf-8"), path, "exec")
+                except SyntaxError as error:
+                    raise Refusal(ast.Pass(lineno=error.lineno or 1, col_offset=0), error.msg) from None
+                dotted = ".".join(path.relative_to(self.folder.parent).with_suffix("").parts)
+                self.modules[path] = Module(dotted, ast.parse(source), partial(self._imported, path))
+            self._open.remove(path)
+        return self.modules[path]
+
+    def _imported(self, importer: Path, node: ast.ImportFrom) -> dict[str, Meaning]:
+        base = importer.parents[min(node.level, len(importer.parents)) - 1]
+        path = base.joinpath(*str(node.module).split(".")).with_suffix(".py")
+        if path == self.folder / _SCALAR:
+            return SCALAR
+        if not _is_marked(path) or path in self._open:
+            cause = "imports this one" if path in self._open else "is not marked `# compiled`"
+            raise Refusal(node, f"the module `{node.module or '.'}` {cause}")
+        return self._module(path).defined
+
+    def text(self) -> str:
+        texts = []
+        for path, module in self.modules.items():
+            with _reading(path):
+                texts.append(module.text())
+        return "\n".join(texts)
+
+    def formulas(self) -> Iterator[tuple[str, Function]]:
+        """The public functions of a point, a law's record and a depth, which Python can ask the engine for."""
+        for module in self.modules.values():
+            for name, (_, function) in module.functions.items():
+                match [parameter.kind for parameter in function.parameters], function.result.name:
+                    case [point, Record() as record, depth], "Estimate" if point == depth == REAL and name[0] != "_":
+                        if _is_plain(record) and record.room <= BOUND_ROOM:
+                            yield f"{module.dotted}.{name}", function
+
+
+def _is_plain(kind: Kind) -> bool:
+    """Whether it can be handed over from Python."""
+    if isinstance(kind, Record):
+        return all(_is_plain(field.kind) for field in kind.fields)
+    return kind in (BOOL, INT, REAL) or isinstance(kind, Choice | Table)
+
+
+def _loaded(kind: Kind, cells: Iterator[int], tables: Iterator[int]) -> str:
+    """A record from its numbers and its tables, in the order in which `model.py` lays them out."""
+    if isinstance(kind, Record):
+        return f"{kind.cpp}{{{', '.join(_loaded(field.kind, cells, tables) for field in kind.fields)}}}"
+    if isinstance(kind, Table):
+        return f"as_table<{kind.item.cpp}>(tables[{next(tables)}])"
+    return f"cells[{next(cells)}]" if kind == REAL else f"{kind.cpp}(Int(leading(cells[{next(cells)}])))"
+
+
+def _entry(name: str, function: Function) -> str:
+    cells, tables = count(), count()
+    loaded = binding(function, _loaded(function.parameters[1].kind, cells, tables)).code
+    loader = f"[](const Real* cells, const Table<Real>* tables) {{ return {loaded}; }}"
+    return f'{{"{name}", {next(cells)}, {next(tables)}, {loader}}},'
+
+
+def engine_source() -> str:
+    """The whole of an engine, whose precision a macro chooses."""
+    package = Package()
+    # `loading.py` holds the sources to these sums, so that it notices an edit made since the build.
+    paths = [*package.modules, *sorted(NATIVE.glob("*.hpp"))]
+    sums = {path.relative_to(PACKAGE).as_posix(): zlib.crc32(path.read_bytes().replace(b"\r", b"")) for path in paths}
+    return "\n".join(
+        [
+            '#include "vocabulary.hpp"',
+            package.text(),
+            "namespace bd {",
+            "static const Listed<numerics_::estimate_::Estimate_> FORMULAS[] = {",
+            *(_entry(name, function) for name, function in package.formulas()),
+            "};\nstatic const Source SOURCES[] = {",
+            *(f'{{"{name}", {total}ul}},' for name, total in sums.items()),
+            '};\n}\n#include "entry.hpp"\n',
+        ]
+    )
