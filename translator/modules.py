@@ -53,7 +53,8 @@ class Module(Expressions):
                 raise outside(node)
 
     def _constant(self, node: ast.expr) -> ast.expr:
-        if any(isinstance(inner, ast.Call) for inner in ast.walk(node)):
+        calls = (inner for inner in ast.walk(node) if isinstance(inner, ast.Call))
+        if not all(isinstance(self.meaning(call.func), Record) for call in calls):
             raise Refusal(node, "a constant or a default calls no function, since it would keep one precision")
         return node
 

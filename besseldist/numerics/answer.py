@@ -1,14 +1,13 @@
 # compiled
 """From a formula to the number that was asked for, if its error estimate allows one."""
 
-from .estimate import Estimate, Formula, certain, failed, log_bound
+from .estimate import Estimate, Quantity, certain, failed, log_bound
 from .quadrature import half_line_moment, lattice_moment
 from .roots import Line, lattice_quantile, odds_on, quantile
 from .scalar import (
     INF,
     NAN,
     Real,
-    Row,
     exp,
     finite,
     like,
@@ -19,7 +18,7 @@ from .scalar import (
     rough_exp,
     rough_log,
     size,
-    whole,
+    truncated,
 )
 
 # What is asked of a formula. It is a density, or any other quantity:
@@ -69,19 +68,19 @@ def logit_for(x: Real, mode: int) -> Real:
     return -log(x / (1 - x)) if mode == UPPER_QUANTILE else x
 
 
-def outcome(formula: Formula, x: Real, line: Line, row: Row, mode: int, depth: float) -> Estimate:
+def outcome(formula: Quantity, x: Real, line: Line, mode: int, depth: float) -> Estimate:
     if mode <= LOG:
         outside = x < line.low or x > line.high or not finite(x)
-        return certain(-INF, x) if outside else formula(x, row, depth)
+        return certain(-INF, x) if outside else formula(x, depth)
     if mode <= LOGIT:
-        return odds_on(formula, x, line, row, depth)
+        return odds_on(formula, x, line, depth)
     if mode == LATTICE_QUANTILE:
-        return lattice_quantile(formula, x, line, row, depth)
+        return lattice_quantile(formula, x, line, depth)
     if mode == MOMENT:
-        return half_line_moment(formula, formula, row, line.centre, line.high, whole(x), depth)
+        return half_line_moment(formula, formula, line.centre, line.high, truncated(x), depth)
     if mode == LATTICE_MOMENT:
-        return lattice_moment(formula, row, line.low, line.centre, rough(line.spread), line.high, whole(x), depth)
-    return quantile(formula, logit_for(x, mode), line, row, depth)
+        return lattice_moment(formula, line.low, line.centre, rough(line.spread), line.high, truncated(x), depth)
+    return quantile(formula, logit_for(x, mode), line, depth)
 
 
 def _quantile_answer(found: Estimate, line: Line, mode: int, rtol: float) -> float:
@@ -93,11 +92,11 @@ def _quantile_answer(found: Estimate, line: Line, mode: int, rtol: float) -> flo
     return rough(found.value) if rough(found.error + radius(found.value)) <= allowed else NAN
 
 
-def answer(formula: Formula, x: Real, line: Line, row: Row, mode: int, rtol: float, depth: float) -> float:
+def answer(formula: Quantity, x: Real, line: Line, mode: int, rtol: float, depth: float) -> float:
     """What `mode` asks for at x, to a relative error of `rtol`, or NaN if this precision cannot give that."""
     if rough(x) != rough(x):
         return NAN
-    found = outcome(formula, x, line, row, mode, depth)
+    found = outcome(formula, x, line, mode, depth)
     if failed(found):
         return NAN
     if LOWER_QUANTILE <= mode <= LATTICE_QUANTILE:

@@ -13,10 +13,11 @@ from . import uncompiled
 from .answer import LOGIT, LOGIT_QUANTILE, LOWER_QUANTILE, VALUE, answer, outcome
 from .balls import GUARD_BITS, ball, balls, depth_for
 from .errors import AccuracyError
-from .estimate import Estimate, Formula
+from .estimate import Estimate
 from .inputs import Array
 from .loading import engines
-from .model import Model, pairs
+from .model import Formula, Model, pairs
+from .scalar import bind
 from .threads import share
 
 _double, _wide = engines.double, engines.wide
@@ -41,23 +42,22 @@ _BLOCK = 1 << 16  # rows of parameters that are laid out at a time
 @cache
 def _number(formula: Formula) -> int | None:
     """The formula's place in the compiled engine. One that is not there runs as plain Python."""
-    name = f"{formula.__module__}.{formula.__name__}"
-    return _double.FORMULAS.index(name) if compiled and name in _double.FORMULAS else None
+    return _double.FORMULAS.get(f"{formula.__module__}.{formula.__name__}") if compiled else None
 
 
 def depth_of(rtol: float) -> float:
     return _SPARE_DEPTH - math.log(rtol)
 
 
-def _run(
-    engine: Any, formula: Formula, mode: int, rtol: float, depth: float, x: Array, rows: Array, table: Array, out: Array
-) -> int:
+def _run(formula: Formula, mode: int, rtol: float, depth: float, x: Array, rows: Array, model: Model, out: Array) -> int:
+    """In double-double if the arrays are of pairs."""
     if (number := _number(formula)) is None:
-        return uncompiled.answers(formula, mode, rtol, depth, x, rows, table, out, 0, len(x))
+        return uncompiled.answers(formula, mode, rtol, depth, x, rows, model, out)
+    engine, tables = (_wide, model.pairs) if out.itemsize > 8 else (_double, model.doubles)
     if len(x) == 1:
-        return engine.answers(number, mode, rtol, depth, x, rows, table, out, 0, 1)
+        return engine.answers(number, mode, rtol, depth, x, rows, tables, out, None, math.inf, 0, 1)
     abandoned = bytearray(1)  # set when the call is given up, so that the other threads leave their rows
-    work = partial(engine.answers, number, mode, rtol, depth, x, rows, table, out, abandoned=abandoned)
+    work = partial(engine.answers, number, mode, rtol, depth, x, rows, tables, out, abandoned, math.inf)
     try:
         return share(work, len(x), 1 + (len(x) > 30) * 2)
     finally:
@@ -66,11 +66,11 @@ def _run(
 
 def attempt(formula: Formula, model: Model, x: Array, mode: int, rtol: float) -> tuple[Array, int]:
     """The answers in float64, with NaN where that falls short, and the number of those."""
-    depth, table = depth_of(rtol), model.table.doubles
+    depth = depth_of(rtol)
     if model.cells is not None:
         out = np.empty(x.shape)
         flat, into = (x, out) if x.ndim == 1 and x.flags.c_contiguous else (np.ravel(x), out.reshape(-1))
-        return out, _run(_double, formula, mode, rtol, depth, flat, model.cells, table, into)
+        return out, _run(formula, mode, rtol, depth, flat, model.cells, model, into)
     try:
         shape = np.broadcast_shapes(x.shape, model.shape)
     except ValueError:
@@ -79,7 +79,7 @@ def attempt(formula: Formula, model: Model, x: Array, mode: int, rtol: float) ->
     for first in range(0, out.size, _BLOCK):
         block = slice(first, first + _BLOCK)
         points, rows = np.broadcast_to(x, shape).flat[block], model.rows(shape, block)
-        failures += _run(_double, formula, mode, rtol, depth, points, rows, table, out.reshape(-1)[block])
+        failures += _run(formula, mode, rtol, depth, points, rows, model, out.reshape(-1)[block])
     return out, failures
 
 
@@ -99,7 +99,7 @@ def mend(formula: Formula, model: Model, x: Array, mode: int, rtol: float, out: 
         if not places.size:
             return
         found = np.empty(len(places), dtype=complex)
-        _run(_wide, formula, mode, rtol, depth, pairs(points), pairs(exact), model.table.pairs, found)
+        _run(formula, mode, rtol, depth, pairs(points), pairs(exact), model, found)
         out.flat[places], left = found.real, np.isnan(found.real)
         places, points, exact = places[left], points[left], exact[left] if exact.ndim == 2 else exact
     if extra is None:
@@ -113,32 +113,32 @@ def mend(formula: Formula, model: Model, x: Array, mode: int, rtol: float, out: 
 def _costly_answers(formula: Formula, model: Model, x: Array, exact: Array, mode: int, rtol: float) -> Array:
     """In double-double. Where float64 has not even a rough answer that may fail too, so there the work is limited."""
     rough, found = np.empty(len(x)), np.full(len(x), complex(math.nan))
-    _run(_double, formula, mode, _PROMISING, depth_of(_PROMISING), x, exact.astype(float), model.table.doubles, rough)
-    points, rows, table = pairs(x), pairs(exact), model.table.pairs
+    _run(formula, mode, _PROMISING, depth_of(_PROMISING), x, exact.astype(float), model, rough)
+    points, rows = pairs(x), pairs(exact)
     depths = [depth_of(rtol) + spare for spare in _COSTLY_SPARE_DEPTHS]
     for k in np.flatnonzero(np.isnan(rough)):
         work = _DOUBTFUL
         if LOWER_QUANTILE <= mode <= LOGIT_QUANTILE:
-            work *= _SEARCH_STEPS * _has_bulk_in_reach(formula, exact[k] if exact.ndim == 2 else exact, table)
+            work *= _SEARCH_STEPS * _has_bulk_in_reach(formula, model, exact[k] if exact.ndim == 2 else exact)
         if work:
-            _wide.answers(_number(formula), mode, rtol, depths[0], points, rows, table, found, k, k + 1, work=work)
+            _wide.answers(_number(formula), mode, rtol, depths[0], points, rows, model.pairs, found, None, work, k, k + 1)
         if np.isnan(found[k]):
             raise _uncertain(x[k])
     for depth in depths:
         if (rest := np.flatnonzero(np.isnan(found))).size:
             more = np.empty(len(rest), dtype=complex)
-            _run(_wide, formula, mode, rtol, depth, points[rest], rows[rest] if rows.ndim == 2 else rows, table, more)
+            _run(formula, mode, rtol, depth, points[rest], rows[rest] if rows.ndim == 2 else rows, model, more)
             found[rest] = more
     if np.isnan(found).any():
         raise _uncertain(x[np.isnan(found)][0])
     return found.real
 
 
-def _has_bulk_in_reach(odds: Formula, numbers: Array, table: Array) -> bool:
+def _has_bulk_in_reach(odds: Formula, model: Model, row: Array) -> bool:
     """Whether double-double soon has a rough value at the law's centre. Only then is a search worth its time."""
-    centre, found = pairs(numbers[2:3]), np.full(1, complex(math.nan))
-    depth = depth_of(_PROMISING)
-    _wide.answers(_number(odds), LOGIT, _PROMISING, depth, centre, pairs(numbers), table, found, 0, 1, work=_DOUBTFUL)
+    (_, line), found = model.at(row), np.full(1, complex(math.nan))
+    asked = _number(odds), LOGIT, _PROMISING, depth_of(_PROMISING), pairs([line.centre])
+    _wide.answers(*asked, pairs(row), model.pairs, found, None, _DOUBTFUL, 0, 1)
     return not np.isnan(found[0])
 
 
@@ -152,8 +152,8 @@ def _in_balls(
     least = math.ceil(depth_of(rtol) / math.log(2)) + GUARD_BITS
     for more in sorted({min(more, extra) for more in (16, 96, 300, 1200, extra)}) if extra else ():
         with balls(least + more):
-            line, row = uncompiled.unpacked([ball(number) for number in numbers], model.table.balls())
-            found = answer(formula, ball(x), line, row, mode, rtol, np.float64(depth_for(least + more)))
+            record, line = model.at(numbers, in_balls=True)
+            found = answer(bind(formula, record), ball(x), line, mode, rtol, np.float64(depth_for(least + more)))
         if not math.isnan(found):
             return found
     raise _uncertain(x)
@@ -177,20 +177,22 @@ class Precision(NamedTuple):
     def estimate(self, formula: Formula, model: Model, x: Any, mode: int = VALUE) -> Estimate:
         """The formula at one exact point, with balls for its value and its error."""
         if not self.native:
-            line, row = uncompiled.unpacked([ball(number) for number in model.numbers], model.table.balls())
-            return outcome(formula, ball(x), line, row, mode, np.float64(self.depth))
+            record, line = model.at(model.numbers, in_balls=True)
+            return outcome(bind(formula, record), ball(x), line, mode, np.float64(self.depth))
         number = _number(formula)
         if self.bits > 53:
             parts = np.full(3, complex(math.nan))
             if number is not None:
-                _wide.estimate(number, mode, self.depth, pairs([x]), pairs(model.numbers), model.table.pairs, parts)
+                _wide.estimate(number, mode, self.depth, pairs([x]), pairs(model.numbers), model.pairs, parts)
             scale, value, error = (arb(part.real) + part.imag for part in parts.tolist())
             if math.isfinite(parts[0].real):  # its low part goes into the value
                 value, error = (each * (scale - parts[0].real).exp() for each in (value, error))
             return Estimate(parts[0].real, value, error)
-        parts = np.empty(3)
-        engine, key = (uncompiled, formula) if number is None else (_double, number)
-        engine.estimate(key, mode, self.depth, np.array([x], dtype=float), model.cells, model.table.doubles, parts)
+        point, parts = np.array([x], dtype=float), np.empty(3)
+        if number is None:
+            uncompiled.estimate(formula, mode, self.depth, point, model, parts)
+        else:
+            _double.estimate(number, mode, self.depth, point, model.cells, model.doubles, parts)
         return Estimate(parts[0], arb(parts[1]), arb(parts[2]))
 
     def ball(self, formula: Formula, model: Model, x: Any, mode: int = VALUE) -> arb:

@@ -4,7 +4,7 @@
 from collections.abc import Callable
 from typing import NamedTuple, TypeAlias
 
-from .scalar import EPS, INF, NAN, Real, Row, exp, finite, is_ball, like, noise, rough, rough_log, size
+from .scalar import EPS, INF, NAN, Real, exp, finite, is_ball, like, noise, rough, rough_log, size
 
 
 class Estimate(NamedTuple):
@@ -18,8 +18,8 @@ class Estimate(NamedTuple):
     error: Real
 
 
-Formula: TypeAlias = Callable[[Real, Row, float], Estimate]
-"""f(x, row, depth): a quantity at the point x, whose sums and integrals aim at a relative error of exp(-depth)."""
+Quantity: TypeAlias = Callable[[Real, float], Estimate]
+"""f(x, depth): a formula bound to its record. Its sums and integrals aim at a relative error of exp(-depth)."""
 
 
 def certain(scale: float, example: Real) -> Estimate:

@@ -26,7 +26,7 @@ from .scalar import (
     rough_log,
     size,
     sqrt,
-    whole,
+    truncated,
 )
 
 FULL_DEPTH = 37.0 if EPS > 1e-20 else 73.0  # exp(-FULL_DEPTH) is below one rounding
@@ -70,7 +70,7 @@ def erfcx(z: Complex) -> Complex:
     halves = re(z) > size(im(z)) or not 0.25 <= steps - floor(steps) <= 0.75
     node = h / 2 if halves else h
     weight, fall, slowing = exp(-node * node), exp(-h * (2 * node + h)), exp(-2 * h * h)
-    total = 0 * z if halves else 0.5 / square
+    total = 0 if halves else 0.5 / square
     while node * node < FULL_DEPTH:
         total = total + weight / (square + node * node)
         node, weight, fall = node + h, weight * fall, fall * slowing
@@ -94,13 +94,13 @@ def _bessel_series(a: Real, z: Complex) -> tuple[Complex, Complex, float]:
 def _bessel_asymptotic(a: Real, z: Complex) -> tuple[Complex, Complex, float]:
     """Hankel's expansion, with both of its exponentials."""
     nu, inverse = a - 1, 1 / (8 * z)
-    term = 1 + 0 * z
+    term: Complex = 1
     same, alternate, k = term, term, 0
     while noise(term) > EPS / 8:
         term = term * inverse * ((2 * nu - (2 * k + 1)) * (2 * nu + (2 * k + 1)) / (k + 1))
         same, alternate, k = same + term, alternate + (term if k % 2 == 1 else -term), k + 1
     turn = (nu + 0.5) * pi(a)
-    minor = same * exp(complex_of(0 * a, turn if im(z) >= 0 else -turn) - 2 * z)
+    minor = same * exp(complex_of(0, turn if im(z) >= 0 else -turn) - 2 * z)
     gamma, power = log_gamma(a), nu * log(z / 2)
     base = (alternate + minor) / sqrt(2 * pi(a) * z)
     spoilt = (4 + noise(minor) * (2 + noise(turn))) / noise(alternate + minor)
@@ -109,14 +109,14 @@ def _bessel_asymptotic(a: Real, z: Complex) -> tuple[Complex, Complex, float]:
 
 def _bessel_recurrence(a: Real, z: Complex) -> tuple[Complex, Complex, float]:
     """Miller's backward recurrence for the ratios of 0F1(b + k), normalised by Gegenbauer's expansion of exp(z)."""
-    order, r, quarter = whole(floor(a)) - 1, rough(size(z)), z * z / 4
+    order, r, quarter = truncated(floor(a)) - 1, rough(size(z)), z * z / 4
     b = a - order
     turning = max(r, 1.0 * order) + FULL_DEPTH / 3 * (1 + exp(rough_log(r) / 3))
     decaying = sqrt(1.0 * order * order + 2.6 * FULL_DEPTH * r * r / rough(re(z))) + FULL_DEPTH / 2
     if not min(turning, decaying) < _MAX_RECURRENCE:
         return z, z, NAN
-    count = whole(min(turning, decaying))
-    ratio = 0 * z
+    count = truncated(min(turning, decaying))
+    ratio: Complex = 0
     total, product, exponent, sizes = 1 + ratio, 1 + ratio, ratio, 1.0
     for k in range(count, -1, -1):
         ratio = 1 / (1 + quarter * ratio * (1 / ((b + k) * (b + (k + 1)))))
@@ -125,7 +125,7 @@ def _bessel_recurrence(a: Real, z: Complex) -> tuple[Complex, Complex, float]:
         if k < order:
             product = product * ratio
             if not 1e-100 < noise(product) < 1e100:
-                exponent, product = exponent + log(product), 1 + 0 * z
+                exponent, product = exponent + log(product), 1
     if order < 0:
         product = 1 + quarter * ratio / (a * b)
     return exponent, product / total, (4 + 2 * sqrt(1.0 * count)) * (1 + sizes / noise(total))
@@ -140,9 +140,11 @@ def _bessel_saddle(a: Real, z: Complex, depth: float) -> tuple[Complex, Complex,
     nu = a - 1
     root = sqrt(nu * nu + z * z)
     step = like(_SADDLE_STEP / sqrt(depth), a) / sqrt(root)
-    half = complex_of(0 * a, 0.5 + 0 * a) * step
-    growth, rise, total = expm1(half), 0 * z, 0.5 + 0 * z
-    for k in range(1, whole(depth) + 1):
+    half = complex_of(0, like(0.5, a)) * step
+    growth = expm1(half)
+    rise: Complex = 0
+    total: Complex = 0.5
+    for k in range(1, truncated(depth) + 1):
         rise = rise + growth + rise * growth  # exp(u / 2) - 1
         sinh = rise * (2 + rise) / (2 + 2 * rise)  # of u / 2, whose cosh is 1 + rise - sinh
         even, odd = 2 * root * sinh * sinh, 2 * nu * (sinh * (1 + rise - sinh) - k * half)
@@ -166,7 +168,7 @@ def bessel(a: Real, z: Complex) -> tuple[Complex, Complex, float]:
     longest = r * r / (2 * (sqrt(a * a + r * r) + a))  # the index of the series' largest term
     if is_ball(a):
         if not (one_saddle and longest > depth):
-            return 0 * z, ball_bessel(a, z), 0.0
+            return 0, ball_bessel(a, z), 0.0
         exponent, base, _ = _bessel_saddle(a, right, depth)
         return exponent + (right - z), base, 0.0
     if r == 0 or (longest < 25 and longest * (r - re(right)) < r):

@@ -13,16 +13,16 @@ transforms that decay only as a power, or on several scales.
 """
 
 from collections.abc import Callable
+from enum import Enum
 from typing import NamedTuple, TypeAlias
 
-from .estimate import Estimate, failed, failure, log_size, odds_of, reciprocal
+from .estimate import Estimate, certain, failed, failure, log_size, odds_of, reciprocal, times_exp
 from .scalar import (
     EPS,
     INF,
     NAN,
     Complex,
     Real,
-    Row,
     complex_of,
     exp,
     expm1,
@@ -31,6 +31,7 @@ from .scalar import (
     interrupted,
     is_ball,
     like,
+    log,
     noise,
     pi,
     re,
@@ -39,34 +40,37 @@ from .scalar import (
     rough_log,
     size,
     sqrt,
-    whole,
+    truncated,
 )
 from .search import descend, descent_from, shrink
 
 
-class Terms(NamedTuple):
+class Factors(NamedTuple):
     """F(g) = exp(exponent) * base * weight, whose relative error is `roundings` beyond that of the exponent.
 
     The first two are positive on the real axis, where they are log-convex and decide the contour. The weight
-    may change sign.
+    may change sign. docs/compiled.md says how roundings are counted.
     """
 
     exponent: Complex
-    base: Complex
-    weight: Complex
     roundings: float
+    base: Complex = 1
+    weight: Complex = 1
 
 
-Transform: TypeAlias = Callable[[Complex, Row], Terms]
-"""F(g, row), for Im g > 0."""
+Transform: TypeAlias = Callable[[Complex], Factors]
+"""F(g), for Im g > 0."""
 
-# What is known of a transform.
-MIXED = -1  # it is abrupt, and a small part of it may turn too fast for a step that suits the rest
-ABRUPT = 0  # its logarithm may bend sharply on the real axis
-SMOOTH = 1  # it varies only on the scale of the distance to a singularity
-ONE_SCALE = 2  # and, if its saddle is broad, it has no Gaussian factor further out; it allows the steep contour
-TWO_SIDED = 3  # it is smooth, and is that of a function on the whole line, so the contour may have to bend right.
-# Its exponent must be continuous along a contour, since that is what shows how fast the integrand turns.
+
+class Kind(Enum):
+    """What is known of a transform."""
+
+    MIXED = -1  # it is abrupt, and a small part of it may turn too fast for a step that suits the rest
+    ABRUPT = 0  # its logarithm may bend sharply on the real axis
+    SMOOTH = 1  # it varies only on the scale of the distance to a singularity
+    ONE_SCALE = 2  # and, if its saddle is broad, it has no Gaussian factor further out; it allows the steep contour
+    TWO_SIDED = 3  # it is smooth, and is that of a function on the whole line, so the contour may have to bend right.
+    # Its exponent must be continuous along a contour, since that is what shows how fast the integrand turns.
 
 
 class Problem(NamedTuple):
@@ -76,13 +80,12 @@ class Problem(NamedTuple):
     """
 
     transform: Transform
-    row: Row
     level: Real
+    kind: Kind
     lower: float
-    upper: float
-    kind: int
-    power: Real
-    settled: float
+    upper: float = INF
+    power: Real = 0
+    settled: float = INF
 
 
 class Saddle(NamedTuple):
@@ -112,30 +115,41 @@ class Contour(NamedTuple):
     strip: float
 
 
-# Angles from the vertical. A Gaussian factor exp(g^2) stops decaying at pi / 4, and a large noncentrality acts
-# as one. The safe contour leaves a wide strip below that angle. The steep one needs half as many steps.
-_SAFE_ANGLE, _SAFE_SINE, _SAFE_COSINE, _SAFE_STRIP = 0.4375, 0.4237, 0.9058, 0.348
-_STEEP_ANGLE, _STEEP_SINE, _STEEP_COSINE, _STEEP_STRIP = 0.66, 0.7174, 0.6967, 0.55
+class Shape(NamedTuple):
+    """A contour's angle from the vertical; the half-width of the strip in which its integrand surely decays; and the
+    somewhat larger one that its step counts on, which the error estimate then checks."""
+
+    sine: float
+    cosine: float
+    strip: float
+    hoped_strip: float
+
+
+# A Gaussian factor exp(g^2) stops decaying at an angle of pi / 4, and a large noncentrality acts as one. The safe
+# contour, at 0.4375, leaves a wide strip below that. The steep one, at 0.80, needs half as many steps.
+_SAFE = Shape(sine=0.4237, cosine=0.9058, strip=0.348, hoped_strip=0.4375)
+_STEEP = Shape(sine=0.7174, cosine=0.6967, strip=0.55, hoped_strip=0.66)
 _TWO_PI = 6.283185307179586
 _OFF_AXIS = 1e-30  # the imaginary part that puts a real point on the upper side of any cut
 _NEAREST = 4e-15  # how near an end float64 can place a saddle, as a share of that end
 _LOG_RANGE = 705.0
 _UNRESOLVED = 1e13  # past this exponent float64 cannot place a contour, nor does the logarithm need one
+_FAR_STRIDE = 100.0  # in log g, between the points that show a transform's last power
 _REFINEMENTS = 5
 _FLATTENINGS = 3  # of a two-sided contour, each to a third of its angle
 _MILD_CANCELLATION = 30.0  # a sum's terms may be this much larger than it, on the best of contours
 
 
-def one_sided(transform: Transform, row: Row, level: Real, edge: float, kind: int) -> Problem:
+def one_sided(transform: Transform, level: Real, edge: float, kind: Kind = Kind.SMOOTH) -> Problem:
     """The inversion of a function on the positive half-line, whose transform is singular only left of `edge`."""
-    return Problem(transform, row, level, edge, INF, kind, level, INF)
+    return Problem(transform, level, kind, edge)
 
 
 def _height(problem: Problem, place: float, room: float) -> float:
     """log exp(g v) F(g) at a real point, without the weight."""
     g = complex_of(like(place, problem.level), like(room, problem.level) * _OFF_AXIS)
-    terms = problem.transform(g, problem.row)
-    return rough(re(g) * problem.level + re(terms.exponent)) + rough_log(size(terms.base))
+    factors = problem.transform(g)
+    return rough(re(g) * problem.level + re(factors.exponent)) + rough_log(size(factors.base))
 
 
 def _find_saddle(problem: Problem, lower: float, upper: float) -> Saddle:
@@ -145,7 +159,7 @@ def _find_saddle(problem: Problem, lower: float, upper: float) -> Saddle:
     log_length = -rough_log(inverse_length)
     lowest = max(rough_log(_NEAREST * size(anchor)), -_LOG_RANGE)
     highest = min(log_length - rough_log(_NEAREST), _LOG_RANGE)
-    smooth = problem.kind > ABRUPT and not is_ball(problem.level)  # balls may be called on to mend a poor saddle
+    smooth = problem.kind not in (Kind.MIXED, Kind.ABRUPT) and not is_ball(problem.level)  # balls mend poor saddles
     state = descent_from(min(0.0 if level == 0 else -rough_log(level), log_length), lowest, highest)
     while not state.done and not interrupted():
         distance, beyond = shrink(rough_exp(state.trial), inverse_length)
@@ -185,19 +199,19 @@ def _midpoint_rule(problem: Problem, saddle: Saddle, contour: Contour, pole: flo
     roundings, settled = 0.0, problem.settled * rough_exp(depth) if v == 0 else INF
     aliased, last_exponent, last_move = zero, complex_of(zero, zero), complex_of(zero, zero)
     lost = Sum(0.0, like(1.0, v), like(NAN, v), zero, zero)
-    for k in range(whole(2 * _LOG_RANGE / contour.step)):
+    for k in range(truncated(2 * _LOG_RANGE / contour.step)):
         down = 1 / up
         cosh, sinh = up + down, up - down
         g = complex_of(place - bend * cosh, rise * sinh)
-        terms, gv = problem.transform(g, problem.row), g * v
-        exponent = gv + terms.exponent - scale
-        term = exp(exponent) * terms.base * terms.weight
+        factors, gv = problem.transform(g), g * v
+        exponent = gv + factors.exponent - scale
+        term = exp(exponent) * factors.base * factors.weight
         term = term * (complex_of(rise * cosh, bend * sinh) / g if pole != 0 else complex_of(rise * cosh, bend * sinh))
         magnitude = size(term)
         total, alternating, mass = total + re(term), im(term) - alternating, mass + magnitude
         if not is_ball(v):
-            roundings += magnitude * (6 + noise(gv) + noise(terms.exponent) + terms.roundings)
-        if problem.kind == TWO_SIDED:
+            roundings += magnitude * (6 + noise(gv) + noise(factors.exponent) + factors.roundings)
+        if problem.kind == Kind.TWO_SIDED:
             move = exponent - last_exponent
             if k > 1:
                 aliased = aliased + magnitude * exp(like(_aliased_share(move, last_move, contour), v))
@@ -213,7 +227,7 @@ def _midpoint_rule(problem: Problem, saddle: Saddle, contour: Contour, pole: flo
         elif settled < INF and rough(size(g)) > settled:  # what is left is a geometric series
             fall = expm1((problem.power - (1 if pole == 0 else 0)) * step)
             total, alternating = total + re(term) / fall, alternating - im(term) / (2 + fall)
-            roundings += noise(magnitude / fall) * (6 + noise(terms.exponent))
+            roundings += noise(magnitude / fall) * (6 + noise(factors.exponent))
             rest = negligible * size(magnitude / fall)
             break
         last, up = magnitude, up * growth
@@ -244,7 +258,7 @@ def _refined(problem: Problem, saddle: Saddle, contour: Contour, pole: float, de
         tries -= 1
         if tries == 0 or _is_resolved(summed):
             return summed
-        contour = Contour(contour.bend, contour.rise, contour.step / 1.6, contour.strip)
+        contour = contour._replace(step=contour.step / 1.6)
 
 
 def _confirmed(problem: Problem, saddle: Saddle, contour: Contour, pole: float, depth: float) -> Estimate:
@@ -253,8 +267,9 @@ def _confirmed(problem: Problem, saddle: Saddle, contour: Contour, pole: float, 
     A small wave that turns once in a step shows neither in the terms nor at twice the step, but does at another step.
     """
     before, step = _midpoint_rule(problem, saddle, contour, pole, depth), contour.step / 1.17
+    summed, doubt = before, INF
     for _ in range(_REFINEMENTS + 2):
-        summed = _midpoint_rule(problem, saddle, Contour(contour.bend, contour.rise, step, contour.strip), pole, depth)
+        summed = _midpoint_rule(problem, saddle, contour._replace(step=step), pole, depth)
         doubt = size(summed.discretisation + size(summed.value - before.value) / 3)
         if not doubt > 4 * summed.error:
             break
@@ -300,7 +315,7 @@ def _is_broad(problem: Problem, saddle: Saddle) -> bool:
     """Whether the steep contour may be tried: the saddle is as wide as its distance from the edge, and no wider than
     exp(g v) alone would make it. Otherwise a Gaussian factor is at work, near it or further out."""
     return (
-        problem.kind == ONE_SCALE
+        problem.kind == Kind.ONE_SCALE
         and saddle.width * rough(problem.level) < 2.6
         and saddle.place - problem.lower < 5.5 * saddle.width
         and saddle.above == INF
@@ -320,29 +335,50 @@ def _invert_at(problem: Problem, saddle: Saddle, pole: float, depth: float) -> E
         shift = max(depth / 36 - 1, 0.0) * saddle.below * (1.0 if is_ball(v) else 0.0)
         moved = Saddle(saddle.place + shift, saddle.width, saddle.height, saddle.below + shift, INF)
         reach, deeper = 2.6 * moved.below, depth + shift / saddle.width
-        step = _TWO_PI * _STEEP_ANGLE / (1.1 * deeper + 4)
-        steep = Contour(reach * _STEEP_SINE, reach * _STEEP_COSINE, step, _STEEP_STRIP)
+        step = _TWO_PI * _STEEP.hoped_strip / (1.1 * deeper + 4)
+        steep = Contour(reach * _STEEP.sine, reach * _STEEP.cosine, step, _STEEP.strip)
         found = _estimate_of(_midpoint_rule(problem, moved, steep, pole, deeper))
         if _is_sound(found, depth):
             return found
 
     # b is as large as the singularities allow, or as suits a Gaussian bump of the saddle's width.
-    reach = min(0.85 * room / _SAFE_SINE, 0.75 * saddle.width * sqrt(depth / 2) / _SAFE_ANGLE)
-    bend, rise, step = reach * _SAFE_SINE, reach * _SAFE_COSINE, _TWO_PI * _SAFE_ANGLE / (1.1 * depth + 2)
-    if problem.kind != TWO_SIDED:
-        safe = Contour(bend, rise, step, _SAFE_STRIP)
-        if problem.kind == MIXED:
+    reach = min(0.85 * room / _SAFE.sine, 0.75 * saddle.width * sqrt(depth / 2) / _SAFE.hoped_strip)
+    bend, rise, step = reach * _SAFE.sine, reach * _SAFE.cosine, _TWO_PI * _SAFE.hoped_strip / (1.1 * depth + 2)
+    if problem.kind != Kind.TWO_SIDED:
+        safe = Contour(bend, rise, step, _SAFE.strip)
+        if problem.kind == Kind.MIXED:
             return _confirmed(problem, saddle, safe, pole, depth)
         return _estimate_of(_refined(problem, saddle, safe, pole, depth, _REFINEMENTS))
     # With this step the strip alone guarantees the depth, as `_aliased_share` asks.
     return _on_either_side(
-        problem, saddle, Contour(-bend if v < 0 else bend, rise, step / 1.25, _SAFE_STRIP), pole, depth
+        problem, saddle, Contour(-bend if v < 0 else bend, rise, step / 1.25, _SAFE.strip), pole, depth
     )
+
+
+def _far_out(problem: Problem, log_g: Real) -> tuple[Real, Real]:
+    """log |g F(g)| at a large real g, and its error."""
+    factors = problem.transform(complex_of(exp(log_g), like(_OFF_AXIS, log_g)))
+    rest = log(abs(factors.base * factors.weight) * exp(log_g))
+    return re(factors.exponent) + rest, EPS * (4 + factors.roundings + noise(factors.exponent) + noise(rest))
+
+
+def _initial_value(problem: Problem, depth: float) -> Estimate:
+    """A positive function's limit at 0, which is that of g F(g). A steady slope in log g makes it 0 or infinite."""
+    stride = like(max(_FAR_STRIDE, 1.5 * depth), problem.level)
+    near, _ = _far_out(problem, stride)
+    further, _ = _far_out(problem, 2 * stride)
+    last, error = _far_out(problem, 3 * stride)
+    rise, earlier = last - further, further - near
+    if abs(rise) > 3 * error and abs(rise - earlier) < abs(rise) / 2:
+        return certain(INF if rise > 0 else -INF, stride)
+    return times_exp(Estimate(0.0, like(1.0, stride), size(size(rise) + error)), last)
 
 
 def invert(problem: Problem, depth: float) -> Estimate:
     """The inverse of the transform at its level."""
-    if problem.kind != TWO_SIDED:
+    if problem.kind != Kind.TWO_SIDED and problem.level == 0:
+        return _initial_value(problem, depth)
+    if problem.kind != Kind.TWO_SIDED:
         return _invert_at(problem, _find_saddle(problem, problem.lower, problem.upper), 0.0, depth)
     # Both ends may be far from the saddle, so it is measured from 0. A tail's saddle is within a width of it.
     saddle = _find_saddle(problem, 0.0, problem.upper)
@@ -350,7 +386,7 @@ def invert(problem: Problem, depth: float) -> Estimate:
     if not saddle.height < other.height:
         saddle = other
     below, above = saddle.place - problem.lower, problem.upper - saddle.place
-    return _invert_at(problem, Saddle(saddle.place, saddle.width, saddle.height, below, above), 0.0, depth)
+    return _invert_at(problem, saddle._replace(below=below, above=above), 0.0, depth)
 
 
 def _tail_guess(saddle: Saddle) -> float:
@@ -365,6 +401,8 @@ def tail_odds(problem: Problem, depth: float) -> Estimate:
     and -P(A > v) on one between the pole and the first singularity.
     """
     right = _find_saddle(problem, 0.0, problem.upper)
+    if not problem.lower < 0:  # a heavy tail leaves no room on the left
+        return odds_of(_invert_at(problem, right, 1.0, depth))
     # The guess tends to 1.08 as the probability tends to 1. For a skewed law it can be far too low.
     if _tail_guess(right) < 0.75:
         found = _invert_at(problem, right, 1.0, depth)

@@ -4,7 +4,7 @@
 from typing import NamedTuple
 
 from .answer import LOWER_QUANTILE, allowance, finished, logit_for
-from .scalar import EPS, INF, NAN, Floats, size, whole
+from .scalar import EPS, INF, NAN, Floats, size, truncated
 
 NODES = 24  # in each piece, whose ends and middle check it
 CELLS = 64  # in each piece
@@ -90,7 +90,7 @@ def _fitted_value(pieces: Pieces, x: float) -> float:
     place = (x - pieces.edges[piece]) * pieces.edges[pieces.length + piece]
     if not 0 <= place <= CELLS:
         return NAN
-    cell = min(whole(place), CELLS - 1)
+    cell = min(truncated(place), CELLS - 1)
     return _cell_value(pieces.powers, (piece * CELLS + cell) * POWERS, place - cell)
 
 

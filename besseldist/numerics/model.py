@@ -1,20 +1,26 @@
-"""A formula's parameters, in the form that each precision takes."""
+"""A formula's record, in the form that each precision takes."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from enum import Enum
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from flint import arb
 
 from .balls import ball, balls
+from .estimate import Estimate
 from .inputs import Array, Precise
 from .lazy import lazy
+from .roots import Line
+from .scalar import Real
 
-WHOLE_LINE = (-math.inf, math.inf, 0.0, 1.0)
-"""A `Line` for a formula that has no support of its own."""
-HALF_LINE = (0.0, math.inf, 1.0, 1.0)
+Formula: TypeAlias = Callable[[Real, Any, float], Estimate]
+"""f(x, record, depth): a quantity at the point x, whose sums and integrals aim at a relative error of exp(-depth)."""
+WHOLE_LINE = Line(-math.inf, math.inf, 0.0, 1.0)
+"""For a formula that has no support of its own."""
+HALF_LINE = Line(0.0, math.inf, 1.0, 1.0)
 _PAIR_BITS = 128
 
 
@@ -33,17 +39,19 @@ def pairs(numbers: Any) -> Array:
     return np.array([_pair(x) for x in given.flat], dtype=complex).reshape(given.shape)
 
 
-class TermTable:
-    """The long list of numbers that goes with a row. `exact` gives them at the current precision, if they are
-    not exactly `doubles`."""
+class Table(Sequence[Any]):
+    """What a record's `Sequence` field is given: numbers, or with an `item` class one record for each row of them.
 
-    def __init__(self, doubles: Array, exact: Callable[[], Sequence[Any]] | None = None) -> None:
-        self.doubles, self._exact = doubles, exact
+    `exact` gives the numbers at the current precision, if they are not exactly `doubles`.
+    """
+
+    def __init__(self, doubles: Array, exact: Callable[[], Sequence[Any]] | None = None, item: Any = None) -> None:
+        self.doubles, self._exact, self._item = doubles, exact, item
 
     @classmethod
-    def of(cls, exact: Callable[[], Sequence[Any]]) -> "TermTable":
+    def of(cls, exact: Callable[[], Sequence[Any]], item: Any = None) -> "Table":
         with balls(_PAIR_BITS):
-            return cls(np.array([float(x) for x in exact()]), exact)
+            return cls(np.array([float(x) for x in exact()]), exact, item)
 
     @property
     def is_exact(self) -> bool:
@@ -56,20 +64,61 @@ class TermTable:
         with balls(_PAIR_BITS):
             return pairs(list(self._exact()))
 
-    def balls(self) -> list[arb]:
-        return [ball(x) for x in (self.doubles.ravel().tolist() if self._exact is None else self._exact())]
+    def _items(self, numbers: list[Any]) -> list[Any]:
+        return list(map(self._item, *[iter(numbers)] * len(self._item._fields))) if self._item else numbers
+
+    @lazy
+    def _floats(self) -> list[Any]:
+        return self._items(list(self.doubles.flat))
+
+    def __getitem__(self, k: Any) -> Any:
+        return self._floats[k]
+
+    def __len__(self) -> int:
+        return self.doubles.size // (len(self._item._fields) if self._item else 1)
+
+    def balls(self) -> list[Any]:
+        return self._items([ball(x) for x in (self.doubles.ravel().tolist() if self._exact is None else self._exact())])
 
 
-NO_TABLE = TermTable(np.zeros(1))
+NO_TABLE = Table(np.zeros(0))
+
+
+def _lay_out(record: tuple[Any, ...], numbers: list[Any], tables: list[Table]) -> None:
+    """In the order in which the translator's loaders read them."""
+    for field in record:
+        if type(field) is float:
+            numbers.append(field)
+        elif isinstance(field, tuple):
+            _lay_out(field, numbers, tables)
+        elif type(field) is Table:
+            tables.append(field)
+        else:
+            numbers.append(field.value if isinstance(field, Enum) else field)
+
+
+def _rebuilt(record: Any, numbers: Iterator[Any], number: Callable[[Any], Any], table: Callable[[Table], Any]) -> Any:
+    """The record with these for its real numbers. Its flags, counts and choices stay as they are."""
+    fields = []
+    for field, hint in zip(record, type(record).__annotations__.values(), strict=True):
+        if isinstance(field, tuple | Table):
+            fields.append(table(field) if isinstance(field, Table) else _rebuilt(field, numbers, number, table))
+        else:
+            cell = next(numbers)
+            fields.append(field if hint in (bool, int) or isinstance(field, Enum) else number(cell))
+    return type(record)(*fields)
 
 
 class Model:
-    """A line, a row and a table. Each number of the first two may be an array, and those broadcast together."""
+    """A formula's record, and the line on which it lives. Their real numbers may be arrays, which broadcast."""
 
-    __slots__ = ("cells", "numbers", "shape", "table")
+    __slots__ = ("cells", "doubles", "line", "numbers", "record", "shape", "tables")
 
-    def __init__(self, row: tuple[Any, ...], line: tuple[Any, ...] = WHOLE_LINE, table: TermTable = NO_TABLE) -> None:
-        self.numbers, self.table = line + row, table
+    def __init__(self, record: Any, line: Line = WHOLE_LINE) -> None:
+        self.record, self.line, self.numbers = record, line, [*line]
+        self.tables: list[Table] = []
+        _lay_out(record, self.numbers, self.tables)
+        self.doubles = tuple([table.doubles for table in self.tables]) if self.tables else ()
         self.shape: tuple[int, ...] = ()
         self.cells: Any = None  # the numbers in float64, if none is an array
         if np.ndarray in map(type, self.numbers):
@@ -77,7 +126,19 @@ class Model:
         else:
             self.cells = np.array(self.numbers, dtype=float)
 
+    @property
+    def pairs(self) -> tuple[Array, ...]:
+        """The tables in double-double."""
+        return tuple(table.pairs for table in self.tables)
+
     def rows(self, shape: tuple[int, ...], places: Any, kind: type = float) -> Array:
         """The numbers at these flat places of an array of this shape, a row for each. As objects they are exact."""
         columns = [np.broadcast_to(np.asarray(x, dtype=kind), shape).flat[places] for x in self.numbers]
         return np.stack(columns, axis=-1)
+
+    def at(self, row: Any, in_balls: bool = False) -> tuple[Any, Line]:
+        """The record and the line that one of those rows stands for."""
+        numbers, kept = iter(row), lambda each: each
+        ways = (ball, Table.balls) if in_balls else (kept, kept)
+        line = _rebuilt(self.line, numbers, *ways)
+        return _rebuilt(self.record, numbers, *ways), line

@@ -13,9 +13,8 @@ from .answer import LOG, VALUE
 from .balls import GUARD_BITS, ball, balls, bits_for, depth_for, to_mpf
 from .engine import MAX_EXTRA_BITS, WIDE_DEPTH, Precision, as_ball, depth_of
 from .errors import AccuracyError, TooManyDigits
-from .estimate import Formula
 from .inputs import Array, digits
-from .model import Model
+from .model import Formula, Model
 
 Computation: TypeAlias = Callable[[Precision], Sequence[arb]]
 """It does its heavy work in the precision that it is given, and combines the results as balls."""
@@ -120,7 +119,7 @@ def evaluate(
     rows = model.rows(result.shape, slice(None), object)
     for k, (point, numbers) in enumerate(zip(np.broadcast_to(x, result.shape).flat, rows.tolist(), strict=True)):
         if not any(map(math.isnan, [point, *numbers])):
-            one = Model(tuple(numbers[4:]), tuple(numbers[:4]), model.table)
+            one = Model(*model.at(numbers))
             result.flat[k] = to_mpf(at_point(formula, one, point, bits_for(dps), log, extra), dps)
     return result
 

@@ -3,12 +3,11 @@
 
 from typing import NamedTuple
 
-from .estimate import Estimate, Formula, certain, failed, failure, log_bound, minus, plus, powered, rescaled, times
+from .estimate import Estimate, Quantity, certain, failed, failure, log_bound, minus, plus, powered, rescaled, times
 from .scalar import (
     INF,
     NAN,
     Real,
-    Row,
     exp,
     finite,
     floor,
@@ -20,7 +19,7 @@ from .scalar import (
     rough_log,
     size,
     sqrt,
-    whole,
+    truncated,
 )
 from .search import descend, descent_from
 
@@ -36,11 +35,17 @@ _MAX_SUMMANDS = 4_000_000
 _EIGHT_PI_SQUARED = 78.96
 
 
+class Node(NamedTuple):
+    """Of a Gaussian rule."""
+
+    place: Real
+    weight: Real
+
+
 class Integrand(NamedTuple):
     """f(x) (x - about)^order, which lives where log(side * x) is centre + width * sinh(u), for u of moderate size."""
 
-    f: Formula
-    row: Row
+    f: Quantity
     about: Real
     order: int
     side: float
@@ -86,16 +91,16 @@ def _sample(integrand: Integrand, u: Real, depth: float) -> tuple[Estimate, floa
     """The integrand in u, and its logarithm without the power."""
     up, width = exp(u), like(integrand.width / 2, u)
     x = exp(like(integrand.centre, u) + width * (up - 1 / up))
-    f = integrand.f(integrand.side * x, integrand.row, depth)
+    f = integrand.f(integrand.side * x, depth)
     found = times(f, x * width * (up + 1 / up))
     return _weighted(found, f, integrand.side * x - integrand.about, integrand.order), _log_if_positive(found)
 
 
-def find_peak(guide: Formula, row: Row, guess: Real) -> tuple[float, float]:
+def find_peak(guide: Quantity, guess: Real) -> tuple[float, float]:
     """The place and the width, in log |x|, of the peak of |x| guide(x), on the side of 0 where the guess is."""
     state, side = descent_from(rough_log(size(guess)), -_LOG_LIMIT, _LOG_LIMIT), -1.0 if guess < 0 else 1.0
     while not state.done and not interrupted():
-        height = log_bound(guide(side * exp(like(state.trial, guess)), row, _SURVEY_DEPTH)) + state.trial
+        height = log_bound(guide(side * exp(like(state.trial, guess)), _SURVEY_DEPTH)) + state.trial
         state = descend(state, -height, -_LOG_LIMIT, _LOG_LIMIT, False)
     return state.trial, state.width
 
@@ -110,7 +115,7 @@ def _half_line(
     """
     total, heights, before, reached, trail = certain(-INF, step), top, top, 0.0, Trail(NAN, NAN, -INF)
     reach = _MAX_REACH - rough_log(min(integrand.width, 1.0))  # a sharp step may lead to a long plateau
-    for k in range(whole(reach / size(rough(step)))):
+    for k in range(truncated(reach / size(rough(step)))):
         u = first + k * step
         spare = top - max(heights, before) - 2 if k > 0 and top > -INF else 0.0
         term, bare = _sample(integrand, u, min(max(depth - spare, _SURVEY_DEPTH), depth))
@@ -141,26 +146,26 @@ def _halving_errors(current: Estimate, change: Estimate, top: float, doubt: floa
     return least, size(exp(like(max(bulk, doubt - current.scale, -1e6), current.value)))
 
 
-def integrate(f: Formula, guide: Formula, row: Row, guess: Real, depth: float) -> Estimate:
+def integrate(f: Quantity, guide: Quantity, guess: Real, depth: float) -> Estimate:
     """The integral of `f` over x > 0, whose bulk is sought from x = `guess`. See `search.shrink` for a finite range.
 
     `guide` is `f` or, if that has zeros or a sharp step, a function with one peak where the nodes should crowd.
     """
-    return half_line_moment(f, guide, row, guess, guess, 0, depth)
+    return half_line_moment(f, guide, guess, guess, 0, depth)
 
 
 def half_line_moment(
-    f: Formula, guide: Formula, row: Row, guess: Real, about: Real, order: int, depth: float
+    f: Quantity, guide: Quantity, guess: Real, about: Real, order: int, depth: float
 ) -> Estimate:
     """The integral of f(x) (x - about)^order over x > 0 or, if the guess is negative, over x < 0."""
-    centre, width = find_peak(guide, row, guess)
+    centre, width = find_peak(guide, guess)
     if not finite(width):
         return failure(guess)
-    integrand = Integrand(f, row, about, order, -1.0 if guess < 0 else 1.0, centre, 4 * min(width, 0.5))
+    integrand = Integrand(f, about, order, -1.0 if guess < 0 else 1.0, centre, 4 * min(width, 0.5))
     step = like(7 / (depth + 6), guess)
-    right, last, top, right_doubt = _half_line(integrand, 0 * step, step, 0.0, -INF, depth)
+    right, last, top, right_doubt = _half_line(integrand, like(0.0, step), step, 0.0, -INF, depth)
     left, first, top, left_doubt = _half_line(integrand, -step, -step, 0.0, top, depth)
-    current = times(plus(left, right), step)
+    current, least, discretisation = times(plus(left, right), step), INF, INF
     for _ in range(_MAX_HALVINGS):
         right, last, top, right_doubt = _half_line(integrand, step / 2, step, last, top, depth)
         left, first, top, left_doubt = _half_line(integrand, -step / 2, -step, first, top, depth)
@@ -177,7 +182,7 @@ def half_line_moment(
 
 
 def _even_run(
-    f: Formula, row: Row, first: Real, stride: Real, step: Real, top: float, depth: float
+    f: Quantity, first: Real, stride: Real, step: Real, top: float, depth: float
 ) -> tuple[Estimate, float]:
     """The sum of f(n step) for n = first, first + stride, ..., until the terms are negligible or n passes 0.
 
@@ -189,7 +194,7 @@ def _even_run(
         if n < 0:
             return total, top
         spare = top - height - 2 if top > -INF else 0.0
-        term = f(n * step, row, min(max(depth - spare, _SURVEY_DEPTH), depth))
+        term = f(n * step, min(max(depth - spare, _SURVEY_DEPTH), depth))
         if failed(term) or interrupted():
             break
         before, height = height, log_bound(term)
@@ -199,23 +204,23 @@ def _even_run(
     return failure(step), top
 
 
-def integrate_even(f: Formula, row: Row, guess: Real, strip: float, depth: float) -> Estimate:
+def integrate_even(f: Quantity, guess: Real, strip: float, depth: float) -> Estimate:
     """The integral over x > 0 of a positive even function with one peak there, analytic within `strip` of the axis.
 
     Being even, it needs no crowding of nodes at 0, and equal steps serve.
     """
-    centre, width = find_peak(f, row, guess)
+    centre, width = find_peak(f, guess)
     if not finite(width):
         return failure(guess)
     peak = rough_exp(centre)
     step = like(min(5 * min(width, 1.0) * peak / sqrt(depth), 8.5 * strip / depth), guess)
     middle_, one = floor(like(peak, guess) / step), like(1.0, guess)
-    right, top = _even_run(f, row, middle_, one, step, -INF, depth)
-    left, top = _even_run(f, row, middle_ - 1, -one, step, top, depth)
-    current = times(plus(left, right), step)
+    right, top = _even_run(f, middle_, one, step, -INF, depth)
+    left, top = _even_run(f, middle_ - 1, -one, step, top, depth)
+    current, least, discretisation = times(plus(left, right), step), INF, INF
     for _ in range(_MAX_EVEN_HALVINGS):
-        right, top = _even_run(f, row, middle_ + 0.5, one, step, top, depth)
-        left, top = _even_run(f, row, middle_ - 0.5, -one, step, top, depth)
+        right, top = _even_run(f, middle_ + 0.5, one, step, top, depth)
+        left, top = _even_run(f, middle_ - 0.5, -one, step, top, depth)
         between = times(plus(left, right), step)
         change, step, middle_ = minus(current, between), step / 2, 2 * middle_
         current = times(plus(current, between), like(0.5, step))
@@ -228,7 +233,7 @@ def integrate_even(f: Formula, row: Row, guess: Real, strip: float, depth: float
 
 
 def _lattice_half(
-    mass: Formula, row: Row, first: Real, stride: Real, least: Real, centre: Real, order: int, depth: float
+    mass: Quantity, first: Real, stride: Real, least: Real, centre: Real, order: int, depth: float
 ) -> tuple[Estimate, Estimate]:
     """The sums of mass(n) and of mass(n) (n - centre)^order, from n = `first` outward."""
     total, moment, top, top_moment = certain(-INF, first), certain(-INF, first), -INF, -INF
@@ -236,7 +241,7 @@ def _lattice_half(
         n = first + k * stride
         if n < least:
             return total, moment
-        term = mass(n, row, depth)
+        term = mass(n, depth)
         if failed(term) or interrupted():
             break
         weighted = _weighted(term, term, n - centre, order)
@@ -249,7 +254,7 @@ def _lattice_half(
 
 
 def lattice_moment(
-    mass: Formula, row: Row, least: Real, middle_: Real, spread: float, centre: Real, order: int, depth: float
+    mass: Quantity, least: Real, middle_: Real, spread: float, centre: Real, order: int, depth: float
 ) -> Estimate:
     """The sum of mass(n) (n - centre)^order over whole n >= `least`, for a law whose bulk is at `middle_`.
 
@@ -262,8 +267,8 @@ def lattice_moment(
     total, moment = certain(-INF, centre), certain(-INF, centre)
     start, gap, small = middle_, stride, size(exp(like(-depth / 1.5, centre)))
     while True:
-        above, above_moment = _lattice_half(mass, row, start, gap, least, centre, order, depth)
-        below, below_moment = _lattice_half(mass, row, start - gap, -gap, least, centre, order, depth)
+        above, above_moment = _lattice_half(mass, start, gap, least, centre, order, depth)
+        below, below_moment = _lattice_half(mass, start - gap, -gap, least, centre, order, depth)
         extent = rescaled(
             plus(above_moment, times(below_moment, like(1 if order == SURPRISE else 1 - 2 * (order % 2), centre))), 0.0
         )

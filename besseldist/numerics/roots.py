@@ -3,13 +3,12 @@
 
 from typing import NamedTuple
 
-from .estimate import Estimate, Formula, certain, failed, failure, plain
+from .estimate import Estimate, Quantity, certain, failed, failure, plain
 from .scalar import (
     EPS,
     INF,
     NAN,
     Real,
-    Row,
     exp,
     finite,
     floor,
@@ -42,11 +41,11 @@ class Line(NamedTuple):
     spread: Real
 
 
-def odds_on(odds: Formula, x: Real, line: Line, row: Row, depth: float) -> Estimate:
+def odds_on(odds: Quantity, x: Real, line: Line, depth: float) -> Estimate:
     """The odds anywhere on the line."""
     if x >= line.high or rough(x) == INF:
         return certain(INF, x)
-    return certain(-INF, x) if x <= line.low or rough(x) == -INF else odds(x, row, depth)
+    return certain(-INF, x) if x <= line.low or rough(x) == -INF else odds(x, depth)
 
 
 def _from_line(line: Line, s: Real) -> tuple[Real, Real]:
@@ -80,7 +79,7 @@ def _spacing(line: Line) -> float:
     return min(rough(line.spread / size(line.centre - end)), 1.0) if finite(end) else 1.0
 
 
-def quantile(odds: Formula, target: Real, line: Line, row: Row, depth: float) -> Estimate:
+def quantile(odds: Quantity, target: Real, line: Line, depth: float) -> Estimate:
     """The x at which the logarithm of the odds is `target`, to the precision of float64: a guarded secant method."""
     if line.low == line.high:
         return plain(line.low, like(0.0, target))
@@ -91,7 +90,7 @@ def quantile(odds: Formula, target: Real, line: Line, row: Row, depth: float) ->
     for _ in range(_MAX_STEPS):
         x, rate = _from_line(line, s)
         x = middle(x)
-        found = odds_on(odds, x, line, row, depth if near else min(depth, _ROUGH_DEPTH))
+        found = odds_on(odds, x, line, depth if near else min(depth, _ROUGH_DEPTH))
         if failed(found) or not found.value > 0:
             failures += 1
             if failures > 12 or interrupted():
@@ -138,7 +137,7 @@ def quantile(odds: Formula, target: Real, line: Line, row: Row, depth: float) ->
     return failure(target)
 
 
-def lattice_quantile(odds: Formula, target: Real, line: Line, row: Row, depth: float) -> Estimate:
+def lattice_quantile(odds: Quantity, target: Real, line: Line, depth: float) -> Estimate:
     """The least whole n at which the logarithm of the odds reaches `target`, by bisection.
 
     Its error is 0, or 1 if a comparison was too close for this precision.
@@ -150,7 +149,7 @@ def lattice_quantile(odds: Formula, target: Real, line: Line, row: Row, depth: f
     while above - below > 1 or not finite(above):
         if n <= below or (rough(n) > 2.0e15 and not is_ball(n)):
             n = below + 1
-        found = odds(n, row, depth)
+        found = odds(n, depth)
         if failed(found) or not found.value > 0 or rough(n) > 2.0e15:
             return failure(target)
         gap = like(found.scale, n) + log(found.value) - target

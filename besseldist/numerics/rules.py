@@ -1,11 +1,12 @@
-"""Gaussian quadrature rules, in any precision, as lists in which each node is followed by its weight."""
+"""Gaussian quadrature rules, in any precision."""
 
 from functools import cache, lru_cache
 
 from flint import arb, ctx, fmpz_poly
 
 from .balls import balls
-from .model import TermTable
+from .model import Table
+from .quadrature import Node
 
 
 @lru_cache(maxsize=64)
@@ -13,9 +14,9 @@ def _legendre(count: int, bits: int) -> list[arb]:
     return [x for k in range(count) for x in arb.legendre_p_root(count, k, weight=True)]
 
 
-def gauss_legendre(count: int) -> list[arb]:
-    """On (-1, 1), at the current precision."""
-    return _legendre(count, ctx.prec)
+def gauss_legendre(count: int) -> Table:
+    """On (-1, 1)."""
+    return Table.of(lambda: _legendre(count, ctx.prec), Node)
 
 
 @lru_cache(maxsize=64)
@@ -29,6 +30,6 @@ def _hermite(count: int, bits: int) -> list[arb]:
 
 
 @cache
-def gauss_hermite(count: int) -> TermTable:
+def gauss_hermite(count: int) -> Table:
     """The rule that gives the standard normal mean of a polynomial of degree below 2 `count` exactly."""
-    return TermTable.of(lambda: _hermite(count, ctx.prec))
+    return Table.of(lambda: _hermite(count, ctx.prec), Node)

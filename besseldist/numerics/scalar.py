@@ -2,14 +2,14 @@
 
 A module marked `# compiled` uses these functions and nothing else. As plain Python it runs on NumPy's float64
 scalars, which overflow as C's do, and on Arb balls, which carry a bound on their own rounding. Compiled, it
-runs on the doubles and double-doubles of `native/scalar.hpp`. docs/architecture.md has the rules.
+runs on the doubles and double-doubles of `native/vocabulary.hpp`. docs/compiled.md has the rules.
 
 A `Real` or a `Complex` is in the working precision. A `float` only steers the work, and needs few digits.
 """
 
 import math
-from collections.abc import Sequence
-from typing import Any, TypeAlias
+from collections.abc import Callable
+from typing import Any, Concatenate, ParamSpec, TypeAlias, TypeVar
 
 import numpy as np
 from flint import acb, arb
@@ -26,25 +26,20 @@ EPS = 2.0**-52
 INF: float = np.float64(math.inf)
 NAN: float = np.float64(math.nan)
 
+Point = TypeVar("Point")
+Record = TypeVar("Record")
+Result = TypeVar("Result")
+Rest = ParamSpec("Rest")
+
 _BALLS = frozenset({arb, acb})
 _ZERO = np.float64(0.0)
 
 
-class Row(tuple[Real, ...]):
-    """A formula's parameters, at most 24, with a table of any length that `entry` reads."""
-
-    table: Sequence[Real] = ()
-
-
-def derive(row: Row, *numbers: Real) -> Row:
-    """A new row with the same table."""
-    derived = Row(numbers)
-    derived.table = row.table
-    return derived
-
-
-def entry(row: Row, k: int) -> Real:
-    return row.table[k]
+def bind(
+    function: Callable[Concatenate[Point, Record, Rest], Result], record: Record
+) -> Callable[Concatenate[Point, Rest], Result]:
+    """A function of a point, a record and perhaps more, with its record fixed."""
+    return lambda point, /, *rest, **named: function(point, record, *rest, **named)
 
 
 def is_ball(x: Real) -> bool:
@@ -69,9 +64,9 @@ def radius(x: Real) -> Real:
     return x.rad() if type(x) is arb else _ZERO
 
 
-def whole(x: Real) -> int:
-    """Toward 0. What C leaves undefined is 0 here, which ends any loop that it counts."""
-    return int(float(x)) if finite(x) else 0
+def truncated(x: Real) -> int:
+    """Toward 0. NaN, or anything past two thousand million, gives 0, which ends any loop that it counts."""
+    return int(float(x)) if abs(float(x)) < 2e9 else 0
 
 
 def finite(x: Real) -> bool:
@@ -105,7 +100,7 @@ def rough_log(x: Real) -> float:
 
 
 def complex_of(x: Real, y: Real) -> Complex:
-    return acb(x, y) if type(x) is arb else np.complex128(complex(x, y))
+    return acb(x, y) if type(x) is arb or type(y) is arb else np.complex128(complex(x, y))
 
 
 def re(z: Complex) -> Real:

@@ -1,48 +1,28 @@
-"""The ways into the engine when it runs as plain Python. `native/entry.pxi` has their compiled forms."""
-
-from collections.abc import Sequence
-from typing import Any
+"""The ways into the engine when it runs as plain Python. `native/entry.hpp` has their compiled forms."""
 
 import numpy as np
 
 from .answer import answer, outcome
-from .estimate import Formula
 from .inputs import Array
 from .least_squares import absorb_rows
 from .loading import uncompiled_work
 from .lookup import Pieces, fit_piece, fitted_values
-from .roots import Line
-from .scalar import Row
+from .model import Formula, Model
+from .scalar import bind
 
 
-def unpacked(numbers: Sequence[Any], table: Any) -> tuple[Line, Row]:
-    row = Row(numbers[4:])
-    row.table = table
-    return Line(*numbers[:4]), row
-
-
-def answers(
-    formula: Formula,
-    mode: int,
-    rtol: float,
-    depth: float,
-    x: Array,
-    rows: Array,
-    table: Array,
-    out: Array,
-    first: int,
-    last: int,
-) -> int:
+def answers(formula: Formula, mode: int, rtol: float, depth: float, x: Array, rows: Array, model: Model, out: Array) -> int:
     with np.errstate(all="ignore"), uncompiled_work():
-        for k in range(first, last):
-            line, row = unpacked(list(rows[k] if rows.ndim == 2 else rows), table.ravel())
-            out[k] = answer(formula, x[k], line, row, mode, rtol, np.float64(depth))
-    return int(np.sum(np.isnan(out[first:last]) & ~np.isnan(x[first:last])))
+        for k, point in enumerate(x):
+            record, line = model.at(rows[k] if rows.ndim == 2 else rows)
+            out[k] = answer(bind(formula, record), point, line, mode, rtol, np.float64(depth))
+    return int(np.sum(np.isnan(out) & ~np.isnan(x)))
 
 
-def estimate(formula: Formula, mode: int, depth: float, x: Array, rows: Array, table: Array, out: Array) -> None:
+def estimate(formula: Formula, mode: int, depth: float, x: Array, model: Model, out: Array) -> None:
+    record, line = model.at(model.cells)
     with np.errstate(all="ignore"), uncompiled_work():
-        out[:] = outcome(formula, x[0], *unpacked(list(rows), table.ravel()), mode, np.float64(depth))
+        out[:] = outcome(bind(formula, record), x[0], line, mode, np.float64(depth))
 
 
 def look_up(mode: int, floor: float, x: Array, edges: Array, cells: Array, out: Array, first: int, last: int) -> int:

@@ -1,62 +1,42 @@
 # compiled
 """The transform of A = int_0^1 Y^2, where Y is X less its least-squares polynomial, and the law of Y's two ends.
 
-Write X = Y + p, where p has `terms` Legendre terms and Y is orthogonal to them. In the density of the path, Y
-meets p only through E = (Y_1 + Y_0) / 2 and O = (Y_1 - Y_0) / 2. Integrating out the rest of Y leaves
+With E and O as in `frame`, integrating out the rest of Y leaves
 
     (I_(d-1) I_d)^(-1/2) exp(-k_d E^2 - k_(d+1) O^2),    k_n = n (n + 1) + 2 h^2 I_n / ((2 n + 1) I_(n-1)),
 
 with E and O exchanged for an odd number d of terms. Here h = lam / 2, and I_n is the modified spherical Bessel
-function of h, scaled to be 1 at 0. Integrating out p and the start leaves a Gaussian factor in (E, O) that
-does not depend on g. Each ratio I_n / I_(n-1) stays in one half-plane, so principal roots are continuous.
-
-A series detrended by GLS is Y plus a line whose coefficients are linear in (E, O). That only adds to the weight.
-
-A row here opens with the `FRAME` numbers that `frame` gives.
+function of h, scaled to be 1 at 0. Each ratio I_n / I_(n-1) stays in one half-plane, so principal roots are
+continuous. The frame's factor does not depend on g, and GLS only adds to the weight.
 """
 
 from typing import NamedTuple
 
 from ..numerics.functions import FULL_DEPTH, exp_and_expm1
-from ..numerics.inversion import Terms
-from ..numerics.scalar import (
-    NAN,
-    Complex,
-    Real,
-    Row,
-    ball_bessel,
-    complex_of,
-    derive,
-    is_ball,
-    like,
-    log,
-    noise,
-    re,
-    rough,
-    rough_exp,
-    rough_log,
-    size,
-    sqrt,
-    whole,
-)
+from ..numerics.inversion import Factors, Transform
+from ..numerics.scalar import NAN, Complex, Real, ball_bessel, bind, complex_of, is_ball, like, noise, re, rough, rough_exp, rough_log, size, sqrt, truncated
 from ..numerics.search import bracket_of, narrow
-from .normal import AT, Pair, normal_part
+from .frame import Frame, Shares, gls_end, gls_line
+from .normal import Event, Normal, Pair, Part, mean_square, normal_part, opposite
 from .ornstein import EDGE_RTOL, imaginary_edge, rates
 from .product import Product, product_part
 
-FRAME = 10
 _SMALL_H = 5.0  # below this |h| the upward recurrence for I_n cancels
 
 
-class Form(NamedTuple):
-    """A quadratic form in E, O and the start S."""
+class FramePart(NamedTuple):
+    """An event in Y_1^2 - Y_0^2, whose mass is wanted to this depth."""
 
-    ee: Real
-    eo: Real
-    oo: Real
-    es: Real
-    os: Real
-    ss: Real
+    frame: Frame
+    event: Event
+    depth: float
+
+
+class Edges(NamedTuple):
+    """Those of `detrended_edge`."""
+
+    free: float
+    bounded: float
 
 
 class Pinned(NamedTuple):
@@ -85,7 +65,7 @@ class Ends(NamedTuple):
     odd_spread: Complex
 
 
-class Frame(NamedTuple):
+class Weight(NamedTuple):
     """The weight at one g: exp(exponent) * base * exp(-even E^2 - 2 cross E O - odd O^2 + e E + o O) / pi."""
 
     exponent: Complex
@@ -98,73 +78,6 @@ class Frame(NamedTuple):
     roundings: float
     even_noise: float
     odd_noise: float
-
-
-def _integrated_out(form: Form, e: Real, o: Real, s: Real, pivot: Real) -> Form:
-    """The form that is left by a variable with the square term `pivot` and these cross terms."""
-    return Form(
-        form.ee - e * e / pivot,
-        form.eo - e * o / pivot,
-        form.oo - o * o / pivot,
-        form.es - e * s / pivot,
-        form.os - o * s / pivot,
-        form.ss - s * s / pivot,
-    )
-
-
-def frame(row: Row, delta: Real, x0: Real, stationary: bool, terms: int, gls: bool) -> Row:
-    """The Gaussian factor that the polynomial and the start leave. With no terms the start must be stationary."""
-    d, zero = delta * delta, 0 * delta
-    flags = like(1.0 * terms, delta), like(1.0 if gls else 0.0, delta)
-    if terms == 0:
-        return derive(row, delta, flags[0], flags[1], -delta, zero, -delta, zero, zero, log(-2 * delta) / 2, zero)
-    form, mass = Form(d, -d, d - 4 * delta, -d, d - 2 * delta, d), 12 + zero  # -2 log of the density, and its norm
-    if terms > 1:
-        pivot = 4 * (d / 3 - delta + 1)
-        form, mass = _integrated_out(form, -d, d - 4 * delta + 4, d - 2 * delta, pivot), 240 / pivot
-        if terms > 2:
-            share = d / pivot
-            last = 12 + d * 6 / 5 - d * share
-            e, o, s = d + 12 - share * d, share * (d - 4 * delta + 4) - d, share * (d - 2 * delta) - d
-            form, mass = _integrated_out(form, e, o, s, last), 28 * mass / last
-    if stationary:
-        pivot = form.ss - 2 * delta
-        form, mass, x0 = _integrated_out(form, form.es, form.os, form.ss, pivot), -2 * delta * mass / pivot, zero
-    constant = (log(mass) - form.ss * x0 * x0) / 2
-    return derive(
-        row,
-        delta,
-        flags[0],
-        flags[1],
-        form.ee / 2,
-        form.eo / 2,
-        form.oo / 2,
-        -form.es * x0,
-        -form.os * x0,
-        constant,
-        d * x0 * x0,
-    )
-
-
-def gls_line(row: Row) -> tuple[Real, Real, Real, Real]:
-    """The Legendre coefficients of the GLS series less Y: E's and O's share of the first, then of the second."""
-    one = like(1.0, row[0])
-    if row[1] == 1:
-        return -one, one, 0 * one, 0 * one
-    r = 58 * one / 301  # 14.5 / 75.25, from Elliott, Rothenberg and Stock's c = -13.5
-    share = 0.75 * (1 - r)
-    return share - 1, 1 - r - share, share, -r - share
-
-
-def gls_end(row: Row) -> tuple[Real, Real]:
-    """E's and O's share of the GLS series at time 1."""
-    _, _, e, o = gls_line(row)
-    return 2 * e, 2 + 2 * o
-
-
-def gls_slope_bound(example: Real) -> Real:
-    """The largest V_1^2 / int V^2 after GLS detrending with a line: 3 ((1 - r) / r)^2."""
-    return 3 * like(243.0 * 243.0, example) / (58 * 58)
 
 
 def _bessel_ratios(
@@ -184,9 +97,10 @@ def _bessel_ratios(
             if n < terms:
                 lower = lower * ratio
         return lower, ratio, following
-    later, current = 0 * w, 1 + 0 * w
+    later: Complex = 0
+    current: Complex = 1
     kept, ratio, following = current, current, current
-    for n in range(terms + whole(FULL_DEPTH / 4 + 1.8 * sqrt(noise(h_square))), -1, -1):
+    for n in range(terms + truncated(FULL_DEPTH / 4 + 1.8 * sqrt(noise(h_square))), -1, -1):
         later, current = current, current + h_square * later * (like(1.0, re(w)) / ((2 * n + 1) * (2 * n + 3)))
         if n == terms + 1:
             following = later / current
@@ -212,28 +126,26 @@ def coefficient_noise(k: Complex, terms: int) -> float:
     return 2 * noise(k) + 6.0 * (terms + 1) * (terms + 2)
 
 
-def frame_with(pinned: Pinned, g: Complex, row: Row) -> Frame:
-    delta, count, gls, ee, eo, oo, e, o, constant, hidden = row[:10]
-    terms = whole(count)
-    cancelled = noise(delta * delta) if terms > 0 else 0.0
-    even_noise = coefficient_noise(pinned.even, terms) + noise(ee) + cancelled
-    odd_noise = coefficient_noise(pinned.odd, terms) + noise(oo) + cancelled
-    even, cross, odd = pinned.even + ee, eo + 0 * g, pinned.odd + oo
-    if gls == 1:
-        mean_e, mean_o, slope_e, slope_o = gls_line(row)
-        even = even + g * (mean_e * mean_e + slope_e * slope_e / 3)
-        cross = cross + g * (mean_e * mean_o + slope_e * slope_o / 3)
-        odd = odd + g * (mean_o * mean_o + slope_o * slope_o / 3)
+def weight_with(pinned: Pinned, g: Complex, frame: Frame) -> Weight:
+    cancelled = noise(frame.delta**2) if frame.terms > 0 else 0.0
+    even_noise = coefficient_noise(pinned.even, frame.terms) + noise(frame.ee) + cancelled
+    odd_noise = coefficient_noise(pinned.odd, frame.terms) + noise(frame.oo) + cancelled
+    even, cross, odd = pinned.even + frame.ee, complex_of(frame.eo, like(0.0, frame.delta)), pinned.odd + frame.oo
+    if frame.is_gls:
+        mean, slope = gls_line(frame)
+        even = even + g * (mean.e * mean.e + slope.e * slope.e / 3)
+        cross = cross + g * (mean.e * mean.o + slope.e * slope.o / 3)
+        odd = odd + g * (mean.o * mean.o + slope.o * slope.o / 3)
         even_noise, odd_noise = even_noise + noise(g), odd_noise + noise(g)
-    roundings = pinned.roundings + noise(hidden)
-    return Frame(constant + pinned.exponent, pinned.base, even, cross, odd, e, o, roundings, even_noise, odd_noise)
+    exponent, roundings = frame.constant + pinned.exponent, pinned.roundings + frame.roundings
+    return Weight(exponent, pinned.base, even, cross, odd, frame.e, frame.o, roundings, even_noise, odd_noise)
 
 
-def frame_at(g: Complex, row: Row) -> Frame:
-    return frame_with(pinned_at(g, row[0], whole(row[1])), g, row)
+def weight_at(g: Complex, frame: Frame) -> Weight:
+    return weight_with(pinned_at(g, frame.delta, frame.terms), g, frame)
 
 
-def condition(at: Frame, cross: Complex) -> float:
+def condition(at: Weight, cross: Complex) -> float:
     """How many roundings the determinant carries, with this cross term."""
     det = at.even * at.odd - cross * cross
     return (at.even_noise * noise(at.odd) + at.odd_noise * noise(at.even) + 2 * noise(cross * cross)) / (
@@ -241,7 +153,7 @@ def condition(at: Frame, cross: Complex) -> float:
     )
 
 
-def mass_and_ends(at: Frame) -> tuple[Terms, Ends]:
+def mass_and_ends(at: Weight) -> tuple[Factors, Ends]:
     """The weight's integral over E and O, and their law under it."""
     lean = at.cross / at.even
     pivot = at.odd - at.cross * lean
@@ -250,107 +162,109 @@ def mass_and_ends(at: Frame) -> tuple[Terms, Ends]:
     even_spread, odd_spread = 1 / sqrt(2 * at.even), 1 / sqrt(2 * pivot)
     shift = (even * at.e + odd * at.o) / 2
     roundings = at.roundings + condition(at, at.cross) * (0.5 + noise(even * at.e) + noise(odd * at.o))
-    mass = Terms(at.exponent + shift, 2 * at.base * even_spread * odd_spread, 1 + 0 * lean, roundings)
+    mass = Factors(at.exponent + shift, roundings, 2 * at.base * even_spread * odd_spread)
     return mass, Ends(even, odd, lean, even_spread, odd_spread)
 
 
-def least_stiffness(at: Frame) -> float:
+def least_stiffness(at: Weight) -> float:
     """At a real point, the least eigenvalue of the form in (E, O). The mass is finite while that is positive."""
     even, cross, odd = re(at.even), re(at.cross), re(at.odd)
-    return rough((even + odd - sqrt((even - odd) * (even - odd) + 4 * cross * cross + 1e-300)) / 2)
+    return rough((even + odd - sqrt((even - odd) ** 2 + 4 * cross * cross + 1e-300)) / 2)
 
 
-def detrended_law(g: Complex, row: Row) -> tuple[Terms, Pair]:
+def combination(ends: Ends, shares: Shares) -> Normal:
+    """The law of e E + o O."""
+    e, o = shares.e, shares.o
+    return Normal(e * ends.even + o * ends.odd, e * ends.even_spread, (o - e * ends.lean) * ends.odd_spread)
+
+
+def detrended_law(g: Complex, frame: Frame) -> tuple[Factors, Pair]:
     """E exp(-g A), and under that weight the law of the series' two ends."""
-    mass, ends = mass_and_ends(frame_at(g, row))
-    even, odd, lean, even_spread, odd_spread = ends.even, ends.odd, ends.lean, ends.even_spread, ends.odd_spread
-    if row[2] == 1:
-        e, o = gls_end(row)
-        return mass, Pair(0 * g, 0 * g, 0 * g, e * even + o * odd, e * even_spread, (o - e * lean) * odd_spread)
-    return mass, Pair(
-        even - odd, even_spread, -(1 + lean) * odd_spread, even + odd, even_spread, (1 - lean) * odd_spread
-    )
+    mass, ends = mass_and_ends(weight_at(g, frame))
+    if frame.is_gls:
+        return mass, Pair(start=Normal(), end=combination(ends, gls_end(frame)))
+    start = Normal(ends.even - ends.odd, ends.even_spread, -(1 + ends.lean) * ends.odd_spread)
+    return mass, Pair(start, Normal(ends.even + ends.odd, ends.even_spread, (1 - ends.lean) * ends.odd_spread))
 
 
-def detrended_area(g: Complex, row: Row) -> Terms:
-    mass, _ = detrended_law(g, row)
+def detrended_area(g: Complex, frame: Frame) -> Factors:
+    mass, _ = detrended_law(g, frame)
     return mass
 
 
-def detrended_end_square(g: Complex, row: Row) -> Terms:
+def _area_and_end(g: Complex, frame: Frame) -> Factors:
     """E[Y_1^2 exp(-g A)]."""
-    mass, ends = detrended_law(g, row)
-    weight = ends.end * ends.end + ends.end_first * ends.end_first + ends.end_second * ends.end_second
-    sizes = (
-        noise(ends.end * ends.end) + noise(ends.end_first * ends.end_first) + noise(ends.end_second * ends.end_second)
-    )
-    return Terms(mass.exponent, mass.base, weight, mass.roundings * (1 + sizes / (noise(weight) + 1e-300)))
+    mass, ends = detrended_law(g, frame)
+    weight, sizes = mean_square(ends.end)
+    return Factors(mass.exponent, mass.roundings * (1 + sizes / (noise(weight) + 1e-300)), mass.base, weight)
 
 
-def with_part(row: Row, y: Real, part: int, square: bool, depth: float) -> Row:
-    """The row of `detrended_part`."""
-    delta, count, gls, ee, eo, oo, e, o, constant, hidden = row[:10]
-    asked = like(1.0 * part, y), like(1.0 if square else 0.0, y), like(depth + 2, y)
-    return derive(row, delta, count, gls, ee, eo, oo, e, o, constant, hidden, y, asked[0], asked[1], asked[2])
+def detrended_transform(frame: Frame, with_end_square: bool) -> Transform:
+    return bind(_area_and_end, frame) if with_end_square else bind(detrended_area, frame)
 
 
-def detrended_part(g: Complex, row: Row) -> Terms:
-    """E exp(-g A) where Y_1^2 - Y_0^2 is above, below or at y, with the weight Y_1^2 if that is asked for.
-
-    Without GLS the ends must have the mean 0. `given_ends` serves for the others.
-    """
-    y, part, square, depth = row[10:14]
-    if row[2] == 1:
-        mass, ends = detrended_law(g, row)
-        variance = ends.end_first * ends.end_first + ends.end_second * ends.end_second
-        found = normal_part(ends.end, variance, y, whole(part), False)
-        roundings = (
-            mass.roundings + noise(mass.exponent) + found.roundings * (1 + condition(frame_at(g, row), g * 0) / 4)
-        )
-        return Terms(mass.exponent + found.exponent, mass.base * found.base, found.weight, roundings)
-    at, side = frame_at(g, row), 1 if y >= 0 else -1
+def detrended_part(g: Complex, asked: FramePart) -> Factors:
+    """E exp(-g A) on the event. Without GLS the ends must have the mean 0; `given_ends` serves for the others."""
+    frame, event = asked.frame, asked.event
+    if frame.is_gls:
+        mass, ends = detrended_law(g, frame)
+        found = normal_part(ends.end.mean, ends.end.first**2 + ends.end.second**2, Event(event.part, event.y))
+        spoilt = found.roundings * (1 + condition(weight_at(g, frame), 0) / 4)
+        roundings = mass.roundings + noise(mass.exponent) + spoilt
+        return Factors(mass.exponent + found.exponent, roundings, mass.base * found.base)
+    at, side, is_density = weight_at(g, frame), 1 if event.y >= 0 else -1, event.part == Part.AT
     q = sqrt(at.even) * sqrt(at.odd)
-    law = Product(at.even, at.odd, q, -side * row[4], side * y / 2, side * whole(part), side * whole(square))
-    found = product_part(law, rough(depth))
-    pole = noise(q) / (noise(q - law.beta) + 1e-300) if whole(part) != AT else 0.0
-    spoilt = condition(at, 0 * g) * (1 + pole + noise(q * law.level) + noise(found.exponent)) / 2
-    base = at.base * found.base / (2 if whole(part) == AT else 1)
-    return Terms(at.exponent + found.exponent, base, found.weight, at.roundings + found.roundings + spoilt)
+    law = Product(
+        at.even,
+        at.odd,
+        q,
+        beta=-side * frame.eo,
+        level=side * event.y / 2,
+        part=event.part if side > 0 else opposite(event.part),
+        end=side if event.with_end_square else 0,
+    )
+    found = product_part(law, asked.depth)
+    pole = 0.0 if is_density else noise(q) / (noise(q - law.beta) + 1e-300)
+    spoilt = condition(at, 0) * (1 + pole + noise(q * law.level) + noise(found.exponent)) / 2
+    base = at.base * found.base / (2 if is_density else 1)
+    return Factors(at.exponent + found.exponent, at.roundings + found.roundings + spoilt, base)
 
 
-def _margin(g: float, row: Row, bounded: bool) -> float:
+def just_above(g: float, example: Real) -> Complex:
+    """A real point, on the upper side of any cut."""
+    return complex_of(like(g, example), like(size(g), example) * 1e-30)
+
+
+def _margin(g: float, frame: Frame, bounded: bool) -> float:
     """Positive while the Gaussian weight has a finite mass, or has one once the ends' statistic is bounded."""
-    at = frame_at(complex_of(like(g, row[0]), like(size(g), row[0]) * 1e-30), row)
+    at = weight_at(just_above(g, frame.delta), frame)
     if not bounded:
         return least_stiffness(at)
     even, cross, odd = re(at.even), re(at.cross), re(at.odd)
-    if row[2] == 0:
+    if not frame.is_gls:
         return min(rough(even), rough(odd))
-    e, o = gls_end(row)
-    return rough(o * o * even - 2 * e * o * cross + e * e * odd)
+    end = gls_end(frame)
+    return rough(end.o * end.o * even - 2 * end.e * end.o * cross + end.e * end.e * odd)
 
 
-def first_zero(terms: int) -> float:
-    """The least theta at which I_(d-1) vanishes for h = i theta. There k_d has its first pole."""
-    return (
-        1.5707963267948966
-        if terms == 0
-        else 3.141592653589793
-        if terms == 1
-        else 4.493409457909064
-        if terms == 2
-        else 5.76345919689455
-    )
+def _first_zero(terms: int) -> float:
+    """The least theta at which I_(d-1) vanishes for h = i theta."""
+    if terms < 2:
+        return 1.5707963267948966 if terms == 0 else 3.141592653589793
+    return 4.493409457909064 if terms == 2 else 5.76345919689455
 
 
-def detrended_edge(row: Row, bounded: bool) -> float:
-    """The largest real g at which the transform is singular. It lies right of the first pole of k_d."""
-    delta, terms = rough(row[0]), whole(row[1])
-    zero = first_zero(terms)
-    pole = imaginary_edge(2 * zero, 1.0, delta)
+def first_pole(frame: Frame) -> float:
+    """The largest real g at which k_d has a pole."""
+    return imaginary_edge(2 * _first_zero(frame.terms), 1.0, rough(frame.delta))
+
+
+def detrended_edge(frame: Frame, bounded: bool) -> float:
+    """The largest real g at which the transform is singular. It lies right of the first pole."""
+    delta, pole = rough(frame.delta), first_pole(frame)
     # In log(g / pole), less 1 so that a relative tolerance serves: an explosive edge is exponentially near 0.
-    start = rough_log(imaginary_edge(zero, 1.0, delta) / pole) - 1 - 2 * max(delta, 0.0)
-    state = bracket_of(start - 2 * max(delta, 0.0) - 40 - (660.0 if terms == 0 else 0.0), -1.0, start)
+    start = rough_log(imaginary_edge(_first_zero(frame.terms), 1.0, delta) / pole) - 1 - 2 * max(delta, 0.0)
+    state = bracket_of(start - 2 * max(delta, 0.0) - 40 - (660.0 if frame.terms == 0 else 0.0), -1.0, start)
     while not state.done:
-        state = narrow(state, -_margin(pole * rough_exp(state.trial + 1), row, bounded), NAN, EDGE_RTOL)
+        state = narrow(state, -_margin(pole * rough_exp(state.trial + 1), frame, bounded), NAN, EDGE_RTOL)
     return pole * rough_exp(state.trial + 1)

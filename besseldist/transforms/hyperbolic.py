@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from ..numerics.estimate import Estimate, times_exp
 from ..numerics.functions import bessel, exp_and_expm1, log_gamma
-from ..numerics.inversion import SMOOTH, Terms, invert, one_sided
-from ..numerics.scalar import Complex, Real, Row, derive, exp, floor, log, noise, sqrt
+from ..numerics.inversion import Factors, invert, one_sided
+from ..numerics.scalar import Complex, Real, bind, exp, floor, log, noise, sqrt
 from .ornstein import bridge_singularity
 
 
@@ -17,6 +17,40 @@ class Hyperbolic(NamedTuple):
     log_ratio: Complex
     half_tanh: Complex
     roundings: float
+
+
+class Kernel(NamedTuple):
+    """Gamma(a) w^-nu (lam / sinh) exp(-r lam - z lam coth) I_nu(2 w lam / sinh), with nu = a - 1. It is finite at w = 0.
+
+    For small t the exponential and I_nu are huge and nearly cancel. In terms of gap = z - 2 w they do not.
+    """
+
+    a: Real
+    t: Real
+    z: Real
+    w: Real
+    gap: Real
+    r: Real = 0
+
+
+class Es(NamedTuple):
+    """lam^mu exp(-r lam - z lam coth) / sinh^nu."""
+
+    mu: Real
+    nu: Real
+    t: Real
+    r: Real
+    z: Real
+
+
+class Is(NamedTuple):
+    """(lam / sinh) exp(-r lam - z lam coth) I_nu(2 w lam / sinh), for w > 0 and nu > -1."""
+
+    nu: Real
+    t: Real
+    r: Real
+    z: Real
+    w: Real
 
 
 def slow_ratio(lam: Complex, u: Complex, u_less_one: Complex) -> Complex:
@@ -34,57 +68,45 @@ def hyperbolic(lam: Complex, t: Real) -> Hyperbolic:
     return Hyperbolic(slow * u, log(slow) + decay, -lam * u_less_one / (1 + u), roundings)
 
 
-def bridge_kernel(lam: Complex, t: Real, a: Real, z: Real, w: Real, gap: Real) -> Terms:
-    """Gamma(a) w^-nu (lam / sinh) exp(-z lam coth) I_nu(2 w lam / sinh) with nu = a - 1, which is finite at w = 0.
-
-    For small t the exponential and I_nu are huge and nearly cancel. In terms of gap = z - 2 w they do not.
-    """
-    h = hyperbolic(lam, t)
-    exponent, base, roundings = bessel(a, 2 * w * h.ratio)
-    power, apart, level = a * h.log_ratio, gap * h.ratio, z * h.half_tanh
-    roundings += noise(power) + noise(exponent) + h.roundings * (noise(a) + noise(apart) + noise(level))
-    return Terms(power - apart - level + exponent, base, 1 + 0 * t, roundings)
+def bridge_kernel(lam: Complex, kernel: Kernel) -> Factors:
+    h = hyperbolic(lam, kernel.t)
+    exponent, base, roundings = bessel(kernel.a, 2 * kernel.w * h.ratio)
+    power, apart, level, damping = kernel.a * h.log_ratio, kernel.gap * h.ratio, kernel.z * h.half_tanh, kernel.r * lam
+    roundings += noise(power) + noise(exponent) + h.roundings * (noise(kernel.a) + noise(apart) + noise(level))
+    return Factors(power - apart - level + exponent - damping, roundings + noise(damping), base)
 
 
-def _es_transform(g: Complex, row: Row) -> Terms:
-    power, nu, t, r, z = row[:5]
-    lam = sqrt(2 * g)
-    h, log_power = hyperbolic(lam, t), power * log(lam)
-    exponent = nu * h.log_ratio - r * lam - z * (h.ratio + h.half_tanh)
-    roundings = noise(r * lam) + noise(log_power) + noise(nu * h.log_ratio)
-    roundings += h.roundings * (noise(nu) + noise(z) * (noise(h.ratio) + noise(h.half_tanh))) + 2 * noise(power)
+def _es_transform(g: Complex, es: Es) -> Factors:
+    lam, power = sqrt(2 * g), es.mu - es.nu
+    h, log_power = hyperbolic(lam, es.t), power * log(lam)
+    exponent = es.nu * h.log_ratio - es.r * lam - es.z * (h.ratio + h.half_tanh)
+    roundings = noise(es.r * lam) + noise(log_power) + noise(es.nu * h.log_ratio)
+    roundings += h.roundings * (noise(es.nu) + noise(es.z) * (noise(h.ratio) + noise(h.half_tanh))) + 2 * noise(power)
     # A positive power of lam is not convex, so it is kept out of the choice of the contour.
     if power > 0:
-        return Terms(exponent, 1 + 0 * g, exp(log_power), roundings)
-    return Terms(exponent + log_power, 1 + 0 * g, 1 + 0 * g, roundings)
+        return Factors(exponent, roundings, weight=exp(log_power))
+    return Factors(exponent + log_power, roundings)
 
 
-def inverse_es(v: Real, row: Row, depth: float) -> Estimate:
-    """The inverse of lam^mu exp(-r lam - z lam coth) / sinh^nu."""
-    mu, nu, t, r, z = row[:5]
-    power = mu - nu
+def inverse_es(v: Real, es: Es, depth: float) -> Estimate:
     # A transform that is even in lam has no branch point at 0, and the contour may pass left of it. The
     # difference may have been rounded, so its exactness is checked by undoing it both ways.
-    even = power + nu == mu and mu - power == nu and power >= 0 and power == 2 * floor(power / 2) and r == 0 and z >= 0
-    edge = bridge_singularity(t, 0 * t) if even else 0.0
-    return invert(one_sided(_es_transform, derive(row, power, nu, t, r, z), v, edge, SMOOTH), depth)
+    power = es.mu - es.nu
+    is_exact = power + es.nu == es.mu and es.mu - power == es.nu
+    is_even = is_exact and power >= 0 and power == 2 * floor(power / 2) and es.r == 0 and es.z >= 0
+    return invert(one_sided(bind(_es_transform, es), v, bridge_singularity(es.t, 0) if is_even else 0.0), depth)
 
 
-def _is_transform(g: Complex, row: Row) -> Terms:
-    a, t, r, z, w, gap = row[:6]
-    lam = sqrt(2 * g)
-    found = bridge_kernel(lam, t, a, z, w, gap)
-    return Terms(found.exponent - r * lam, found.base, found.weight, found.roundings + noise(r * lam))
+def _kernel_transform(g: Complex, kernel: Kernel) -> Factors:
+    return bridge_kernel(sqrt(2 * g), kernel)
 
 
-def inverse_kernel(v: Real, row: Row, depth: float) -> Estimate:
-    """The inverse of `bridge_kernel` times exp(-r lam) / Gamma(a), for the row a, t, r, z, w, gap."""
-    a, t, r, _, _, gap = row[:6]
-    edge = bridge_singularity(t, 0 * t) if r == 0 and not gap < 0 else 0.0
-    return times_exp(invert(one_sided(_is_transform, row, v, edge, SMOOTH), depth), -log_gamma(a))
+def inverse_kernel(v: Real, kernel: Kernel, depth: float) -> Estimate:
+    """The inverse of the kernel over Gamma(a)."""
+    edge = bridge_singularity(kernel.t, 0) if kernel.r == 0 and not kernel.gap < 0 else 0.0
+    return times_exp(invert(one_sided(bind(_kernel_transform, kernel), v, edge), depth), -log_gamma(kernel.a))
 
 
-def inverse_is(v: Real, row: Row, depth: float) -> Estimate:
-    """The inverse of (lam / sinh) exp(-r lam - z lam coth) I_nu(2 w lam / sinh), for w > 0 and nu > -1."""
-    nu, t, r, z, w = row[:5]
-    return times_exp(inverse_kernel(v, derive(row, nu + 1, t, r, z, w, z - 2 * w), depth), nu * log(w))
+def inverse_is(v: Real, given: Is, depth: float) -> Estimate:
+    kernel = Kernel(a=given.nu + 1, t=given.t, z=given.z, w=given.w, gap=given.z - 2 * given.w, r=given.r)
+    return times_exp(inverse_kernel(v, kernel, depth), given.nu * log(given.w))

@@ -1,22 +1,29 @@
 # compiled
-"""The KPSS laws: the area of a Brownian motion less its mean or its line. The row holds the number of terms."""
+"""The KPSS laws: the area of a Brownian motion less its mean or its line."""
+
+from typing import NamedTuple
 
 from ..numerics.estimate import Estimate, certain
-from ..numerics.inversion import ONE_SCALE, Problem, invert, one_sided, tail_odds
-from ..numerics.scalar import INF, Real, Row, pi, rough, whole
-from .detrended import detrended_area, frame
-from .ornstein import imaginary_edge
+from ..numerics.inversion import Kind, Problem, invert, one_sided, tail_odds
+from ..numerics.scalar import INF, Real, bind, like, pi, rough
+from .detrended import detrended_area
+from .frame import frame_of
+from .ornstein import Process, imaginary_edge
 
 
-def _kpss_problem(v: Real, row: Row) -> Problem:
-    terms = whole(row[0])
-    edge = imaginary_edge(terms * pi(rough(v)), 1.0, 0.0)
-    return one_sided(detrended_area, frame(row, 0 * v, 0 * v, False, terms, False), v, edge, ONE_SCALE)
+class Kpss(NamedTuple):
+    terms: int
 
 
-def kpss_odds(v: Real, row: Row, depth: float) -> Estimate:
-    return tail_odds(_kpss_problem(v, row), depth)
+def _problem(v: Real, law: Kpss) -> Problem:
+    frame = frame_of(Process(delta=like(0.0, v), x0=like(0.0, v)), law.terms)
+    edge = imaginary_edge(law.terms * pi(rough(v)), 1.0, 0.0)
+    return one_sided(bind(detrended_area, frame), v, edge, Kind.ONE_SCALE)
 
 
-def kpss_density(v: Real, row: Row, depth: float) -> Estimate:
-    return invert(_kpss_problem(v, row), depth) if v != 0 else certain(-INF, v)
+def kpss_odds(v: Real, law: Kpss, depth: float) -> Estimate:
+    return tail_odds(_problem(v, law), depth)
+
+
+def kpss_density(v: Real, law: Kpss, depth: float) -> Estimate:
+    return invert(_problem(v, law), depth) if v != 0 else certain(-INF, v)

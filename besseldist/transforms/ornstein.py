@@ -13,11 +13,30 @@ nothing cancels for g > 0, and the principal root or logarithm of D is continuou
 from typing import NamedTuple
 
 from ..numerics.functions import exp_and_expm1
-from ..numerics.scalar import Complex, Real, atan2, exp, expm1, noise, pi, rough, size, sqrt
+from ..numerics.scalar import Complex, Real, atan2, bind, complex_of, exp, expm1, noise, pi, rough, size, sqrt
 from ..numerics.search import bracket_of, narrow
-from .normal import Pair
+from ..numerics.inversion import Factors, Kind, Problem, one_sided
+from .normal import Normal, Pair
 
 EDGE_RTOL = 1e-15
+
+
+class Process(NamedTuple):
+    """dX = delta X dt + dW, from x0 or from its stationary law."""
+
+    delta: Real
+    x0: Real
+    is_stationary: bool = False
+
+
+class Area(NamedTuple):
+    """The area A_t under X^2, from X_0^2 = `start_square` or a stationary start, and any weight alpha on X_t^2."""
+
+    t: Real
+    delta: Real
+    start_square: Real
+    is_stationary: bool = False
+    alpha: Real = 0
 
 
 class Riccati(NamedTuple):
@@ -60,7 +79,7 @@ def rates(g: Complex, delta: Real) -> tuple[Complex, Complex, Complex]:
     return lam, twice / larger, larger
 
 
-def riccati(g: Complex, t: Real, delta: Real, alpha: Real) -> Riccati:
+def riccati(g: Complex, t: Real, delta: Real, alpha: Real = 0) -> Riccati:
     lam, with_drift, less_drift = rates(g, delta)
     twice = -(lam + lam)
     w, w_less_one = exp_and_expm1(twice * t)
@@ -73,18 +92,17 @@ def riccati(g: Complex, t: Real, delta: Real, alpha: Real) -> Riccati:
     return Riccati(with_drift * (t / -2), inverse, slope * inverse, w * inverse * inverse, s * inverse, roundings)
 
 
-def weighted(g: Complex, t: Real, delta: Real, x: Real, stationary: bool, alpha: Real) -> Weighted:
-    """The process from X_0^2 = x, or from its stationary law."""
-    r = riccati(g, t, delta, alpha)
-    if not stationary:
-        start = r.a * x
+def weighted(g: Complex, area: Area) -> Weighted:
+    r = riccati(g, area.t, area.delta, area.alpha)
+    if not area.is_stationary:
+        start = r.a * area.start_square
         roundings = (
             r.roundings + noise(start) * (1 + r.roundings) / 2 + max(noise(r.drift) - noise(r.drift - start), 0.0)
         )
-        return Weighted(r.drift - start, sqrt(r.inverse), x + 0 * g, r.memory, r.variance, roundings)
-    start_square = 0.5 / (r.a - delta)
+        return Weighted(r.drift - start, sqrt(r.inverse), complex_of(area.start_square, 0), r.memory, r.variance, roundings)
+    start_square = 0.5 / (r.a - area.delta)
     roundings = (1 + r.roundings) * (1 + 2 * noise(r.a) * noise(start_square))
-    base = sqrt(r.inverse) * sqrt(-2 * delta * start_square)
+    base = sqrt(r.inverse) * sqrt(-2 * area.delta * start_square)
     return Weighted(r.drift, base, start_square, r.memory, r.variance, roundings)
 
 
@@ -93,16 +111,28 @@ def end_square(law: Weighted) -> Complex:
     return law.variance + law.start_square * law.memory
 
 
-def ends_of(law: Weighted, stationary: bool) -> Pair:
-    start, pull, zero = sqrt(law.start_square), sqrt(law.start_square * law.memory), 0 * law.memory
-    if stationary:
-        return Pair(zero, zero, start, zero, sqrt(law.variance), pull)
-    return Pair(start, zero, zero, pull, sqrt(law.variance), zero)
+def ends_of(law: Weighted, is_stationary: bool) -> Pair:
+    start, pull, own = sqrt(law.start_square), sqrt(law.start_square * law.memory), sqrt(law.variance)
+    if is_stationary:
+        return Pair(Normal(second=start), Normal(first=own, second=pull))
+    return Pair(Normal(mean=start), Normal(mean=pull, first=own))
+
+
+def area_transform(g: Complex, area: Area) -> Factors:
+    """E exp(-g A_t - alpha X_t^2)."""
+    law = weighted(g, area)
+    return Factors(law.exponent, law.roundings, law.base)
+
+
+def _area_and_end(g: Complex, area: Area) -> Factors:
+    """E[X_t^2 exp(-g A_t)]."""
+    law = weighted(g, area)
+    return Factors(law.exponent, 2 * law.roundings, law.base, end_square(law))
 
 
 def imaginary_edge(theta: float, t: float, delta: float) -> float:
     """The g at which lam t = i theta."""
-    return -(delta * delta + (theta / t) * (theta / t)) / 2
+    return -(delta**2 + (theta / t) ** 2) / 2
 
 
 def bridge_singularity(t: Real, delta: Real) -> float:
@@ -137,8 +167,14 @@ def _stationary_edge(t: float, delta: float) -> float:
     return imaginary_edge(state.trial, t, delta)
 
 
-def first_singularity(t: Real, delta: Real, stationary: bool, alpha: Real) -> float:
+def first_singularity(area: Area) -> float:
     """The largest real g at which the transform is singular. With a stationary start alpha must be 0."""
-    if stationary:
-        return _stationary_edge(rough(t), rough(delta))
-    return _fixed_start_edge(rough(t), rough(delta), rough(alpha))
+    if area.is_stationary:
+        return _stationary_edge(rough(area.t), rough(area.delta))
+    return _fixed_start_edge(rough(area.t), rough(area.delta), rough(area.alpha))
+
+
+def area_problem(v: Real, area: Area, with_end_square: bool = False) -> Problem:
+    """The inversion of A_t at v, with the weight X_t^2 if that is asked for."""
+    transform = bind(_area_and_end, area) if with_end_square else bind(area_transform, area)
+    return one_sided(transform, v, first_singularity(area), Kind.ONE_SCALE)

@@ -9,7 +9,7 @@ The density is a Bessel K0.
 
 from typing import NamedTuple
 
-from ..numerics.inversion import Terms
+from ..numerics.inversion import Factors
 from ..numerics.scalar import (
     EPS,
     INF,
@@ -30,10 +30,10 @@ from ..numerics.scalar import (
     rough_log,
     size,
     sqrt,
-    whole,
+    truncated,
 )
 from ..numerics.search import descend, descent_from, shrink
-from .normal import ABOVE, AT, BELOW
+from .normal import Part
 
 _GAUSSIAN_STRIP = 0.7  # exp(-sinh(w)^2) stops decaying at Im w = pi / 4
 _LEAST_STRIP = 0.35
@@ -52,20 +52,20 @@ class Product(NamedTuple):
     q: Complex
     beta: Real
     level: Real
-    part: int
+    part: Part
     end: int
 
 
 def _mean_weight(law: Product, b: Complex, det: Complex) -> Complex:
     """The mean of any further weight, with b for beta."""
-    return 1 + 0 * b if law.end == 0 else (law.even + law.odd + 2 * law.end * b) * (0.5 / det)
+    return 1 if law.end == 0 else (law.even + law.odd + 2 * law.end * b) * (0.5 / det)
 
 
 def _integrand(law: Product, zeta: Complex) -> tuple[Complex, Complex]:
     """Its exponent, less -(q - beta) T, and its other factors."""
     square = zeta * zeta
     other = law.q + law.q - square
-    below = sqrt(other) if law.part == AT else sqrt(other) * (law.q - law.beta - square)
+    below = sqrt(other) if law.part == Part.AT else sqrt(other) * (law.q - law.beta - square)
     return square * law.level, _mean_weight(law, law.q - square, square * other) / below
 
 
@@ -83,12 +83,13 @@ def _lowest_between(law: Product, first: Complex, last: Complex) -> tuple[Comple
 
 def _vertex(law: Product, pole: Complex, branch: Complex) -> tuple[Complex, float]:
     """The saddle and its width. Where it lies off the line that is searched, Newton's method finishes the search."""
+    origin = complex_of(like(0.0, law.level), 0)
     first, last = (
-        pole if law.part == BELOW else 0 * pole,
-        pole if law.part == ABOVE and re(pole) < re(branch) else branch,
+        pole if law.part == Part.BELOW else origin,
+        pole if law.part == Part.ABOVE and re(pole) < re(branch) else branch,
     )
     if re(first) < size(first) / 2:  # a pole near the imaginary axis is no obstacle, and a line through it would meet 0
-        first = complex_of(re(first), 0 * law.level)
+        first = complex_of(re(first), 0)
     zeta, width = _lowest_between(law, first, last)
     for _ in range(8):
         h = like(min(width, rough(re(zeta)), rough(size(branch - zeta))) / 4, law.level)
@@ -98,7 +99,7 @@ def _vertex(law: Product, pole: Complex, branch: Complex) -> tuple[Complex, floa
         if rough(size(im(after - before))) < 0.2:
             break
         # Each singularity repels the saddle, as a pole would.
-        first, second, third = 1 / zeta, 1 / (zeta - branch), 0 * zeta if law.part == AT else 1 / (zeta - pole)
+        first, second, third = 1 / zeta, 1 / (zeta - branch), 0 if law.part == Part.AT else 1 / (zeta - pole)
         slope = (after - before) / (2 * h) - first - second - third
         curvature = (after + before - 2 * at) / (h * h) + first * first + second * second + third * third
         step, room = slope / curvature, min(rough(size(zeta)), rough(size(branch - zeta))) / 2
@@ -110,7 +111,7 @@ def _vertex(law: Product, pole: Complex, branch: Complex) -> tuple[Complex, floa
             break
     # The line may pass on either side of the pole, but not through it.
     gap, offset = 0.6 * min(width, rough(size(pole - zeta)), rough(re(pole))), rough(re(zeta - pole))
-    if law.part != AT and size(offset) < gap:
+    if law.part != Part.AT and size(offset) < gap:
         right = offset > 0 and rough(re(branch - pole)) > 2 * gap
         zeta = complex_of(like(rough(re(pole)) + (gap if right else -gap), law.level), im(zeta))
     return zeta, width
@@ -129,11 +130,11 @@ def _trapezoid(
     """An exponent; the integral over tau in units of its exponential; the sum of sizes; and the alternating sum."""
     top, total = _integrand(law, vertex)
     alternating, mass = total, size(total)
-    up, growth, negligible = 1 + 0 * step, exp(step), size(step * exp(like(-depth - 1, step)))
-    for k in range(min(whole(_LAST_W / step), _MAX_NODES)):
+    up, growth, negligible = like(1.0, step), exp(step), size(step * exp(like(-depth - 1, step)))
+    for k in range(min(truncated(_LAST_W / step), _MAX_NODES)):
         up = up * growth
         down = 1 / up
-        tau, slope = complex_of(0 * step, scale * (up - down) / 2), (up + down) / 2
+        tau, slope = complex_of(0, scale * (up - down) / 2), (up + down) / 2
         exponent, factor = _integrand(law, vertex + tau)
         term = exp(exponent - top) * factor * slope
         other = term
@@ -148,23 +149,23 @@ def _trapezoid(
     return top, total * like(NAN, step), mass, mass
 
 
-def _along_line(law: Product, vertex: Complex, width: float, pole: Complex, branch: Complex, depth: float) -> Terms:
+def _along_line(law: Product, vertex: Complex, width: float, pole: Complex, branch: Complex, depth: float) -> Factors:
     """The integral along the vertical line through the vertex."""
     scale = min(
         rough(size(branch - vertex)), 1 / sqrt(rough(law.level)), 4 * width, rough(size(vertex)) if vertex != 0 else INF
     )
-    if law.part != AT:
+    if law.part != Part.AT:
         scale = min(scale, rough(size(pole - vertex)))
     strip = min(
         _GAUSSIAN_STRIP,
         _clearance(branch - vertex, scale, width),
         _clearance(vertex, scale, width) if vertex != 0 else 1.0,
     )
-    if law.part != AT:
+    if law.part != Part.AT:
         strip = min(strip, _clearance(pole - vertex, scale, width))
     step, tries = 5.8 * strip / (depth + 1), 4
     if not step > 0:
-        return Terms(pole, pole * like(NAN, law.level), pole, NAN)
+        return Factors(pole, NAN, pole * like(NAN, law.level))
     while True:
         top, total, mass, coarse = _trapezoid(law, vertex, like(scale, law.level), like(step, law.level), depth)
         aim = size(mass * exp(like(-depth, mass)))
@@ -174,32 +175,33 @@ def _along_line(law: Product, vertex: Complex, width: float, pole: Complex, bran
             break
         step /= 2
     roundings = (noise(mass) * (6 + 2 * noise(top)) + noise(error + aim) / EPS) / (noise(total) + 1e-300)
-    return Terms(top - (law.q - law.beta) * law.level, blurred(total, error + aim), 1 + 0 * total, roundings)
+    return Factors(top - (law.q - law.beta) * law.level, roundings, blurred(total, error + aim))
 
 
-def product_part(law: Product, depth: float) -> Terms:
+def product_part(law: Product, depth: float) -> Factors:
     """The mass with T above or below a level >= 0, or the density of T there."""
     pole, branch, asked = sqrt(law.q - law.beta), sqrt(law.q + law.q), law.part
-    if asked == BELOW and not re(branch) > 1.02 * re(pole):  # no contour passes between the pole and the other cut
-        law = Product(law.even, law.odd, law.q, law.beta, law.level, ABOVE, law.end)
-    vertex, width = 0 * pole, INF
-    if law.end != 0 or law.part == BELOW:
+    if asked == Part.BELOW and not re(branch) > 1.02 * re(pole):  # no contour passes between the pole and the other cut
+        law = law._replace(part=Part.ABOVE)
+    vertex, width = complex_of(like(0.0, law.level), 0), INF
+    if law.end != 0 or law.part == Part.BELOW:
         vertex, width = _vertex(law, pole, branch)
     squeezed = re(pole) < size(pole) / 2 or size(pole - vertex) < size(pole) / 4
-    if law.part == ABOVE and vertex != 0 and squeezed and re(branch) > 1.5 * re(pole):
+    if law.part == Part.ABOVE and vertex != 0 and squeezed and re(branch) > 1.5 * re(pole):
         # The saddle lies beyond the pole, whose residue is then most of the answer.
-        law = Product(law.even, law.odd, law.q, law.beta, law.level, BELOW, law.end)
+        law = law._replace(part=Part.BELOW)
         vertex, width = _vertex(law, pole, branch)
     found = _along_line(law, vertex, width, pole, branch, depth)
-    if asked == AT:
+    if asked == Part.AT:
         return found
     # Left of the pole the line gives the mass above the level, and right of it minus the mass below.
-    side = ABOVE if vertex == 0 or re(vertex) < re(pole) else BELOW
+    side = Part.ABOVE if vertex == 0 or re(vertex) < re(pole) else Part.BELOW
+    base = found.base if side == Part.ABOVE else -found.base
     if side == asked:
-        return Terms(found.exponent, side * found.base, found.weight, found.roundings)
-    weight = _mean_weight(law, law.beta + 0 * law.q, (law.q - law.beta) * (law.q + law.beta))
-    top = 0 * pole if re(found.exponent) < 0 else found.exponent
+        return found._replace(base=base)
+    weight = _mean_weight(law, complex_of(law.beta, 0), (law.q - law.beta) * (law.q + law.beta))
+    top = 0 if re(found.exponent) < 0 else found.exponent
     whole_mass = weight / (pole * sqrt(law.q + law.beta)) * exp(-top)
-    rest = side * found.base * exp(found.exponent - top)
+    rest = base * exp(found.exponent - top)
     spoilt = noise(rest) * (found.roundings + noise(found.exponent)) + 4 * noise(whole_mass)
-    return Terms(top, whole_mass - rest, found.weight, spoilt / (noise(whole_mass - rest) + 1e-300))
+    return Factors(top, spoilt / (noise(whole_mass - rest) + 1e-300), whole_mass - rest)

@@ -4,27 +4,27 @@
 r and r' are the roots of r^2 - (1 + beta^2 + 2 g) r + beta^2, and R = r - r'. For a long series r is
 near 1 and is raised to a high power, so everything is written in r - 1 and 1 - r', whose product is 2 g.
 
-A law's row holds |beta|, x_0^2, whether the start is stationary, and what the random squares must reach. The sum
-is x_1^2 + ... + x_m^2, with x_0^2 as well if that is random.
+The sum is x_1^2 + ... + x_m^2, with x_0^2 as well if that is random.
 """
 
 from typing import NamedTuple
 
 from ..numerics.estimate import Estimate, certain, log_size, minus, probability_of, reciprocal
 from ..numerics.functions import exp_and_expm1
-from ..numerics.inversion import SMOOTH, Problem, Terms, Transform, invert, one_sided, tail_odds
+from ..numerics.inversion import Factors, Problem, invert, one_sided, tail_odds
 from ..numerics.scalar import (
     INF,
     NAN,
     Complex,
     Real,
-    Row,
     atan2,
-    derive,
+    bind,
+    complex_of,
     exp,
     expm1,
     floor,
     is_ball,
+    like,
     log,
     log1p,
     noise,
@@ -39,6 +39,26 @@ from ..numerics.search import bracket_of, narrow
 from .ornstein import EDGE_RTOL
 
 _SMALL_STEP = 0.15  # in the logit
+
+
+class Autoregression(NamedTuple):
+    """b is |beta|."""
+
+    b: Real
+    start_square: Real
+    is_stationary: bool
+
+
+class Stopping(NamedTuple):
+    """`level` is what the random squares must reach."""
+
+    series: Autoregression
+    level: Real
+
+
+class _Squares(NamedTuple):
+    series: Autoregression
+    m: Real
 
 
 class Roots(NamedTuple):
@@ -60,14 +80,14 @@ def _roots(g: Complex, b: Real) -> Roots:
     else:
         above = 2 * g / below
     memoryless = b == 0 or (not is_ball(b) and b < 1e-60)
-    return Roots(gap, above, below, log1p(above), 0 * g if memoryless else log1p(gap * (1 + above) / (b * b)))
+    return Roots(gap, above, below, log1p(above), 0 if memoryless else log1p(gap * (1 + above) / (b * b)))
 
 
 def _after(m: Real, g: Complex, b: Real, roots: Roots) -> tuple[Complex, Complex, Complex, float]:
     """q = (r' / r)^m, D, the start's coefficient a, and the roundings in D."""
     q, q_less_one = exp_and_expm1(-m * roots.log_ratio)
     if roots.log_ratio == 0 and m != 0:
-        q, q_less_one = 0 * g, 0 * g - 1
+        q, q_less_one = 0, complex_of(like(-1.0, m), 0)
     s = -q_less_one / roots.gap
     pull = (1 + roots.above) * roots.below * s
     d = q + pull
@@ -79,28 +99,28 @@ def _after(m: Real, g: Complex, b: Real, roots: Roots) -> tuple[Complex, Complex
     )
 
 
-def _squares_terms(g: Complex, m: Real, row: Row, roots: Roots) -> Terms:
-    b, x, stationary = row[:3]
+def _after_steps(g: Complex, m: Real, series: Autoregression, roots: Roots) -> Factors:
+    b, x = series.b, series.start_square
     _, d, a, roundings = _after(m, g, b, roots)
     exponent = m * roots.log_r / -2
-    if stationary == 0:
-        return Terms(exponent - a * x, 1 / sqrt(d), 1 + 0 * b, noise(exponent) + (1 + roundings) * (1 + noise(a * x)))
+    if not series.is_stationary:
+        return Factors(exponent - a * x, noise(exponent) + (1 + roundings) * (1 + noise(a * x)), 1 / sqrt(d))
     k = 1 + 2 * (a + g) / ((1 - b) * (1 + b))
     roundings = (1 + roundings) * (1 + noise(k - 1) / (noise(k) + 1e-300))
-    return Terms(exponent, 1 / (sqrt(d) * sqrt(k)), 1 + 0 * b, noise(exponent) + roundings)
+    return Factors(exponent, noise(exponent) + roundings, 1 / (sqrt(d) * sqrt(k)))
 
 
-def _squares(g: Complex, row: Row) -> Terms:
-    """E exp(-g sum), for the row of the law with m in place of the level."""
-    return _squares_terms(g, row[3], row, _roots(g, row[0]))
+def _squares(g: Complex, squares: _Squares) -> Factors:
+    """L_m = E exp(-g sum)."""
+    return _after_steps(g, squares.m, squares.series, _roots(g, squares.series.b))
 
 
-def _last_square(g: Complex, row: Row) -> Terms:
+def _last_square(g: Complex, squares: _Squares) -> Factors:
     """(L_(m-1) - L_m) / g, the transform of the chance that step m crosses the level, with no cancellation.
 
     L_(m-1) / L_m is the reciprocal of the transform of one more square, under the weight of the earlier ones.
     """
-    b, x, stationary, m = row[:4]
+    series, b, m = squares.series, squares.series.b, squares.m
     roots = _roots(g, b)
     q, earlier, a, _ = _after(m - 1, g, b, roots)
     r = 1 + roots.above
@@ -108,16 +128,15 @@ def _last_square(g: Complex, row: Row) -> Terms:
     spread = roots.above * (1 - q * b * b / (r * earlier))
     rise = b * b * g * q / (earlier * earlier * (1 + spread))  # a_m - a_(m-1)
     change = log1p(spread) / 2
-    if stationary == 0:
-        change = change + rise * x
-    else:
+    if series.is_stationary:
         change = change + log1p(2 * rise / ((1 - b) * (1 + b) + 2 * (a + g))) / 2
+    else:
+        change = change + rise * series.start_square
     lost = 4 + 4 * noise(roots.above) / (noise(spread) + 1e-300)
-    if rough(re(change)) > 0:
-        found = _squares_terms(g, m - 1, row, roots)
-        return Terms(found.exponent, found.base * -expm1(-change) / g, found.weight, found.roundings * 2 + lost)
-    found = _squares_terms(g, m, row, roots)
-    return Terms(found.exponent, found.base * expm1(change) / g, found.weight, found.roundings * 2 + lost)
+    from_earlier = rough(re(change)) > 0
+    found = _after_steps(g, m - 1 if from_earlier else m, series, roots)
+    share = -expm1(-change) if from_earlier else expm1(change)
+    return Factors(found.exponent, found.roundings * 2 + lost, found.base * share / g)
 
 
 def _squares_edge(m: float, b: float, stationary: bool) -> float:
@@ -142,33 +161,36 @@ def _squares_edge(m: float, b: float, stationary: bool) -> float:
     return -reach * reach / 2
 
 
-def _squares_problem(transform: Transform, n: Real, row: Row) -> Problem:
-    b, x, stationary, level = row[:4]
-    m = floor(n) - 1
-    edge = _squares_edge(rough(m), rough(b), stationary == 1)
-    return one_sided(transform, derive(row, b, x, stationary, m), level, edge, SMOOTH)
+def _problem(n: Real, law: Stopping, of_last_step: bool) -> Problem:
+    squares = _Squares(law.series, floor(n) - 1)
+    edge = _squares_edge(rough(squares.m), rough(law.series.b), law.series.is_stationary)
+    return one_sided(bind(_last_square, squares) if of_last_step else bind(_squares, squares), law.level, edge)
 
 
-def stopping_odds(n: Real, row: Row, depth: float) -> Estimate:
+def _first_time(law: Stopping) -> int:
+    return 1 if law.level == 0 or law.series.is_stationary else 2
+
+
+def stopping_odds(n: Real, law: Stopping, depth: float) -> Estimate:
     """P(tau <= n) / P(tau > n)."""
-    if row[3] == 0:
+    if law.level == 0:
         return certain(INF if n >= 1 else -INF, n)
-    if n < 2 - row[2]:
+    if n < _first_time(law):
         return certain(-INF, n)
-    return reciprocal(tail_odds(_squares_problem(_squares, n, row), depth))
+    return reciprocal(tail_odds(_problem(n, law, of_last_step=False), depth))
 
 
-def stopping_mass(n: Real, row: Row, depth: float) -> Estimate:
+def stopping_mass(n: Real, law: Stopping, depth: float) -> Estimate:
     """P(tau = n)."""
-    first = 1 + 0 * n if row[3] == 0 else 2 - row[2]
-    if n != floor(n) or n < first or (row[3] == 0 and n > first):
+    first = _first_time(law)
+    if n != floor(n) or n < first or (law.level == 0 and n > first):
         return certain(-INF, n)
     if n == first:
-        return probability_of(stopping_odds(n, row, depth))
+        return probability_of(stopping_odds(n, law, depth))
     # Where one step changes a tail by much, the two transforms differ too widely to share a contour.
-    if size(log_size(stopping_odds(n, row, 9.0)) - log_size(stopping_odds(n - 1, row, 9.0))) < _SMALL_STEP:
-        return invert(_squares_problem(_last_square, n, row), depth)
-    now, before = stopping_odds(n, row, depth + 2), stopping_odds(n - 1, row, depth + 2)
+    if size(log_size(stopping_odds(n, law, 9.0)) - log_size(stopping_odds(n - 1, law, 9.0))) < _SMALL_STEP:
+        return invert(_problem(n, law, of_last_step=True), depth)
+    now, before = stopping_odds(n, law, depth + 2), stopping_odds(n - 1, law, depth + 2)
     if log_size(before) < 0:
         return minus(probability_of(now), probability_of(before))
     return minus(probability_of(reciprocal(before)), probability_of(reciprocal(now)))
