@@ -2,6 +2,7 @@
 
 python benchmarks/mutants.py                              every module
 python benchmarks/mutants.py inference/chart laws/kpss    these modules
+python benchmarks/mutants.py inference/monitoring         those of a subpackage
 python benchmarks/mutants.py --again inference/chart      their survivors, against the tests as they now are
 
 The runs also load this file as a pytest plugin, which puts the likeliest tests first.
@@ -92,9 +93,11 @@ def undecorated(source):
 
 
 def modules_of(target):
-    """The modules of "laws", or the one of "laws/kpss". Those built into the engine do not run as Python."""
+    """The modules of a layer or a subpackage, or one by its name. Those built into the engine do not run as Python."""
     layer, _, name = target.removeprefix("besseldist/").removesuffix(".py").partition("/")
-    paths = sorted((ROOT / "besseldist" / layer).glob(f"{name or '[!_]*'}.py")) if layer in TESTS else []
+    folder = ROOT / "besseldist" / layer
+    found = (folder / name).rglob("[!_]*.py") if (folder / name).is_dir() else folder.rglob(f"{name}.py")
+    paths = sorted(found) if layer in TESTS else []
     return [path.relative_to(ROOT) for path in paths if not path.read_text("utf-8").startswith("# compiled")]
 
 
@@ -167,10 +170,10 @@ def main():
     if unknown := [target for target in options.targets if not modules_of(target)]:
         parser.error(f"there is nothing to mutate in {', '.join(unknown)}")
     modules, table = sorted({module for target in options.targets for module in modules_of(target)}), []
-    for layer in sorted({module.parent.name for module in modules}):
+    for layer in sorted({module.parts[1] for module in modules}):
         if options.again and not (WORK / layer).exists():
             parser.error(f"--again needs an earlier run on {layer}")
-        chosen = [module for module in modules if module.parent.name == layer]
+        chosen = [module for module in modules if module.parts[1] == layer]
         table += try_layer(layer, chosen, options.again, options.jobs)
     print("| module | mutants | tried | killed | survived |", "| --- | --: | --: | --: | --: |", *table, sep="\n")
     print(f"\nTo see the survivors, run `mutmut browse` in a folder of {WORK.relative_to(ROOT)}.")

@@ -14,42 +14,42 @@ __version__ = "1.2.0"
 _HOMES = {
     "AccuracyError": "numerics.errors",
     "BesselArea": "laws.bessel_area",
-    "ChartResult": "inference.chart",
+    "ChartResult": "inference.monitoring.chart",
     "Comparison": "laws.comparison",
-    "ControlChart": "inference.chart",
+    "ControlChart": "inference.monitoring.chart",
     "DataNotice": "notices",
-    "Design": "inference.planning",
+    "Design": "inference.stopping.planning",
     "DickeyFuller": "laws.dickey_fuller",
     "FixedSampleResult": "inference.results",
     "JointLaw": "laws.joint",
     "KPSS": "laws.kpss",
-    "MEstimate": "inference.m_estimation",
+    "MEstimate": "inference.estimation.m_estimation",
     "Moments": "laws.comparison",
     "QuadraticForm": "laws.quadratic_form",
     "ReadError": "reading",
     "Run": "simulate",
-    "SampleSize": "inference.planning",
+    "SampleSize": "inference.stopping.planning",
     "SequentialResult": "inference.results",
-    "SequentialTest": "inference.sequential",
-    "SignalLaw": "inference.signals",
+    "SequentialTest": "inference.stopping.sequential",
+    "SignalLaw": "inference.monitoring.signals",
     "StationaryModel": "laws.stationary",
     "StoppingTime": "laws.stopping_time",
     "U1": "laws.u1",
     "Verdict": "inference.results",
-    "chang_park_test": "inference.chang_park",
+    "chang_park_test": "inference.stopping.chang_park",
     "compare_models": "laws.comparison",
     "compiled": "numerics.engine",
-    "design": "inference.planning",
+    "design": "inference.stopping.planning",
     "dickey_fuller_test": "inference.fixed_sample",
-    "efficiency_ratios": "inference.efficiency",
+    "efficiency_ratios": "inference.estimation.efficiency",
     "example_path": "reading",
     "imhof": "laws.imhof",
     "kpss_test": "inference.fixed_sample",
-    "m_estimate": "inference.m_estimation",
-    "mse_constants": "inference.efficiency",
-    "mse_criterion": "inference.efficiency",
+    "m_estimate": "inference.estimation.m_estimation",
+    "mse_constants": "inference.estimation.efficiency",
+    "mse_criterion": "inference.estimation.efficiency",
     "read_series": "reading",
-    "sequential_test": "inference.sequential",
+    "sequential_test": "inference.stopping.sequential",
     "set_threads": "numerics.threads",
 }
 _MODULES = ("besq", "plots", "simulate", "special", "symbolic")
@@ -60,25 +60,25 @@ if TYPE_CHECKING:
     from . import simulate as simulate
     from . import special as special
     from . import symbolic as symbolic
-    from .inference.chang_park import chang_park_test as chang_park_test
-    from .inference.chart import ChartResult as ChartResult
-    from .inference.chart import ControlChart as ControlChart
-    from .inference.efficiency import efficiency_ratios as efficiency_ratios
-    from .inference.efficiency import mse_constants as mse_constants
-    from .inference.efficiency import mse_criterion as mse_criterion
+    from .inference.estimation.efficiency import efficiency_ratios as efficiency_ratios
+    from .inference.estimation.efficiency import mse_constants as mse_constants
+    from .inference.estimation.efficiency import mse_criterion as mse_criterion
+    from .inference.estimation.m_estimation import MEstimate as MEstimate
+    from .inference.estimation.m_estimation import m_estimate as m_estimate
     from .inference.fixed_sample import dickey_fuller_test as dickey_fuller_test
     from .inference.fixed_sample import kpss_test as kpss_test
-    from .inference.m_estimation import MEstimate as MEstimate
-    from .inference.m_estimation import m_estimate as m_estimate
-    from .inference.planning import Design as Design
-    from .inference.planning import SampleSize as SampleSize
-    from .inference.planning import design as design
+    from .inference.monitoring.chart import ChartResult as ChartResult
+    from .inference.monitoring.chart import ControlChart as ControlChart
+    from .inference.monitoring.signals import SignalLaw as SignalLaw
     from .inference.results import FixedSampleResult as FixedSampleResult
     from .inference.results import SequentialResult as SequentialResult
     from .inference.results import Verdict as Verdict
-    from .inference.sequential import SequentialTest as SequentialTest
-    from .inference.sequential import sequential_test as sequential_test
-    from .inference.signals import SignalLaw as SignalLaw
+    from .inference.stopping.chang_park import chang_park_test as chang_park_test
+    from .inference.stopping.planning import Design as Design
+    from .inference.stopping.planning import SampleSize as SampleSize
+    from .inference.stopping.planning import design as design
+    from .inference.stopping.sequential import SequentialTest as SequentialTest
+    from .inference.stopping.sequential import sequential_test as sequential_test
     from .laws.bessel_area import BesselArea as BesselArea
     from .laws.comparison import Comparison as Comparison
     from .laws.comparison import Moments as Moments

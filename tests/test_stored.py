@@ -1,14 +1,49 @@
 """Pickles of each format version keep opening. Releases 1.0.0 and 1.1.0 wrote versions 1 and 2."""
 
 import pickle
+import subprocess
+import sys
+from importlib import import_module
+from importlib.machinery import PathFinder
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import besseldist as bd
+from besseldist import inference
+from besseldist.inference.old_paths import HOMES
 
 WALK = np.r_[0, np.random.default_rng(11).standard_normal(400).cumsum()]
+# The modules of `inference` in releases 1.0.0 and 1.1.0, each with some of its names.
+RELEASED = {
+    "autoregression": "Nested",
+    "chang_park": "chang_park_test",
+    "chart": "ChartResult ControlChart",
+    "diagnostics": "Remedies",
+    "efficiency": "efficiency_ratios mse_constants mse_criterion",
+    "fixed_sample": "dickey_fuller_test kpss_test",
+    "intervals": "interval",
+    "m_estimation": "MEstimate SCORES m_estimate _nearest_root",
+    "planning": "Design SampleSize design",
+    "reading": "ReadError example_path read_series",
+    "reading.problems": "ReadError",
+    "regions": "Region",
+    "rehearsal": "Rehearsal",
+    "results": "FixedSampleResult SequentialResult Verdict",
+    "running": "RunningRegression Snapshot",
+    "sampler": "MAX_LAGS MIN_NOBS Snapshot information_path",
+    "scores": "ErrorLaw",
+    "sequential": "SequentialTest sequential_test",
+    "series": "DataNotice Observations",
+    "short_samples": "ScoreLaw",
+    "sieve": "Sieve",
+    "signals": "SignalLaw",
+    "stopped": "StoppedTest",
+    "stored": "Stored",
+    "stream": "Stream",
+    "weighted": "simulated_minima",
+}
 
 
 def opened(version):
@@ -67,3 +102,29 @@ def test_a_later_format_is_refused_by_name():
     (key,) = (key for key in state if "version" in key)
     with pytest.raises(ValueError, match="format 99"):
         bd.SequentialTest(900).__setstate__(state | {key: 99})
+
+
+@pytest.mark.parametrize("old", RELEASED)
+def test_a_released_path_imports_and_unpickles(old):
+    path = f"besseldist.inference.{old}"
+    for name in RELEASED[old].split():
+        found = pickle.loads(f"c{path}\n{name}\n.".encode())
+        assert found is getattr(import_module(path), name)
+        assert found is getattr(bd, name, found)
+        assert pickle.loads(pickle.dumps(found)) == found
+
+
+def test_no_file_hides_an_old_path_and_no_other_path_is_made_up():
+    assert [old for old in HOMES if PathFinder.find_spec(old.split(".")[1], inference.__path__)] == []
+    for unknown in "besseldist.inference.charts", "besseldist.inference.reading.times", "besseldist.chart":
+        with pytest.raises(ModuleNotFoundError):
+            import_module(unknown)
+
+
+def test_an_old_path_works_as_the_first_import_and_loads_only_its_own():
+    code = (
+        "import besseldist.inference.sequential, sys; from besseldist.inference import regions;"
+        "from besseldist.inference.sampler import *; Snapshot, regions.Region, besseldist.inference.sequential.U1;"
+        "print([name for name in ('pandas', 'besseldist.inference.monitoring') if name in sys.modules])"
+    )
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout == "[]\n"

@@ -16,9 +16,9 @@ from ..numerics.inputs import Array, choice, flag, parameter, whole
 from ..process import trend_terms
 from .autoregression import Nested, detrended, polynomials
 from .diagnostics import Remedies, troubles
-from .regions import ALTERNATIVES
 from .results import LEAST_PVALUE, FixedSampleResult
 from .series import Observations, lag_option, observations, require_randomness, unit_of
+from .stopping.regions import ALTERNATIVES
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from ..inference.planning import Design
+from ..inference.stopping.planning import Design
 from ..laws.comparison import Comparison
 from ..laws.joint import JointLaw
 from ..simulate.limits import LimitSample

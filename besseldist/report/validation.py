@@ -16,7 +16,7 @@ from scipy.special import ndtri, roots_legendre
 
 from .. import besq, simulate, special
 from ..hints import Scalar
-from ..inference.efficiency import mse_constants
+from ..inference.estimation.efficiency import mse_constants
 from ..laws.bessel_area import BesselArea
 from ..laws.dickey_fuller import DickeyFuller
 from ..laws.imhof import imhof

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import signal
 
 import besseldist as bd
-from besseldist.inference import weighted
+from besseldist.inference.monitoring import weighted
 
 WALK = np.r_[0, np.random.default_rng(1).standard_normal(150).cumsum()]
 KERNELS = {

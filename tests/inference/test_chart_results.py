@@ -9,7 +9,7 @@ from scipy import signal
 from statsmodels.tsa.ar_model import AutoReg, ar_select_order
 
 import besseldist as bd
-from besseldist.inference.sieve import Sieve
+from besseldist.inference.monitoring.sieve import Sieve
 
 
 def charts(steps, start, bandwidth):

@@ -9,7 +9,7 @@ from scipy import integrate, optimize, signal, stats
 from statsmodels.api import OLS, add_constant
 
 import besseldist as bd
-from besseldist.inference.m_estimation import _nearest_root
+from besseldist.inference.estimation.m_estimation import _nearest_root
 
 L1, L2 = 17.266291, 9.309338  # their Table I, at a drift of -2
 

@@ -5,7 +5,7 @@ import pytest
 from scipy import optimize, signal, stats
 
 import besseldist as bd
-from besseldist.inference.scores import error_law
+from besseldist.inference.estimation.scores import error_law
 from besseldist.report.tables.printed import COX_I
 
 Y = signal.lfilter([1], [1, -0.97], np.r_[0, stats.t(4).rvs(300, random_state=1)])

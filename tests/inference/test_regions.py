@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import besseldist as bd
-from besseldist.inference import regions
+from besseldist.inference.stopping import regions
 
 
 def test_a_region_in_z_alone_has_the_mass_of_two_normal_tails():

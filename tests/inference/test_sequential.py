@@ -7,7 +7,7 @@ import pytest
 from scipy import signal, stats
 
 import besseldist as bd
-from besseldist.inference import regions
+from besseldist.inference.stopping import regions
 
 pytestmark = pytest.mark.filterwarnings("ignore::besseldist.DataNotice")
 TESTS = ["t", "st", "bonferroni", "joint"]

@@ -10,7 +10,7 @@ from scipy import signal, stats
 from statsmodels.api import OLS
 
 import besseldist as bd
-from besseldist.inference.stream import information_path
+from besseldist.inference.stopping.stream import information_path
 
 ALTERNATIVES = ["stationary", "explosive", "two-sided"]
 TRENDS = {"none": "n", "first": "n", "mean": "c", "trend": "ct"}

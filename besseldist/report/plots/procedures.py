@@ -8,13 +8,13 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ...display import shown
-from ...inference import regions
-from ...inference.chart import ChartResult
-from ...inference.efficiency import efficiency_ratios
-from ...inference.planning import Design, Experiment
+from ...inference.estimation.efficiency import efficiency_ratios
+from ...inference.monitoring.chart import ChartResult
 from ...inference.results import SequentialResult
 from ...inference.series import observations
-from ...inference.stream import information_path
+from ...inference.stopping import regions
+from ...inference.stopping.planning import Design, Experiment
+from ...inference.stopping.stream import information_path
 from ...numerics.inputs import Array, choice
 from ...process import Start
 from .style import as_text, axes_or_new, colour, finish, line_style

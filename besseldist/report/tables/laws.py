@@ -7,8 +7,8 @@ from typing import Any, cast
 
 import numpy as np
 
-from ...inference import regions
-from ...inference.planning import expected_time, null_region
+from ...inference.stopping import regions
+from ...inference.stopping.planning import expected_time, null_region
 from ...laws.bessel_area import BesselArea
 from ...laws.dickey_fuller import DickeyFuller
 from ...laws.joint import JointLaw

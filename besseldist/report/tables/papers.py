@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from ... import simulate
-from ...inference.chart import ControlChart
-from ...inference.efficiency import mse_constants
-from ...inference.planning import null_region
-from ...inference.stream import MIN_NOBS
+from ...inference.estimation.efficiency import mse_constants
+from ...inference.monitoring.chart import ControlChart
+from ...inference.stopping.planning import null_region
+from ...inference.stopping.stream import MIN_NOBS
 from ...laws.comparison import compare_models
 from ...notices import DataNotice
 from ...numerics.inputs import Array

@@ -5,13 +5,13 @@ from typing import Any, overload
 
 import numpy as np
 
-from ..hints import Floats, Mpf, Numbers, Scalar
-from ..laws.dickey_fuller import DickeyFuller
-from ..numerics import precision
-from ..numerics.balls import ball
-from ..numerics.engine import Precision
-from ..numerics.inputs import broadcast, parameter, require
-from ..process import drift_and_start
+from ...hints import Floats, Mpf, Numbers, Scalar
+from ...laws.dickey_fuller import DickeyFuller
+from ...numerics import precision
+from ...numerics.balls import ball
+from ...numerics.engine import Precision
+from ...numerics.inputs import broadcast, parameter, require
+from ...process import drift_and_start
 from .scores import Errors, Score, error_law, named_score, score_name
 
 

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from ..hints import Adjustment, Alternative, Lags, Scalar, Vector
+from ...hints import Adjustment, Alternative, Lags, Scalar, Vector
+from ..results import SequentialResult
 from . import regions
-from .results import SequentialResult
 from .stopped import StoppedTest
 
 

@@ -6,11 +6,11 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ..display import Result
-from ..hints import Adjustment, Alternative, Scalar, Test
-from ..laws.u1 import U1
-from ..numerics.inputs import Array, choice, parameter, whole
-from ..process import Start
+from ...display import Result
+from ...hints import Adjustment, Alternative, Scalar, Test
+from ...laws.u1 import U1
+from ...numerics.inputs import Array, choice, parameter, whole
+from ...process import Start
 from . import regions
 from .rehearsal import PATHS, Rehearsal
 from .running import ADJUSTMENTS

@@ -4,12 +4,12 @@ import math
 from abc import abstractmethod
 from typing import Any, cast
 
-from ..hints import Adjustment
-from ..notices import notify, option
-from ..numerics.inputs import Array
-from .diagnostics import Remedies, troubles
+from ...hints import Adjustment
+from ...notices import notify, option
+from ...numerics.inputs import Array
+from ..diagnostics import Remedies, troubles
+from ..results import LEAST_PVALUE, SequentialResult
 from .regions import TREND_OF, region
-from .results import LEAST_PVALUE, SequentialResult
 from .short_samples import ScoreLaw
 from .stream import MIN_NOBS, Stream
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..numerics.inputs import Array, choice
+from ...numerics.inputs import Array, choice
 
 KERNELS: dict[str, Callable[[Array], Array]] = {
     "epanechnikov": lambda z: 0.75 * np.maximum(1 - z * z, 0),

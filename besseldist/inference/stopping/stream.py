@@ -6,14 +6,14 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ..hints import Adjustment, Alternative, Lags, Scalar, Vector
-from ..numerics.inputs import Array, choice, parameter, whole
-from .autoregression import Nested
+from ...hints import Adjustment, Alternative, Lags, Scalar, Vector
+from ...numerics.inputs import Array, choice, parameter, whole
+from ..autoregression import Nested
+from ..results import SequentialResult
+from ..series import lag_option, observations, require_randomness, unit_of
+from ..stored import Stored
 from .regions import ALTERNATIVES
-from .results import SequentialResult
 from .running import ADJUSTMENTS, FIRST_CHOICE, MAX_LAGS, Fits, RunningRegression, Snapshot
-from .series import lag_option, observations, require_randomness, unit_of
-from .stored import Stored
 
 MIN_NOBS = 10
 """With fewer observations an estimated variance is too often tiny by chance, and the tests lose their size."""

@@ -7,15 +7,15 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ..display import Result
-from ..hints import Scalar, Vector
-from ..notices import notify, option
-from ..numerics.inputs import Array, choice, parameter
-from .diagnostics import Remedies, troubles
+from ...display import Result
+from ...hints import Scalar, Vector
+from ...notices import notify, option
+from ...numerics.inputs import Array, choice, parameter
+from ..diagnostics import Remedies, troubles
+from ..series import observations, require_randomness, unit_of
 from .efficiency import mse_constants
 from .intervals import interval
 from .scores import Errors, Score, error_law, named_score, score_name
-from .series import observations, require_randomness, unit_of
 
 _NO_LAGS = "chang_park_test with " + option("lags", "auto") + ", whose estimate allows for that"
 _NO_TREND = "chang_park_test with " + option("adjust", "trend")

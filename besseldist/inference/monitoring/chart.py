@@ -8,17 +8,17 @@ from typing import Any, ClassVar, Literal
 
 import numpy as np
 
-from ..hints import Decision, Lags, Scalar, Vector
-from ..notices import notify, option
-from ..numerics.inputs import Array, choice, parameter, whole
-from ..numerics.seeds import Seed, entropy
-from .diagnostics import Remedies, troubles
-from .results import Verdict
-from .running import MAX_LAGS
-from .series import lag_option, observations, require_randomness, unit_of
+from ...hints import Decision, Lags, Scalar, Vector
+from ...notices import notify, option
+from ...numerics.inputs import Array, choice, parameter, whole
+from ...numerics.seeds import Seed, entropy
+from ..diagnostics import Remedies, troubles
+from ..results import Verdict
+from ..series import lag_option, observations, require_randomness, unit_of
+from ..stopping.running import MAX_LAGS
+from ..stored import Stored
 from .sieve import Sieve
 from .signals import SignalLaw, signal_law
-from .stored import Stored
 from .weighted import kernel_weights, simulated_minima
 
 MAX_HORIZON = 20_000

@@ -10,8 +10,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..numerics.inputs import Array
-from .short_samples import ScoreLaw
+from ...numerics.inputs import Array
+from ..stopping.short_samples import ScoreLaw
 
 _DRIFTS = np.array([-100.0, -50, -25, -15, -9, -5, -2.5, -1, 0, 1, 2, 3, 4.5, 7])
 _PATHS, _STEPS, _SEED = 20_000, 100, 1987

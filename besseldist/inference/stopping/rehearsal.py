@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..numerics.inputs import Array
-from ..process import Start
+from ...numerics.inputs import Array
+from ...process import Start
 from .regions import Region
 from .running import Fits, adjusted_changes, adjusted_levels
 from .stream import MIN_NOBS

@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from ..numerics import engine
-from ..numerics.inputs import Array
-from .series import require_randomness
+from ...numerics import engine
+from ...numerics.inputs import Array
+from ..series import require_randomness
 
 ADJUSTMENTS = ("none", "first", "mean", "trend-first", "trend")
 MAX_LAGS = 50

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from ..hints import Adjustment, Alternative, Decision, Lags, Scalar, Test, Vector
-from ..laws.u1 import U1
-from ..numerics.inputs import Array, choice
+from ...hints import Adjustment, Alternative, Decision, Lags, Scalar, Test, Vector
+from ...laws.u1 import U1
+from ...numerics.inputs import Array, choice
+from ..results import SequentialResult
 from . import regions
-from .results import SequentialResult
 from .running import Fits
 from .stopped import StoppedTest
 

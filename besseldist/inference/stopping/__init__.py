@@ -1,0 +1,1 @@
+"""Tests that stop when a series' information reaches c, and the choice of c."""
