@@ -84,7 +84,7 @@ def _prepared(y: Any, terms: int) -> tuple[Observations, Array]:
 
 
 def _gls_detrended(y: Array, trend: str) -> Array:
-    basis = polynomials(len(y), len(trend))
+    basis = polynomials(len(y), trend_terms(trend))
     both = np.column_stack([basis, y])
     both[1:] -= (1 + _GLS_DRIFTS[trend] / len(y)) * both[:-1]
     return y - basis @ np.linalg.lstsq(both[:, :-1], both[:, -1])[0]
@@ -309,14 +309,14 @@ def kpss_test(y: Any, trend: Literal["c", "ct"] = "c", lags: Lags = "auto", *, a
     >>> print(f"{result.statistic:.3f} {result.pvalue:.4f} {result.lags} {result.decision}")
     0.232 0.2132 9 do not reject
     """
-    law, order = KPSS(trend), lag_option(lags, 10**9)
+    law, terms, order = KPSS(trend), trend_terms(trend), lag_option(lags, 10**9)
     level = float(parameter("alpha", alpha, at_least=1e-10, at_most=0.5))
     levels = sorted({*_LEVELS, 0.025, level})
     critical_values = {f"{100 * p:g}%": float(bound) for p, bound in zip(levels, law.isf(levels), strict=True)}
 
     def test(series: Any) -> FixedSampleResult:
-        given, residuals = _prepared(series, len(trend))
-        _fit(residuals, len(trend), min(4, len(residuals) // 10))  # it refuses a series that follows an exact rule
+        given, residuals = _prepared(series, terms)
+        _fit(residuals, terms, min(4, len(residuals) // 10))  # it refuses a series that follows an exact rule
         used = _bandwidth(residuals) if isinstance(order, str) else whole("lags", order, 0, len(residuals) - 1)
         sums, partial = _autocovariances(residuals, used), np.cumsum(residuals)
         long_run = 2 * (1 - np.arange(used + 1) / (used + 1)) @ sums - sums[0]
