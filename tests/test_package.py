@@ -116,3 +116,11 @@ def test_every_public_name_resolves_and_is_documented():
     assert all(getattr(bd, name).__doc__ for name in dir(bd))
     with pytest.raises(AttributeError, match="U2"):
         bd.U2  # noqa: B018
+
+
+def test_the_stub_exports_each_name_to_type_checkers_and_to_programs():
+    lines = ast.parse((PACKAGE / "__init__.pyi").read_text("utf-8")).body
+    imports = [line for line in lines if isinstance(line, ast.ImportFrom)]
+    assert {line.level for line in imports} == {1}
+    # A stub exports only what it imports in the form `name as name`.
+    assert {alias.asname for line in imports for alias in line.names} == {*bd.__all__, "plots", "symbolic"}

@@ -10,7 +10,9 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import special, stats
 
+import besseldist as bd
 from besseldist import KPSS, U1, BesselArea, DickeyFuller, QuadraticForm, StoppingTime
+from besseldist.laws.base import Law
 
 LAWS = [
     U1(),
@@ -35,7 +37,11 @@ LAWS = [
     BesselArea(40, 1, 0.5, 1, y=30),
 ]
 TAILS = np.array([1e-30, 1e-9, 0.02, 0.45])
-pytestmark = pytest.mark.parametrize("law", LAWS, ids=repr)
+
+
+@pytest.fixture(params=LAWS, ids=repr)
+def law(request):
+    return request.param
 
 
 def discrete(law):
@@ -48,6 +54,11 @@ def mass(law, log=False):
 
 def points(law):
     return np.r_[law.ppf(TAILS), law.isf(TAILS[::-1])]
+
+
+def test_every_public_law_is_among_these():
+    public = [getattr(bd, name) for name in bd.__all__]
+    assert {each for each in public if isinstance(each, type) and issubclass(each, Law)} == set(map(type, LAWS))
 
 
 def test_tails_are_monotone_sum_to_one_and_match_their_logarithms(law):
