@@ -7,18 +7,29 @@ from typing import Any, overload
 
 from .hints import Floats, Mpf, Mpfs, Numbers, Scalar
 from .numerics import precision
-from .numerics.estimate import Formula
 from .numerics.inputs import broadcast, exact_column, require, require_finite
-from .numerics.model import HALF_LINE, Model
-from .transforms.squared_bessel import bridge_transform, end_and_area_density, joint_transform, transition_density
+from .numerics.model import HALF_LINE, Formula, Model
+from .transforms.squared_bessel import (
+    AtArea,
+    Bridge,
+    Killed,
+    SquaredBessel,
+    bridge_transform,
+    end_and_area_density,
+    joint_transform,
+    transition_density,
+)
 
 __all__ = ["bridge_laplace", "joint_laplace", "joint_pdf", "transition_pdf"]
 
 _RTOL = 1e-12
 
 
-def _evaluate(formula: Formula, dps: int | None, free: tuple[str, ...], **arguments: Any) -> Any:
-    """The formula at its first argument. Those that are `free` are points, and the others are parameters."""
+def _evaluate(formula: Formula, record: Any, dps: int | None, free: tuple[str, ...], **arguments: Any) -> Any:
+    """The formula at its first argument. Those that are `free` are points, and the others are parameters.
+
+    Its record is the process, or a `record` of that and of the one argument that is left.
+    """
     shape, columns = broadcast(dps, **arguments)
     for name, column in zip(arguments, columns, strict=True):
         if name not in free:
@@ -28,7 +39,11 @@ def _evaluate(formula: Formula, dps: int | None, free: tuple[str, ...], **argume
     if "v" in free:  # a missing point gives NaN
         columns[0] = columns[0].copy()
         columns[0][columns[1] != columns[1]] = float("nan")
-    return precision.evaluate(formula, Model(tuple(columns[1:]), HALF_LINE), columns[0], dps, _RTOL).reshape(shape)[()]
+    point, *_ = columns
+    named = dict(list(zip(arguments, columns, strict=True))[1:])
+    process = SquaredBessel(dim=named.pop("dim"), x=named.pop("x"), t=named.pop("t"))
+    model = Model(record(process, **named) if record else process, HALF_LINE)
+    return precision.evaluate(formula, model, point, dps, _RTOL).reshape(shape)[()]
 
 
 @overload
@@ -64,7 +79,7 @@ def transition_pdf(y: Numbers, x: Numbers, t: Numbers, dim: Numbers, *, dps: int
     >>> print(f"{besq.transition_pdf(2, 0, 1, dim=2):.6f}")  # exp(-1) / 2
     0.183940
     """
-    return _evaluate(transition_density, dps, ("y",), y=y, x=x, t=t, dim=dim)
+    return _evaluate(transition_density, None, dps, ("y",), y=y, x=x, t=t, dim=dim)
 
 
 @overload
@@ -98,7 +113,7 @@ def bridge_laplace(gamma: Numbers, x: Numbers, y: Numbers, t: Numbers, dim: Numb
     >>> print(f"{besq.bridge_laplace(0.5, 0, 0, 1, dim=2):.6f}")  # 1 / sinh(1)
     0.850918
     """
-    return _evaluate(bridge_transform, dps, (), gamma=gamma, x=x, y=y, t=t, dim=dim)
+    return _evaluate(bridge_transform, Bridge, dps, (), gamma=gamma, x=x, y=y, t=t, dim=dim)
 
 
 @overload
@@ -136,7 +151,7 @@ def joint_laplace(
     >>> print(f"{besq.joint_laplace(0, 0.5, 0, 1, dim=2):.6f}")  # 1 / cosh(1)
     0.648054
     """
-    return _evaluate(joint_transform, dps, (), alpha=alpha, gamma=gamma, x=x, t=t, dim=dim)
+    return _evaluate(joint_transform, Killed, dps, (), alpha=alpha, gamma=gamma, x=x, t=t, dim=dim)
 
 
 @overload
@@ -172,4 +187,4 @@ def joint_pdf(y: Numbers, v: Numbers, x: Numbers, t: Numbers, dim: Numbers, *, d
     >>> print(f"{besq.joint_pdf(1.5, 1, 0.5, 1, dim=3):.6f}")
     0.167529
     """
-    return _evaluate(end_and_area_density, dps, ("y", "v"), y=y, v=v, x=x, t=t, dim=dim)
+    return _evaluate(end_and_area_density, AtArea, dps, ("y", "v"), y=y, v=v, x=x, t=t, dim=dim)

@@ -148,6 +148,12 @@ class Expressions:
             raise Refusal(node, "only a Sequence or Floats is read by position, and that counts from 0")
         return Value(f"{whole.code}[{self.as_kind(node.slice, INT)}]", getattr(whole.kind, "item", REAL))
 
+    def _Tuple(self, node: ast.Tuple) -> Value:
+        if not 2 <= len(node.elts) <= 4:
+            raise Refusal(node, "a tuple has two to four items; for more, use a record")
+        kind = several([self.value(item).kind for item in node.elts])
+        return Value(self.as_kind(node, kind), kind)
+
     def _UnaryOp(self, node: ast.UnaryOp) -> Value:
         if isinstance(node.op, ast.Not):
             return Value(f"(!{self.as_kind(node.operand, BOOL)})", BOOL)

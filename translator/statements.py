@@ -113,7 +113,9 @@ class Statements(Expressions):
         return self._store(node.target, Value(self.as_kind(node.value, kind), kind))
 
     def _AugAssign(self, node: ast.AugAssign) -> str:
-        return self._store(node.target, self.value(ast.copy_location(ast.BinOp(node.target, node.op, node.value), node)))
+        return self._store(
+            node.target, self.value(ast.copy_location(ast.BinOp(node.target, node.op, node.value), node))
+        )
 
     def _Expr(self, node: ast.Expr) -> str:
         if not isinstance(node.value, ast.Call):

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..hints import Exact, Floats, Mpf, Mpfs, Numbers, Scalar, Value
 from ..numerics.inputs import parameters
-from ..transforms.squared_bessel import bessel_area_density, bessel_area_odds
+from ..transforms.squared_bessel import Integrated, SquaredBessel, bessel_area_density, bessel_area_odds
 from .continuous import ContinuousLaw
 
 
@@ -79,11 +79,13 @@ class BesselArea(ContinuousLaw[Value, Exact]):
             y=None if y is None else parameters("y", y, at_least=0),
         )
 
-    def _row(self) -> tuple[Any, ...]:
-        return self.dim, self.x, self.t, self.delta, 0.0 if self.y is None else self.y, float(self.y is not None)
+    def _record(self) -> Integrated:
+        is_pinned = self.y is not None
+        return Integrated(SquaredBessel(self.dim, self.x, self.t), self.delta, self.y if is_pinned else 0.0, is_pinned)
 
     def _bulk(self) -> tuple[Any, Any]:
-        dim, x, t, delta, y, pinned = (np.asarray(number, dtype=float) for number in self._row())
+        dim, x, t, delta = (np.asarray(number, dtype=float) for number in (self.dim, self.x, self.t, self.delta))
+        y, pinned = np.asarray(self._record().y, dtype=float), self.y is not None
         if pinned:  # a drift of either sign shortens the bridge's memory of its ends
             memory = t / np.hypot(3, 2 * delta * t)
             centre = (x + y + np.sqrt(x * y) * (3 * memory / t) ** 3 + dim * t * (1 - 1.5 * memory / t)) * memory

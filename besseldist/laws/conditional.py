@@ -15,7 +15,7 @@ from ..numerics.answer import LOG
 from ..numerics.errors import AccuracyError
 from ..numerics.inputs import Array
 from ..numerics.model import Model
-from ..transforms.joint import time_given_z
+from ..transforms.joint import GivenZ, time_given_z
 
 _TOLERANCE = 1e-4  # in probability
 _DEPTH = 22  # no draw in a billion lies further out
@@ -29,7 +29,7 @@ def _distributions(z: Array, x: Array, v: Array) -> tuple[Array, Array]:
     """For each z, the conditional cdf on a fine grid of eta, and that grid."""
     from scipy.interpolate import CubicSpline
 
-    a, model = np.abs(x + 2 * z)[:, None], Model((x[:, None], z[:, None], v[:, None]))
+    a, model = np.abs(x + 2 * z)[:, None], Model(GivenZ(x[:, None], z[:, None], v[:, None]))
 
     def log_density(s: Array) -> Array:
         """Of the logarithm of the lesser of t and y."""

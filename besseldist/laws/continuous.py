@@ -29,6 +29,7 @@ from ..numerics.inputs import Array, keep
 from ..numerics.lazy import lazy
 from ..numerics.model import Model
 from ..numerics.quadrature import SURPRISE
+from ..numerics.roots import Line
 from .base import Law
 from .evaluation import target_logit
 from .signatures import at_points
@@ -75,7 +76,7 @@ class ContinuousLaw(Law[Value, Exact]):
     @lazy
     def _floor(self) -> float:
         """If the support straddles 0, the spread against which the error of a quantile near 0 counts."""
-        return float(self._search_model.numbers[3]) if self._support[0] < 0 < self._support[1] else 0.0
+        return float(self._search_model.line.spread) if self._support[0] < 0 < self._support[1] else 0.0
 
     def _by_fit(self, x: Array, mode: int, cover: Callable[[Array], None], direct: Callable[[Array], Array]) -> Array:
         """Look the points up in a fit. Any that it misses get a second try, and are then computed one by one."""
@@ -215,7 +216,7 @@ class ContinuousLaw(Law[Value, Exact]):
     def _moment(self, order: int, centre: float, working: Precision) -> arb:
         if working.depth > MAX_INTEGRAL_DEPTH:
             raise TooManyDigits(f"dps must be at most {MAX_INTEGRAL_DPS} for the moments of {self!r}")
-        model = Model(self._row(), (0.0, centre, *self._search_model.numbers[2:4]), self._table)
+        model = Model(self._record(), self._search_model.line._replace(low=0.0, high=centre))
         return working.ball(type(self)._density, model, order, MOMENT)
 
     def _log_density(self, x: Array) -> Array:
@@ -236,7 +237,7 @@ class ContinuousLaw(Law[Value, Exact]):
         return engine.answers(type(self)._odds, self._search_model, logits, LOGIT_QUANTILE, 1e-6, self._searching_bits)
 
     def _as_density(self, origin: float) -> Density:
-        spread = float(self._search_model.numbers[3])
+        spread = float(self._search_model.line.spread)
         return Density(self._log_density, self._log_mass_from_zero, self._rough_quantiles(LOGITS), spread, origin)
 
     def _expect(self, func: Callable[[Any], Any], lb: float, ub: float, breaks: Array, conditional: bool) -> Any:
@@ -281,6 +282,6 @@ class ContinuousLaw(Law[Value, Exact]):
         for side in -1, 1:
             if side * against < working.depth + 20:
                 guess = middle if side * middle > 0 else side * ((last - first) or 1.0)
-                model = Model(self._row(), (0.0, 0.0, guess, last - first), self._table)
+                model = Model(self._record(), Line(0.0, 0.0, guess, last - first))
                 total += working.ball(type(self)._density, model, SURPRISE, MOMENT)
         return [total]

@@ -14,7 +14,8 @@ from ..numerics.lazy import lazy
 from ..numerics.model import Model
 from ..numerics.rules import gauss_hermite
 from ..process import Start, drift_and_start, trend_terms
-from ..transforms.dickey_fuller import ratio_density, ratio_moment, ratio_odds
+from ..transforms.dickey_fuller import Ratio, RatioPower, ratio_density, ratio_moment, ratio_odds
+from ..transforms.ornstein import Process
 from .continuous import ContinuousLaw
 
 # Under a unit root, for each number of deterministic terms: the medians of A and of -Z.
@@ -142,9 +143,12 @@ class DickeyFuller(ContinuousLaw[Value, Exact]):
                 return root[()], (coefficient * root)[()], np.maximum(1.0, coefficient * root / 2)[()]
             return area[()], coefficient[()], (1.5 / root)[()]
 
-    def _row(self) -> tuple[Any, ...]:
-        flags = float(self._start.stationary), float(self._terms), float(self.gls)
-        return float(self.statistic == "t"), self.delta, self._start.value, *flags, *self._typical[:2]
+    def _record(self) -> Ratio:
+        process, (typical_a, typical_ratio, _) = (
+            Process(self.delta, self._start.value, self._start.stationary),
+            self._typical,
+        )
+        return Ratio(self.statistic == "t", process, self._terms, bool(self.gls), typical_a, typical_ratio)
 
     def _bulk(self) -> tuple[Any, Any]:
         return self._typical[1:]
@@ -152,9 +156,7 @@ class DickeyFuller(ContinuousLaw[Value, Exact]):
     def _area_moment(self, p: int, k: float, working: Precision) -> arb:
         """E[Z^p / A^k]."""
         return (
-            working.ball(ratio_moment, Model((*self._row(), float(p), p + 1.0), table=gauss_hermite(p + 1)), k)
-            if k
-            else arb(1)
+            working.ball(ratio_moment, Model(RatioPower(self._record(), p, gauss_hermite(p + 1))), k) if k else arb(1)
         )
 
     def _moment_centre(self, order: int, working: Precision) -> float:

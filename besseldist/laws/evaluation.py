@@ -11,10 +11,10 @@ from ..numerics import engine, precision
 from ..numerics.answer import LOG, LOG_LOWER, LOG_UPPER, LOGIT, LOWER, UNDERFLOW, UPPER, VALUE
 from ..numerics.balls import ball, balls, bits_for, to_mpf
 from ..numerics.engine import Precision
-from ..numerics.estimate import Formula
 from ..numerics.inputs import MAX_DPS, Array, digits, exactly, points, ratio
 from ..numerics.lazy import lazy
-from ..numerics.model import NO_TABLE, Model, TermTable
+from ..numerics.model import Formula, Model
+from ..numerics.roots import Line
 from .frozen import Family
 
 _ROUGH = 1e-3  # the relative error of a value that only decides what to do next
@@ -31,14 +31,13 @@ class Evaluation(Family, ABC):
     _density: ClassVar[Formula]
     """Or the mass, for a discrete law."""
     _support: tuple[Any, Any] = (0.0, math.inf)
-    _table: TermTable = NO_TABLE
     _rtol: float = 1e-12
     _max_dps: ClassVar[int] = MAX_DPS
     _extra_bits: ClassVar[int] = engine.MAX_EXTRA_BITS
 
     @abstractmethod
-    def _row(self) -> tuple[Any, ...]:
-        """The row that the formulas take."""
+    def _record(self) -> Any:
+        """What the formulas take."""
 
     @abstractmethod
     def _bulk(self) -> tuple[Any, Any]:
@@ -46,13 +45,13 @@ class Evaluation(Family, ABC):
 
     @lazy
     def _model(self) -> Model:
-        return Model(self._row(), (*self._support, 0.0, 1.0), self._table)
+        return Model(self._record(), Line(*self._support, 0.0, 1.0))
 
     @lazy
     def _search_model(self) -> Model:
         """The same with the bulk, from which a search starts."""
         with np.errstate(all="ignore"):
-            return Model(self._row(), (*self._support, *self._bulk()), self._table)
+            return Model(self._record(), Line(*self._support, *self._bulk()))
 
     def _formula(self, mode: int) -> Formula:
         return type(self)._density if mode <= LOG else type(self)._odds
@@ -89,7 +88,7 @@ class Evaluation(Family, ABC):
 
     def _fill_in_underflow(self, x: Array, mode: int, out: Array) -> None:
         """A point may be too remote to compute. Its tail and density are 0 if they already are at a nearer one."""
-        low, high, centre, spread = (np.asarray(part, dtype=float) for part in self._search_model.numbers[:4])
+        low, high, centre, spread = (np.asarray(part, dtype=float) for part in self._search_model.line)
         with np.errstate(all="ignore"):
             for reach in _PROBES:
                 first = np.where(np.isfinite(low), low + (centre - low) / reach, centre - reach * spread)
@@ -141,7 +140,7 @@ class Evaluation(Family, ABC):
 
     def _exact_point(self, x: float) -> tuple[Model, float]:
         """A model with no ends, since balls cannot be compared with those, and the point for it."""
-        return Model(self._row(), table=self._table), x
+        return Model(self._record()), x
 
     def _odds_at(self, x: float, working: Precision) -> arb:
         return working.ball(type(self)._odds, *self._exact_point(x))

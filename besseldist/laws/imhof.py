@@ -21,9 +21,11 @@ from ..numerics.eigen import tridiagonal_eigenvectors
 from ..numerics.engine import Precision
 from ..numerics.errors import AccuracyError
 from ..numerics.inputs import Array, elementwise, exactly, points
-from ..numerics.model import Model, TermTable
+from ..numerics.model import Model, Table
 from ..numerics.rules import gauss_legendre
-from ..transforms.imhof import imhof_decay, imhof_integral, imhof_phase
+from ..transforms.imhof import Imhof, Panels, imhof_decay, imhof_integral, imhof_phase
+from ..transforms.quadratic import Term
+from ..transforms.sum_of_squares import Stopping
 from .terms import read_terms
 
 ATOL = 1e-12
@@ -31,9 +33,9 @@ MAX_PANELS = 20_000
 _GRID_RATIO = 2**0.125
 
 
-def _survey(terms: TermTable, q: float, depth: float) -> tuple[Array, Array, bool]:
+def _survey(terms: Table, q: float, depth: float) -> tuple[Array, Array, bool]:
     """A geometric grid up to the end of the range, the phase and decay spent along it, and whether to taper."""
-    (w, df, nc), model = terms.doubles.T, Model((float(len(terms.doubles)),), table=terms)
+    (w, df, nc), model = terms.doubles.T, Model(Imhof(terms))
     reach = max(1, math.sqrt(2 * (w * w) @ (df + 2 * nc)), abs(w @ (df + nc) - q))
     count = 64
     while True:
@@ -57,19 +59,17 @@ def _survey(terms: TermTable, q: float, depth: float) -> tuple[Array, Array, boo
     return u[:end], spent, taper
 
 
-def _upper_tail(terms: TermTable, level: arb, working: Precision) -> arb:
+def _upper_tail(terms: Table, level: arb, working: Precision) -> arb:
     """P(Q > level), with an absolute error. The weights are near 1."""
     u, spent, taper = _survey(terms, float(level), working.depth)
     order = math.ceil(working.depth / 3.2) + 2
     measure = spent / (order / 2) + np.log2(u / u[0])
     if not measure[-1] < MAX_PANELS:
         raise AccuracyError(f"Imhof's integral needs more than {MAX_PANELS:,} panels here; use QuadraticForm")
-    edges = [0.0, *np.interp(np.linspace(0, measure[-1], math.ceil(measure[-1]) + 1), measure, u).tolist()]
+    edges = Table(np.r_[0.0, np.interp(np.linspace(0, measure[-1], math.ceil(measure[-1]) + 1), measure, u)])
 
     def rule(nodes: int) -> arb:
-        table = TermTable.of(lambda: [*terms.balls(), *gauss_legendre(nodes), *edges])
-        row = float(len(terms.doubles)), float(nodes), len(edges) - 1.0, float(taper)
-        return working.ball(imhof_integral, Model(row, table=table), level)
+        return working.ball(imhof_integral, Model(Panels(Imhof(terms), gauss_legendre(nodes), edges, taper)), level)
 
     coarse, fine = rule(order), rule(order + 4)
     return 0.5 + fine + arb(0, 1) * (fine - coarse).mid() + spread(-working.depth)
@@ -104,17 +104,18 @@ def _series_terms(m: int, b: Any, square: Any, stationary: bool) -> Array:
     return np.stack([1 / values, np.array([one] * size), b * b * square * vectors[0] * vectors[0]], axis=1)
 
 
-def series_tail(m: int, b: float, square: float, stationary: float, level: float, upper: bool, dps: int | None) -> Any:
-    """The chance that the sum of `transforms.sum_of_squares` after m steps is above `level`, or is not."""
+def series_tail(m: int, law: Stopping, upper: bool, dps: int | None) -> Any:
+    """The chance that the sum of `transforms.sum_of_squares` after m steps is above the law's level, or is not."""
 
     def compute(working: Precision) -> arb:
         read = ball if dps else float
-        cells = _series_terms(m, read(b), read(square), bool(stationary))
+        cells = _series_terms(m, read(law.series.b), read(law.series.start_square), law.series.is_stationary)
         if not (largest := float(cells[:, 0].astype(float).max())) < 1e140:
             raise AccuracyError("the eigenvalues overflow on Imhof's route; use the default method")
         unit = math.ldexp(0.5, math.frexp(largest)[1])
         cells[:, 0] /= unit
-        found = _upper_tail(TermTable(cells.astype(float), lambda: cells.ravel().tolist()), ball(level) / unit, working)
+        terms = Table(cells.astype(float), lambda: cells.ravel().tolist(), Term)
+        found = _upper_tail(terms, ball(law.level) / unit, working)
         return found if upper else 1 - found
 
     return _absolute(compute, dps)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any, overload
 
 import numpy as np
@@ -11,14 +12,13 @@ from ..hints import Exact, Floats, Mpf, Mpfs, Numbers, Route, Scalar, Size, Valu
 from ..numerics import precision
 from ..numerics.balls import ball
 from ..numerics.engine import INTEGRAL_EXTRA_BITS, Precision
-from ..numerics.estimate import Formula
 from ..numerics.inputs import Array, choice, digits, exact_column, points, require_finite, whole
 from ..numerics.lazy import lazy
-from ..numerics.model import HALF_LINE, WHOLE_LINE, Model
+from ..numerics.model import HALF_LINE, WHOLE_LINE, Formula, Model
 from ..numerics.rules import gauss_hermite
 from ..numerics.seeds import Seed, generator
-from ..transforms.joint import bessel_density, joint_density, joint_probability, normal_margin
-from ..transforms.passage import modified_laplace, passage_moment
+from ..transforms.joint import AtTime, bessel_density, joint_density, joint_probability, normal_margin
+from ..transforms.passage import Discount, Passage, Powers, modified_laplace, passage_moment
 from .base import sample_shape
 from .conditional import draw_times
 from .continuous import MAX_INTEGRAL_DPS
@@ -85,16 +85,21 @@ class JointLaw(PassageLaw[Value, Exact]):
         rows: Array,
         formula: Formula,
         x: Array,
-        more: list[Array],
+        record: Callable[[Passage], Any],
         dps: int | None,
         rtol: float,
         log: bool = False,
     ) -> Array:
-        """A formula at some rows of a flattened law, whose row goes on with `more`."""
-        row = (*self._take(rows.shape, rows)._row(), *(column[rows] for column in more))
+        """A formula at some rows of a flattened law, whose record is made from that of those rows."""
         extra = {} if rtol == _RTOL else {"extra": INTEGRAL_EXTRA_BITS}
-        model = Model(row, HALF_LINE if formula is bessel_density else WHOLE_LINE)
+        model = Model(
+            record(self._take(rows.shape, rows)._record()), HALF_LINE if formula is bessel_density else WHOLE_LINE
+        )
         return precision.evaluate(formula, model, x[rows], dps, rtol, log, **extra)
+
+    def _rough_parameters(self) -> list[Array]:
+        """delta, x0 and v in float64."""
+        return [np.asarray(number, dtype=float) for number in (self.delta, self._start.value, self.v)]
 
     def _in_support(self, z: Array, t: Array) -> Array:
         rough_z, rough_t = z.astype(float, copy=False), t.astype(float, copy=False)
@@ -111,7 +116,7 @@ class JointLaw(PassageLaw[Value, Exact]):
 
     def _normal_logs(self, z: Array) -> tuple[Array, Array]:
         """The logarithms of both tails of Z, roughly."""
-        delta, _, _, v, _ = (np.asarray(x, dtype=float) for x in self._row())
+        delta, _, v = self._rough_parameters()
         score = np.clip((z.astype(float) - delta * v) / np.sqrt(v), -_REMOTE_SCORE, _REMOTE_SCORE)
         smaller = -score * score / 2 - np.log(2 + 2.5 * np.abs(score))  # within 0.25
         smaller = np.where(np.isinf(z.astype(float)), -np.inf, smaller)
@@ -130,7 +135,7 @@ class JointLaw(PassageLaw[Value, Exact]):
                 rows &= np.minimum(*law._normal_logs(z)) > 10 * _NEGLIGIBLE
                 if (far := rows & ~(np.abs(np.log(t / law.typical_time())) < 20)).any():
                     rows[far] = law.stopping_time._take(far.shape, far).logpdf(t[far]) > 10 * _NEGLIGIBLE
-        result[rows] = law._where(rows, joint_density, z, [t], dps, _RTOL, log)
+        result[rows] = law._where(rows, joint_density, z, partial(AtTime, t=t[rows]), dps, _RTOL, log)
         return result.reshape(shape)[()]
 
     @at_pairs
@@ -221,9 +226,10 @@ class JointLaw(PassageLaw[Value, Exact]):
         result[~known] = precision.constant(np.nan, dps)
         if only_u.any():
             result[only_u] = time._take(only_u.shape, only_u).cdf(t[only_u], dps=dps)
-        for rows, formula, more in (only_z, normal_margin, []), (both, joint_probability, [t]):
-            if rows.any():
-                result[rows] = law._where(rows, formula, z, more, dps, _INTEGRAL_RTOL)
+        if only_z.any():
+            result[only_z] = law._where(only_z, normal_margin, z, lambda passage: passage, dps, _INTEGRAL_RTOL)
+        if both.any():
+            result[both] = law._where(both, joint_probability, z, partial(AtTime, t=t[both]), dps, _INTEGRAL_RTOL)
         return result.reshape(shape)[()]
 
     @overload
@@ -258,9 +264,8 @@ class JointLaw(PassageLaw[Value, Exact]):
         dps = self._integral_digits(dps)
         shape, law, (first, second) = self._flat(dps, alpha=alpha, beta=beta)
         require_finite(alpha=first, beta=second)
-        return law._where(np.ones(len(first), bool), modified_laplace, first, [second], dps, _INTEGRAL_RTOL).reshape(
-            shape
-        )[()]
+        rows, discount = np.ones(len(first), bool), partial(Discount, beta=second)
+        return law._where(rows, modified_laplace, first, discount, dps, _INTEGRAL_RTOL).reshape(shape)[()]
 
     @overload
     def bessel_pdf(self, rho: Scalar, *, dps: None = None) -> Value: ...
@@ -293,19 +298,18 @@ class JointLaw(PassageLaw[Value, Exact]):
         """
         dps = self._integral_digits(dps)
         shape, law, (x,) = self._flat(dps, rho=rho)
-        delta, x0, stationary, v, _ = (np.asarray(number, dtype=float) for number in law._row())
+        (delta, x0, v), stationary = law._rough_parameters(), self._start.stationary
         with np.errstate(all="ignore"):  # rho is at most its start, its drift and a Bessel process from 0
             beyond = (-1e3 / delta if stationary else x0 * x0) + np.maximum(delta, 0) * v + 100 * np.sqrt(v)
             rows = ~(x.astype(float) >= (beyond if dps is None else np.inf)) & ~(exact_column(x) <= 0)
         result = precision.filled(x.shape, 0.0, dps)
-        result[rows] = law._where(rows, bessel_density, x, [], dps, _INTEGRAL_RTOL)
+        result[rows] = law._where(rows, bessel_density, x, lambda passage: passage, dps, _INTEGRAL_RTOL)
         return result.reshape(shape)[()]
 
     def _integrated(self, j: int, p: int, q: int, working: Precision, centre: float | None = None) -> arb:
         """E[(2 rho)^(j - 1) Z^p U^q], or with a centre the same for Z - delta v and U - centre."""
-        nodes = j + p + 1
-        row = (*self._row(), float(j), float(p), float(centre is not None), float(nodes), float(q))
-        return working.ball(passage_moment, Model(row, table=gauss_hermite(nodes)), centre or 0.0)
+        powers = Powers(self._record(), j, p, q, is_centred=centre is not None, rule=gauss_hermite(j + p + 1))
+        return working.ball(passage_moment, Model(powers), centre or 0.0)
 
     def _moment(self, p: int, q: int, working: Precision) -> arb:
         v, mean = ball(self.v), ball(self.delta) * ball(self.v)
@@ -485,7 +489,7 @@ class JointLaw(PassageLaw[Value, Exact]):
         """
         shape, rng = sample_shape(size, self._shape), generator(random_state, "random_state")
         count, law = math.prod(shape), self._take(shape, slice(None))
-        delta, x0, stationary, v, _ = (np.asarray(number, dtype=float) for number in law._row())
+        (delta, x0, v), stationary = law._rough_parameters(), self._start.stationary
         z = delta * v + np.sqrt(v) * rng.standard_normal(count)
         x = -(rng.standard_normal(count) ** 2) / (2 * delta) if stationary else x0 * x0
         return np.stack([z, draw_times(z, x, v, rng.random(count))], axis=-1).reshape(*shape, 2)

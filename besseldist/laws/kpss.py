@@ -4,7 +4,7 @@ from typing import Literal
 
 from ..hints import Mpf
 from ..process import TRENDS, trend_terms
-from ..transforms.kpss import kpss_density, kpss_odds
+from ..transforms.kpss import Kpss, kpss_density, kpss_odds
 from .continuous import ContinuousLaw
 
 
@@ -38,8 +38,8 @@ class KPSS(ContinuousLaw[float, Mpf]):
         trend_terms(trend, ("c", "ct"))
         self._freeze(trend=trend)
 
-    def _row(self) -> tuple[float]:
-        return (float(TRENDS.index(self.trend)),)
+    def _record(self) -> Kpss:
+        return Kpss(terms=TRENDS.index(self.trend))
 
     def _bulk(self) -> tuple[float, float]:
         return (0.12, 0.1) if self.trend == "c" else (0.055, 0.035)

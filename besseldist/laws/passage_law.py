@@ -14,7 +14,8 @@ from ..numerics.errors import TooManyDigits
 from ..numerics.inputs import parameters
 from ..numerics.model import Model
 from ..process import Series, Start, drift_and_start
-from ..transforms.passage import typical_time
+from ..transforms.ornstein import Process
+from ..transforms.passage import Passage, typical_time
 from .continuous import MAX_INTEGRAL_DEPTH, MAX_INTEGRAL_DPS
 from .frozen import Family
 from .signatures import Gives
@@ -65,8 +66,8 @@ class PassageLaw(Family, Gives[Value, Exact]):
         law._set(_series=series)
         return law
 
-    def _row(self) -> tuple[Any, ...]:
-        return self.delta, self._start.value, float(self._start.stationary), self.v, float(self._terms)
+    def _record(self) -> Passage:
+        return Passage(Process(self.delta, self._start.value, self._start.stationary), self.v, self._terms)
 
     def typical_time(self) -> Value:
         """U to within a small factor, at no cost.
@@ -82,7 +83,7 @@ class PassageLaw(Family, Gives[Value, Exact]):
         >>> print(bd.U1(-10).typical_time())
         22.0
         """
-        found = engine.attempt(typical_time, Model(self._row()), _NO_POINT, VALUE, 1.0)[0]
+        found = engine.attempt(typical_time, Model(self._record()), _NO_POINT, VALUE, 1.0)[0]
         return found if self._shape else float(found)  # type: ignore[return-value]
 
     def _recipe(self) -> tuple[Callable[..., Any], dict[str, Any]]:
@@ -94,8 +95,8 @@ class PassageLaw(Family, Gives[Value, Exact]):
             return False
         from ..transforms.moment_series import plan
 
-        delta, x0, _, v, _ = self._row()
-        cut = None if self._start.stationary or self._terms else plan(p, q, delta, x0, v, working.depth)
+        has_series = not (self._start.stationary or self._terms)
+        cut = plan(p, q, self.delta, self._start.value, self.v, working.depth) if has_series else None
         if working.depth < MAX_INTEGRAL_DEPTH:
             return cut is not None and sums * cut.work(working.depth) < _INTEGRAL_WORK * working.depth**2
         if cut is None:
@@ -108,5 +109,4 @@ class PassageLaw(Family, Gives[Value, Exact]):
     def _series_moment(self, p: int, q: int, working: Precision) -> arb:
         from ..transforms.moment_series import bessel_moment
 
-        delta, x0, _, v, _ = self._row()
-        return bessel_moment(p, q, delta, x0, v, working.depth)
+        return bessel_moment(p, q, self.delta, self._start.value, self.v, working.depth)

@@ -11,11 +11,11 @@ from ..hints import Floats, Mpf, Numbers, Scalar, Vector
 from ..numerics.balls import ball
 from ..numerics.engine import Precision
 from ..numerics.inputs import Precise, keep, literal, parameter, ratio
-from ..numerics.model import Model
-from ..transforms.quadratic import form_density, form_odds
+from ..numerics.model import Model, Table
+from ..transforms.quadratic import ChiSquares, form_density, form_odds
 from .continuous import ContinuousLaw
 from .frozen import Frozen
-from .terms import Terms, read_terms, with_series
+from .terms import Terms, read_terms, series_of
 
 _LARGEST = 1e308
 _FAR_ORIGIN = 1e3  # spreads from the centre, where the end of the support is of no account
@@ -54,6 +54,8 @@ class QuadraticForm(ContinuousLaw[float, Mpf]):
     loc: float
     _terms: Terms
     _unit: float
+    _table: Table
+    _series: Table
     # Its terms may act on many scales, where the error estimate is least sure, so it aims below its promise.
     _odds, _density, _rtol = form_odds, form_density, 4e-12
 
@@ -65,7 +67,7 @@ class QuadraticForm(ContinuousLaw[float, Mpf]):
         Frozen._freeze(self, **arguments, normal_sd=sd, loc=shift)  # its arrays are its terms, and do not broadcast
         unit, table = terms.scaled(sd)
         support = -math.inf if sd or terms.least < 0 else shift, math.inf if sd or terms.greatest > 0 else shift
-        self._set(_terms=terms, _unit=unit, _table=with_series(table), _support=support)
+        self._set(_terms=terms, _unit=unit, _table=table, _series=series_of(table), _support=support)
 
     @classmethod
     def from_matrix(
@@ -114,18 +116,17 @@ class QuadraticForm(ContinuousLaw[float, Mpf]):
         columns = (np.broadcast_to(np.asarray(c, dtype=object), size) for c in (self.weights, self.df, self.nc))
         return (*map(literal, columns), literal(self.normal_sd), literal(self.loc))
 
-    def _row(self) -> tuple[Any, ...]:
+    def _record(self) -> ChiSquares:
         terms, unit = self._terms, self._unit
-        scaled = [_over(x, unit) for x in (self.normal_sd, terms.least, terms.greatest)]
+        normal_sd, least, greatest = _over(self.normal_sd, unit), _over(terms.least, unit), _over(terms.greatest, unit)
         rest = keep(self.loc.ratio - Fraction(float(self.loc))) if isinstance(self.loc, Precise) else 0.0
-        has_series = len(self._table.doubles) > len(terms.cells)
-        return float(len(terms.cells)), unit, *scaled, float(has_series), float(self.loc), rest
+        return ChiSquares(self._table, self._series, unit, normal_sd, least, greatest, float(self.loc), rest)
 
     def _exact_point(self, x: float) -> tuple[Model, float]:
-        return Model((*self._row()[:6], 0.0, 0.0), table=self._table), keep(ratio(x) - ratio(self.loc))
+        return Model(self._record()._replace(loc=0.0, loc_rest=0.0)), keep(ratio(x) - ratio(self.loc))
 
     def _origin(self) -> tuple[ContinuousLaw, float]:
-        centre, spread = self._search_model.numbers[2:4]
+        centre, spread = self._search_model.line.centre, self._search_model.line.spread
         if not self.loc or abs(centre - self.loc) > _FAR_ORIGIN * spread:
             return self, 0.0
         return self._unshifted(), self.loc
@@ -134,7 +135,7 @@ class QuadraticForm(ContinuousLaw[float, Mpf]):
         return QuadraticForm(**self._parameters | {"loc": 0}) if self.loc else self
 
     def _bulk(self) -> tuple[float, float]:
-        (w, df, nc), unit = self._table.doubles[: len(self._terms.cells)].T, self._unit
+        (w, df, nc), unit = self._table.doubles.T, self._unit
         spread = math.hypot(math.sqrt(2 * (w * w) @ (df + 2 * nc)), self.normal_sd / unit)
         mean = float(w @ (df + nc)) * unit + self.loc
         if self._terms.cells.dtype == object:  # the constant may cancel a large noncentrality

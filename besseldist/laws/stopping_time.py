@@ -19,9 +19,10 @@ from ..numerics.inputs import Array, choice, elementwise, exactly, keep, points,
 from ..numerics.lazy import lazy
 from ..numerics.model import Model
 from ..numerics.quadrature import SURPRISE
+from ..numerics.roots import Line
 from ..numerics.summation import summation
 from ..process import Series
-from ..transforms.sum_of_squares import stopping_mass, stopping_odds
+from ..transforms.sum_of_squares import Autoregression, Stopping, stopping_mass, stopping_odds
 from .base import Law
 from .evaluation import target_logit
 from .imhof import series_tail
@@ -69,7 +70,7 @@ class StoppingTime(Law[Value, Exact]):
     x0: Value | Literal["stationary"]
     sigma: Value
     _series: Series
-    _numbers: tuple[Any, Any, float, Any]
+    _stopping: Stopping
     _odds, _density, _rtol = stopping_odds, stopping_mass, 1e-11
 
     @overload
@@ -96,13 +97,15 @@ class StoppingTime(Law[Value, Exact]):
         low = elementwise(lambda level: 1.0 if start.stationary or not ratio(level) else 2.0, level)
         high = elementwise(lambda level: math.inf if ratio(level) else 1.0, level)
         size = elementwise(lambda beta: beta if beta >= 0 else -beta, series.beta)
-        self._set(_series=series, _numbers=(size, square, float(start.stationary), level), _support=(low, high))
+        stopping = Stopping(Autoregression(size, square, start.stationary), level)
+        self._set(_series=series, _stopping=stopping, _support=(low, high))
 
-    def _row(self) -> tuple[Any, ...]:
-        return self._numbers
+    def _record(self) -> Stopping:
+        return self._stopping
 
     def _bulk(self) -> tuple[Any, Any]:
-        b, square, _, level = (np.asarray(x, dtype=float) for x in self._numbers)
+        law = self._stopping
+        b, square, level = (np.asarray(x, dtype=float) for x in (law.series.b, law.series.start_square, law.level))
         excess = (b - 1) * (b + 1)
         unforced = level / (square * b * b + np.sqrt(level) / 2 + 1)
         growing = np.log1p(unforced * excess * (1 + np.sqrt(level) * excess)) / np.log1p(excess)
@@ -112,7 +115,7 @@ class StoppingTime(Law[Value, Exact]):
 
     @lazy
     def _model(self) -> Model:
-        return Model(self._row())  # the formulas know the support, at whose lower end there is mass
+        return Model(self._record())  # the formulas know the support, at whose lower end there is mass
 
     def _has_mass_at(self, x: float) -> bool:
         return exactly(x) == self._support[0]
@@ -146,8 +149,7 @@ class StoppingTime(Law[Value, Exact]):
         def tail(law: StoppingTime, n: float) -> Any:
             if not law._support[0] <= exactly(n) < law._support[1]:
                 return law._at(n, mode, dps)
-            row: Any = law._row()
-            return series_tail(math.floor(exactly(n)) - 1, *row, mode == LOWER, dps)  # type: ignore[call-arg]
+            return series_tail(math.floor(exactly(n)) - 1, law._record(), mode == LOWER, dps)
 
         return self._each(tail, places, kind=object if dps else float)
 
@@ -303,7 +305,7 @@ class StoppingTime(Law[Value, Exact]):
         if self._support[0] == self._support[1]:
             return arb(1 - centre) ** order
         low, middle, high = self._first_reaching(np.array([-1.0, 0.0, 1.0])).tolist()
-        model = Model(self._row(), (self._support[0], centre, middle, high - low))
+        model = Model(self._record(), Line(self._support[0], centre, middle, high - low))
         return working.ball(stopping_mass, model, order, LATTICE_MOMENT)
 
     def _entropy(self, dps: int | None) -> Any:

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..numerics.inputs import Array, exact_array, exact_column
-from ..numerics.model import TermTable
-from ..transforms.quadratic import SERIES_ORDERS
+from ..numerics.model import NO_TABLE, Table
+from ..transforms.quadratic import SERIES_ORDERS, Term
 
 MAX_TERMS = 10_000_000
 _FEW_TERMS = 16  # up to here, sorting costs more than it can save
@@ -23,7 +23,7 @@ class Terms(NamedTuple):
     least: Any
     greatest: Any
 
-    def scaled(self, normal_sd: float = 0.0) -> tuple[float, TermTable]:
+    def scaled(self, normal_sd: float = 0.0) -> tuple[float, Table]:
         """A power of two that brings the largest weight near 1, and the table with the weights in that unit."""
         unit = math.ldexp(0.5, math.frexp(max(-self.least, self.greatest, normal_sd))[1])
 
@@ -35,23 +35,23 @@ class Terms(NamedTuple):
             with np.errstate(under="ignore"):
                 doubles[:, 0] /= unit
         rounded = self.cells.dtype == object or (unit > 1 and len(doubles) and np.abs(doubles[:, 0]).min() < 1e-300)
-        return unit, TermTable(doubles, exact if rounded else None)
+        return unit, Table(doubles, exact if rounded else None, Term)
 
 
-def with_series(table: TermTable) -> TermTable:
-    """The table followed by the series of `transforms.quadratic`, if its terms are a crowd."""
+def series_of(table: Table) -> Table:
+    """That of `transforms.quadratic`, which is empty unless the terms are a crowd."""
     if len(table.doubles) < _CROWD or not table.is_exact:
-        return table
+        return NO_TABLE
     w, (_, df, nc) = table.doubles[:, 0].copy(), table.doubles.T
     with np.errstate(all="ignore"):
         series, of_df, of_nc = [], w * df, w * nc if nc.any() else np.zeros(1)
         if not _CROWD < (np.sum(of_df * w) + 2 * np.sum(of_nc * w[: len(of_nc)])) / max(w.max(), -w.min()) ** 2 < 1e100:
-            return table
+            return NO_TABLE
         for order in range(2, SERIES_ORDERS + 2):
             of_df *= w
             of_nc *= w[: len(of_nc)]
             series.append(of_df.sum() / order + of_nc.sum())
-    return TermTable(np.vstack([table.doubles, np.reshape(series, (-1, 3))]))
+    return Table(np.array(series))
 
 
 def _column(name: str, values: Any) -> Any:

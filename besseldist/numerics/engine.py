@@ -49,7 +49,9 @@ def depth_of(rtol: float) -> float:
     return _SPARE_DEPTH - math.log(rtol)
 
 
-def _run(formula: Formula, mode: int, rtol: float, depth: float, x: Array, rows: Array, model: Model, out: Array) -> int:
+def _run(
+    formula: Formula, mode: int, rtol: float, depth: float, x: Array, rows: Array, model: Model, out: Array
+) -> int:
     """In double-double if the arrays are of pairs."""
     if (number := _number(formula)) is None:
         return uncompiled.answers(formula, mode, rtol, depth, x, rows, model, out)
@@ -121,7 +123,9 @@ def _costly_answers(formula: Formula, model: Model, x: Array, exact: Array, mode
         if LOWER_QUANTILE <= mode <= LOGIT_QUANTILE:
             work *= _SEARCH_STEPS * _has_bulk_in_reach(formula, model, exact[k] if exact.ndim == 2 else exact)
         if work:
-            _wide.answers(_number(formula), mode, rtol, depths[0], points, rows, model.pairs, found, None, work, k, k + 1)
+            _wide.answers(
+                _number(formula), mode, rtol, depths[0], points, rows, model.pairs, found, None, work, k, k + 1
+            )
         if np.isnan(found[k]):
             raise _uncertain(x[k])
     for depth in depths:

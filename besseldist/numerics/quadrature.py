@@ -154,9 +154,7 @@ def integrate(f: Quantity, guide: Quantity, guess: Real, depth: float) -> Estima
     return half_line_moment(f, guide, guess, guess, 0, depth)
 
 
-def half_line_moment(
-    f: Quantity, guide: Quantity, guess: Real, about: Real, order: int, depth: float
-) -> Estimate:
+def half_line_moment(f: Quantity, guide: Quantity, guess: Real, about: Real, order: int, depth: float) -> Estimate:
     """The integral of f(x) (x - about)^order over x > 0 or, if the guess is negative, over x < 0."""
     centre, width = find_peak(guide, guess)
     if not finite(width):
@@ -181,9 +179,7 @@ def half_line_moment(
     return Estimate(current.scale, current.value, size(least + discretisation))
 
 
-def _even_run(
-    f: Quantity, first: Real, stride: Real, step: Real, top: float, depth: float
-) -> tuple[Estimate, float]:
+def _even_run(f: Quantity, first: Real, stride: Real, step: Real, top: float, depth: float) -> tuple[Estimate, float]:
     """The sum of f(n step) for n = first, first + stride, ..., until the terms are negligible or n passes 0.
 
     Also the height of the largest term. Smaller terms are found to fewer digits.

@@ -11,7 +11,9 @@ from .model import Formula, Model
 from .scalar import bind
 
 
-def answers(formula: Formula, mode: int, rtol: float, depth: float, x: Array, rows: Array, model: Model, out: Array) -> int:
+def answers(
+    formula: Formula, mode: int, rtol: float, depth: float, x: Array, rows: Array, model: Model, out: Array
+) -> int:
     with np.errstate(all="ignore"), uncompiled_work():
         for k, point in enumerate(x):
             record, line = model.at(rows[k] if rows.ndim == 2 else rows)

@@ -18,11 +18,11 @@ import numpy as np
 from ..hints import Floats, Mpf, Mpfs, Numbers, Route, Scalar
 from ..numerics import precision
 from ..numerics.errors import AccuracyError
-from ..numerics.estimate import Estimate, Formula, failure
+from ..numerics.estimate import Estimate, failure
 from ..numerics.inputs import Array, broadcast, choice, exact_column, require, require_finite
-from ..numerics.model import Model
-from ..numerics.scalar import Real, Row, is_ball
-from ..transforms.hyperbolic import inverse_es, inverse_is
+from ..numerics.model import Formula, Model
+from ..numerics.scalar import Real, is_ball
+from ..transforms.hyperbolic import Es, Is, inverse_es, inverse_is
 from . import series
 
 __all__ = ["es", "is_", "s"]
@@ -35,33 +35,33 @@ _WIDE_DPS = 25  # up to this many digits, an inversion in double-double is quick
 def _route(by_series: Formula, by_inversion: Formula, shells: Callable[..., float], longest: float) -> Formula:
     """The series where it has at most `longest` shells. It is summed only in balls, since it cancels."""
 
-    def formula(v: Real, row: Row, depth: float) -> Estimate:
+    def formula(v: Real, given: Any, depth: float) -> Estimate:
         if not is_ball(v):
             return failure(v)
         try:
-            if shells(*map(float, (v, *row)), depth) <= longest:
-                return by_series(v, row, depth)
+            if shells(float(v), given._make(map(float, given)), depth) <= longest:
+                return by_series(v, given, depth)
         except AccuracyError:
             if math.isinf(longest):
                 raise
-        return by_inversion(v, row, depth)
+        return by_inversion(v, given, depth)
 
     return formula
 
 
-def _es_shells(v: float, mu: float, nu: float, t: float, r: float, z: float, depth: float) -> float:
-    return series.first_length(v, t, nu * t + r + z, depth)
+def _es_shells(v: float, given: Es, depth: float) -> float:
+    return series.first_length(v, given.t, given.nu * given.t + given.r + given.z, depth)
 
 
-def _is_shells(v: float, nu: float, t: float, r: float, z: float, w: float, depth: float) -> float:
-    return series.first_length(v, t, t + nu * t + r + z, depth)
+def _is_shells(v: float, given: Is, depth: float) -> float:
+    return series.first_length(v, given.t, given.t + given.nu * given.t + given.r + given.z, depth)
 
 
 def _evaluate(
-    routes: tuple[Formula, Formula, Callable[..., float]], columns: list[Array], method: str, dps: int | None
+    routes: tuple[Formula, Formula, Callable[..., float]], v: Array, given: Es | Is, method: str, dps: int | None
 ) -> Array:
     def by(formula: Formula) -> Array:
-        return precision.evaluate(formula, Model(tuple(columns[1:])), columns[0], dps, _RTOL)
+        return precision.evaluate(formula, Model(given), v, dps, _RTOL)
 
     if choice("method", method, ("auto", "series", "inversion")) != "auto":
         return by(_route(*routes, math.inf) if method == "series" else routes[1])
@@ -91,8 +91,8 @@ def _require_decay(named: dict[str, Array], condition: str, extra: int = 0) -> N
     require((extra + nu) * t + sum(shifts) > 0, condition, **used)
 
 
-def _es(columns: list[Array], method: str, dps: int | None) -> Array:
-    return _evaluate((series.es, inverse_es, _es_shells), columns, method, dps)
+def _es(method: str, dps: int | None, v: Array, **named: Array) -> Array:
+    return _evaluate((series.es, inverse_es, _es_shells), v, Es(**named), method, dps)
 
 
 @overload
@@ -136,7 +136,7 @@ def s(
     """
     shape, named = _read(dps, 0, v=v, mu=mu, nu=nu, t=t, z=z)
     _require_decay(named, "nu t + z > 0")
-    return _es([*named.values(), np.zeros(len(named["v"]))], method, dps).reshape(shape)[()]
+    return _es(method, dps, z=np.zeros(len(named["v"])), **named).reshape(shape)[()]
 
 
 @overload
@@ -201,7 +201,7 @@ def es(
     """
     shape, named = _read(dps, 0, v=v, mu=mu, nu=nu, t=t, r=r, z=z)
     _require_decay(named, "nu t + r + z > 0")
-    return _es(list(named.values()), method, dps).reshape(shape)[()]
+    return _es(method, dps, **named).reshape(shape)[()]
 
 
 @overload
@@ -266,9 +266,9 @@ def is_(
     result = precision.filled(order.shape, 0.0, dps)
     result[np.isnan(named["v"].astype(float))] = precision.constant(np.nan, dps)
     rows = size > 0
-    columns = [column[rows] for column in named.values()]
-    result[rows] = _evaluate((series.is_, inverse_is, _is_shells), columns, method, dps)
+    given = Is(**{name: named[name][rows] for name in Is._fields})
+    result[rows] = _evaluate((series.is_, inverse_is, _is_shells), named["v"][rows], given, method, dps)
     rows = (size == 0) & (order == 0)  # I_0(0) = 1, and I_nu(0) = 0 for nu > 0
-    v, _, t, r, z, _ = (column[rows] for column in named.values())
-    result[rows] = _es([v, np.ones(len(v)), np.ones(len(v)), t, r, z], method, dps)
+    kept, one = {name: named[name][rows] for name in ("v", "t", "r", "z")}, np.ones(np.count_nonzero(rows))
+    result[rows] = _es(method, dps, mu=one, nu=one, **kept)
     return result.reshape(shape)[()]

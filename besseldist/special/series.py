@@ -21,7 +21,8 @@ from flint import acb, arb, arb_poly, ctx
 from ..numerics.errors import AccuracyError
 from ..numerics.estimate import Estimate, certain
 from ..numerics.inputs import Array
-from ..numerics.scalar import INF, Row, rough_log
+from ..numerics.scalar import INF, rough_log
+from ..transforms.hyperbolic import Es, Is
 
 MAX_TERMS = 2_000_000
 """The most terms (i, n) that a series will take, at 500 bits: some ten seconds."""
@@ -110,8 +111,8 @@ def _sum(v: arb, mu: arb, nu: arb, t: arb, start: arb, numerator: Callable[[int]
     raise _too_long()
 
 
-def es(v: arb, row: Row, depth: float) -> Estimate:
-    mu, nu, t, r, z = row
+def es(v: arb, given: Es, depth: float) -> Estimate:
+    mu, nu, t, r, z = given.mu, given.nu, given.t, given.r, given.z
 
     def numerator(i: int) -> list[arb]:
         return [] if i and z == 0 else [(-z) ** i / arb.fac_ui(i)]
@@ -119,9 +120,9 @@ def es(v: arb, row: Row, depth: float) -> Estimate:
     return _sum(v, mu, nu, t, nu * t + r + z, numerator, depth)
 
 
-def is_(v: arb, row: Row, depth: float) -> Estimate:
+def is_(v: arb, given: Is, depth: float) -> Estimate:
     """For w > 0 and nu > -1."""
-    nu, t, r, z, w = row
+    nu, t, r, z, w = given.nu, given.t, given.r, given.z, given.w
     bessel, exponential = [w**nu * (nu + 1).rgamma()], [arb(1)]
 
     def numerator(i: int) -> list[arb]:

@@ -13,7 +13,18 @@ from ..numerics.estimate import Estimate
 from ..numerics.inversion import Factors, Kind, Problem, invert, tail_odds
 from ..numerics.scalar import INF, NAN, Complex, Real, bind, like, noise, rough
 from ..numerics.search import bracket_of, narrow
-from .detrended import Pinned, Weight, combination, condition, first_pole, just_above, least_stiffness, mass_and_ends, pinned_at, weight_with
+from .detrended import (
+    Pinned,
+    Weight,
+    combination,
+    condition,
+    first_pole,
+    just_above,
+    least_stiffness,
+    mass_and_ends,
+    pinned_at,
+    weight_with,
+)
 from .frame import Frame, Shares, gls_end, gls_line
 from .normal import mean_square
 from .ornstein import EDGE_RTOL

@@ -14,7 +14,24 @@ from typing import NamedTuple
 
 from ..numerics.functions import FULL_DEPTH, exp_and_expm1
 from ..numerics.inversion import Factors, Transform
-from ..numerics.scalar import NAN, Complex, Real, ball_bessel, bind, complex_of, is_ball, like, noise, re, rough, rough_exp, rough_log, size, sqrt, truncated
+from ..numerics.scalar import (
+    NAN,
+    Complex,
+    Real,
+    ball_bessel,
+    bind,
+    complex_of,
+    is_ball,
+    like,
+    noise,
+    re,
+    rough,
+    rough_exp,
+    rough_log,
+    size,
+    sqrt,
+    truncated,
+)
 from ..numerics.search import bracket_of, narrow
 from .frame import Frame, Shares, gls_end, gls_line
 from .normal import Event, Normal, Pair, Part, mean_square, normal_part, opposite

@@ -10,7 +10,21 @@ frame, the coefficient needs no integral.
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..numerics.estimate import Estimate, certain, failed, failure, from_log, log_bound, odds_of, plus, probability_of, reciprocal, times, times_exp, with_noise
+from ..numerics.estimate import (
+    Estimate,
+    certain,
+    failed,
+    failure,
+    from_log,
+    log_bound,
+    odds_of,
+    plus,
+    probability_of,
+    reciprocal,
+    times,
+    times_exp,
+    with_noise,
+)
 from ..numerics.functions import log_gamma
 from ..numerics.inversion import Factors, one_sided, tail_odds
 from ..numerics.quadrature import Node, integrate

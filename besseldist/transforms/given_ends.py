@@ -12,10 +12,36 @@ hyperbola's vertex. With theta = 0 there, adding theta and -theta folds the two 
 
 from typing import NamedTuple
 
-from ..numerics.estimate import Estimate, failure, from_log, log_bound, plus, probability_of, product_of, reciprocal, times
+from ..numerics.estimate import (
+    Estimate,
+    failure,
+    from_log,
+    log_bound,
+    plus,
+    probability_of,
+    product_of,
+    reciprocal,
+    times,
+)
 from ..numerics.inversion import Factors, invert, one_sided, tail_odds
 from ..numerics.quadrature import integrate_even
-from ..numerics.scalar import EPS, Complex, Real, bind, complex_of, exp, like, log, middle, noise, pi, re, rough_log, size, sqrt
+from ..numerics.scalar import (
+    EPS,
+    Complex,
+    Real,
+    bind,
+    complex_of,
+    exp,
+    like,
+    log,
+    middle,
+    noise,
+    pi,
+    re,
+    rough_log,
+    size,
+    sqrt,
+)
 from .detrended import coefficient_noise, condition, first_pole, mass_and_ends, pinned_at, weight_with
 from .frame import Frame
 from .normal import Part

@@ -86,7 +86,9 @@ def _below_line(w: Real, stretch: _Stretch, depth: float) -> Estimate:
     return times(truncated_density(law.v, area_until(t, law.process), event, depth), beyond * beyond)
 
 
-def _between(law: Passage, first: Real, length: Real, least: Real, depth: float, ends_at_zero: bool = False) -> Estimate:
+def _between(
+    law: Passage, first: Real, length: Real, least: Real, depth: float, ends_at_zero: bool = False
+) -> Estimate:
     typical = typical_time(first, law, depth).value
     guess = like(max(rough(typical - first), rough(typical) / 100), law.v)
     integrand = bind(_below_line, _Stretch(law, first, 1 / length, least, ends_at_zero))

@@ -13,9 +13,9 @@ nothing cancels for g > 0, and the principal root or logarithm of D is continuou
 from typing import NamedTuple
 
 from ..numerics.functions import exp_and_expm1
+from ..numerics.inversion import Factors, Kind, Problem, one_sided
 from ..numerics.scalar import Complex, Real, atan2, bind, complex_of, exp, expm1, noise, pi, rough, size, sqrt
 from ..numerics.search import bracket_of, narrow
-from ..numerics.inversion import Factors, Kind, Problem, one_sided
 from .normal import Normal, Pair
 
 EDGE_RTOL = 1e-15
@@ -99,7 +99,9 @@ def weighted(g: Complex, area: Area) -> Weighted:
         roundings = (
             r.roundings + noise(start) * (1 + r.roundings) / 2 + max(noise(r.drift) - noise(r.drift - start), 0.0)
         )
-        return Weighted(r.drift - start, sqrt(r.inverse), complex_of(area.start_square, 0), r.memory, r.variance, roundings)
+        return Weighted(
+            r.drift - start, sqrt(r.inverse), complex_of(area.start_square, 0), r.memory, r.variance, roundings
+        )
     start_square = 0.5 / (r.a - area.delta)
     roundings = (1 + r.roundings) * (1 + 2 * noise(r.a) * noise(start_square))
     base = sqrt(r.inverse) * sqrt(-2 * area.delta * start_square)

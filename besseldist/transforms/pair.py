@@ -7,7 +7,7 @@ from ..numerics.estimate import Estimate, log_bound, minus, times_exp
 from ..numerics.functions import exp_and_expm1
 from ..numerics.inversion import Factors, Kind, invert, one_sided
 from ..numerics.scalar import Complex, Real, bind, exp, log, noise, pi, re, rough, size, sqrt
-from .detrended import Edges, detrended_part, detrended_transform, FramePart
+from .detrended import Edges, FramePart, detrended_part, detrended_transform
 from .frame import Frame, has_mean
 from .hyperbolic import slow_ratio
 from .normal import Event, Part, normal_part
@@ -108,7 +108,10 @@ def _detrended_inverse(v: Real, frame: Frame, event: Event, edges: Edges, depth:
         reaches_it = frame.is_gls or frame.eo < 0
     else:
         reaches_it = event.part == Part.BELOW and not frame.is_gls and frame.eo > 0
-    transform, kind = bind(detrended_part, FramePart(frame, event, depth + 2)), _mixture_kind(frame.delta, has_mean(frame))
+    transform, kind = (
+        bind(detrended_part, FramePart(frame, event, depth + 2)),
+        _mixture_kind(frame.delta, has_mean(frame)),
+    )
     return invert(one_sided(transform, v, edges.free if reaches_it else edges.bounded, kind), depth)
 
 

@@ -11,12 +11,36 @@ from typing import NamedTuple
 from ..numerics.estimate import Estimate, plain, reciprocal, times, times_exp
 from ..numerics.inversion import Factors, Kind, Problem, invert, one_sided, tail_odds
 from ..numerics.quadrature import Node, half_line_moment, integrate
-from ..numerics.scalar import NAN, Complex, Real, bind, complex_of, is_ball, like, noise, re, rough, rough_log, size, sqrt
+from ..numerics.scalar import (
+    NAN,
+    Complex,
+    Real,
+    bind,
+    complex_of,
+    is_ball,
+    like,
+    noise,
+    re,
+    rough,
+    rough_log,
+    size,
+    sqrt,
+)
 from ..numerics.search import bracket_of, narrow
 from .detrended import detrended_edge, detrended_transform
 from .frame import frame_of
 from .normal import polynomial_mean
-from .ornstein import EDGE_RTOL, Area, Process, area_problem, area_transform, ends_of, first_singularity, riccati, weighted
+from .ornstein import (
+    EDGE_RTOL,
+    Area,
+    Process,
+    area_problem,
+    area_transform,
+    ends_of,
+    first_singularity,
+    riccati,
+    weighted,
+)
 
 _FAR = 1e40  # in units of sqrt(v)
 _MODERATE = 1e10  # of the drift and the start, in the same units

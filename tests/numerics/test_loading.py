@@ -62,8 +62,9 @@ def test_without_an_engine_it_runs_and_says_once_why_it_is_slow(copy, content, c
 class TestBuilding:
     @pytest.fixture(autouse=True)
     def _checkout(self, copy):
-        for name in "setup.py", "build_engine.py", "pyproject.toml", "README.md", "LICENSE":
+        for name in "setup.py", "pyproject.toml", "README.md", "LICENSE":
             shutil.copy(PACKAGE.parent / name, copy.parent)
+        shutil.copytree(PACKAGE.parent / "translator", copy.parent / "translator")
         for path in engines(copy):
             path.unlink()
 
