@@ -14,9 +14,15 @@ extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 html_theme, html_show_sourcelink = "furo", False
 autodoc_typehints, autodoc_member_order, napoleon_use_ivar = "none", "alphabetical", True
 autodoc_default_options = {"members": True}
-html_math_renderer = "mathml"
+html_math_renderer, myst_enable_extensions = "mathml", ["dollarmath"]
 napoleon_use_param = False  # so that parameters that are described together stay together
 default_role, myst_heading_anchors = "code", 3
+
+# A wide formula scrolls, and its number stays in view.
+_NUMBERED = (
+    '<div id="equation-{number}" style="display: flex; align-items: center; gap: 1em; margin: 1em 0">'
+    '<div style="flex: 1; overflow: auto hidden; padding: 0.2em 0">{formula}</div><span>({number})</span></div>'
+)
 
 
 def _outside_links(app: Any, name: str, source: list[str]) -> None:
@@ -25,8 +31,10 @@ def _outside_links(app: Any, name: str, source: list[str]) -> None:
 
 
 def _formula(writer: Any, node: Any) -> None:
-    """As MathML, which a browser draws with no script and no network."""
-    writer.body.append(tex2mathml(node.astext(), isinstance(node, nodes.math_block)))
+    """As MathML, which a browser draws with no script and no network. Docutils knows no \\tag, so it is set here."""
+    tex, _, tag = node.astext().partition(r"\tag{")
+    formula = tex2mathml(tex, isinstance(node, nodes.math_block))
+    writer.body.append(_NUMBERED.format(formula=formula, number=tag.partition("}")[0]) if tag else formula)
     raise nodes.SkipNode
 
 
