@@ -136,7 +136,8 @@ def s(
     """
     shape, named = _read(dps, 0, v=v, mu=mu, nu=nu, t=t, z=z)
     _require_decay(named, "nu t + z > 0")
-    return _es(method, dps, z=np.zeros(len(named["v"])), **named).reshape(shape)[()]
+    named |= {"r": named["z"], "z": np.zeros(len(named["v"]))}  # its z multiplies lam alone, as the r of es does
+    return _es(method, dps, **named).reshape(shape)[()]
 
 
 @overload
