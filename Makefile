@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-ENGINE = setup.py $(wildcard translator/*.py besseldist/numerics/native/*) $(shell grep -rlx '. compiled' besseldist --include='*.py')
+ENGINE = setup.py $(wildcard translator/*.py besseldist/numerics/engine/native/*) $(shell grep -rlx '. compiled' besseldist --include='*.py')
 # One thread for each worker, since the workers already fill the cores.
 PYTEST = OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
 

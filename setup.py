@@ -59,8 +59,10 @@ class BuildEngine(build_ext):
 
 
 def engine(name: str, *macros: str) -> Extension:
-    folder = "besseldist/numerics/native"
-    return Extension(f"besseldist.numerics.{name}", [], [folder], [(macro, "1") for macro in macros], language="c++")
+    folder = "besseldist/numerics/engine/native"
+    return Extension(
+        f"besseldist.numerics.engine.{name}", [], [folder], [(macro, "1") for macro in macros], language="c++"
+    )
 
 
 setup(ext_modules=[engine("_double"), engine("_wide", "BESSELDIST_WIDE")], cmdclass={"build_ext": BuildEngine})

@@ -6,10 +6,16 @@
 """
 
 import ast
+import sys
 from importlib import import_module
 from typing import Any
 
+from .old_paths import OldPaths
+
 __version__ = "1.2.0"
+
+# Last in line, so that it is asked only for what no file provides.
+sys.meta_path.append(OldPaths())
 
 
 def _listed() -> dict[str, str | None]:

@@ -37,9 +37,9 @@ from .laws.stationary import StationaryModel as StationaryModel
 from .laws.stopping_time import StoppingTime as StoppingTime
 from .laws.u1 import U1 as U1
 from .notices import DataNotice as DataNotice
-from .numerics.engine import compiled as compiled
+from .numerics.engine.dispatch import compiled as compiled
+from .numerics.engine.threads import set_threads as set_threads
 from .numerics.errors import AccuracyError as AccuracyError
-from .numerics.threads import set_threads as set_threads
 from .reading import ReadError as ReadError
 from .reading import example_path as example_path
 from .reading import read_series as read_series

@@ -5,10 +5,11 @@ All arguments broadcast. Results have a relative error of 1e-12 or less, or `dps
 
 from typing import Any, overload
 
+from .arguments import broadcast, require, require_finite
+from .exact import exact_column
 from .hints import Floats, Mpf, Mpfs, Numbers, Scalar
-from .numerics import precision
-from .numerics.inputs import broadcast, exact_column, require, require_finite
-from .numerics.model import HALF_LINE, Formula, Model
+from .numerics.engine import precision
+from .numerics.engine.model import HALF_LINE, Formula, Model
 from .transforms.squared_bessel import (
     AtArea,
     Bridge,

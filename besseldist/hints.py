@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any, Literal, Protocol, TypeAlias, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+Array: TypeAlias = NDArray[Any]
+
 
 class Mpf(Protocol):
     """An `mpmath.mpf`. mpmath makes that class as it loads, so a type checker cannot name it."""

@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .arguments import MAX_DPS, choice, parameter, parameters, shared_shape
+from .exact import elementwise, keep, ratio
 from .hints import Numbers
-from .numerics.inputs import MAX_DPS, choice, elementwise, keep, parameter, parameters, ratio, shared_shape
 
 TRENDS = ("n", "c", "ct", "ctt")
 """Spelled as in statsmodels. The place of each is its number of deterministic terms."""

@@ -13,7 +13,8 @@ import besseldist as bd
 
 PACKAGE = Path(bd.__file__).parent
 LAYERS = [
-    {"hints", "notices", "display"},
+    {"hints", "notices", "display", "old_paths"},
+    {"arguments", "exact", "seeds"},
     {"numerics"},
     {"process"},
     {"transforms", "special", "besq", "symbolic"},
@@ -61,8 +62,8 @@ def test_imports_point_down_the_layers():
 
 
 def test_the_simulator_and_the_reader_import_no_formula():
-    assert layers_used_by("simulate") <= {"hints", "numerics", "process", "simulate"}
-    assert layers_used_by("reading") <= {"display", "notices", "numerics", "reading"}
+    assert layers_used_by("simulate") <= {"arguments", "exact", "hints", "numerics", "process", "seeds", "simulate"}
+    assert layers_used_by("reading") <= {"arguments", "display", "hints", "notices", "reading"}
 
 
 def test_the_public_modules_import_by_name():

@@ -11,8 +11,7 @@ import numpy as np
 import pytest
 
 import besseldist as bd
-from besseldist import inference
-from besseldist.inference.old_paths import HOMES
+from besseldist.old_paths import HOMES
 
 WALK = np.r_[0, np.random.default_rng(11).standard_normal(400).cumsum()]
 # The modules of `inference` in releases 1.0.0 and 1.1.0, each with some of its names.
@@ -115,7 +114,8 @@ def test_a_released_path_imports_and_unpickles(old):
 
 
 def test_no_file_hides_an_old_path_and_no_other_path_is_made_up():
-    assert [old for old in HOMES if PathFinder.find_spec(old.split(".")[1], inference.__path__)] == []
+    for _, package, name, *_ in (old.split(".") for old in HOMES):
+        assert PathFinder.find_spec(name, import_module(f"besseldist.{package}").__path__) is None
     for unknown in "besseldist.inference.charts", "besseldist.inference.reading.times", "besseldist.chart":
         with pytest.raises(ModuleNotFoundError):
             import_module(unknown)

@@ -18,9 +18,9 @@ from .modules import Module
 from .vocabulary import SCALAR
 
 PACKAGE = Path(__file__).parents[1] / "besseldist"
-NATIVE = PACKAGE / "numerics" / "native"
+NATIVE = PACKAGE / "numerics" / "engine" / "native"
 MARK = "# compiled\n"
-_SCALAR = Path("numerics/scalar.py")
+_SCALAR = Path("numerics/engine/scalar.py")
 
 
 def _is_marked(path: Path) -> bool:

@@ -42,7 +42,7 @@ def _start(
 ) -> None:
     """Exact laws and tests for unit roots, on a sample that has ended or on one that grows until it says enough."""
     if version:
-        from ..numerics.loading import engines
+        from ..numerics.engine.loading import engines
 
         state = f"uncompiled, and so slow, because {engines.cause}" if engines.cause else "compiled"
         print(f"besseldist {__version__} ({state})")

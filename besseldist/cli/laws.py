@@ -66,7 +66,7 @@ def quantiles(
     form: opt.Format = opt.Form.table,
 ) -> None:
     """Quantiles of U1, of another limit law, or with --beta and --c of the exact stopping time."""
-    from ..numerics.inputs import parameter
+    from ..arguments import parameter
     from ..report.summaries import PROBABILITIES, quantile_table
 
     wanted = opt.listed(probabilities, PROBABILITIES)

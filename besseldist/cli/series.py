@@ -134,7 +134,7 @@ def test(
     form: opt.Format = opt.Form.table,
 ) -> None:
     """Test a series for a unit root: the whole of it, or with --c only until its information reaches c."""
-    from ..numerics.inputs import choice, parameter
+    from ..arguments import choice, parameter
 
     if test is not None:
         choice("--test", test, _WHOLE + _SEQUENTIAL)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ..numerics.inputs import Array
+from ..hints import Array
 
 _CELLS = 1 << 18  # of the design matrix at a time
 _REDUNDANT = 1e-10  # of a column's length: what is left of it below this is rounding

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import errstate, fdtrc
 
-from ..numerics.inputs import Array
+from ..hints import Array
 from .autoregression import Nested, detrended
 from .series import unit_of
 

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any, Literal, overload
 
 import numpy as np
 
-from ..hints import Alternative, Lags, Scalar, Trend, Vector
+from ..arguments import choice, flag, parameter, whole
+from ..hints import Alternative, Array, Lags, Scalar, Trend, Vector
 from ..laws.dickey_fuller import DickeyFuller
 from ..laws.kpss import KPSS
 from ..notices import notify, option
-from ..numerics.engine import compiled
-from ..numerics.inputs import Array, choice, flag, parameter, whole
+from ..numerics.engine.dispatch import compiled
 from ..process import trend_terms
 from .autoregression import Nested, detrended, polynomials
 from .diagnostics import Remedies, troubles

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from ..arguments import whole
 from ..display import shown
-from ..hints import Lags
+from ..hints import Array, Lags
 from ..notices import DataNotice as DataNotice
 from ..notices import notify
-from ..numerics.inputs import Array, whole
 
 
 @dataclass(frozen=True)

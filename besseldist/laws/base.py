@@ -8,12 +8,14 @@ from typing import Any, ClassVar, Literal, overload
 import numpy as np
 from flint import arb
 
-from ..hints import Exact, Floats, Mpfs, Numbers, Scalar, Size, Value, Vector
-from ..numerics import inputs, precision
-from ..numerics.answer import LOG_LOWER, LOG_UPPER, LOWER, UPPER
-from ..numerics.engine import Precision
-from ..numerics.inputs import Array, digits, elementwise, exactly, keep, number, points, ratio, whole
-from ..numerics.seeds import Seed, generator
+from .. import arguments
+from ..arguments import digits, number, points, whole
+from ..exact import elementwise, exactly, keep, ratio
+from ..hints import Array, Exact, Floats, Mpfs, Numbers, Scalar, Size, Value, Vector
+from ..numerics.engine import precision
+from ..numerics.engine.answer import LOG_LOWER, LOG_UPPER, LOWER, UPPER
+from ..numerics.engine.dispatch import Precision
+from ..seeds import Seed, generator
 from .evaluation import Evaluation
 from .signatures import Gives, at_points, at_probabilities, summary
 
@@ -588,7 +590,7 @@ class Law(Evaluation, Gives[Value, Exact]):
             raise ValueError(f"lb must not exceed ub, but lb = {lb!r} and ub = {ub!r}")
         if func is not None and not callable(func):
             raise TypeError(f"func must be a function of one number, not {func!r}")
-        breaks = np.ravel(inputs.points("points", points, None))
+        breaks = np.ravel(arguments.points("points", points, None))
         if np.isnan(breaks).any():
             raise ValueError("points must not hold NaN")
 

@@ -4,8 +4,8 @@ from typing import Any, overload
 
 import numpy as np
 
+from ..arguments import parameters
 from ..hints import Exact, Floats, Mpf, Mpfs, Numbers, Scalar, Value
-from ..numerics.inputs import parameters
 from ..transforms.squared_bessel import Integrated, SquaredBessel, bessel_area_density, bessel_area_odds
 from .continuous import ContinuousLaw
 

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from .. import simulate
+from ..arguments import whole
 from ..display import Result
 from ..hints import Scalar, Variance
-from ..numerics.inputs import whole
-from ..numerics.seeds import Seed
 from ..process import Series
+from ..seeds import Seed
 from ..simulate.errors import kurtosis_of
 from ..simulate.sequential import MAX_SIZE
 from .joint import JointLaw

@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from ..numerics import engine
-from ..numerics.answer import LOG
+from ..hints import Array
+from ..numerics.engine import dispatch
+from ..numerics.engine.answer import LOG
+from ..numerics.engine.model import Model
 from ..numerics.errors import AccuracyError
-from ..numerics.inputs import Array
-from ..numerics.model import Model
 from ..transforms.joint import GivenZ, time_given_z
 
 _TOLERANCE = 1e-4  # in probability
@@ -34,7 +34,7 @@ def _distributions(z: Array, x: Array, v: Array) -> tuple[Array, Array]:
     def log_density(s: Array) -> Array:
         """Of the logarithm of the lesser of t and y."""
         return (
-            engine.attempt(time_given_z, model, np.exp(s), LOG, _DENSITY_RTOL)[0]
+            dispatch.attempt(time_given_z, model, np.exp(s), LOG, _DENSITY_RTOL)[0]
             + s
             + (z * z / (2 * v) + np.log(2 * np.pi * v) / 2)[:, None]
         )

@@ -8,9 +8,11 @@ from typing import Any, ClassVar
 import numpy as np
 from flint import arb
 
-from ..hints import Exact, Numbers, Value
-from ..numerics import engine, fit, precision
-from ..numerics.answer import (
+from ..exact import keep
+from ..hints import Array, Exact, Numbers, Value
+from ..numerics import fit
+from ..numerics.engine import dispatch, precision
+from ..numerics.engine.answer import (
     LOG,
     LOG_LOWER,
     LOG_UPPER,
@@ -21,13 +23,12 @@ from ..numerics.answer import (
     UPPER_QUANTILE,
     VALUE,
 )
-from ..numerics.balls import ball, balls, bits_for, exact_middle, to_mpf
-from ..numerics.engine import Precision
+from ..numerics.engine.balls import ball, balls, bits_for, exact_middle, to_mpf
+from ..numerics.engine.dispatch import Precision
+from ..numerics.engine.model import Model
 from ..numerics.errors import AccuracyError, TooManyDigits
 from ..numerics.expectation import LOGITS, Density, at_each, entropy, expectation
-from ..numerics.inputs import Array, keep
 from ..numerics.lazy import lazy
-from ..numerics.model import Model
 from ..numerics.quadrature import SURPRISE
 from ..numerics.roots import Line
 from .base import Law
@@ -58,9 +59,9 @@ class ContinuousLaw(Law[Value, Exact]):
 
     def _logs_for_fit(self, x: Array, mode: int) -> Array:
         """A node that only balls could compute costs too much, and leaves its piece unfitted."""
-        out, failures = engine.attempt(self._formula(mode), self._model, x, mode, self._rtol)
+        out, failures = dispatch.attempt(self._formula(mode), self._model, x, mode, self._rtol)
         if failures:
-            engine.mend(self._formula(mode), self._model, x, mode, self._rtol, out, None)
+            dispatch.mend(self._formula(mode), self._model, x, mode, self._rtol, out, None)
         return out
 
     @lazy
@@ -152,7 +153,7 @@ class ContinuousLaw(Law[Value, Exact]):
         return self._at(x, LOG, dps)
 
     def _solve(self, targets: Array, mode: int) -> Array:
-        return engine.answers(type(self)._odds, self._search_model, targets, mode, self._rtol, self._searching_bits)
+        return dispatch.answers(type(self)._odds, self._search_model, targets, mode, self._rtol, self._searching_bits)
 
     def _cover_quantiles(self, q: Array, upper: bool) -> None:
         """Fit the logit where these quantiles will lie, as judged from a few rough ones."""
@@ -162,7 +163,7 @@ class ContinuousLaw(Law[Value, Exact]):
             logits = logits[: logits.searchsorted(np.inf)]
             if logits.size:
                 anchors = logits[[0, len(logits) // 2, -1]]
-                rough, _ = engine.attempt(type(self)._odds, self._search_model, anchors, LOGIT_QUANTILE, fit.ROUGH)
+                rough, _ = dispatch.attempt(type(self)._odds, self._search_model, anchors, LOGIT_QUANTILE, fit.ROUGH)
                 end = next((float(end) for end in self._support if math.isfinite(end)), None)
                 if end is None:
                     places = np.interp(logits, anchors, rough)
@@ -234,7 +235,9 @@ class ContinuousLaw(Law[Value, Exact]):
             )
 
     def _rough_quantiles(self, logits: Array) -> Array:
-        return engine.answers(type(self)._odds, self._search_model, logits, LOGIT_QUANTILE, 1e-6, self._searching_bits)
+        return dispatch.answers(
+            type(self)._odds, self._search_model, logits, LOGIT_QUANTILE, 1e-6, self._searching_bits
+        )
 
     def _as_density(self, origin: float) -> Density:
         spread = float(self._search_model.line.spread)
@@ -266,7 +269,7 @@ class ContinuousLaw(Law[Value, Exact]):
             return precision.constant(-math.inf, dps)
         law = self._unshifted()
         if dps is not None:
-            return precision.resolve(law._precise_entropy, dps, law._rtol, extra=engine.INTEGRAL_EXTRA_BITS)[0]
+            return precision.resolve(law._precise_entropy, dps, law._rtol, extra=dispatch.INTEGRAL_EXTRA_BITS)[0]
         low, high = map(float, law._support)
         return entropy(law._as_density(0.0), low, high)
 

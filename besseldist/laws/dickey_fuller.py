@@ -7,11 +7,12 @@ from typing import Any, Literal, overload
 import numpy as np
 from flint import arb
 
+from ..arguments import choice, flag
+from ..exact import keep
 from ..hints import Exact, Floats, Mpf, Mpfs, Numbers, Scalar, Statistic, Trend, Value
-from ..numerics.engine import INTEGRAL_EXTRA_BITS, Precision, compiled
-from ..numerics.inputs import choice, flag, keep
+from ..numerics.engine.dispatch import INTEGRAL_EXTRA_BITS, Precision, compiled
+from ..numerics.engine.model import Model
 from ..numerics.lazy import lazy
-from ..numerics.model import Model
 from ..numerics.rules import gauss_hermite
 from ..process import Start, drift_and_start, trend_terms
 from ..transforms.dickey_fuller import Ratio, RatioPower, ratio_density, ratio_moment, ratio_odds

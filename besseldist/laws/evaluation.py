@@ -7,13 +7,15 @@ from typing import Any, ClassVar
 import numpy as np
 from flint import arb
 
-from ..numerics import engine, precision
-from ..numerics.answer import LOG, LOG_LOWER, LOG_UPPER, LOGIT, LOWER, UNDERFLOW, UPPER, VALUE
-from ..numerics.balls import ball, balls, bits_for, to_mpf
-from ..numerics.engine import Precision
-from ..numerics.inputs import MAX_DPS, Array, digits, exactly, points, ratio
+from ..arguments import MAX_DPS, digits, points
+from ..exact import exactly, ratio
+from ..hints import Array
+from ..numerics.engine import dispatch, precision
+from ..numerics.engine.answer import LOG, LOG_LOWER, LOG_UPPER, LOGIT, LOWER, UNDERFLOW, UPPER, VALUE
+from ..numerics.engine.balls import ball, balls, bits_for, to_mpf
+from ..numerics.engine.dispatch import Precision
+from ..numerics.engine.model import Formula, Model
 from ..numerics.lazy import lazy
-from ..numerics.model import Formula, Model
 from ..numerics.roots import Line
 from .frozen import Family
 
@@ -33,7 +35,7 @@ class Evaluation(Family, ABC):
     _support: tuple[Any, Any] = (0.0, math.inf)
     _rtol: float = 1e-12
     _max_dps: ClassVar[int] = MAX_DPS
-    _extra_bits: ClassVar[int] = engine.MAX_EXTRA_BITS
+    _extra_bits: ClassVar[int] = dispatch.MAX_EXTRA_BITS
 
     @abstractmethod
     def _record(self) -> Any:
@@ -79,11 +81,11 @@ class Evaluation(Family, ABC):
     def _values(self, x: Array, mode: int) -> Array:
         """In float64, each point by itself."""
         formula = self._formula(mode)
-        out, failures = engine.attempt(formula, self._model, x, mode, self._rtol)
+        out, failures = dispatch.attempt(formula, self._model, x, mode, self._rtol)
         if failures:
             if mode in (VALUE, LOWER, UPPER):
                 self._fill_in_underflow(x, mode, out)
-            engine.mend(formula, self._model, x, mode, self._rtol, out, self._mending_bits)
+            dispatch.mend(formula, self._model, x, mode, self._rtol, out, self._mending_bits)
         return out
 
     def _fill_in_underflow(self, x: Array, mode: int, out: Array) -> None:
@@ -97,11 +99,11 @@ class Evaluation(Family, ABC):
                 if not remote.any():
                     return
                 nearer = np.where(remote, self._on_support(np.clip(x, first, last)), np.nan)
-                logits, _ = engine.attempt(type(self)._odds, self._model, nearer, LOGIT, _ROUGH)
+                logits, _ = dispatch.attempt(type(self)._odds, self._model, nearer, LOGIT, _ROUGH)
                 # The bulk is only a guess, so the nearer point must be shown to lie in the same tail.
                 vanishes = np.isfinite(logits) & (np.where(x > last, logits, -logits) > 1.1 * UNDERFLOW)
                 if mode == VALUE:
-                    logs, _ = engine.attempt(self._formula(mode), self._model, nearer, LOG, _ROUGH)
+                    logs, _ = dispatch.attempt(self._formula(mode), self._model, nearer, LOG, _ROUGH)
                     vanishes &= np.isfinite(logs) & (-logs > 1.1 * UNDERFLOW)
                 out[vanishes] = 0.0 if mode == VALUE else ((logits > 0) == (mode == LOWER))[vanishes]
 
@@ -121,7 +123,7 @@ class Evaluation(Family, ABC):
         side = 1 if exactly(x) >= high else -1 if exactly(x) <= low and not self._has_mass_at(x) else 0
         if side == 0 and not log and float(low) < x < float(high):
             # The larger tail may be 1 to all the digits asked for, where the smaller is beyond reach.
-            logit = engine.attempt(type(self)._odds, self._model, np.array([float(x)]), LOGIT, _ROUGH)[0][0]
+            logit = dispatch.attempt(type(self)._odds, self._model, np.array([float(x)]), LOGIT, _ROUGH)[0][0]
             if (-logit if upper else logit) > 2 * bits + 100:
                 side = -1 if upper else 1
         if side:

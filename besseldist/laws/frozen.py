@@ -6,7 +6,9 @@ from typing import Any, Self
 
 import numpy as np
 
-from ..numerics.inputs import Array, literal, shared_shape
+from ..arguments import shared_shape
+from ..exact import literal
+from ..hints import Array
 
 
 def _rebuild(build: Callable[..., Any], arguments: dict[str, Any]) -> Any:

@@ -13,15 +13,16 @@ from typing import Any, overload
 import numpy as np
 from flint import arb
 
-from ..hints import Floats, Mpf, Mpfs, Numbers, Scalar, Vector
-from ..numerics import engine, precision
-from ..numerics.answer import VALUE
-from ..numerics.balls import ball, spread
+from ..arguments import points
+from ..exact import elementwise, exactly
+from ..hints import Array, Floats, Mpf, Mpfs, Numbers, Scalar, Vector
 from ..numerics.eigen import tridiagonal_eigenvectors
-from ..numerics.engine import Precision
+from ..numerics.engine import dispatch, precision
+from ..numerics.engine.answer import VALUE
+from ..numerics.engine.balls import ball, spread
+from ..numerics.engine.dispatch import Precision
+from ..numerics.engine.model import Model, NumberTable
 from ..numerics.errors import AccuracyError
-from ..numerics.inputs import Array, elementwise, exactly, points
-from ..numerics.model import Model, Table
 from ..numerics.rules import gauss_legendre
 from ..transforms.imhof import Imhof, Panels, imhof_decay, imhof_integral, imhof_phase
 from ..transforms.quadratic import Term
@@ -33,14 +34,14 @@ MAX_PANELS = 20_000
 _GRID_RATIO = 2**0.125
 
 
-def _survey(terms: Table, q: float, depth: float) -> tuple[Array, Array, bool]:
+def _survey(terms: NumberTable, q: float, depth: float) -> tuple[Array, Array, bool]:
     """A geometric grid up to the end of the range, the phase and decay spent along it, and whether to taper."""
     (w, df, nc), model = terms.doubles.T, Model(Imhof(terms))
     reach = max(1, math.sqrt(2 * (w * w) @ (df + 2 * nc)), abs(w @ (df + nc) - q))
     count = 64
     while True:
         u = 0.25 / reach * _GRID_RATIO ** np.arange(count)
-        phase, decay = (engine.attempt(formula, model, u, VALUE, 1.0)[0] for formula in (imhof_phase, imhof_decay))
+        phase, decay = (dispatch.attempt(formula, model, u, VALUE, 1.0)[0] for formula in (imhof_phase, imhof_decay))
         steps = np.diff(phase - q * u / 2) / math.log(_GRID_RATIO)  # u theta'(u)
         growth = np.diff(decay) / math.log(_GRID_RATIO)
         negligible = decay[1:] + np.log(np.minimum(growth, 1)) > depth + 2  # Imhof's bound on the rest
@@ -59,14 +60,14 @@ def _survey(terms: Table, q: float, depth: float) -> tuple[Array, Array, bool]:
     return u[:end], spent, taper
 
 
-def _upper_tail(terms: Table, level: arb, working: Precision) -> arb:
+def _upper_tail(terms: NumberTable, level: arb, working: Precision) -> arb:
     """P(Q > level), with an absolute error. The weights are near 1."""
     u, spent, taper = _survey(terms, float(level), working.depth)
     order = math.ceil(working.depth / 3.2) + 2
     measure = spent / (order / 2) + np.log2(u / u[0])
     if not measure[-1] < MAX_PANELS:
         raise AccuracyError(f"Imhof's integral needs more than {MAX_PANELS:,} panels here; use QuadraticForm")
-    edges = Table(np.r_[0.0, np.interp(np.linspace(0, measure[-1], math.ceil(measure[-1]) + 1), measure, u)])
+    edges = NumberTable(np.r_[0.0, np.interp(np.linspace(0, measure[-1], math.ceil(measure[-1]) + 1), measure, u)])
 
     def rule(nodes: int) -> arb:
         return working.ball(imhof_integral, Model(Panels(Imhof(terms), gauss_legendre(nodes), edges, taper)), level)
@@ -114,7 +115,7 @@ def series_tail(m: int, law: Stopping, upper: bool, dps: int | None) -> Any:
             raise AccuracyError("the eigenvalues overflow on Imhof's route; use the default method")
         unit = math.ldexp(0.5, math.frexp(largest)[1])
         cells[:, 0] /= unit
-        terms = Table(cells.astype(float), lambda: cells.ravel().tolist(), Term)
+        terms = NumberTable(cells.astype(float), lambda: cells.ravel().tolist(), Term)
         found = _upper_tail(terms, ball(law.level) / unit, working)
         return found if upper else 1 - found
 

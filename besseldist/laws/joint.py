@@ -8,15 +8,16 @@ from typing import Any, overload
 import numpy as np
 from flint import arb
 
-from ..hints import Exact, Floats, Mpf, Mpfs, Numbers, Route, Scalar, Size, Value, Vector
-from ..numerics import precision
-from ..numerics.balls import ball
-from ..numerics.engine import INTEGRAL_EXTRA_BITS, Precision
-from ..numerics.inputs import Array, choice, digits, exact_column, points, require_finite, whole
+from ..arguments import choice, digits, points, require_finite, whole
+from ..exact import exact_column
+from ..hints import Array, Exact, Floats, Mpf, Mpfs, Numbers, Route, Scalar, Size, Value, Vector
+from ..numerics.engine import precision
+from ..numerics.engine.balls import ball
+from ..numerics.engine.dispatch import INTEGRAL_EXTRA_BITS, Precision
+from ..numerics.engine.model import HALF_LINE, WHOLE_LINE, Formula, Model
 from ..numerics.lazy import lazy
-from ..numerics.model import HALF_LINE, WHOLE_LINE, Formula, Model
 from ..numerics.rules import gauss_hermite
-from ..numerics.seeds import Seed, generator
+from ..seeds import Seed, generator
 from ..transforms.joint import AtTime, bessel_density, joint_density, joint_probability, normal_margin
 from ..transforms.passage import Discount, Passage, Powers, modified_laplace, passage_moment
 from .base import sample_shape

@@ -12,9 +12,11 @@ from typing import Any
 import numpy as np
 from flint import arb, arb_mat
 
-from ..numerics.balls import balls, exact_middle
-from ..numerics.inputs import Array, keep, points
-from ..numerics.scalar import EPS
+from ..arguments import points
+from ..exact import keep
+from ..hints import Array
+from ..numerics.engine.balls import balls, exact_middle
+from ..numerics.engine.scalar import EPS
 
 MAX_REFINED = 60
 """The most rows for which the reduction is carried out in balls, so that small eigenvalues keep their digits."""

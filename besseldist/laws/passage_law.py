@@ -6,13 +6,13 @@ from typing import Any, Literal, Self
 import numpy as np
 from flint import arb
 
+from ..arguments import parameters
 from ..hints import Exact, Numbers, Value
-from ..numerics import engine
-from ..numerics.answer import VALUE
-from ..numerics.engine import Precision
+from ..numerics.engine import dispatch
+from ..numerics.engine.answer import VALUE
+from ..numerics.engine.dispatch import Precision
+from ..numerics.engine.model import Model
 from ..numerics.errors import TooManyDigits
-from ..numerics.inputs import parameters
-from ..numerics.model import Model
 from ..process import Series, Start, drift_and_start
 from ..transforms.ornstein import Process
 from ..transforms.passage import Passage, typical_time
@@ -83,7 +83,7 @@ class PassageLaw(Family, Gives[Value, Exact]):
         >>> print(bd.U1(-10).typical_time())
         22.0
         """
-        found = engine.attempt(typical_time, Model(self._record()), _NO_POINT, VALUE, 1.0)[0]
+        found = dispatch.attempt(typical_time, Model(self._record()), _NO_POINT, VALUE, 1.0)[0]
         return found if self._shape else float(found)  # type: ignore[return-value]
 
     def _recipe(self) -> tuple[Callable[..., Any], dict[str, Any]]:

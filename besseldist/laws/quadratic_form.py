@@ -7,11 +7,12 @@ from typing import Any, Self
 import numpy as np
 from flint import arb
 
+from ..arguments import parameter
+from ..exact import Precise, keep, literal, ratio
 from ..hints import Floats, Mpf, Numbers, Scalar, Vector
-from ..numerics.balls import ball
-from ..numerics.engine import Precision
-from ..numerics.inputs import Precise, keep, literal, parameter, ratio
-from ..numerics.model import Model, Table
+from ..numerics.engine.balls import ball
+from ..numerics.engine.dispatch import Precision
+from ..numerics.engine.model import Model, NumberTable
 from ..transforms.quadratic import ChiSquares, form_density, form_odds
 from .continuous import ContinuousLaw
 from .frozen import Frozen
@@ -54,8 +55,8 @@ class QuadraticForm(ContinuousLaw[float, Mpf]):
     loc: float
     _terms: Terms
     _unit: float
-    _table: Table
-    _series: Table
+    _table: NumberTable
+    _series: NumberTable
     # Its terms may act on many scales, where the error estimate is least sure, so it aims below its promise.
     _odds, _density, _rtol = form_odds, form_density, 4e-12
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from ..arguments import choice, parameter
 from ..hints import Floats, Scalar, Variance
-from ..numerics.inputs import choice, parameter
 from .frozen import Frozen
 
 

@@ -8,16 +8,17 @@ from typing import Any, Literal, TypeAlias, overload
 import numpy as np
 from flint import arb
 
-from ..hints import Exact, Floats, Mpf, Mpfs, Numbers, Scalar, Value, Vector
-from ..numerics import engine, precision
-from ..numerics.answer import LATTICE_MOMENT, LATTICE_QUANTILE, LOG, LOGIT, LOWER, UPPER, VALUE
-from ..numerics.balls import ball, balls, bits_for
-from ..numerics.engine import Precision
+from ..arguments import choice, points
+from ..exact import elementwise, exactly, keep, ratio
+from ..hints import Array, Exact, Floats, Mpf, Mpfs, Numbers, Scalar, Value, Vector
+from ..numerics.engine import dispatch, precision
+from ..numerics.engine.answer import LATTICE_MOMENT, LATTICE_QUANTILE, LOG, LOGIT, LOWER, UPPER, VALUE
+from ..numerics.engine.balls import ball, balls, bits_for
+from ..numerics.engine.dispatch import Precision
+from ..numerics.engine.model import Model
 from ..numerics.errors import AccuracyError
 from ..numerics.expectation import LOGITS
-from ..numerics.inputs import Array, choice, elementwise, exactly, keep, points, ratio
 from ..numerics.lazy import lazy
-from ..numerics.model import Model
 from ..numerics.quadrature import SURPRISE
 from ..numerics.roots import Line
 from ..numerics.summation import summation
@@ -275,7 +276,7 @@ class StoppingTime(Law[Value, Exact]):
         """The least n whose logit is at least each of these."""
 
         def search(targets: Array) -> Array:
-            return engine.answers(stopping_odds, self._search_model, targets, LATTICE_QUANTILE, self._rtol, 0)
+            return dispatch.answers(stopping_odds, self._search_model, targets, LATTICE_QUANTILE, self._rtol, 0)
 
         if logits.size >= _MANY and not self._shape and not np.isnan(logits).all():
             first, last = search(np.array([np.nanmin(logits), np.nanmax(logits)]))

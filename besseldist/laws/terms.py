@@ -6,8 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..numerics.inputs import Array, exact_array, exact_column
-from ..numerics.model import NO_TABLE, Table
+from ..arguments import exact_array
+from ..exact import exact_column
+from ..hints import Array
+from ..numerics.engine.model import NO_TABLE, NumberTable
 from ..transforms.quadratic import SERIES_ORDERS, Term
 
 MAX_TERMS = 10_000_000
@@ -23,7 +25,7 @@ class Terms(NamedTuple):
     least: Any
     greatest: Any
 
-    def scaled(self, normal_sd: float = 0.0) -> tuple[float, Table]:
+    def scaled(self, normal_sd: float = 0.0) -> tuple[float, NumberTable]:
         """A power of two that brings the largest weight near 1, and the table with the weights in that unit."""
         unit = math.ldexp(0.5, math.frexp(max(-self.least, self.greatest, normal_sd))[1])
 
@@ -35,10 +37,10 @@ class Terms(NamedTuple):
             with np.errstate(under="ignore"):
                 doubles[:, 0] /= unit
         rounded = self.cells.dtype == object or (unit > 1 and len(doubles) and np.abs(doubles[:, 0]).min() < 1e-300)
-        return unit, Table(doubles, exact if rounded else None, Term)
+        return unit, NumberTable(doubles, exact if rounded else None, Term)
 
 
-def series_of(table: Table) -> Table:
+def series_of(table: NumberTable) -> NumberTable:
     """That of `transforms.quadratic`, which is empty unless the terms are a crowd."""
     if len(table.doubles) < _CROWD or not table.is_exact:
         return NO_TABLE
@@ -51,7 +53,7 @@ def series_of(table: Table) -> Table:
             of_df *= w
             of_nc *= w[: len(of_nc)]
             series.append(of_df.sum() / order + of_nc.sum())
-    return Table(np.array(series))
+    return NumberTable(np.array(series))
 
 
 def _column(name: str, values: Any) -> Any:

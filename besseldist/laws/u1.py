@@ -6,7 +6,7 @@ import numpy as np
 from flint import arb
 
 from ..hints import Exact, Floats, Mpf, Mpfs, Numbers, Scalar, Value
-from ..numerics.engine import Precision
+from ..numerics.engine.dispatch import Precision
 from ..process import trend_terms
 from ..transforms.passage import passage_density, passage_odds
 from .continuous import ContinuousLaw

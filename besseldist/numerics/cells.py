@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 
-from .answer import UNDERFLOW
-from .inputs import Array
+from ..hints import Array
+from .engine.answer import UNDERFLOW
 
 _DEGREE = 16
 _LAST = 4  # coefficients that stand for the error

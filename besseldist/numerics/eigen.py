@@ -3,7 +3,7 @@
 import numpy as np
 from flint import arb, ctx
 
-from .inputs import Array
+from ..hints import Array
 
 _middle = np.frompyfunc(arb.mid, 1, 1)
 _as_balls = np.frompyfunc(arb, 1, 1)

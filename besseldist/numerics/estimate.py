@@ -4,7 +4,7 @@
 from collections.abc import Callable
 from typing import NamedTuple, TypeAlias
 
-from .scalar import EPS, INF, NAN, Real, exp, finite, is_ball, like, noise, rough, rough_log, size
+from .engine.scalar import EPS, INF, NAN, Real, exp, finite, is_ball, like, noise, rough, rough_log, size
 
 
 class Estimate(NamedTuple):

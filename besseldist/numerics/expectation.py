@@ -13,10 +13,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .answer import UNDERFLOW
+from ..hints import Array
 from .cells import CELL, Weighted, between, integrated
+from .engine.answer import UNDERFLOW
 from .errors import AccuracyError
-from .inputs import Array
 
 LOGITS = np.array([-27.0, -17, -9, -4, -1.5, 0, 1.5, 4, 9, 17, 27])
 """Of the quantiles between which it starts."""

@@ -13,10 +13,10 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.polynomial import chebyshev, polynomial
 
-from . import engine
-from .inputs import Array
+from ..hints import Array
+from .engine import dispatch
+from .engine.threads import share
 from .lookup import CELLS, NODES, POWERS
-from .threads import share
 
 _CHECKS = np.array([-1.0, 0.0, 1.0])  # where a piece is furthest from its nodes, and a cell from its own
 COST = NODES + len(_CHECKS)
@@ -75,7 +75,7 @@ class PiecewiseFit:
         if edges is None:
             return np.full(len(x), np.nan), len(x)
         out = np.empty(len(x))
-        return out, share(partial(engine.look_up, mode, floor, x, edges, cells, out), len(x), 4096)
+        return out, share(partial(dispatch.look_up, mode, floor, x, edges, cells, out), len(x), 4096)
 
     def cover(self, x: Array, cost: float = 1.0) -> None:
         """Fit wherever these points, at `cost` evaluations each, would cost more than a piece."""
@@ -119,5 +119,5 @@ class PiecewiseFit:
         values, cells = self._f(x.ravel()).reshape(x.shape), np.empty((len(spans), CELLS * POWERS))
         pieces = zip(spans, (x - left) / width - _PLACES, values, cells, strict=True)
         return {
-            span: out if engine.fit(slips, at, _maps(), self._rtol, out) else None for span, slips, at, out in pieces
+            span: out if dispatch.fit(slips, at, _maps(), self._rtol, out) else None for span, slips, at, out in pieces
         }

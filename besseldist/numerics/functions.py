@@ -1,7 +1,7 @@
 # compiled
 """The special functions that the transforms need, to the working precision. Balls take them from Arb."""
 
-from .scalar import (
+from .engine.scalar import (
     EPS,
     NAN,
     Complex,

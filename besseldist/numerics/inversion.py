@@ -16,8 +16,7 @@ from collections.abc import Callable
 from enum import Enum
 from typing import NamedTuple, TypeAlias
 
-from .estimate import Estimate, certain, failed, failure, log_size, odds_of, reciprocal, times_exp
-from .scalar import (
+from .engine.scalar import (
     EPS,
     INF,
     NAN,
@@ -42,6 +41,7 @@ from .scalar import (
     sqrt,
     truncated,
 )
+from .estimate import Estimate, certain, failed, failure, log_size, odds_of, reciprocal, times_exp
 from .search import descend, descent_from, shrink
 
 

@@ -3,8 +3,8 @@
 
 from typing import NamedTuple
 
-from .answer import LOWER_QUANTILE, allowance, finished, logit_for
-from .scalar import EPS, INF, NAN, Floats, size, truncated
+from .engine.answer import LOWER_QUANTILE, allowance, finished, logit_for
+from .engine.scalar import EPS, INF, NAN, Floats, size, truncated
 
 NODES = 24  # in each piece, whose ends and middle check it
 CELLS = 64  # in each piece

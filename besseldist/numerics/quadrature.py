@@ -3,8 +3,7 @@
 
 from typing import NamedTuple
 
-from .estimate import Estimate, Quantity, certain, failed, failure, log_bound, minus, plus, powered, rescaled, times
-from .scalar import (
+from .engine.scalar import (
     INF,
     NAN,
     Real,
@@ -21,6 +20,7 @@ from .scalar import (
     sqrt,
     truncated,
 )
+from .estimate import Estimate, Quantity, certain, failed, failure, log_bound, minus, plus, powered, rescaled, times
 from .search import descend, descent_from
 
 SURPRISE = -1

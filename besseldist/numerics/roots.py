@@ -3,8 +3,7 @@
 
 from typing import NamedTuple
 
-from .estimate import Estimate, Quantity, certain, failed, failure, plain
-from .scalar import (
+from .engine.scalar import (
     EPS,
     INF,
     NAN,
@@ -25,6 +24,7 @@ from .scalar import (
     size,
     sqrt,
 )
+from .estimate import Estimate, Quantity, certain, failed, failure, plain
 
 _MAX_STEPS = 250
 _LEAST_FLOAT = 1e-323

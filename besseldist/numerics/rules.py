@@ -4,8 +4,8 @@ from functools import cache, lru_cache
 
 from flint import arb, ctx, fmpz_poly
 
-from .balls import balls
-from .model import Table
+from .engine.balls import balls
+from .engine.model import NumberTable
 from .quadrature import Node
 
 
@@ -14,9 +14,9 @@ def _legendre(count: int, bits: int) -> list[arb]:
     return [x for k in range(count) for x in arb.legendre_p_root(count, k, weight=True)]
 
 
-def gauss_legendre(count: int) -> Table:
+def gauss_legendre(count: int) -> NumberTable:
     """On (-1, 1)."""
-    return Table.of(lambda: _legendre(count, ctx.prec), Node)
+    return NumberTable.of(lambda: _legendre(count, ctx.prec), Node)
 
 
 @lru_cache(maxsize=64)
@@ -30,6 +30,6 @@ def _hermite(count: int, bits: int) -> list[arb]:
 
 
 @cache
-def gauss_hermite(count: int) -> Table:
+def gauss_hermite(count: int) -> NumberTable:
     """The rule that gives the standard normal mean of a polynomial of degree below 2 `count` exactly."""
-    return Table.of(lambda: _hermite(count, ctx.prec), Node)
+    return NumberTable.of(lambda: _hermite(count, ctx.prec), Node)

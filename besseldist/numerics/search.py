@@ -6,7 +6,7 @@ The caller evaluates its own function at `trial` and hands the value back, until
 
 from typing import NamedTuple
 
-from .scalar import INF, NAN, Real, finite, size, sqrt
+from .engine.scalar import INF, NAN, Real, finite, size, sqrt
 
 _FIRST_STRIDE = 0.7
 _MAX_TRIALS = 150

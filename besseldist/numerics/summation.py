@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from .answer import UNDERFLOW
+from ..hints import Array
+from .engine.answer import UNDERFLOW
 from .errors import AccuracyError
 from .expectation import LEAST, NEGLIGIBLE, at_each, largest, times_exp
-from .inputs import Array
 
 MAX_SUMMANDS = 2_000_000
 _SCOUTS = 4096  # values of func in a block that seems to hold nothing

@@ -10,8 +10,9 @@ from typing import IO, Any, Literal
 import numpy as np
 import pandas as pd
 
+from ..arguments import choice, whole
+from ..hints import Array
 from ..notices import notify
-from ..numerics.inputs import Array, choice, whole
 from . import sources
 from .across import find_header, grid_columns, months_across, periods_across
 from .down import down

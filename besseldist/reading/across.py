@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from ..numerics.inputs import Array
+from ..hints import Array
 from .cells import is_missing, is_number, shape_of
 from .clocks import numeric_kind, read_numbers
 from .columns import Column

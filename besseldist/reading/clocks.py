@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..numerics.inputs import Array
+from ..hints import Array
 from .cells import is_missing
 from .columns import Column
 from .dates import date_form, period_kind

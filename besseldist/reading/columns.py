@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..numerics.inputs import Array
+from ..hints import Array
 from .cells import SURE_POINT, NumberForm, number_form, shape_of, tidy
 from .problems import quoted
 

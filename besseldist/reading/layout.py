@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..numerics.inputs import Array
+from ..hints import Array
 from .cells import is_missing, is_number, looks_numeric, shape_of
 from .columns import Column
 from .dates import is_date

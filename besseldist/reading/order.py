@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..display import shown
-from ..numerics.inputs import Array
+from ..hints import Array
 from .problems import KEEP_ORDER, ReadError, option
 from .times import DAY_OR_MONTH, DOTTED, SHORT_YEAR, Times
 

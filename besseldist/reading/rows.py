@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..numerics.inputs import Array
+from ..hints import Array
 from .cells import is_number, looks_numeric, shape_of
 from .columns import Column
 from .layout import DIGITS, NOTHING, WORDS, Sheet, kind_of

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..numerics.inputs import Array
+from ..hints import Array
 from .columns import Column
 from .problems import Ledger, ReadError, listed, option, quoted
 from .times import Times

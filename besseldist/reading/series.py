@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..display import shown
-from ..numerics.inputs import Array
+from ..hints import Array
 from .cells import is_missing
 from .columns import Column
 from .order import require_sure_order, tell_of_holes, to_index

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..numerics.inputs import Array
+from ..hints import Array
 from .cells import SURE_POINT, is_number, looks_numeric, tidy
 from .columns import PADDING, Column
 from .dates import is_date

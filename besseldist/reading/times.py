@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..numerics.inputs import Array
+from ..hints import Array
 from .cells import is_number, unflagged
 from .columns import Column, whole_number
 from .dates import DateForm, date_form

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..numerics.inputs import Array
+from ..hints import Array
 from .cells import NO_STORED_VALUE, SPREADSHEET_ERROR, is_missing, number_form, unflagged
 from .columns import Column
 from .problems import ReadError, listed, option, quoted, rows

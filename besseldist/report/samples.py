@@ -3,10 +3,10 @@
 from typing import Any
 
 from .. import simulate
+from ..hints import Array
 from ..laws.bessel_area import BesselArea
 from ..laws.dickey_fuller import DickeyFuller
 from ..laws.kpss import KPSS
-from ..numerics.inputs import Array
 from ..simulate.limits import limit_sample
 
 

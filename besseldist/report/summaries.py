@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from ..hints import Array
 from ..laws.base import Law
 from ..laws.joint import JointLaw
-from ..numerics.inputs import Array
 from ..simulate.limits import LimitSample
 from .output import Exact, Table, digits_of
 

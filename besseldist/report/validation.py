@@ -15,7 +15,8 @@ import numpy as np
 from scipy.special import ndtri, roots_legendre
 
 from .. import besq, simulate, special
-from ..hints import Scalar
+from ..arguments import whole
+from ..hints import Array, Scalar
 from ..inference.estimation.efficiency import mse_constants
 from ..laws.bessel_area import BesselArea
 from ..laws.dickey_fuller import DickeyFuller
@@ -26,7 +27,6 @@ from ..laws.quadratic_form import QuadraticForm
 from ..laws.stationary import StationaryModel
 from ..laws.stopping_time import StoppingTime
 from ..laws.u1 import U1
-from ..numerics.inputs import Array, whole
 from ..process import Start
 from ..simulate.limits import fixed_sample, limit_sample, resolution_for
 from ..simulate.sequential import MAX_STEPS

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..numerics.inputs import Array
+from ..hints import Array
 from ..process import Start
 from .limits import ar1_paths
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..numerics.inputs import Array
+from ..hints import Array
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,10 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ..hints import Floats, Scalar, Statistic, Trend
-from ..numerics.inputs import Array, choice, flag, parameter, whole
-from ..numerics.seeds import Seed, entropy
+from ..arguments import choice, flag, parameter, whole
+from ..hints import Array, Floats, Scalar, Statistic, Trend
 from ..process import Start, drift_and_start, trend_terms
+from ..seeds import Seed, entropy
 from .sequential import MAX_STEPS, ar1
 
 _STEPS = 1000  # in a typical path

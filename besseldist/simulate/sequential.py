@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from ..hints import Scalar, Variance
-from ..numerics.inputs import Array, choice, parameter, whole
-from ..numerics.seeds import Seed, sequence
-from ..numerics.threads import Workers
+from ..arguments import choice, parameter, whole
+from ..hints import Array, Scalar, Variance
+from ..numerics.engine.threads import Workers
 from ..process import Series
+from ..seeds import Seed, sequence
 from .errors import error_source
 
 MAX_SIZE = 10**9

@@ -15,13 +15,14 @@ from typing import Any, overload
 
 import numpy as np
 
-from ..hints import Floats, Mpf, Mpfs, Numbers, Route, Scalar
-from ..numerics import precision
+from ..arguments import broadcast, choice, require, require_finite
+from ..exact import exact_column
+from ..hints import Array, Floats, Mpf, Mpfs, Numbers, Route, Scalar
+from ..numerics.engine import precision
+from ..numerics.engine.model import Formula, Model
+from ..numerics.engine.scalar import Real, is_ball
 from ..numerics.errors import AccuracyError
 from ..numerics.estimate import Estimate, failure
-from ..numerics.inputs import Array, broadcast, choice, exact_column, require, require_finite
-from ..numerics.model import Formula, Model
-from ..numerics.scalar import Real, is_ball
 from ..transforms.hyperbolic import Es, Is, inverse_es, inverse_is
 from . import series
 

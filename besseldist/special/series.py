@@ -18,10 +18,10 @@ from collections.abc import Callable
 import numpy as np
 from flint import acb, arb, arb_poly, ctx
 
+from ..hints import Array
+from ..numerics.engine.scalar import INF, rough_log
 from ..numerics.errors import AccuracyError
 from ..numerics.estimate import Estimate, certain
-from ..numerics.inputs import Array
-from ..numerics.scalar import INF, rough_log
 from ..transforms.hyperbolic import Es, Is
 
 MAX_TERMS = 2_000_000

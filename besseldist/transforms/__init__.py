@@ -1,1 +1,1 @@
-"""The mathematics: each transform written once, for every precision."""
+"""The mathematics, each formula written once for every precision. Numbered equations are in docs/mathematics.md."""

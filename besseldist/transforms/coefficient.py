@@ -9,9 +9,9 @@ at 1/2 under the further weight A.
 
 from typing import NamedTuple
 
+from ..numerics.engine.scalar import INF, NAN, Complex, Real, bind, like, noise, rough
 from ..numerics.estimate import Estimate
 from ..numerics.inversion import Factors, Kind, Problem, invert, tail_odds
-from ..numerics.scalar import INF, NAN, Complex, Real, bind, like, noise, rough
 from ..numerics.search import bracket_of, narrow
 from .detrended import (
     Pinned,
@@ -59,20 +59,20 @@ def _tilted_weight(s: Complex, excess: _Excess) -> tuple[Weight, Pinned]:
 
 
 def _transform(s: Complex, excess: _Excess) -> Factors:
-    """E exp(-s Q)."""
+    """E exp(-s Q). Equation (45)."""
     at, _ = _tilted_weight(s, excess)
     mass, _ = mass_and_ends(at)
     return mass
 
 
 def _k_slope(n: int, ratio: Complex, h_square: Complex) -> Complex:
-    """dk_n / dg, from the ratio I_n / I_(n-1). It follows from dI_n / dh^2 = I_(n+1) / (4 n + 6)."""
+    """dk_n / dg, from the ratio I_n / I_(n-1). It follows from dI_n / dh^2 = I_(n+1) / (4 n + 6). Equation (47)."""
     share = ratio / (2 * n + 1)
     return share + (1 - ratio - h_square * share * share) / 2
 
 
 def _transform_with_area(s: Complex, excess: _Excess) -> Factors:
-    """E[A exp(-s Q)]. The mean of A is minus the slope in g of the weight's logarithm."""
+    """E[A exp(-s Q)]. The mean of A is minus the slope in g of the weight's logarithm. Equations (45) and (46)."""
     at, pinned = _tilted_weight(s, excess)
     mass, ends = mass_and_ends(at)
     terms = excess.frame.terms

@@ -12,9 +12,7 @@ continuous. The frame's factor does not depend on g, and GLS only adds to the we
 
 from typing import NamedTuple
 
-from ..numerics.functions import FULL_DEPTH, exp_and_expm1
-from ..numerics.inversion import Factors, Transform
-from ..numerics.scalar import (
+from ..numerics.engine.scalar import (
     NAN,
     Complex,
     Real,
@@ -32,6 +30,8 @@ from ..numerics.scalar import (
     sqrt,
     truncated,
 )
+from ..numerics.functions import FULL_DEPTH, exp_and_expm1
+from ..numerics.inversion import Factors, Transform
 from ..numerics.search import bracket_of, narrow
 from .frame import Frame, Shares, gls_end, gls_line
 from .normal import Event, Normal, Pair, Part, mean_square, normal_part, opposite
@@ -100,7 +100,7 @@ class Weight(NamedTuple):
 def _bessel_ratios(
     h_square: Complex, h: Complex, w: Complex, w_less_one: Complex, terms: int
 ) -> tuple[Complex, Complex, Complex]:
-    """I_(d-1) over exp(h), and the ratios I_n / I_(n-1) at n = d and d + 1, where w = exp(-2 h)."""
+    """I_(d-1) over exp(h), and the ratios I_n / I_(n-1) at n = d and d + 1, where w = exp(-2 h). Equation (19)."""
     lower = (1 + w) / 2
     if is_ball(re(w)) and size(h_square) < 1:
         a = like(terms + 0.5, re(w))
@@ -127,6 +127,7 @@ def _bessel_ratios(
 
 
 def pinned_at(g: Complex, delta: Real, terms: int) -> Pinned:
+    """Equations (20) and (21)."""
     lam, with_drift, _ = rates(g, delta)
     w, w_less_one = exp_and_expm1(-lam)
     h_square = (delta * delta + 2 * g) / 4
@@ -144,6 +145,7 @@ def coefficient_noise(k: Complex, terms: int) -> float:
 
 
 def weight_with(pinned: Pinned, g: Complex, frame: Frame) -> Weight:
+    """Equations (27) and (28)."""
     cancelled = noise(frame.delta**2) if frame.terms > 0 else 0.0
     even_noise = coefficient_noise(pinned.even, frame.terms) + noise(frame.ee) + cancelled
     odd_noise = coefficient_noise(pinned.odd, frame.terms) + noise(frame.oo) + cancelled
@@ -171,7 +173,7 @@ def condition(at: Weight, cross: Complex) -> float:
 
 
 def mass_and_ends(at: Weight) -> tuple[Factors, Ends]:
-    """The weight's integral over E and O, and their law under it."""
+    """The weight's integral over E and O, and their law under it. Equation (29)."""
     lean = at.cross / at.even
     pivot = at.odd - at.cross * lean
     odd = (at.o - lean * at.e) / (2 * pivot)
@@ -196,7 +198,7 @@ def combination(ends: Ends, shares: Shares) -> Normal:
 
 
 def detrended_law(g: Complex, frame: Frame) -> tuple[Factors, Pair]:
-    """E exp(-g A), and under that weight the law of the series' two ends."""
+    """E exp(-g A), and under that weight the law of the series' two ends. Equation (29)."""
     mass, ends = mass_and_ends(weight_at(g, frame))
     if frame.is_gls:
         return mass, Pair(start=Normal(), end=combination(ends, gls_end(frame)))
@@ -210,7 +212,7 @@ def detrended_area(g: Complex, frame: Frame) -> Factors:
 
 
 def _area_and_end(g: Complex, frame: Frame) -> Factors:
-    """E[Y_1^2 exp(-g A)]."""
+    """E[Y_1^2 exp(-g A)]. Equation (30)."""
     mass, ends = detrended_law(g, frame)
     weight, sizes = mean_square(ends.end)
     return Factors(mass.exponent, mass.roundings * (1 + sizes / (noise(weight) + 1e-300)), mass.base, weight)
@@ -221,7 +223,8 @@ def detrended_transform(frame: Frame, with_end_square: bool) -> Transform:
 
 
 def detrended_part(g: Complex, asked: FramePart) -> Factors:
-    """E exp(-g A) on the event. Without GLS the ends must have the mean 0; `given_ends` serves for the others."""
+    """E exp(-g A) on the event. Without GLS the ends must have the mean 0; `given_ends` serves for the others.
+    Equation (42)."""
     frame, event = asked.frame, asked.event
     if frame.is_gls:
         mass, ends = detrended_law(g, frame)
@@ -265,7 +268,7 @@ def _margin(g: float, frame: Frame, bounded: bool) -> float:
 
 
 def _first_zero(terms: int) -> float:
-    """The least theta at which I_(d-1) vanishes for h = i theta."""
+    """The least theta at which I_(d-1) vanishes for h = i theta. Equation (21)."""
     if terms < 2:
         return 1.5707963267948966 if terms == 0 else 3.141592653589793
     return 4.493409457909064 if terms == 2 else 5.76345919689455

@@ -10,6 +10,7 @@ frame, the coefficient needs no integral.
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ..numerics.engine.scalar import INF, Real, bind, complex_of, is_ball, like, log, noise, re, rough, size, sqrt
 from ..numerics.estimate import (
     Estimate,
     certain,
@@ -28,7 +29,6 @@ from ..numerics.estimate import (
 from ..numerics.functions import log_gamma
 from ..numerics.inversion import Factors, one_sided, tail_odds
 from ..numerics.quadrature import Node, integrate
-from ..numerics.scalar import INF, Real, bind, complex_of, is_ball, like, log, noise, re, rough, size, sqrt
 from ..numerics.search import shrink
 from .coefficient import coefficient_density, coefficient_odds
 from .detrended import Edges, detrended_area, detrended_edge, detrended_law
@@ -108,7 +108,7 @@ def _plain_area(regression: _Regression) -> Area:
 
 
 def _along_curve(w: Real, curve: _Curve, depth: float) -> Estimate:
-    """The integrand at the point of the curve to which w maps."""
+    """The integrand at the point of the curve to which w maps. Equation (43)."""
     r, part, frame = curve.r, curve.part, curve.regression.frame
     distance, beyond = shrink(w, curve.inverse_length)
     a, y = curve.first + distance, curve.y + 2 * r * distance if curve.inverse_length == 0 else curve.y * beyond
@@ -147,7 +147,7 @@ def _piece(law: Ratio, curve: _Curve, first: Real, length: Real, y: Real, depth:
 
 
 def _least_area(r: Real, is_t_ratio: bool) -> Real:
-    """After GLS detrending with a line, the a below which V_1^2 cannot reach the bound."""
+    """After GLS detrending with a line, the a below which V_1^2 cannot reach the bound. Equation (34)."""
     most = gls_slope_bound(r)
     if not is_t_ratio:
         return 1 / (most - 2 * r)
@@ -155,7 +155,7 @@ def _least_area(r: Real, is_t_ratio: bool) -> Real:
 
 
 def _part_given_ends(r: Real, law: Ratio, regression: _Regression, part: Part, depth: float) -> Estimate:
-    """Where Z has the sign of r, the event depends on A. Where it has not, Z alone decides."""
+    """Where Z has the sign of r, the event depends on A. Where it has not, Z alone decides. Equation (50)."""
     curve, found = _Curve(regression, law.is_t_ratio, r, part, ends_are_given=True), certain(-INF, r)
     if part != Part.AT and (r == 0 or part == (Part.ABOVE if r < 0 else Part.BELOW)):
         odds = coefficient_odds(like(0.0, r), regression.frame, depth)
@@ -177,6 +177,7 @@ def _part_given_ends(r: Real, law: Ratio, regression: _Regression, part: Part, d
 
 
 def _part_given_area(r: Real, law: Ratio, regression: _Regression, part: Part, depth: float) -> Estimate:
+    """Equation (43)."""
     frame, curve = regression.frame, _Curve(regression, law.is_t_ratio, r, part, ends_are_given=False)
     if regression.has_frame:
         curve = curve._replace(edges=Edges(detrended_edge(frame, bounded=False), detrended_edge(frame, bounded=True)))
@@ -285,7 +286,7 @@ def _moment_integrand(g: Real, power: _Power, depth: float) -> Estimate:
 
 
 def ratio_moment(k: Real, asked: RatioPower, depth: float) -> Estimate:
-    """E[Z^p / A^k] for k > 0, by A^-k = int_0^inf g^(k - 1) exp(-g A) dg / Gamma(k)."""
+    """E[Z^p / A^k] for k > 0, by A^-k = int_0^inf g^(k - 1) exp(-g A) dg / Gamma(k). Equation (44)."""
     power = _Power(_regression(asked.law), asked.p, k, asked.rule)
     integrand, envelope = bind(_moment_integrand, power), bind(_moment_integrand, power._replace(is_envelope=True))
     return times_exp(integrate(integrand, envelope, like(1.0, k), depth), -log_gamma(k))

@@ -9,7 +9,7 @@ A series detrended by GLS is Y plus a line whose coefficients are linear in (E, 
 
 from typing import NamedTuple
 
-from ..numerics.scalar import Real, like, log, noise
+from ..numerics.engine.scalar import Real, like, log, noise
 from .ornstein import Process
 
 
@@ -47,7 +47,7 @@ class _Form(NamedTuple):
 
 
 def _integrated_out(form: _Form, e: Real, o: Real, s: Real, pivot: Real) -> _Form:
-    """The form that is left by a variable with the square term `pivot` and these cross terms."""
+    """The form that is left by a variable with the square term `pivot` and these cross terms. Equation (23)."""
     return _Form(
         ee=form.ee - e * e / pivot,
         eo=form.eo - e * o / pivot,
@@ -59,7 +59,7 @@ def _integrated_out(form: _Form, e: Real, o: Real, s: Real, pivot: Real) -> _For
 
 
 def frame_of(process: Process, terms: int, is_gls: bool = False) -> Frame:
-    """With no terms the start must be stationary."""
+    """With no terms the start must be stationary. Equations (23) to (26)."""
     delta, x0 = process.delta, process.x0
     if terms == 0:
         return Frame(delta, terms, is_gls, ee=-delta, oo=-delta, constant=log(-2 * delta) / 2)
@@ -96,7 +96,7 @@ def has_mean(frame: Frame) -> bool:
 
 
 def gls_line(frame: Frame) -> tuple[Shares, Shares]:
-    """The two Legendre coefficients of the GLS series less Y: its mean and its slope."""
+    """The two Legendre coefficients of the GLS series less Y: its mean and its slope. Equations (31) and (32)."""
     zero, one = like(0.0, frame.delta), like(1.0, frame.delta)
     if frame.terms == 1:
         return Shares(-one, one), Shares(zero, zero)
@@ -106,11 +106,11 @@ def gls_line(frame: Frame) -> tuple[Shares, Shares]:
 
 
 def gls_end(frame: Frame) -> Shares:
-    """The GLS series at time 1."""
+    """The GLS series at time 1. Equation (33)."""
     _, slope = gls_line(frame)
     return Shares(2 * slope.e, 2 + 2 * slope.o)
 
 
 def gls_slope_bound(example: Real) -> Real:
-    """The largest V_1^2 / int V^2 after GLS detrending with a line: 3 ((1 - r) / r)^2."""
+    """The largest V_1^2 / int V^2 after GLS detrending with a line: 3 ((1 - r) / r)^2. Equation (34)."""
     return 3 * like(243**2, example) / 58**2

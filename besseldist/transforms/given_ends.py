@@ -12,20 +12,7 @@ hyperbola's vertex. With theta = 0 there, adding theta and -theta folds the two 
 
 from typing import NamedTuple
 
-from ..numerics.estimate import (
-    Estimate,
-    failure,
-    from_log,
-    log_bound,
-    plus,
-    probability_of,
-    product_of,
-    reciprocal,
-    times,
-)
-from ..numerics.inversion import Factors, invert, one_sided, tail_odds
-from ..numerics.quadrature import integrate_even
-from ..numerics.scalar import (
+from ..numerics.engine.scalar import (
     EPS,
     Complex,
     Real,
@@ -42,6 +29,19 @@ from ..numerics.scalar import (
     size,
     sqrt,
 )
+from ..numerics.estimate import (
+    Estimate,
+    failure,
+    from_log,
+    log_bound,
+    plus,
+    probability_of,
+    product_of,
+    reciprocal,
+    times,
+)
+from ..numerics.inversion import Factors, invert, one_sided, tail_odds
+from ..numerics.quadrature import integrate_even
 from .detrended import coefficient_noise, condition, first_pole, mass_and_ends, pinned_at, weight_with
 from .frame import Frame
 from .normal import Part
@@ -69,7 +69,7 @@ class _Given(NamedTuple):
 
 
 class _LawOfEnds(NamedTuple):
-    """O and E + lean O are independent and normal. The slacks are their means' errors, in roundings of their spreads."""
+    """O and E + lean O are independent normals. A slack is a mean's error, in roundings of its spread."""
 
     even_mean: Real
     odd_mean: Real
@@ -93,7 +93,7 @@ class _Hyperbola(NamedTuple):
 
 
 def _area_between_ends(g: Complex, given: _Given) -> Factors:
-    """E[exp(-g A) | E, O]."""
+    """E[exp(-g A) | E, O]. Equation (48)."""
     untilted, terms = given.untilted, given.untilted.terms
     at = pinned_at(g, untilted.delta, terms)
     of_even, of_odd = (at.even - untilted.even) * given.even_square, (at.odd - untilted.odd) * given.odd_square
@@ -140,7 +140,8 @@ def _along_hyperbola(theta: Real, curve: _Hyperbola, depth: float) -> Estimate:
 
 
 def given_ends(v: Real, frame: Frame, y: Real, part: Part, depth: float) -> Estimate:
-    """The density of Y_1^2 - Y_0^2 at y on the event A > v or A <= v, or with the part AT the joint density."""
+    """The density of Y_1^2 - Y_0^2 at y on the event A > v or A <= v, or with the part AT the joint density.
+    Equation (49)."""
     zero = complex_of(like(0.0, v), 0)
     pinned = pinned_at(zero, frame.delta, frame.terms)
     at = weight_with(pinned, zero, frame)

@@ -3,10 +3,10 @@
 
 from typing import NamedTuple
 
+from ..numerics.engine.scalar import Complex, Real, bind, exp, floor, log, noise, sqrt
 from ..numerics.estimate import Estimate, times_exp
 from ..numerics.functions import bessel, exp_and_expm1, log_gamma
 from ..numerics.inversion import Factors, invert, one_sided
-from ..numerics.scalar import Complex, Real, bind, exp, floor, log, noise, sqrt
 from .ornstein import bridge_singularity
 
 
@@ -20,9 +20,10 @@ class Hyperbolic(NamedTuple):
 
 
 class Kernel(NamedTuple):
-    """Gamma(a) w^-nu (lam / sinh) exp(-r lam - z lam coth) I_nu(2 w lam / sinh), with nu = a - 1. It is finite at w = 0.
+    """Gamma(a) w^-nu (lam / sinh) exp(-r lam - z lam coth) I_nu(2 w lam / sinh), with nu = a - 1.
 
-    For small t the exponential and I_nu are huge and nearly cancel. In terms of gap = z - 2 w they do not.
+    It is finite at w = 0. For small t the exponential and I_nu are huge and nearly cancel. In terms of
+    gap = z - 2 w they do not.
     """
 
     a: Real
@@ -69,6 +70,7 @@ def hyperbolic(lam: Complex, t: Real) -> Hyperbolic:
 
 
 def bridge_kernel(lam: Complex, kernel: Kernel) -> Factors:
+    """Equation (51)."""
     h = hyperbolic(lam, kernel.t)
     exponent, base, roundings = bessel(kernel.a, 2 * kernel.w * h.ratio)
     power, apart, level, damping = kernel.a * h.log_ratio, kernel.gap * h.ratio, kernel.z * h.half_tanh, kernel.r * lam
@@ -89,6 +91,7 @@ def _es_transform(g: Complex, es: Es) -> Factors:
 
 
 def inverse_es(v: Real, es: Es, depth: float) -> Estimate:
+    """Equation (52)."""
     # A transform that is even in lam has no branch point at 0, and the contour may pass left of it. The
     # difference may have been rounded, so its exactness is checked by undoing it both ways.
     power = es.mu - es.nu
@@ -108,5 +111,6 @@ def inverse_kernel(v: Real, kernel: Kernel, depth: float) -> Estimate:
 
 
 def inverse_is(v: Real, given: Is, depth: float) -> Estimate:
+    """Equation (53)."""
     kernel = Kernel(a=given.nu + 1, t=given.t, z=given.z, w=given.w, gap=given.z - 2 * given.w, r=given.r)
     return times_exp(inverse_kernel(v, kernel, depth), given.nu * log(given.w))

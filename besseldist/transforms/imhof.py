@@ -4,10 +4,24 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ..numerics.engine.scalar import (
+    EPS,
+    Real,
+    atan2,
+    complex_of,
+    exp,
+    interrupted,
+    like,
+    log1p,
+    noise,
+    pi,
+    re,
+    sin,
+    sqrt,
+)
 from ..numerics.estimate import Estimate, plain
 from ..numerics.functions import erfcx
 from ..numerics.quadrature import Node
-from ..numerics.scalar import EPS, Real, atan2, complex_of, exp, interrupted, like, log1p, noise, pi, re, sin, sqrt
 from .quadratic import Term
 
 
@@ -25,7 +39,7 @@ class Panels(NamedTuple):
 
 
 def _phase_and_decay(u: Real, form: Imhof) -> tuple[Real, Real]:
-    """theta(u) + q u / 2, and log rho(u)."""
+    """theta(u) + q u / 2, and log rho(u). Equations (65) and (66)."""
     phase, decay = like(0.0, u), like(0.0, u)
     for term in form.terms:
         z = u * term.weight
@@ -51,7 +65,7 @@ def _taper(score: Real) -> Real:
 
 
 def imhof_integral(level: Real, panels: Panels, depth: float) -> Estimate:
-    """The integral, with its rounding error."""
+    """The integral, with its rounding error. Equation (64)."""
     count = len(panels.edges) - 1
     total, spoilt, end = like(0.0, level), 0.0, panels.edges[count]
     for k in range(count):

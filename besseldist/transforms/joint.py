@@ -6,10 +6,10 @@ From a stationary start, time is scaled to 1 and X_t^2 - X_0^2 has the law that 
 
 from typing import NamedTuple
 
+from ..numerics.engine.scalar import INF, Real, bind, complex_of, like, log, noise, pi, re, rough, size, sqrt
 from ..numerics.estimate import Estimate, certain, from_log, plus, times, times_exp, with_noise
 from ..numerics.inversion import invert
 from ..numerics.quadrature import integrate
-from ..numerics.scalar import INF, Real, bind, complex_of, like, log, noise, pi, re, rough, size, sqrt
 from ..numerics.search import shrink
 from .detrended import Edges
 from .frame import frame_of
@@ -63,7 +63,7 @@ def _from_stationary(law: Passage, t: Real, rise: Real, part: Part, depth: float
 
 
 def joint_density(z: Real, at: AtTime, depth: float) -> Estimate:
-    """f(z, t) = 2 y f(y, v): Theorem 2."""
+    """f(z, t) = 2 y f(y, v): Theorem 2. Equation (14)."""
     t, v, area = at.t, at.passage.v, area_until(at.t, at.passage.process)
     x, rise = area.start_square, 2 * z + t
     if area.is_stationary:
@@ -96,7 +96,7 @@ def _between(
 
 
 def joint_probability(z: Real, at: AtTime, depth: float) -> Estimate:
-    """P(Z <= z, U <= t), as an integral over U."""
+    """P(Z <= z, U <= t), as an integral over U. Equation (15)."""
     law, t, x, is_stationary = at.passage, at.t, at.passage.process.x0**2, at.passage.process.is_stationary
     edge = 2 * z if is_stationary else x + 2 * z
     if not edge < 0 or (is_stationary and not edge + t > 0):
@@ -126,7 +126,7 @@ def _end_and_time(t: Real, at: _AtEnd, depth: float) -> Estimate:
 
 
 def bessel_density(rho: Real, law: Passage, depth: float) -> Estimate:
-    """The density of rho = X_U^2 / 2."""
+    """The density of rho = X_U^2 / 2. Equation (16)."""
     if rho == 0:
         return certain(-INF, rho)
     integrand = bind(_end_and_time, _AtEnd(law, 2 * rho))

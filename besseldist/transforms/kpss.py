@@ -3,9 +3,9 @@
 
 from typing import NamedTuple
 
+from ..numerics.engine.scalar import INF, Real, bind, like, pi, rough
 from ..numerics.estimate import Estimate, certain
 from ..numerics.inversion import Kind, Problem, invert, one_sided, tail_odds
-from ..numerics.scalar import INF, Real, bind, like, pi, rough
 from .detrended import detrended_area
 from .frame import frame_of
 from .ornstein import Process, imaginary_edge
@@ -16,6 +16,7 @@ class Kpss(NamedTuple):
 
 
 def _problem(v: Real, law: Kpss) -> Problem:
+    """Equation (35)."""
     frame = frame_of(Process(delta=like(0.0, v), x0=like(0.0, v)), law.terms)
     edge = imaginary_edge(law.terms * pi(rough(v)), 1.0, 0.0)
     return one_sided(bind(detrended_area, frame), v, edge, Kind.ONE_SCALE)

@@ -17,9 +17,9 @@ import numpy as np
 from flint import arb, arb_mat, arb_poly, ctx
 from scipy.special import errstate, gammaln, logsumexp
 
-from ..numerics.balls import ball, balls, spread
+from ..hints import Array
+from ..numerics.engine.balls import ball, balls, spread
 from ..numerics.errors import AccuracyError
-from ..numerics.inputs import Array
 
 MAX_ORDER = 1600
 """The most powers of delta that the series will take."""

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from enum import Enum
 from typing import NamedTuple
 
+from ..numerics.engine.scalar import EPS, Complex, Real, complex_of, exp, like, noise, pi, re, rough, sqrt
 from ..numerics.functions import erfcx
 from ..numerics.inversion import Factors
 from ..numerics.quadrature import Node
-from ..numerics.scalar import EPS, Complex, Real, complex_of, exp, like, noise, pi, re, rough, sqrt
 
 
 class Part(Enum):
@@ -53,7 +53,7 @@ def mean_square(x: Normal) -> tuple[Complex, float]:
 
 def polynomial_mean(pair: Pair, j: int, p: int, shift: Real, rule: Sequence[Node]) -> tuple[Complex, Complex, float]:
     """The mean of y^j ((y - x - shift) / 2)^p, with x = X_0^2 and y = X_t^2; the same for y + x + shift; and the
-    roundings in the first.
+    roundings in the first. Equation (10).
 
     A Gauss-Hermite rule is exact, and unlike a binomial expansion cancels large squares only once. Being symmetric,
     it is indifferent to the signs of the square roots.
@@ -78,7 +78,8 @@ def polynomial_mean(pair: Pair, j: int, p: int, shift: Real, rule: Sequence[Node
 
 
 def _narrow_band(mu: Complex, half: Complex, square: bool) -> Complex:
-    """The integral of phi(x - mu) / phi(mu) over |x| < half, or with the weight (x / half)^2: a Hermite series."""
+    """The integral of phi(x - mu) / phi(mu) over |x| < half, or with the weight (x / half)^2: a Hermite series.
+    Equation (8)."""
     before: Complex = 0
     term = complex_of(like(1.0, re(mu)), 0)
     total, k = term / (3 if square else 1), 0
@@ -90,7 +91,8 @@ def _narrow_band(mu: Complex, half: Complex, square: bool) -> Complex:
 
 
 def normal_part(mean: Complex, variance: Complex, event: Event) -> Factors:
-    """P(X^2 > y), P(X^2 <= y) or the density of X^2 at y. The first two may have the weight X^2."""
+    """P(X^2 > y), P(X^2 <= y) or the density of X^2 at y. The first two may have the weight X^2. Equations (6) and
+    (7)."""
     y, part, square = event.y, event.part, event.with_end_square
     s, root_two_pi = sqrt(variance), sqrt(2 * pi(y))
     half, mu = sqrt(y) / s, mean / s

@@ -12,9 +12,9 @@ nothing cancels for g > 0, and the principal root or logarithm of D is continuou
 
 from typing import NamedTuple
 
+from ..numerics.engine.scalar import Complex, Real, atan2, bind, complex_of, exp, expm1, noise, pi, rough, size, sqrt
 from ..numerics.functions import exp_and_expm1
 from ..numerics.inversion import Factors, Kind, Problem, one_sided
-from ..numerics.scalar import Complex, Real, atan2, bind, complex_of, exp, expm1, noise, pi, rough, size, sqrt
 from ..numerics.search import bracket_of, narrow
 from .normal import Normal, Pair
 
@@ -80,6 +80,7 @@ def rates(g: Complex, delta: Real) -> tuple[Complex, Complex, Complex]:
 
 
 def riccati(g: Complex, t: Real, delta: Real, alpha: Real = 0) -> Riccati:
+    """Equations (1) to (3)."""
     lam, with_drift, less_drift = rates(g, delta)
     twice = -(lam + lam)
     w, w_less_one = exp_and_expm1(twice * t)
@@ -93,6 +94,7 @@ def riccati(g: Complex, t: Real, delta: Real, alpha: Real = 0) -> Riccati:
 
 
 def weighted(g: Complex, area: Area) -> Weighted:
+    """Equations (2) to (4)."""
     r = riccati(g, area.t, area.delta, area.alpha)
     if not area.is_stationary:
         start = r.a * area.start_square
@@ -109,11 +111,12 @@ def weighted(g: Complex, area: Area) -> Weighted:
 
 
 def end_square(law: Weighted) -> Complex:
-    """m(g), the mean of X_t^2."""
+    """m(g), the mean of X_t^2. Equation (3)."""
     return law.variance + law.start_square * law.memory
 
 
 def ends_of(law: Weighted, is_stationary: bool) -> Pair:
+    """Equation (3)."""
     start, pull, own = sqrt(law.start_square), sqrt(law.start_square * law.memory), sqrt(law.variance)
     if is_stationary:
         return Pair(Normal(second=start), Normal(first=own, second=pull))
@@ -121,13 +124,13 @@ def ends_of(law: Weighted, is_stationary: bool) -> Pair:
 
 
 def area_transform(g: Complex, area: Area) -> Factors:
-    """E exp(-g A_t - alpha X_t^2)."""
+    """E exp(-g A_t - alpha X_t^2). Equation (2)."""
     law = weighted(g, area)
     return Factors(law.exponent, law.roundings, law.base)
 
 
 def _area_and_end(g: Complex, area: Area) -> Factors:
-    """E[X_t^2 exp(-g A_t)]."""
+    """E[X_t^2 exp(-g A_t)]. Equation (9)."""
     law = weighted(g, area)
     return Factors(law.exponent, 2 * law.roundings, law.base, end_square(law))
 
@@ -138,7 +141,7 @@ def imaginary_edge(theta: float, t: float, delta: float) -> float:
 
 
 def bridge_singularity(t: Real, delta: Real) -> float:
-    """The largest real g at which the transform is singular when X_t is pinned, or bounded."""
+    """The largest real g at which the transform is singular when X_t is pinned, or bounded. Equation (5)."""
     return imaginary_edge(pi(rough(t)), rough(t), rough(delta))
 
 
@@ -170,7 +173,7 @@ def _stationary_edge(t: float, delta: float) -> float:
 
 
 def first_singularity(area: Area) -> float:
-    """The largest real g at which the transform is singular. With a stationary start alpha must be 0."""
+    """The largest real g at which the transform is singular. With a stationary start alpha must be 0. Equation (5)."""
     if area.is_stationary:
         return _stationary_edge(rough(area.t), rough(area.delta))
     return _fixed_start_edge(rough(area.t), rough(area.delta), rough(area.alpha))

@@ -3,10 +3,10 @@
 
 from typing import NamedTuple
 
+from ..numerics.engine.scalar import Complex, Real, bind, exp, log, noise, pi, re, rough, size, sqrt
 from ..numerics.estimate import Estimate, log_bound, minus, times_exp
 from ..numerics.functions import exp_and_expm1
 from ..numerics.inversion import Factors, Kind, invert, one_sided
-from ..numerics.scalar import Complex, Real, bind, exp, log, noise, pi, re, rough, size, sqrt
 from .detrended import Edges, FramePart, detrended_part, detrended_transform
 from .frame import Frame, has_mean
 from .hyperbolic import slow_ratio
@@ -35,7 +35,7 @@ class _Truncated(NamedTuple):
 
 
 def _pair_kernel(g: Complex, paths: _Between) -> Factors:
-    """The square is (u high - low)^2."""
+    """The square is (u high - low)^2. Equation (13)."""
     t, delta, low, high, rise = paths.t, paths.delta, paths.low, paths.high, paths.rise
     lam, with_drift, less_drift = rates(g, delta)
     u, u_less_one = exp_and_expm1(-t * lam)
@@ -79,6 +79,7 @@ def _mixture_kind(delta: Real, has_start: bool) -> Kind:
 
 
 def _truncated(g: Complex, asked: _Truncated) -> Factors:
+    """Equation (12)."""
     law = weighted(g, asked.area)
     found = normal_part(sqrt(asked.area.start_square * law.memory), law.variance, asked.event)
     roundings = law.roundings + noise(law.exponent) + found.roundings
@@ -116,7 +117,7 @@ def _detrended_inverse(v: Real, frame: Frame, event: Event, edges: Edges, depth:
 
 
 def detrended_density(v: Real, frame: Frame, event: Event, edges: Edges, depth: float) -> Estimate:
-    """The same for a frame and an event in Y_1^2 - Y_0^2, or with the part AT the joint density."""
+    """The same for a frame and an event in Y_1^2 - Y_0^2, or with the part AT the joint density. Equation (42)."""
     outer = Part.AT if event.part == Part.AT else Part.ABOVE if event.y >= 0 else Part.BELOW
     found = _detrended_inverse(v, frame, event._replace(part=outer), edges, depth)
     if event.part == outer:

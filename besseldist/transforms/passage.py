@@ -8,10 +8,7 @@ a trend removed, A_t is the residual sum of squares on [0, t], which grows at th
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..numerics.estimate import Estimate, plain, reciprocal, times, times_exp
-from ..numerics.inversion import Factors, Kind, Problem, invert, one_sided, tail_odds
-from ..numerics.quadrature import Node, half_line_moment, integrate
-from ..numerics.scalar import (
+from ..numerics.engine.scalar import (
     NAN,
     Complex,
     Real,
@@ -26,6 +23,9 @@ from ..numerics.scalar import (
     size,
     sqrt,
 )
+from ..numerics.estimate import Estimate, plain, reciprocal, times, times_exp
+from ..numerics.inversion import Factors, Kind, Problem, invert, one_sided, tail_odds
+from ..numerics.quadrature import Node, half_line_moment, integrate
 from ..numerics.search import bracket_of, narrow
 from .detrended import detrended_edge, detrended_transform
 from .frame import frame_of
@@ -90,6 +90,7 @@ def area_until(t: Real, process: Process) -> Area:
 
 
 def _problem(t: Real, law: Passage, with_end_square: bool) -> Problem:
+    """Equations (9) and (30)."""
     process = law.process
     if law.terms == 0:
         return area_problem(law.v, area_until(t, process), with_end_square)
@@ -114,13 +115,14 @@ def _within_reach(t: Real, law: Passage) -> tuple[Real, float]:
 
 
 def passage_odds(t: Real, law: Passage, depth: float) -> Estimate:
-    """P(U <= t) / P(U > t)."""
+    """P(U <= t) / P(U > t). Equation (9)."""
     near, stretch = _within_reach(t, law)
     found = reciprocal(tail_odds(_problem(near, law, with_end_square=False), depth))
     return found._replace(scale=found.scale * stretch)
 
 
 def passage_density(t: Real, law: Passage, depth: float) -> Estimate:
+    """Equation (9)."""
     near, stretch = _within_reach(t, law)
     found = invert(_problem(near, law, with_end_square=True), depth)
     return times(found._replace(scale=found.scale * stretch), 1 if law.terms == 0 else 1 / near)
@@ -156,13 +158,13 @@ def _weighted_density(t: Real, powers: Powers, depth: float) -> Estimate:
 
 
 def passage_moment(centre: Real, powers: Powers, depth: float) -> Estimate:
-    """The mean of the powers, with U less this centre."""
+    """The mean of the powers, with U less this centre. Equation (10)."""
     guide, guess = bind(passage_density, powers.passage), typical_time(centre, powers.passage, depth).value
     return half_line_moment(bind(_weighted_density, powers), guide, guess, centre, powers.q, depth)
 
 
 def _tilted_start(g: Complex, area: Area) -> Factors:
-    """E exp(-g A_t - alpha X_t^2) from a stationary start. Reversed in time, alpha weights the start."""
+    """E exp(-g A_t - alpha X_t^2) from a stationary start. Reversed in time, alpha weights the start. Equation (4)."""
     r = riccati(g, area.t, area.delta)
     precision = r.a + area.alpha - area.delta
     roundings = (1 + r.roundings) * (1 + (noise(r.a) + noise(area.alpha - area.delta)) / (noise(precision) + 1e-300))
@@ -191,6 +193,6 @@ def _discounted(t: Real, asked: _Discounted, depth: float) -> Estimate:
 
 
 def modified_laplace(alpha: Real, discount: Discount, depth: float) -> Estimate:
-    """E[exp(-alpha X_U^2 - beta U) / X_U^2]."""
+    """E[exp(-alpha X_U^2 - beta U) / X_U^2]. Equation (11)."""
     integrand = bind(_discounted, _Discounted(discount, alpha))
     return integrate(integrand, integrand, typical_time(alpha, discount.passage, depth).value, depth)

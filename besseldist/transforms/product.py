@@ -9,8 +9,7 @@ The density is a Bessel K0.
 
 from typing import NamedTuple
 
-from ..numerics.inversion import Factors
-from ..numerics.scalar import (
+from ..numerics.engine.scalar import (
     EPS,
     INF,
     NAN,
@@ -32,6 +31,7 @@ from ..numerics.scalar import (
     sqrt,
     truncated,
 )
+from ..numerics.inversion import Factors
 from ..numerics.search import descend, descent_from, shrink
 from .normal import Part
 
@@ -57,12 +57,12 @@ class Product(NamedTuple):
 
 
 def _mean_weight(law: Product, b: Complex, det: Complex) -> Complex:
-    """The mean of any further weight, with b for beta."""
+    """The mean of any further weight, with b for beta. Equation (37)."""
     return 1 if law.end == 0 else (law.even + law.odd + 2 * law.end * b) * (0.5 / det)
 
 
 def _integrand(law: Product, zeta: Complex) -> tuple[Complex, Complex]:
-    """Its exponent, less -(q - beta) T, and its other factors."""
+    """Its exponent, less -(q - beta) T, and its other factors. Equation (39)."""
     square = zeta * zeta
     other = law.q + law.q - square
     below = sqrt(other) if law.part == Part.AT else sqrt(other) * (law.q - law.beta - square)
@@ -179,7 +179,7 @@ def _along_line(law: Product, vertex: Complex, width: float, pole: Complex, bran
 
 
 def product_part(law: Product, depth: float) -> Factors:
-    """The mass with T above or below a level >= 0, or the density of T there."""
+    """The mass with T above or below a level >= 0, or the density of T there. Equations (39) to (41)."""
     pole, branch, asked = sqrt(law.q - law.beta), sqrt(law.q + law.q), law.part
     if asked == Part.BELOW and not re(branch) > 1.02 * re(pole):  # no contour passes between the pole and the other cut
         law = law._replace(part=Part.ABOVE)

@@ -8,9 +8,7 @@ stands in for them all.
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..numerics.estimate import Estimate, certain, failure, from_log, odds_of, probability_of, reciprocal, times_exp
-from ..numerics.inversion import Factors, Kind, Problem, invert, tail_odds
-from ..numerics.scalar import (
+from ..numerics.engine.scalar import (
     EPS,
     INF,
     Complex,
@@ -26,6 +24,8 @@ from ..numerics.scalar import (
     rough,
     size,
 )
+from ..numerics.estimate import Estimate, certain, failure, from_log, odds_of, probability_of, reciprocal, times_exp
+from ..numerics.inversion import Factors, Kind, Problem, invert, tail_odds
 
 _NEAREST_LEVEL = 1e-250  # in the unit; nearer the end of the support the law is a power
 # Each factor of a product costs a rounding of the product's distance from 1. Among very many factors, a run ends
@@ -128,7 +128,7 @@ def _by_factors(twice: Complex, terms: Sequence[Term]) -> Total:
 
 
 def _by_series(twice: Complex, signed: _Signed) -> Total:
-    """The first order is large, and cancels against the level, so it comes in the working precision."""
+    """The first order is large, and cancels against the level, so it comes in the working precision. Equation (63)."""
     series = signed.form.series
     higher: Complex = 0
     for k in range(len(series) - 1, -1, -1):
@@ -138,7 +138,8 @@ def _by_series(twice: Complex, signed: _Signed) -> Total:
 
 
 def _transform(g: Complex, signed: _Signed) -> Factors:
-    """E exp(-g sign Q). Its logarithm is -1/2 the sum of df log(1 + z) + nc z / (1 + z), where z = 2 sign g w."""
+    """E exp(-g sign Q). Its logarithm is -1/2 the sum of df log(1 + z) + nc z / (1 + z), where z = 2 sign g w.
+    Equation (62)."""
     twice, normal = 2 * signed.sign * g, signed.form.normal_sd * g
     by_series = rough(size(twice)) < signed.series_radius
     total = _by_series(twice, signed) if by_series else _by_factors(twice, signed.form.terms)

@@ -7,10 +7,10 @@ given dim / 2, never its order dim / 2 - 1, which would lose a small dimension t
 
 from typing import NamedTuple
 
+from ..numerics.engine.scalar import INF, Complex, Real, bind, complex_of, like, log, log1p, noise, re, sqrt
 from ..numerics.estimate import Estimate, certain, from_log, times_exp, with_noise
 from ..numerics.functions import log_gamma
 from ..numerics.inversion import Factors, Problem, invert, one_sided, tail_odds
-from ..numerics.scalar import INF, Complex, Real, bind, complex_of, like, log, log1p, noise, re, sqrt
 from .hyperbolic import Kernel, bridge_kernel, inverse_kernel
 from .ornstein import Area, bridge_singularity, first_singularity, riccati
 
@@ -92,13 +92,14 @@ def _times_power_of_y(found: Estimate, y: Real, dim: Real) -> Estimate:
 
 
 def transition_density(y: Real, process: SquaredBessel, depth: float) -> Estimate:
+    """Equation (55)."""
     logarithm, roundings = _log_kernel(0, _kernel(process, y))
     found = times_exp(from_log(logarithm, roundings + 20), -log_gamma(process.dim / 2))
     return _times_power_of_y(found, y, process.dim)
 
 
 def bridge_transform(gamma: Real, bridge: Bridge, depth: float) -> Estimate:
-    """E[exp(-gamma int q) | q_t = y]."""
+    """E[exp(-gamma int q) | q_t = y]. Equation (56)."""
     if gamma == 0:
         return certain(0.0, gamma)
     kernel = _kernel(bridge.process, bridge.y)
@@ -108,7 +109,7 @@ def bridge_transform(gamma: Real, bridge: Bridge, depth: float) -> Estimate:
 
 
 def _free_area(g: Complex, free: _Free) -> Factors:
-    """E exp(-g int q - alpha q_t)."""
+    """E exp(-g int q - alpha q_t). Equation (54)."""
     r = riccati(g, free.area.t, free.area.delta, free.area.alpha)
     spread, start = log(r.inverse) / 2, r.a * free.area.start_square
     roundings = noise(free.dim) * (r.roundings + noise(r.drift) + noise(spread)) + noise(start) * (1 + r.roundings)
@@ -125,13 +126,14 @@ def joint_transform(alpha: Real, killed: Killed, depth: float) -> Estimate:
 
 
 def end_and_area_density(y: Real, at: AtArea, depth: float) -> Estimate:
+    """Equation (55)."""
     if not 0 < at.v < INF:
         return certain(-INF, y)
     return _times_power_of_y(inverse_kernel(at.v, _kernel(at.process, y), depth), y, at.process.dim)
 
 
 def _pinned_area(g: Complex, pinned: _Pinned) -> Factors:
-    """Pitman and Yor's transform at g + delta^2 / 2, over the same at delta^2 / 2."""
+    """Pitman and Yor's transform at g + delta^2 / 2, over the same at delta^2 / 2. Equation (56)."""
     found = bridge_kernel(sqrt(pinned.delta**2 + 2 * g), pinned.kernel)
     return Factors(found.exponent - pinned.norm, found.roundings + pinned.roundings + noise(pinned.norm), found.base)
 

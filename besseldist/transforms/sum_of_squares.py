@@ -9,10 +9,7 @@ The sum is x_1^2 + ... + x_m^2, with x_0^2 as well if that is random.
 
 from typing import NamedTuple
 
-from ..numerics.estimate import Estimate, certain, log_size, minus, probability_of, reciprocal
-from ..numerics.functions import exp_and_expm1
-from ..numerics.inversion import Factors, Problem, invert, one_sided, tail_odds
-from ..numerics.scalar import (
+from ..numerics.engine.scalar import (
     INF,
     NAN,
     Complex,
@@ -35,6 +32,9 @@ from ..numerics.scalar import (
     size,
     sqrt,
 )
+from ..numerics.estimate import Estimate, certain, log_size, minus, probability_of, reciprocal
+from ..numerics.functions import exp_and_expm1
+from ..numerics.inversion import Factors, Problem, invert, one_sided, tail_odds
 from ..numerics.search import bracket_of, narrow
 from .ornstein import EDGE_RTOL
 
@@ -72,6 +72,7 @@ class Roots(NamedTuple):
 
 
 def _roots(g: Complex, b: Real) -> Roots:
+    """Equation (57)."""
     gap = sqrt((1 - b) * (1 - b) + 2 * g) * sqrt((1 + b) * (1 + b) + 2 * g)
     tilt = (b - 1) * (b + 1) + 2 * g
     above, below = (gap + tilt) / 2, (gap - tilt) / 2
@@ -84,7 +85,7 @@ def _roots(g: Complex, b: Real) -> Roots:
 
 
 def _after(m: Real, g: Complex, b: Real, roots: Roots) -> tuple[Complex, Complex, Complex, float]:
-    """q = (r' / r)^m, D, the start's coefficient a, and the roundings in D."""
+    """q = (r' / r)^m, D, the start's coefficient a, and the roundings in D. Equation (58)."""
     q, q_less_one = exp_and_expm1(-m * roots.log_ratio)
     if roots.log_ratio == 0 and m != 0:
         q, q_less_one = 0, complex_of(like(-1.0, m), 0)
@@ -100,6 +101,7 @@ def _after(m: Real, g: Complex, b: Real, roots: Roots) -> tuple[Complex, Complex
 
 
 def _after_steps(g: Complex, m: Real, series: Autoregression, roots: Roots) -> Factors:
+    """Equation (59)."""
     b, x = series.b, series.start_square
     _, d, a, roundings = _after(m, g, b, roots)
     exponent = m * roots.log_r / -2
@@ -117,6 +119,7 @@ def _squares(g: Complex, squares: _Squares) -> Factors:
 
 def _last_square(g: Complex, squares: _Squares) -> Factors:
     """(L_(m-1) - L_m) / g, the transform of the chance that step m crosses the level, with no cancellation.
+    Equations (60) and (61).
 
     L_(m-1) / L_m is the reciprocal of the transform of one more square, under the weight of the earlier ones.
     """
@@ -172,7 +175,7 @@ def _first_time(law: Stopping) -> int:
 
 
 def stopping_odds(n: Real, law: Stopping, depth: float) -> Estimate:
-    """P(tau <= n) / P(tau > n)."""
+    """P(tau <= n) / P(tau > n). Equation (60)."""
     if law.level == 0:
         return certain(INF if n >= 1 else -INF, n)
     if n < _first_time(law):

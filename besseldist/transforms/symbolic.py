@@ -4,7 +4,7 @@ from typing import Any
 
 import sympy as sp
 
-from ..numerics.inputs import whole
+from ..arguments import whole
 
 __all__ = [
     "alpha",

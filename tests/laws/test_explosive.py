@@ -63,6 +63,6 @@ def test_beyond_reach_it_is_right_or_loud(delta, x0, trend, gls):
 def test_work_that_float64_holds_out_no_hope_for_is_limited(monkeypatch):
     law, (peer, _) = bd.DickeyFuller("t", 17, trend="ct"), limit(17, 0, "ct", False)
     assert law.sf(peer.isf(0.02)) == pytest.approx(0.02, rel=1e-5)
-    monkeypatch.setattr("besseldist.numerics.engine._DOUBTFUL", 1e4)
+    monkeypatch.setattr("besseldist.numerics.engine.dispatch._DOUBTFUL", 1e4)
     with pytest.raises(bd.AccuracyError):
         law.sf(peer.isf(0.02))

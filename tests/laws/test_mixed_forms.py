@@ -7,8 +7,8 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import besseldist as bd
-from besseldist.numerics import engine
-from besseldist.numerics.answer import LOWER
+from besseldist.numerics.engine import dispatch
+from besseldist.numerics.engine.answer import LOWER
 
 
 def on_the_real_line(weights, df, nc, x, nodes=4000):
@@ -76,7 +76,7 @@ def test_a_crowd_in_its_tails(deviations):
 def test_100_000_terms_need_no_more_than_float64_in_the_bulk(power):
     law = bd.QuadraticForm(np.random.default_rng(0).uniform(0.1, 1, 100_000) / np.arange(1, 100_001) ** power)
     x = law.mean() + law.std() * np.array([-1.0, 0.0, 3.0])
-    assert engine.attempt(type(law)._odds, law._model, x, LOWER, law._rtol)[1] == 0
+    assert dispatch.attempt(type(law)._odds, law._model, x, LOWER, law._rtol)[1] == 0
 
 
 @pytest.mark.parametrize("df", [1e10, 1e12])

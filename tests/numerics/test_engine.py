@@ -1,60 +1,39 @@
 """The engine on formulas of its own, which run uncompiled, and its threads."""
 
 import math
-import re
-from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pytest
 from flint import arb, ctx
 from numpy.testing import assert_allclose
-from scipy import special, stats
 
 import besseldist as bd
-from besseldist.numerics import precision
-from besseldist.numerics.answer import LOG, VALUE
-from besseldist.numerics.balls import balls
+from besseldist.numerics.engine import precision
+from besseldist.numerics.engine.answer import LOG, VALUE
+from besseldist.numerics.engine.balls import balls
+from besseldist.numerics.engine.model import Model
+from besseldist.numerics.engine.scalar import log
 from besseldist.numerics.estimate import failure, from_log
 from besseldist.numerics.fit import PiecewiseFit
-from besseldist.numerics.model import Model
 from besseldist.numerics.quadrature import integrate
-from besseldist.numerics.scalar import log
 from besseldist.numerics.search import shrink
 
 
-@pytest.fixture(scope="module")
-def gamma():
-    """The law that the manual's recipe adds."""
-    page = (Path(__file__).parents[2] / "docs" / "architecture.md").read_text("utf-8")
-    names = {"__name__": "recipe"}
-    exec(re.search(r"## Adding a law.*?```python\n(.*?)```", page, re.S)[1], names)
-    return names["Gamma"]
-
-
-@pytest.mark.parametrize("shape", [0.5, 3, 400])
-def test_the_recipes_law_is_right_in_both_tails(gamma, shape):
-    law, peer, p = gamma(shape), stats.gamma(shape), np.array([1e-100, 1e-5, 0.3])
-    for name, x in ("cdf", peer.ppf(p)), ("sf", peer.isf(p)), ("pdf", peer.isf(p)), ("ppf", p), ("isf", p):
-        assert_allclose(getattr(law, name)(x), getattr(peer, name)(x), rtol=2e-12)
-
-
-def test_the_recipes_law_has_moments_digits_and_array_parameters(gamma):
-    assert_allclose(gamma(3).stats("mv"), [3, 3], rtol=1e-11)
-    assert_allclose(gamma([1, 2]).sf(4), special.gammaincc([1, 2], 4), rtol=1e-12)
-    with balls(200):
-        assert abs(arb(gamma(1).sf(50, dps=40)) * arb(50).exp() - 1) < 1e-39
+class Nothing(NamedTuple):
+    """The record of a formula with no parameters."""
 
 
 @pytest.mark.parametrize("dps", [None, 40])
 def test_quadrature_finds_a_narrow_peak_and_a_singular_end(dps):
-    def beta_integrand(w, row, depth):
+    def beta_integrand(w, depth):
         x, beyond = shrink(w, 1)
         return from_log(2000 * log(x) + 1.5 * log(beyond), 4.0)
 
-    def beta(guess, row, depth):
-        return integrate(beta_integrand, beta_integrand, row, guess, depth)
+    def beta(guess, record, depth):
+        return integrate(beta_integrand, beta_integrand, guess, depth)
 
-    (found,) = precision.evaluate(beta, Model((0.0,)), np.ones(1), dps, 1e-11)
+    (found,) = precision.evaluate(beta, Model(Nothing()), np.ones(1), dps, 1e-11)
     with balls(200):
         exact = arb(2001).gamma() * arb(0.5).gamma() / arb(2001.5).gamma()
         assert abs(arb(found) / exact - 1) < 10.0 ** -(dps or 11)
@@ -65,7 +44,7 @@ def test_cancellation_is_met_with_more_bits_and_a_hopeless_result_raises():
     (found,) = precision.tighten(lambda working: [(arb(10) ** -200).exp() - 1], 200)
     assert_allclose(float(found), 1e-200, rtol=1e-15)
     with pytest.raises(bd.AccuracyError):
-        precision.evaluate(lambda x, row, depth: failure(x), Model((0.0,)), np.ones(1), None, 1e-12)
+        precision.evaluate(lambda x, record, depth: failure(x), Model(Nothing()), np.ones(1), None, 1e-12)
     assert ctx.prec == before
 
 

@@ -22,7 +22,7 @@ def copy(tmp_path):
 
 
 def engines(copy):
-    return [path for path in copy.glob("numerics/_*") if path.suffix in (".so", ".pyd")]
+    return [path for path in copy.glob("numerics/engine/_*") if path.suffix in (".so", ".pyd")]
 
 
 def run(*arguments, **variables):
@@ -51,7 +51,9 @@ def test_without_an_engine_it_runs_and_says_once_why_it_is_slow(copy, content, c
     for path in engines(copy):
         path.unlink() if content is None else path.write_bytes(content)
     assert answer() == (False, "")
-    impatient = "import warnings, besseldist.numerics.loading as l; warnings.simplefilter('always'); l._PATIENCE = 0\n"
+    impatient = (
+        "import warnings, besseldist.numerics.engine.loading as l; warnings.simplefilter('always'); l._PATIENCE = 0\n"
+    )
     _, warning = answer(f"{impatient}{ASK}; bd.U1().cdf(1)")
     assert warning.count("running uncompiled") == 1
     assert cause in warning

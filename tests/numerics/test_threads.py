@@ -12,7 +12,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import besseldist as bd
-from besseldist.numerics import threads
+from besseldist.numerics.engine import threads
 
 pytestmark = pytest.mark.skipif(not bd.compiled, reason="it needs the compiled engine's speed")
 LONG_CALL = 'bd.DickeyFuller("t", np.linspace(-9, -1, 20_000), 1, trend="ct").cdf(-3)'  # it takes many minutes

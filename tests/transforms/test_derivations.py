@@ -10,18 +10,20 @@ import numpy as np
 import pytest
 import sympy as sp
 
-from besseldist.numerics.scalar import Row
-from besseldist.transforms import detrended
+from besseldist.transforms.frame import frame_of, gls_line, gls_slope_bound
+from besseldist.transforms.ornstein import Process
 
 
 def library_frame(delta, x0, stationary, terms, gls=False):
     """The factor exp(constant - ee E^2 - 2 eo E O - oo O^2 + e E + o O) / pi, as (ee, eo, oo, e, o, constant)."""
-    return tuple(detrended.frame(Row(()), np.float64(delta), np.float64(x0), stationary, terms, gls)[3:9])
+    frame = frame_of(Process(np.float64(delta), np.float64(x0), stationary), terms, gls)
+    return frame.ee, frame.eo, frame.oo, frame.e, frame.o, frame.constant
 
 
 def library_gls_line(terms):
     """The GLS series less Y, as E's and O's share of the first Legendre coefficient, and then of the second."""
-    return tuple(detrended.gls_line(detrended.frame(Row(()), np.float64(0), np.float64(0), False, terms, True)))
+    mean, slope = gls_line(frame_of(Process(np.float64(0), np.float64(0)), terms, is_gls=True))
+    return mean.e, mean.o, slope.e, slope.o
 
 
 s, E, O, S, delta, slope = sp.symbols("s E O S delta slope", real=True)
@@ -178,4 +180,4 @@ def test_the_gls_slope_bound_is_the_least_bound_on_the_end_over_the_area():
     weights = sp.solve([a + b * integral(s * s**n) - gls_slope(s**n) for n in range(1, 6)], [a, b])
     # So V_1 = -(b / a) int s V, and Cauchy and Schwarz's inequality is sharp.
     bound = (weights[b] / weights[a]) ** 2 * integral(s**2)
-    assert detrended.gls_slope_bound(np.float64(1)) == pytest.approx(float(bound), rel=1e-14)
+    assert gls_slope_bound(np.float64(1)) == pytest.approx(float(bound), rel=1e-14)

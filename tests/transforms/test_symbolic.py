@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 
 import besseldist as bd
 from besseldist import symbolic as sy
-from besseldist.transforms.ornstein import end_square, weighted
+from besseldist.transforms.ornstein import Area, end_square, weighted
 
 POINT = {sy.g: 0.7, sy.t: 1.25, sy.x: 0.5, sy.y: 1.5, sy.dim: 2.5, sy.alpha: 0.25, sy.delta: -0.75}
 
@@ -53,7 +53,7 @@ def test_the_stationary_transform_is_the_mean_over_the_start():
 @pytest.mark.parametrize("stationary", [False, True])
 def test_the_numerical_transforms_agree_with_the_expressions(stationary):
     for g in 0.7, 0.3 + 0.4j:
-        law = weighted(np.complex128(g), 1.25, -0.75, 0.5, stationary, 0.0)
+        law = weighted(np.complex128(g), Area(t=1.25, delta=-0.75, start_square=0.5, is_stationary=stationary))
         mass = np.exp(law.exponent) * law.base
         assert_allclose(mass, value(sy.area_transform(stationary), g=g), rtol=1e-13)
         assert_allclose(mass * end_square(law), value(sy.density_transform(stationary), g=g), rtol=1e-13)

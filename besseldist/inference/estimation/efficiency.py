@@ -5,12 +5,12 @@ from typing import Any, overload
 
 import numpy as np
 
+from ...arguments import broadcast, parameter, require
 from ...hints import Floats, Mpf, Numbers, Scalar
 from ...laws.dickey_fuller import DickeyFuller
-from ...numerics import precision
-from ...numerics.balls import ball
-from ...numerics.engine import Precision
-from ...numerics.inputs import broadcast, parameter, require
+from ...numerics.engine import precision
+from ...numerics.engine.balls import ball
+from ...numerics.engine.dispatch import Precision
 from ...process import drift_and_start
 from .scores import Errors, Score, error_law, named_score, score_name
 

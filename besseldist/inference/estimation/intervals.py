@@ -10,7 +10,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ...numerics.inputs import Array
+from ...hints import Array
 from ..stopping.short_samples import ScoreLaw
 
 _DRIFTS = np.array([-100.0, -50, -25, -15, -9, -5, -2.5, -1, 0, 1, 2, 3, 4.5, 7])

@@ -7,10 +7,10 @@ from typing import Any, Literal
 
 import numpy as np
 
+from ...arguments import choice, parameter
 from ...display import Result
-from ...hints import Scalar, Vector
+from ...hints import Array, Scalar, Vector
 from ...notices import notify, option
-from ...numerics.inputs import Array, choice, parameter
 from ..diagnostics import Remedies, troubles
 from ..series import observations, require_randomness, unit_of
 from .efficiency import mse_constants

@@ -7,8 +7,8 @@ from typing import Any, Literal, Protocol, TypeAlias
 
 import numpy as np
 
-from ...hints import Scalar
-from ...numerics.inputs import Array, choice, parameter
+from ...arguments import choice, parameter
+from ...hints import Array, Scalar
 
 
 class HasLogDensity(Protocol):

@@ -8,10 +8,10 @@ from typing import Any, ClassVar, Literal
 
 import numpy as np
 
-from ...hints import Decision, Lags, Scalar, Vector
+from ...arguments import choice, parameter, whole
+from ...hints import Array, Decision, Lags, Scalar, Vector
 from ...notices import notify, option
-from ...numerics.inputs import Array, choice, parameter, whole
-from ...numerics.seeds import Seed, entropy
+from ...seeds import Seed, entropy
 from ..diagnostics import Remedies, troubles
 from ..results import Verdict
 from ..series import lag_option, observations, require_randomness, unit_of

@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ...hints import Lags
-from ...numerics.inputs import Array
+from ...hints import Array, Lags
 
 _LARGEST_ROOT = 0.97  # the differences of a series with one unit root are stationary
 

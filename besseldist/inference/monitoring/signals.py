@@ -5,10 +5,10 @@ from typing import Any, overload
 
 import numpy as np
 
+from ...arguments import points
 from ...display import Result
-from ...hints import Floats, Numbers, Scalar, Vector
-from ...numerics.inputs import Array, points
-from ...numerics.seeds import Seed, entropy
+from ...hints import Array, Floats, Numbers, Scalar, Vector
+from ...seeds import Seed, entropy
 from .weighted import simulated_charts, simulated_minima
 
 

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ...numerics.inputs import Array, choice
+from ...arguments import choice
+from ...hints import Array
 
 KERNELS: dict[str, Callable[[Array], Array]] = {
     "epanechnikov": lambda z: 0.75 * np.maximum(1 - z * z, 0),

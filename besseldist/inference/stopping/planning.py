@@ -6,10 +6,10 @@ from typing import Any, Literal
 
 import numpy as np
 
+from ...arguments import choice, parameter, whole
 from ...display import Result
-from ...hints import Adjustment, Alternative, Scalar, Test
+from ...hints import Adjustment, Alternative, Array, Scalar, Test
 from ...laws.u1 import U1
-from ...numerics.inputs import Array, choice, parameter, whole
 from ...process import Start
 from . import regions
 from .rehearsal import PATHS, Rehearsal

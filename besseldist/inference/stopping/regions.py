@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from scipy.special import errstate, ndtr, ndtri
 
+from ...hints import Array
 from ...laws.joint import JointLaw
 from ...laws.u1 import U1
-from ...numerics.inputs import Array
 
 TESTS = ("t", "st", "bonferroni", "joint")
 ALTERNATIVES = ("stationary", "explosive", "two-sided")

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...numerics.inputs import Array
+from ...hints import Array
 from ...process import Start
 from .regions import Region
 from .running import Fits, adjusted_changes, adjusted_levels

@@ -11,9 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from ...numerics import engine
-from ...numerics.inputs import Array
+from ...hints import Array
+from ...numerics.engine.loading import engines, uncompiled_work
 from ..series import require_randomness
+from .lag_regression import absorb_rows
 
 ADJUSTMENTS = ("none", "first", "mean", "trend-first", "trend")
 MAX_LAGS = 50
@@ -21,6 +22,14 @@ MAX_AUTO_LAGS = 16
 FIRST_CHOICE = 12
 """The N at which automatic lags are first chosen. They are chosen anew each time that N has grown by a quarter."""
 _CHUNK = 16_384
+
+
+def _absorb(history: Array, regressor: Array, lags: int, used: int, factor: Array, out: Array) -> None:
+    if engines.double:
+        engines.double.absorb(history, regressor, lags, used, factor, out)
+        return
+    with np.errstate(all="ignore"), uncompiled_work():
+        absorb_rows(history, regressor, len(regressor), lags, used, factor.reshape(-1), out.reshape(-1))
 
 
 def _accumulate(carried: Array | float, terms: Array) -> Array:
@@ -181,7 +190,7 @@ class RunningRegression:
         used, skipped = (self.lags, self.lags) if self.chosen is None else (self.chosen, 0)
         idle = min(max(skipped - self.nobs, 0), len(t))
         out, chosen = np.empty((4, len(t) - idle)), self.chosen
-        engine.absorb(history[idle:], x[idle:], self.lags, used, factor, out)
+        _absorb(history[idle:], x[idle:], self.lags, used, factor, out)
         sxx, sxd, sdd, total = np.concatenate([np.zeros((4, idle)), out], axis=1)
         if chosen is not None and state.nobs == _next_choice(state.nobs - 1):
             chosen = _best_order(factor, state.nobs)

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ...hints import Adjustment, Alternative, Decision, Lags, Scalar, Test, Vector
+from ...arguments import choice
+from ...hints import Adjustment, Alternative, Array, Decision, Lags, Scalar, Test, Vector
 from ...laws.u1 import U1
-from ...numerics.inputs import Array, choice
 from ..results import SequentialResult
 from . import regions
 from .running import Fits

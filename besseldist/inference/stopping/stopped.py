@@ -4,9 +4,8 @@ import math
 from abc import abstractmethod
 from typing import Any, cast
 
-from ...hints import Adjustment
+from ...hints import Adjustment, Array
 from ...notices import notify, option
-from ...numerics.inputs import Array
 from ..diagnostics import Remedies, troubles
 from ..results import LEAST_PVALUE, SequentialResult
 from .regions import TREND_OF, region

@@ -6,8 +6,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ...hints import Adjustment, Alternative, Lags, Scalar, Vector
-from ...numerics.inputs import Array, choice, parameter, whole
+from ...arguments import choice, parameter, whole
+from ...hints import Adjustment, Alternative, Array, Lags, Scalar, Vector
 from ..autoregression import Nested
 from ..results import SequentialResult
 from ..series import lag_option, observations, require_randomness, unit_of

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from ...arguments import parameter
+from ...hints import Array
 from ...laws.joint import JointLaw
-from ...numerics.inputs import Array, parameter
 from ...process import Start
 from .style import axes_or_new, colour, finish, law_label, line_style, sample_list, several
 

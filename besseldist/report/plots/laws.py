@@ -8,11 +8,11 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ... import simulate
-from ...hints import Scalar
+from ...arguments import choice
+from ...hints import Array, Scalar
 from ...laws.comparison import Comparison
 from ...laws.stopping_time import StoppingTime
 from ...laws.u1 import U1
-from ...numerics.inputs import Array, choice
 from ...process import Start
 from .style import axes_or_new, colour, finish, law_label, line_style, sample_list, several
 

@@ -7,7 +7,9 @@ from typing import Any, Literal
 import numpy as np
 from matplotlib.axes import Axes
 
+from ...arguments import choice
 from ...display import shown
+from ...hints import Array
 from ...inference.estimation.efficiency import efficiency_ratios
 from ...inference.monitoring.chart import ChartResult
 from ...inference.results import SequentialResult
@@ -15,7 +17,6 @@ from ...inference.series import observations
 from ...inference.stopping import regions
 from ...inference.stopping.planning import Design, Experiment
 from ...inference.stopping.stream import information_path
-from ...numerics.inputs import Array, choice
 from ...process import Start
 from .style import as_text, axes_or_new, colour, finish, line_style
 

@@ -6,9 +6,9 @@ from typing import Any, Literal
 import numpy as np
 from matplotlib.axes import Axes
 
+from ...arguments import choice, whole
 from ...laws.dickey_fuller import DickeyFuller
-from ...numerics.inputs import choice, whole
-from ...numerics.seeds import Seed, entropy
+from ...seeds import Seed, entropy
 from ...simulate.contours import SQUARES, cut_walks, t_ratios_of
 from .style import axes_or_new, colour, finish, line_style
 

@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ...numerics.inputs import Array
+from ...hints import Array
 from ...process import Start
 from ..output import write_whole
 

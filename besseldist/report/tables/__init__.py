@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from ...numerics.inputs import choice
+from ...arguments import choice
 from ..output import write_whole
 from . import laws, papers
 from .recipe import Recipe

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from ... import simulate
+from ...hints import Array
 from ...inference.estimation.efficiency import mse_constants
 from ...inference.monitoring.chart import ControlChart
 from ...inference.stopping.planning import null_region
 from ...inference.stopping.stream import MIN_NOBS
 from ...laws.comparison import compare_models
 from ...notices import DataNotice
-from ...numerics.inputs import Array
 from ...simulate.limits import fixed_sample
 from . import printed
 from .recipe import Recipe, as_given, to_digits

@@ -10,7 +10,7 @@ from queue import SimpleQueue
 from time import perf_counter
 from typing import Any
 
-from .inputs import whole
+from ...arguments import whole
 
 _WORTH_SHARING = 2e-4  # seconds of work; waking a thread takes a quarter of this
 _CHUNK = 5e-3  # seconds of work that a thread takes at a time

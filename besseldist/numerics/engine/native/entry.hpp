@@ -1,4 +1,5 @@
-// The way in from Python. Each function is the compiled form of its namesake in uncompiled.py.
+// The way in from Python. Each function is the compiled form of its namesake in uncompiled.py,
+// or for `absorb` in inference/stopping/running.py.
 #pragma once
 #include <algorithm>
 #include <iterator>
@@ -70,7 +71,7 @@ static PyObject* answers(PyObject*, PyObject* arguments) {
         start_watch(flag, work);
         for (Int k = first; k < last; ++k) {
             Real& each = writable(found)[k];
-            each = numerics_::answer_::answer_(call.bound(k), points[k], call.line(k), mode, rtol, depth);
+            each = numerics_::engine_::answer_::answer_(call.bound(k), points[k], call.line(k), mode, rtol, depth);
             if (interrupted()) {  // a search that was cut short may have settled for less
                 each = double(NAN);
                 break;
@@ -94,7 +95,7 @@ static PyObject* estimate(PyObject*, PyObject* arguments) {
     if (call.take(arrays, number, rows, tables) && arrays.are(point.count == 1 && found.count == 3 && !call.stride)) {
         Py_BEGIN_ALLOW_THREADS
         start_watch(nullptr, HUGE_VAL);
-        Estimate_ result = numerics_::answer_::outcome_(call.bound(0), point[0], call.line(0), mode, depth);
+        Estimate_ result = numerics_::engine_::answer_::outcome_(call.bound(0), point[0], call.line(0), mode, depth);
         writable(found)[0] = result.scale_, writable(found)[1] = result.value_, writable(found)[2] = result.error_;
         Py_END_ALLOW_THREADS
     }
@@ -143,7 +144,7 @@ static PyObject* absorb(PyObject*, PyObject* arguments) {
     bool has_room = series.count >= count + lags && kept.count == (lags + 2) * (lags + 4) && found.count >= 4 * count;
     if (arrays.are(has_room && used <= lags)) {
         Py_BEGIN_ALLOW_THREADS
-        numerics_::least_squares_::absorb_rows_(
+        inference_::stopping_::lag_regression_::absorb_rows_(
             writable(series), writable(other), count, lags, used, writable(kept), writable(found));
         Py_END_ALLOW_THREADS
     }

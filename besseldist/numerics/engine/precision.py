@@ -8,12 +8,13 @@ from typing import Any, TypeAlias
 import numpy as np
 from flint import arb
 
-from . import engine
+from ...arguments import digits
+from ...hints import Array
+from ..errors import AccuracyError, TooManyDigits
+from . import dispatch
 from .answer import LOG, VALUE
 from .balls import GUARD_BITS, ball, balls, bits_for, depth_for, to_mpf
-from .engine import MAX_EXTRA_BITS, WIDE_DEPTH, Precision, as_ball, depth_of
-from .errors import AccuracyError, TooManyDigits
-from .inputs import Array, digits
+from .dispatch import MAX_EXTRA_BITS, WIDE_DEPTH, Precision, as_ball, depth_of
 from .model import Formula, Model
 
 Computation: TypeAlias = Callable[[Precision], Sequence[arb]]
@@ -34,7 +35,7 @@ def or_zero(x: arb, bits: int, log_typical: float) -> arb:
 
 
 def _wide_precisions(depth: float) -> Iterator[Precision]:
-    if engine.compiled:
+    if dispatch.compiled:
         yield Precision(min(depth, WIDE_DEPTH), 106, True)
         if depth < WIDE_DEPTH - 4:
             yield Precision(WIDE_DEPTH, 106, True)
@@ -114,7 +115,7 @@ def evaluate(
 ) -> Array:
     """The formula or its logarithm, broadcast over points and parameters: in float64, or to `dps` digits."""
     if dps is None:
-        return engine.answers(formula, model, x, LOG if log else VALUE, rtol, extra)
+        return dispatch.answers(formula, model, x, LOG if log else VALUE, rtol, extra)
     result = filled(np.broadcast_shapes(x.shape, model.shape), math.nan, dps)
     rows = model.rows(result.shape, slice(None), object)
     for k, (point, numbers) in enumerate(zip(np.broadcast_to(x, result.shape).flat, rows.tolist(), strict=True)):

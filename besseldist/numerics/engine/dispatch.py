@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from flint import arb
 
+from ...hints import Array
+from ..errors import AccuracyError
+from ..estimate import Estimate
 from . import uncompiled
 from .answer import LOGIT, LOGIT_QUANTILE, LOWER_QUANTILE, VALUE, answer, outcome
 from .balls import GUARD_BITS, ball, balls, depth_for
-from .errors import AccuracyError
-from .estimate import Estimate
-from .inputs import Array
 from .loading import engines
 from .model import Formula, Model, pairs
 from .scalar import bind
@@ -23,7 +23,7 @@ from .threads import share
 _double, _wide = engines.double, engines.wide
 compiled: bool = _double is not None
 """Whether the compiled engine is in use."""
-look_up, fit, absorb = (getattr(_double or uncompiled, name) for name in ("look_up", "fit", "absorb"))
+look_up, fit = (getattr(_double or uncompiled, name) for name in ("look_up", "fit"))
 
 MAX_EXTRA_BITS = 2400
 """Cancellation is met with at most this many more bits: enough to tell a float64 result from 0."""

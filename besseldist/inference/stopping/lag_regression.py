@@ -6,7 +6,7 @@ first, then the regressor, then the series. `factor` is square, with the squared
 triangle above it, and has two more rows: each column's sum of squares, and room to work in.
 """
 
-from .scalar import Floats
+from ...numerics.engine.scalar import Floats
 
 _REDUNDANT = 1e-24  # of a column's sum of squares: what is left of it below this is rounding
 

@@ -1,68 +1,21 @@
-"""Reading the caller's numbers: checked against their ranges, and kept exactly."""
+"""Reading the caller's arguments, and checking them against their ranges."""
 
 import math
 import numbers
 import operator
 import sys
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
-from typing import Any, Self, TypeAlias
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..hints import Numbers
-
-Array: TypeAlias = NDArray[Any]
+from .exact import Precise, exactly, keep
+from .hints import Array, Numbers
 
 MAX_DPS = 2000
 _MAX_DECIMAL_EXPONENT = 100_000
-
-
-class Precise(float):
-    """The float nearest to a rational number, which it remembers as `ratio` for use with `dps`."""
-
-    ratio: Fraction
-
-    def __new__(cls, ratio: Fraction) -> Self:
-        self = super().__new__(cls, ratio)
-        self.ratio = ratio
-        return self
-
-    def __reduce__(self) -> tuple[type, tuple[Fraction]]:
-        return Precise, (self.ratio,)
-
-    def __neg__(self) -> "Precise":
-        return Precise(-self.ratio)
-
-
-def ratio(x: float) -> Fraction:
-    """The rational number that a finite float, or a `Precise` one, stands for."""
-    return x.ratio if isinstance(x, Precise) else Fraction(x)
-
-
-def exactly(x: float) -> Fraction | float:
-    """`x` in a form that compares exactly, infinities and NaN included."""
-    return x.ratio if isinstance(x, Precise) else x
-
-
-def keep(value: Fraction) -> float:
-    """A plain float if one equals `value`, and otherwise a `Precise` one."""
-    kept = Precise(value)
-    return float(value) if Fraction(float(value)) == value else kept
-
-
-def literal(value: Any) -> str:
-    """Source text that gives `value` back exactly when it is passed as a parameter."""
-    if isinstance(value, np.ndarray):
-        return literal(value.tolist())
-    if isinstance(value, list):
-        return "[" + ", ".join(map(literal, value)) + "]"
-    if not isinstance(value, Precise):
-        return repr(value)
-    short = float.__repr__(value)
-    return repr(short if Fraction(short) == value.ratio else str(value.ratio))
 
 
 def number(name: str, value: Any) -> float:
@@ -182,17 +135,6 @@ def shared_shape(**arguments: Any) -> tuple[int, ...]:
         raise ValueError(f"the shapes do not broadcast together: {listed}") from None
 
 
-def elementwise(f: Callable[..., Any], *arguments: Any) -> Any:
-    """f of exact numbers, or of each element of arrays of them, as an object array."""
-    if np.ndarray not in map(type, arguments):
-        return f(*arguments)
-    together = np.broadcast(*(np.asarray(argument, dtype=object) for argument in arguments))
-    result = np.empty(together.shape, dtype=object)
-    for k, row in enumerate(together):
-        result.flat[k] = f(*row)
-    return result[()]
-
-
 def whole(name: str, value: Any, at_least: int, at_most: int) -> int:
     """An integer within the given bounds."""
     problem = f"{name} must be a whole number from {at_least:,} to {at_most:,}, not {value!r}"
@@ -241,13 +183,6 @@ def broadcast(dps: int | None, **arguments: Any) -> tuple[tuple[int, ...], list[
     arrays = [points(name, value, dps) for name, value in arguments.items()]
     shape = shared_shape(**dict(zip(arguments, arrays, strict=True)))
     return shape, [np.broadcast_to(array, shape).ravel() for array in arrays]
-
-
-def exact_column(column: Array) -> Array:
-    """A column on which sums, products and comparisons are exact, if it was read for `dps`."""
-    if column.dtype != object:
-        return column
-    return np.array([ratio(x) if isinstance(x, float) and math.isfinite(x) else x for x in column], dtype=object)
 
 
 def require(holds: Array, condition: str, **columns: Array) -> None:

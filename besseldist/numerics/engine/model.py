@@ -9,11 +9,12 @@ from typing import Any, TypeAlias
 import numpy as np
 from flint import arb
 
+from ...exact import Precise
+from ...hints import Array
+from ..estimate import Estimate
+from ..lazy import lazy
+from ..roots import Line
 from .balls import ball, balls
-from .estimate import Estimate
-from .inputs import Array, Precise
-from .lazy import lazy
-from .roots import Line
 from .scalar import Real
 
 Formula: TypeAlias = Callable[[Real, Any, float], Estimate]
@@ -39,7 +40,7 @@ def pairs(numbers: Any) -> Array:
     return np.array([_pair(x) for x in given.flat], dtype=complex).reshape(given.shape)
 
 
-class Table(Sequence[Any]):
+class NumberTable(Sequence[Any]):
     """What a record's `Sequence` field is given: numbers, or with an `item` class one record for each row of them.
 
     `exact` gives the numbers at the current precision, if they are not exactly `doubles`.
@@ -49,7 +50,7 @@ class Table(Sequence[Any]):
         self.doubles, self._exact, self._item = doubles, exact, item
 
     @classmethod
-    def of(cls, exact: Callable[[], Sequence[Any]], item: Any = None) -> "Table":
+    def of(cls, exact: Callable[[], Sequence[Any]], item: Any = None) -> "NumberTable":
         with balls(_PAIR_BITS):
             return cls(np.array([float(x) for x in exact()]), exact, item)
 
@@ -81,28 +82,30 @@ class Table(Sequence[Any]):
         return self._items([ball(x) for x in (self.doubles.ravel().tolist() if self._exact is None else self._exact())])
 
 
-NO_TABLE = Table(np.zeros(0))
+NO_TABLE = NumberTable(np.zeros(0))
 
 
-def _lay_out(record: tuple[Any, ...], numbers: list[Any], tables: list[Table]) -> None:
+def _lay_out(record: tuple[Any, ...], numbers: list[Any], tables: list[NumberTable]) -> None:
     """In the order in which the translator's loaders read them."""
     for field in record:
         if type(field) is float:
             numbers.append(field)
         elif isinstance(field, tuple):
             _lay_out(field, numbers, tables)
-        elif type(field) is Table:
+        elif type(field) is NumberTable:
             tables.append(field)
         else:
             numbers.append(field.value if isinstance(field, Enum) else field)
 
 
-def _rebuilt(record: Any, numbers: Iterator[Any], number: Callable[[Any], Any], table: Callable[[Table], Any]) -> Any:
+def _rebuilt(
+    record: Any, numbers: Iterator[Any], number: Callable[[Any], Any], table: Callable[[NumberTable], Any]
+) -> Any:
     """The record with these for its real numbers. Its flags, counts and choices stay as they are."""
     fields = []
     for field, hint in zip(record, type(record).__annotations__.values(), strict=True):
-        if isinstance(field, tuple | Table):
-            fields.append(table(field) if isinstance(field, Table) else _rebuilt(field, numbers, number, table))
+        if isinstance(field, tuple | NumberTable):
+            fields.append(table(field) if isinstance(field, NumberTable) else _rebuilt(field, numbers, number, table))
         else:
             cell = next(numbers)
             fields.append(field if hint in (bool, int) or isinstance(field, Enum) else number(cell))
@@ -116,7 +119,7 @@ class Model:
 
     def __init__(self, record: Any, line: Line = WHOLE_LINE) -> None:
         self.record, self.line, self.numbers = record, line, [*line]
-        self.tables: list[Table] = []
+        self.tables: list[NumberTable] = []
         _lay_out(record, self.numbers, self.tables)
         self.doubles = tuple([table.doubles for table in self.tables]) if self.tables else ()
         self.shape: tuple[int, ...] = ()
@@ -139,6 +142,6 @@ class Model:
     def at(self, row: Any, in_balls: bool = False) -> tuple[Any, Line]:
         """The record and the line that one of those rows stands for."""
         numbers, kept = iter(row), lambda each: each
-        ways = (ball, Table.balls) if in_balls else (kept, kept)
+        ways = (ball, NumberTable.balls) if in_balls else (kept, kept)
         line = _rebuilt(self.line, numbers, *ways)
         return _rebuilt(self.record, numbers, *ways), line

@@ -2,11 +2,10 @@
 
 import numpy as np
 
+from ...hints import Array
+from ..lookup import Pieces, fit_piece, fitted_values
 from .answer import answer, outcome
-from .inputs import Array
-from .least_squares import absorb_rows
 from .loading import uncompiled_work
-from .lookup import Pieces, fit_piece, fitted_values
 from .model import Formula, Model
 from .scalar import bind
 
@@ -35,8 +34,3 @@ def look_up(mode: int, floor: float, x: Array, edges: Array, cells: Array, out: 
 def fit(slips: Array, values: Array, maps: Array, rtol: float, powers: Array) -> bool:
     with np.errstate(all="ignore"):
         return bool(fit_piece(slips, values, maps.ravel(), rtol, powers))
-
-
-def absorb(history: Array, regressor: Array, lags: int, used: int, factor: Array, out: Array) -> None:
-    with np.errstate(all="ignore"), uncompiled_work():
-        absorb_rows(history, regressor, len(regressor), lags, used, factor.reshape(-1), out.reshape(-1))

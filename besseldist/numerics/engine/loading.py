@@ -10,7 +10,7 @@ from pathlib import Path
 from time import perf_counter
 from typing import Any, NamedTuple
 
-_PACKAGE = Path(__file__).parents[1]
+_PACKAGE = Path(__file__).parents[2]
 _PATIENCE = 3.0  # seconds of uncompiled work, after which the user is told why it is slow
 _REBUILD = (
     "To rebuild it, have a C++17 compiler and run `pip install --force-reinstall --no-deps --no-cache-dir` on the "

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from flint import arb, ctx, fmpq
 
-from .inputs import Precise
+from ...exact import Precise
 
 GUARD_BITS = 24
 _lock = threading.RLock()

@@ -1,25 +1,10 @@
 # compiled
 """From a formula to the number that was asked for, if its error estimate allows one."""
 
-from .estimate import Estimate, Quantity, certain, failed, log_bound
-from .quadrature import half_line_moment, lattice_moment
-from .roots import Line, lattice_quantile, odds_on, quantile
-from .scalar import (
-    INF,
-    NAN,
-    Real,
-    exp,
-    finite,
-    like,
-    log,
-    log1p,
-    radius,
-    rough,
-    rough_exp,
-    rough_log,
-    size,
-    truncated,
-)
+from ..estimate import Estimate, Quantity, certain, failed, log_bound
+from ..quadrature import half_line_moment, lattice_moment
+from ..roots import Line, lattice_quantile, odds_on, quantile
+from .scalar import INF, NAN, Real, exp, finite, like, log, log1p, radius, rough, rough_exp, rough_log, size, truncated
 
 # What is asked of a formula. It is a density, or any other quantity:
 VALUE = 0

@@ -1,0 +1,1 @@
+"""The machinery that runs a formula: its vocabulary, its precisions, its threads and its compiled forms."""
