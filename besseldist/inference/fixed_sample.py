@@ -12,7 +12,6 @@ from ..hints import Alternative, Array, Lags, Scalar, Trend, Vector
 from ..laws.dickey_fuller import DickeyFuller
 from ..laws.kpss import KPSS
 from ..notices import notify, option
-from ..numerics.engine.dispatch import compiled
 from ..process import trend_terms
 from .autoregression import Nested, detrended, polynomials
 from .diagnostics import Remedies, troubles
@@ -50,13 +49,9 @@ def _critical_values(trend: Trend, gls: bool, alternative: str, alpha: float) ->
 
 
 def _pvalue(ratio: float, trend: Trend, gls: bool, alternative: str) -> float:
-    """From the law's fit, whose pieces later tests reuse; but uncompiled, a piece would take a minute."""
-    law = _null_law(trend, gls)
-    points = np.full(
-        law._fit_from if compiled else 1, ratio if abs(ratio) < _REMOTE_RATIO else math.copysign(math.inf, ratio)
-    )
-    tails = {"stationary": [law.cdf], "explosive": [law.sf]}.get(alternative, [law.cdf, law.sf])
-    return len(tails) * min(float(tail(points)[0]) for tail in tails)
+    law, point = _null_law(trend, gls), ratio if abs(ratio) < _REMOTE_RATIO else math.copysign(math.inf, ratio)
+    sides = {"stationary": [False], "explosive": [True]}.get(alternative, [False, True])
+    return len(sides) * min(law._recurring_tail(point, upper) for upper in sides)
 
 
 def _period(values: Array) -> int | None:

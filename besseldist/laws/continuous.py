@@ -18,8 +18,10 @@ from ..numerics.engine.answer import (
     LOG_UPPER,
     LOGIT,
     LOGIT_QUANTILE,
+    LOWER,
     LOWER_QUANTILE,
     MOMENT,
+    UPPER,
     UPPER_QUANTILE,
     VALUE,
 )
@@ -103,6 +105,16 @@ class ContinuousLaw(Law[Value, Exact]):
             return super()._values(x, mode)
         direct = super()._values
         return self._by_fit(x, mode, self._fits[LOG if mode <= LOG else LOGIT].cover, lambda rest: direct(rest, mode))
+
+    def _recurring_tail(self, x: float, upper: bool) -> float:
+        """For a caller that comes back with other points, and so repays a fit from the first.
+
+        Uncompiled, a piece of a fit could take a minute, so there the point is computed by itself.
+        """
+        point, mode = np.array([x]), UPPER if upper else LOWER
+        direct = partial(super()._values, mode=mode)
+        cover = partial(self._fits[LOGIT].cover, cost=math.inf)
+        return float((self._by_fit(point, mode, cover, direct) if dispatch.compiled else direct(point))[0])
 
     @at_points
     def pdf(self, x: Numbers, *, dps: int | None = None) -> Any:

@@ -95,8 +95,9 @@ class PassageLaw(Family, Gives[Value, Exact]):
             return False
         from ..transforms.moment_series import plan
 
-        has_series = not (self._start.stationary or self._terms)
-        cut = plan(p, q, self.delta, self._start.value, self.v, working.depth) if has_series else None
+        law = self._record()
+        has_series = not (law.process.is_stationary or law.terms)
+        cut = plan(p, q, law.process.delta, law.process.x0, law.v, working.depth) if has_series else None
         if working.depth < MAX_INTEGRAL_DEPTH:
             return cut is not None and sums * cut.work(working.depth) < _INTEGRAL_WORK * working.depth**2
         if cut is None:
@@ -109,4 +110,5 @@ class PassageLaw(Family, Gives[Value, Exact]):
     def _series_moment(self, p: int, q: int, working: Precision) -> arb:
         from ..transforms.moment_series import bessel_moment
 
-        return bessel_moment(p, q, self.delta, self._start.value, self.v, working.depth)
+        law = self._record()
+        return bessel_moment(p, q, law.process.delta, law.process.x0, law.v, working.depth)

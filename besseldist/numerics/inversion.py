@@ -359,7 +359,8 @@ def _far_out(problem: Problem, log_g: Real) -> tuple[Real, Real]:
     """log |g F(g)| at a large real g, and its error."""
     factors = problem.transform(complex_of(exp(log_g), like(_OFF_AXIS, log_g)))
     rest = log(abs(factors.base * factors.weight) * exp(log_g))
-    return re(factors.exponent) + rest, EPS * (4 + factors.roundings + noise(factors.exponent) + noise(rest))
+    roundings = 0.0 if is_ball(log_g) else 4 + factors.roundings + noise(factors.exponent) + noise(rest)
+    return re(factors.exponent) + rest, EPS * roundings
 
 
 def _initial_value(problem: Problem, depth: float) -> Estimate:

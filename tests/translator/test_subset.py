@@ -141,7 +141,8 @@ BLOCKS = [
     "for j in range(2, k):\n    if j == 5:\n        break\nelse:\n    return -1\nreturn j",
     "n = 0\nwhile n < k:\n    n += 1\n    if n % 2 == 0:\n        continue\n    x += n\nelse:\n    x *= 2\nreturn x",
     "while True:\n    y = x\n    if k > 3:\n        break\n    k += 1\nreturn y + k",
-    "n = 0\nfor i in range(3):\n    for j in range(k):\n        if j > i:\n            break\n    else:\n        break\n    n += 1\nreturn n",
+    "n = 0\nfor i in range(3):\n    for j in range(k):\n        if j > i:\n            break\n"
+    "    else:\n        break\n    n += 1\nreturn n",
     "for item in items:\n    x += item * item\nreturn x",
     "_write(out)\nn = _write(out)\nout[1], k = out[0], 2\nout[k] = x\nreturn out[1] + out[2] + n",
     "first = Inner(x)\nsecond = first\nfirst = first._replace(a=1)\nreturn second.a + first.a",
