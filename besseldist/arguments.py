@@ -87,6 +87,8 @@ def parameter(
 
 def parameters(name: str, value: Numbers, **bounds: float) -> Any:
     """`parameter`, or a read-only array of them: float64 if that holds them all, and otherwise exact."""
+    if (type(value) is float or type(value) is int) and not bounds and abs(value) <= 2**53:  # most calls
+        return float(value)
     if type(value) is float or type(value) is int or np.isscalar(value) or not hasattr(value, "__len__"):
         return parameter(name, value, **bounds)
     column = exact_array(name, value)
@@ -165,6 +167,8 @@ def digits(dps: int | None, limit: int = MAX_DPS) -> int | None:
 
 def points(name: str, values: Any, dps: int | None) -> Array:
     """Evaluation points: float64 without `dps`, and with it an object array that keeps each exactly."""
+    if type(values) is float and dps is None:
+        return np.array(values)
     if _is_masked(values):  # a masked point is a missing one
         values = values.astype(float if values.dtype != object else object).filled(np.nan)
     if dps is None or digits(dps) is None:

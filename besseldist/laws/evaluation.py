@@ -14,7 +14,7 @@ from ..numerics.engine import dispatch, precision
 from ..numerics.engine.answer import LOG, LOG_LOWER, LOG_UPPER, LOGIT, LOWER, UNDERFLOW, UPPER, VALUE
 from ..numerics.engine.balls import ball, balls, bits_for, to_mpf
 from ..numerics.engine.dispatch import Precision
-from ..numerics.engine.model import Formula, Model
+from ..numerics.engine.model import HALF_LINE, Formula, Model
 from ..numerics.lazy import lazy
 from ..numerics.roots import Line
 from .frozen import Family
@@ -47,7 +47,8 @@ class Evaluation(Family, ABC):
 
     @lazy
     def _model(self) -> Model:
-        return Model(self._record(), Line(*self._support, 0.0, 1.0))
+        is_usual = self._support is Evaluation._support
+        return Model(self._record(), HALF_LINE if is_usual else Line(*self._support, 0.0, 1.0))
 
     @lazy
     def _search_model(self) -> Model:

@@ -23,6 +23,7 @@ WHOLE_LINE = Line(-math.inf, math.inf, 0.0, 1.0)
 """For a formula that has no support of its own."""
 HALF_LINE = Line(0.0, math.inf, 1.0, 1.0)
 _PAIR_BITS = 128
+_PLAIN = frozenset({float, int, bool})
 
 
 def _pair(x: Any) -> complex:
@@ -88,7 +89,7 @@ NO_TABLE = NumberTable(np.zeros(0))
 def _lay_out(record: tuple[Any, ...], numbers: list[Any], tables: list[NumberTable]) -> None:
     """In the order in which the translator's loaders read them."""
     for field in record:
-        if type(field) is float:
+        if type(field) in _PLAIN:
             numbers.append(field)
         elif isinstance(field, tuple):
             _lay_out(field, numbers, tables)
