@@ -3,6 +3,7 @@
 import io
 import zipfile
 
+import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
@@ -187,3 +188,37 @@ def test_a_workbook_of_two_tables_asks_for_its_sheet_and_its_own_dates_need_no_f
             read(file.getvalue(), **options)
     found = read(file.getvalue(), sheet=2, date_format="%d~%m~%Y")
     assert found.to_dict() == dict(zip(pd.to_datetime(DAYS), X, strict=True))
+
+
+@pytest.mark.parametrize("cells", [[44197 + k for k in range(4)], [1609459200 + 86400 * k for k in range(4)]])
+def test_serials_and_unix_times_are_known_without_a_telling_name(cells):
+    found = read(rows("a,x", cells[::-1], values=X[::-1]))
+    assert list(found.items()) == list(zip(pd.to_datetime(DAYS), X, strict=True))
+
+
+def test_a_week_past_the_last_is_no_date():
+    with pytest.raises(bd.ReadError, match="'2021-W54' in row 5 is not a date"):
+        read(rows("week,x", [f"2021-W{week}" for week in (50, 51, 52, 54)]))
+
+
+WALK = np.random.default_rng(3).standard_normal(60).cumsum()
+PERIODS = pd.period_range("2001-01", periods=60, freq="M")
+
+
+@pytest.mark.parametrize(
+    "index",
+    [
+        PERIODS.strftime("%b %Y"),
+        PERIODS.to_timestamp().date,
+        PERIODS.year * 100 + PERIODS.month,
+        pd.RangeIndex(1950, 2010),
+        pd.MultiIndex.from_arrays([PERIODS.strftime("%b"), PERIODS.year]),
+        pd.MultiIndex.from_arrays([["Peru"] * 60, PERIODS.strftime("%YM%m")]),
+    ],
+    ids=["text", "dates", "codes", "years", "month and year", "one country"],
+)
+def test_a_series_that_its_index_shows_to_be_newest_first_is_not_tested_backwards(index):
+    forwards = pd.Series(WALK, index)
+    assert bd.dickey_fuller_test(forwards, lags=0).statistic == bd.dickey_fuller_test(WALK, lags=0).statistic
+    with pytest.raises(ValueError, match="oldest first"):
+        bd.dickey_fuller_test(forwards[::-1], lags=0)
