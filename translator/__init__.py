@@ -24,7 +24,7 @@ _SCALAR = Path("numerics/engine/scalar.py")
 
 
 def _is_marked(path: Path) -> bool:
-    return path.is_file() and path.read_text("utf-8").startswith(MARK)
+    return path.is_file() and path.read_text("utf-8", "replace").startswith(MARK)
 
 
 @contextmanager
@@ -34,6 +34,8 @@ def _reading(path: Path) -> Iterator[None]:
     except Refusal as refusal:
         refusal.path = refusal.path or str(path)
         raise
+    except SyntaxError as error:
+        raise Refusal(error, error.msg, str(path)) from None
 
 
 class Package:
@@ -48,10 +50,7 @@ class Package:
         if path not in self.modules:
             self._open.add(path)
             with _reading(path):
-                try:
-                    compile(source := path.read_text("utf-8"), path, "exec")
-                except SyntaxError as error:
-                    raise Refusal(ast.Pass(lineno=error.lineno or 1, col_offset=0), error.msg) from None
+                compile(source := path.read_bytes(), path, "exec")  # Python's own checks come first
                 dotted = ".".join(path.relative_to(self.folder.parent).with_suffix("").parts)
                 self.modules[path] = Module(dotted, ast.parse(source), partial(self._imported, path))
             self._open.remove(path)

@@ -35,6 +35,7 @@ from .vocabulary import BUILT_IN
 
 _ARITHMETIC = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/"}
 _COMPARISONS = {ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">=", ast.Eq: "==", ast.NotEq: "!="}
+_ROUNDED = "from ints alone this is float64 in every precision; use `like`, or a float if it only steers the work"
 
 
 def literal(node: ast.expr) -> int | float | None:
@@ -50,7 +51,7 @@ def binding(function: Function, record: str) -> Value:
     kind = bound([first, *rest], function.result)
     taken = "".join(f", {each.cpp} a{k}" for k, each in enumerate(rest))
     passed = "".join(f", a{k}" for k in range(len(rest)))
-    call = f"{function.cpp}(x, *static_cast<const {fixed.cpp}*>(record){passed})"
+    call = f"{function.cpp}(x, *static_cast<{fixed.cpp} const*>(record){passed})"
     return Value(f"{kind.cpp}([](const void* record, {first.cpp} x{taken}) {{ return {call}; }}, {record})", kind)
 
 
@@ -173,10 +174,14 @@ class Expressions:
         if isinstance(node.op, ast.Pow):
             if right.kind == COMPLEX or (kind == INT and (number is None or number < 0)):
                 raise Refusal(node, "an exponent is an int or a Real, and that of an int is a literal >= 0")
+            if left.kind == INT and isinstance(number, float):
+                raise Refusal(node, _ROUNDED)
             base = f"Real({_floating(left)})" if kind == REAL else left.code
             return Value(f"power({base}, {right.code if right.kind == INT else f'Real({right.code})'})", kind)
         if (sign := _ARITHMETIC.get(type(node.op))) is None:
             raise outside(node)
+        if kind == INT and sign == "/" and not (number and math.log2(abs(number)).is_integer()):
+            raise Refusal(node, _ROUNDED)
         if kind == INT and sign != "/":
             return Value(f"({left.code} {sign} {right.code})", INT)
         return Value(f"({_floating(left)} {sign} {_floating(right)})", COMPLEX if kind == COMPLEX else REAL)
@@ -222,6 +227,8 @@ class Expressions:
 
     def _primitive(self, node: ast.Call, primitive: Primitive) -> Value:
         given = [self.value(argument) for argument in node.args]
+        if primitive.rounds and all(value.kind == INT for value in given):
+            raise Refusal(node, _ROUNDED)
         for takes, result in primitive.forms:
             pairs = list(zip(given, takes, strict=False))
             if len(given) == len(takes) and all(v.kind == k or (v.kind, k) == (INT, REAL) for v, k in pairs):

@@ -8,8 +8,8 @@ from typing import NamedTuple
 class Refusal(Exception):
     """Source that lies outside the subset. The module that holds the node fills in its path."""
 
-    def __init__(self, node: ast.AST, cause: str) -> None:
-        self.path, self.line, self.cause = "", getattr(node, "lineno", 1), cause
+    def __init__(self, node: ast.AST | SyntaxError, cause: str, path: str = "") -> None:
+        self.path, self.line, self.cause = path, getattr(node, "lineno", None) or 1, cause
 
     def __str__(self) -> str:
         return f"{self.path}:{self.line}: {self.cause}"
@@ -120,6 +120,7 @@ class Primitive(NamedTuple):
 
     cpp: str
     forms: list[tuple[tuple[Kind, ...], Kind]]
+    rounds: bool = False
 
 
 Meaning = Kind | Value | Function | Primitive | str

@@ -21,8 +21,9 @@ class Module(Expressions):
         self.declarations: list[str] = []
         self.functions: dict[str, tuple[ast.FunctionDef, Function]] = {}
         for node in ast.walk(tree):
-            if not str(getattr(node, "id", None) or getattr(node, "name", None) or getattr(node, "arg", "")).isascii():
-                raise Refusal(node, "a name must be in ASCII")
+            name = str(getattr(node, "id", None) or getattr(node, "name", None) or getattr(node, "arg", ""))
+            if not name.isascii() or name.startswith("__"):
+                raise Refusal(node, "a name is in ASCII, and opens with at most one underscore")
         for node in without_docstring(tree.body):
             self._take(node)
         self.bodies = [Statements(node, function, self.defined) for node, function in self.functions.values()]
@@ -45,12 +46,16 @@ class Module(Expressions):
                 self._choice(node)
             case ast.AnnAssign(ast.Name(name), hint, ast.expr() as alias) if self.meaning(hint) == "TypeAlias":
                 self._define(node, name, self.kind(alias))
+            case ast.AnnAssign(ast.Name(name), hint, ast.expr() as value):
+                self._declare(node, name, Value(self.as_kind(self._constant(value), self.kind(hint)), self.kind(hint)))
             case ast.Assign([ast.Name(name)], value):
-                found = self.value(self._constant(value))
-                self.declarations.append(f"static const auto {name}_ = {found.code};")
-                self._define(node, name, Value(f"::{self.namespace}::{name}_", found.kind))
+                self._declare(node, name, self.value(self._constant(value)))
             case _:
                 raise outside(node)
+
+    def _declare(self, node: ast.stmt, name: str, value: Value) -> None:
+        self.declarations.append(f"static const auto {name}_ = {value.code};")
+        self._define(node, name, Value(f"::{self.namespace}::{name}_", value.kind))
 
     def _constant(self, node: ast.expr) -> ast.expr:
         calls = (inner for inner in ast.walk(node) if isinstance(inner, ast.Call))
@@ -87,6 +92,10 @@ class Module(Expressions):
         for each in without_docstring(node.body):
             if not (isinstance(each, ast.AnnAssign) and isinstance(each.target, ast.Name)) or each.target.id in fields:
                 raise Refusal(each, "a record holds only fields, each with a name of its own and a type")
+            read = {name.id for name in ast.walk(each) if isinstance(name, ast.Name)}
+            defaults = {name for name, field in fields.items() if field.default}
+            if each.target.id.startswith("_") or read & defaults or (defaults and each.value is None):
+                raise Refusal(each, "a field has a public name; those with defaults come last, and name no other field")
             fields[each.target.id] = self._parameter(each, each.target.id, each.annotation, each.value)
         members = "".join(f" {field.kind.cpp} {name}_;" for name, field in fields.items())
         self.declarations.append(f"struct {node.name}_ {{{members} }};")
@@ -98,10 +107,10 @@ class Module(Expressions):
         for each in without_docstring(node.body):
             match each:
                 case ast.Assign([ast.Name(name)], value) if type(number := literal(value)) is int and abs(number) < 1e9:
-                    if name not in members and number not in members.values() and not name.startswith("_"):
+                    if name not in members and number not in members.values() and name.isupper() and name[0] != "_":
                         members[name] = number
                         continue
-            raise Refusal(each, "each member of a choice has a public name and a small int of its own")
+            raise Refusal(each, "each member of a choice has a name in capitals and a small int of its own")
         self.declarations.append(f"enum class {node.name}_ {{{', '.join(f'{n}_ = {k}' for n, k in members.items())}}};")
         self._define(node, node.name, Choice(node.name, f"::{self.namespace}::{node.name}_", 1, (*members,)))
 

@@ -36,7 +36,7 @@ class Statements(Expressions):
     def meaning(self, node: ast.expr) -> Meaning:
         if not isinstance(node, ast.Name) or not (node.id in self.stored or node.id in self.variables):
             return super().meaning(node)
-        if node.id not in (self.assigned or ()):
+        if node.id == "_" or node.id not in (self.assigned or ()):
             raise Refusal(node, f"`{node.id}` may have no value here")
         return Value(f"{node.id}_", self.variables[node.id])
 
@@ -60,7 +60,10 @@ class Statements(Expressions):
                 raise Refusal(node, "this line is never reached")
             if (rule := getattr(self, f"_{type(node).__name__}", None)) is None:
                 raise outside(node)
-            lines.append(f"{rule(node)}\n")
+            try:
+                lines.append(f"{rule(node)}\n")
+            except RecursionError:
+                raise Refusal(node, "this is nested too deeply; split it") from None
         return "".join(lines)
 
     def _temporary(self) -> str:
@@ -79,7 +82,6 @@ class Statements(Expressions):
         if not isinstance(target, ast.Name):
             raise Refusal(target, f"`{ast.unparse(target)}` cannot be changed; a record has `_replace`")
         if target.id == "_":
-            self.assigned = (self.assigned or set()) - {"_"}
             return f"(void) {value.code};"
         kind = self.variables.setdefault(target.id, value.kind)
         if value.kind != kind and (value.kind, kind) != (INT, REAL):

@@ -15,8 +15,13 @@ _FORMS: dict[str, list[tuple[tuple[Kind, ...], Kind]]] = {
     "ball_bessel": [((REAL, COMPLEX), COMPLEX)],
     "interrupted": [((), BOOL)],
 }
+_ROUNDING = "sqrt", "exp", "expm1", "log", "log1p", "sin", "atan2", "pi"
 SCALAR: dict[str, Meaning] = {
-    **{name: Primitive(f"bd::{name}", forms) for names, forms in _FORMS.items() for name in names.split()},
+    **{
+        name: Primitive(f"bd::{name}", forms, name in _ROUNDING)
+        for names, forms in _FORMS.items()
+        for name in names.split()
+    },
     "EPS": Value("EPS", REAL),
     "INF": Value("HUGE_VAL", REAL),
     "NAN": Value("double(NAN)", REAL),

@@ -229,8 +229,14 @@ class ContinuousLaw(Law[Value, Exact]):
     def _moment(self, order: int, centre: float, working: Precision) -> arb:
         if working.depth > MAX_INTEGRAL_DEPTH:
             raise TooManyDigits(f"dps must be at most {MAX_INTEGRAL_DPS} for the moments of {self!r}")
-        model = Model(self._record(), self._search_model.line._replace(low=0.0, high=centre))
-        return working.ball(type(self)._density, model, order, MOMENT)
+        line, total = self._search_model.line, arb(0)
+        if not {line.low, line.high} <= {-math.inf, 0.0, math.inf}:
+            raise NotImplementedError(f"{type(self).__name__} has an end other than 0, so it needs its own `_moment`")
+        for side in [-1] * (line.low < 0) + [1] * (line.high > 0):
+            guess = line.centre if side * line.centre > 0 else side * line.spread
+            model = Model(self._record(), Line(0.0, centre, guess, line.spread))
+            total += working.ball(type(self)._density, model, order, MOMENT)
+        return total
 
     def _log_density(self, x: Array) -> Array:
         """For a quadrature, which comes back to the same places, and so repays a fit sooner."""

@@ -372,6 +372,8 @@ def _initial_value(problem: Problem, depth: float) -> Estimate:
     rise, earlier = last - further, further - near
     if abs(rise) > 3 * error and abs(rise - earlier) < abs(rise) / 2:
         return certain(INF if rise > 0 else -INF, stride)
+    if EPS > 1e-20 and not is_ball(stride):  # a slope that a float64 parameter can give is too slight to show
+        return failure(stride)
     return times_exp(Estimate(0.0, like(1.0, stride), size(size(rise) + error)), last)
 
 

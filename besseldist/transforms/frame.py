@@ -63,16 +63,16 @@ def frame_of(process: Process, terms: int, is_gls: bool = False) -> Frame:
     delta, x0 = process.delta, process.x0
     if terms == 0:
         return Frame(delta, terms, is_gls, ee=-delta, oo=-delta, constant=log(-2 * delta) / 2)
-    d = delta * delta
-    form, mass = _Form(ee=d, eo=-d, oo=d - 4 * delta, es=-d, os=d - 2 * delta, ss=d), like(12.0, delta)
+    # The rows of the matrix above (23). `mass` is M, and each pivot is a p.
+    dd = delta * delta
+    form, mass = _Form(ee=dd, eo=-dd, oo=dd - 4 * delta, es=-dd, os=dd - 2 * delta, ss=dd), like(12.0, delta)
     if terms > 1:
-        pivot = 4 * (d / 3 - delta + 1)
-        form, mass = _integrated_out(form, -d, d - 4 * delta + 4, d - 2 * delta, pivot), 240 / pivot
+        e, o, s, pivot = -dd, dd - 4 * delta + 4, dd - 2 * delta, 4 * (dd / 3 - delta + 1)  # the row of c_1
+        form, mass = _integrated_out(form, e, o, s, pivot), 240 / pivot
         if terms > 2:
-            share = d / pivot
-            last = 12 + d * 6 / 5 - d * share
-            e, o, s = d + 12 - share * d, share * (d - 4 * delta + 4) - d, share * (d - 2 * delta) - d
-            form, mass = _integrated_out(form, e, o, s, last), 28 * mass / last
+            share = dd / pivot  # c_1 meets c_2 in -delta^2, so integrating it out adds this share of its row
+            e, o, s, pivot = dd + 12 + share * e, share * o - dd, share * s - dd, 12 + dd * 6 / 5 - dd * share
+            form, mass = _integrated_out(form, e, o, s, pivot), 28 * mass / pivot
     if process.is_stationary:
         pivot = form.ss - 2 * delta
         form, mass, x0 = _integrated_out(form, form.es, form.os, form.ss, pivot), -2 * delta * mass / pivot, 0
@@ -86,7 +86,7 @@ def frame_of(process: Process, terms: int, is_gls: bool = False) -> Frame:
         e=-form.es * x0,
         o=-form.os * x0,
         constant=(log(mass) - form.ss * x0 * x0) / 2,
-        roundings=noise(d * x0 * x0),
+        roundings=noise(dd * x0 * x0),
     )
 
 

@@ -39,6 +39,10 @@ _GAUSSIAN_STRIP = 0.7  # exp(-sinh(w)^2) stops decaying at Im w = pi / 4
 _LEAST_STRIP = 0.35
 _LAST_W = 400.0
 _MAX_NODES = 20_000
+# The rule's error is exp(-2 pi strip / step), and that at twice the step its root. These fall a little short of 2 pi
+# and of pi, since the integrand grows towards the strip's edge.
+_STEP_RATE = 5.8
+_COARSE_RATE = 2.5
 
 
 class Product(NamedTuple):
@@ -163,13 +167,13 @@ def _along_line(law: Product, vertex: Complex, width: float, pole: Complex, bran
     )
     if law.part != Part.AT:
         strip = min(strip, _clearance(pole - vertex, scale, width))
-    step, tries = 5.8 * strip / (depth + 1), 4
+    step, tries = _STEP_RATE * strip / (depth + 1), 4
     if not step > 0:
         return Factors(pole, NAN, pole * like(NAN, law.level))
     while True:
         top, total, mass, coarse = _trapezoid(law, vertex, like(scale, law.level), like(step, law.level), depth)
         aim = size(mass * exp(like(-depth, mass)))
-        error = size(coarse * max(size(coarse / mass), size(exp(like(-2.5 * strip / step, mass)))))
+        error = size(coarse * max(size(coarse / mass), size(exp(like(-_COARSE_RATE * strip / step, mass)))))
         tries -= 1
         if tries == 0 or not error > 30 * aim:
             break

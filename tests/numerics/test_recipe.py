@@ -19,9 +19,9 @@ PAGE = (Path(__file__).parents[2] / "docs" / "compiled.md").read_text("utf-8")
 FORMULAS, LAW = re.findall(r"```python\n(.*?)```", PAGE, re.S)
 
 
-def law_from(formulas):
+def law_from(formulas, law=LAW):
     with pytest.MonkeyPatch.context() as patch:
-        for package, source in ("besseldist.transforms", formulas), ("besseldist.laws", LAW):
+        for package, source in ("besseldist.transforms", formulas), ("besseldist.laws", law):
             module = ModuleType(f"{package}.gamma")
             module.__package__ = package
             patch.setitem(sys.modules, module.__name__, module)
@@ -57,7 +57,7 @@ def test_the_recipes_law_has_moments_digits_and_array_parameters(gamma):
 
 
 @pytest.mark.parametrize("dps", [None, 30])
-@pytest.mark.parametrize(("shape", "limit"), [(3, 0), (1 + 1e-9, 0), (1, 1), (1 - 1e-9, np.inf), (0.5, np.inf)])
+@pytest.mark.parametrize(("shape", "limit"), [(3, 0), (1 + 2**-50, 0), (1, 1), (1 - 1e-9, np.inf), (0.5, np.inf)])
 def test_the_density_at_the_end_of_the_support_is_its_limit(gamma, shape, limit, dps):
     assert float(gamma(shape).pdf(0, dps=dps)) == pytest.approx(limit, rel=1e-12, abs=0)
 
@@ -71,3 +71,42 @@ def test_brownian_motions_first_passage_time_has_levys_law():
     assert_allclose(law.sf(x), special.erf(1.5 / np.sqrt(2 * x)), rtol=2e-12)
     assert_allclose(law.pdf([0, *x]), [0, *peer.pdf(x)], rtol=2e-12)
     assert_allclose(law.ppf([1e-20, 0.5, 0.99]), peer.ppf([1e-20, 0.5, 0.99]), rtol=1e-11)
+
+
+def test_a_law_on_the_whole_line_has_the_moments_of_both_sides():
+    formulas = FORMULAS.replace("-law.a * log1p(g)", "-log1p(law.a * g) - log1p(-g)").replace(
+        "one_sided,", "Kind, Problem,"
+    )
+    formulas = re.sub(r"one_sided\((.*, x), edge=-1.0", r"Problem(\1, Kind.TWO_SIDED, -1 / rough(law.a), 1.0", formulas)
+    shifted = LAW.replace("    def __init__", "    _support = -float('inf'), float('inf')\n\n    def __init__")
+    law = law_from(formulas.replace("noise\n", "noise, rough\n"), shifted)(
+        3
+    )  # an exponential of mean 3, less one of mean 1
+    assert_allclose(law.stats("mv"), [3 - 1, 9 + 1], rtol=1e-11)
+
+
+def test_a_moment_that_the_shared_integral_would_get_wrong_is_refused():
+    law = law_from(FORMULAS, LAW.replace("    def __init__", "    _support = 2.0, float('inf')\n\n    def __init__"))
+    with pytest.raises(NotImplementedError, match="its own `_moment`"):
+        law(3).mean()
+
+
+@pytest.mark.parametrize(
+    ("field", "given"),
+    [("int", "2.5"), ("bool", "0.5"), ("Kind", "1"), ("Sequence[Real]", "1.0"), ("Sequence[Real]", "[1.0]")],
+)
+def test_a_field_of_another_type_than_its_record_declares_is_refused(field, given):
+    formulas = FORMULAS.replace("    a: Real\n", f"    a: Real\n    b: {field}\n").replace(
+        "Factors, ", "Factors, Kind, ", 1
+    )
+    law = law_from(
+        f"from collections.abc import Sequence\n{formulas}", LAW.replace("a=self.shape", f"self.shape, {given}")
+    )
+    with pytest.raises(TypeError, match=r"law\.b must be|NumberTable"):
+        law(3).cdf(1)
+
+
+def test_another_formulas_record_is_refused():
+    law = LAW.replace("Shape(a=self.shape)", "Kpss(1)") + "from ..transforms.kpss import Kpss\n"
+    with pytest.raises(TypeError, match="Shape"):
+        law_from(FORMULAS, law)(3).cdf(1)

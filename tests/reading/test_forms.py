@@ -218,7 +218,6 @@ PERIODS = pd.period_range("2001-01", periods=60, freq="M")
     ids=["text", "dates", "codes", "years", "month and year", "one country"],
 )
 def test_a_series_that_its_index_shows_to_be_newest_first_is_not_tested_backwards(index):
-    forwards = pd.Series(WALK, index)
-    assert bd.dickey_fuller_test(forwards, lags=0).statistic == bd.dickey_fuller_test(WALK, lags=0).statistic
-    with pytest.raises(ValueError, match="oldest first"):
-        bd.dickey_fuller_test(forwards[::-1], lags=0)
+    wanted = bd.dickey_fuller_test(WALK, lags=0).statistic
+    assert bd.dickey_fuller_test(pd.Series(WALK, index), lags=0).statistic == wanted
+    assert bd.dickey_fuller_test(pd.Series(WALK, index)[::-1], lags=0).statistic == wanted

@@ -25,7 +25,7 @@ from .other import _SCALE as _OTHER_SCALE
 from .other import scaled
 
 _SCALE = 2
-_HALF = _SCALE / 4
+_HALF: float = _SCALE / 4
 Map: TypeAlias = Callable[[Real], Real]
 
 
@@ -64,6 +64,10 @@ def _maker(a: Real) -> Map:
 
 def _factorial(k: int) -> int:
     return 1 if k <= 1 else k * _factorial(k - 1)
+
+
+def _first(x: Real, out: Floats) -> Real:
+    return x + out[0]
 
 
 def _write(out: Floats) -> int:
@@ -129,6 +133,8 @@ EXPRESSIONS = [
     *("len(items) + items[k % 3]", "_maker(x)(2) + _maker(1)(x)", "(_maker(1) if k > 0 else _maker(2))(x)"),
 ]
 BLOCKS = [
+    "return (1 + truncated(x) / 4294967296) ** 1000000000",
+    "return bind(_first, out)(x)",
     "a, b = x, 2.0\na, b = b, a + b\nreturn a - b",
     "a, n = _both(x)\n_, m = _both(a)\nreturn a + n // 3 + m",
     "a, b = (x, 1) if k > 0 else (2.0, k)\nreturn a + b",
@@ -216,6 +222,13 @@ def test_a_construct_means_what_it_means_in_python(compiled, in_python, n):
         ("return k % k", "literal int above 0"),
         ("return k // -2", "literal int above 0"),
         ("return k**-1", "literal >= 0"),
+        ("return k / 3", "float64 in every precision"),
+        ("return 1 / k", "float64 in every precision"),
+        ("return sqrt(k)", "float64 in every precision"),
+        ("return k**0.5", "float64 in every precision"),
+        ("_ = x\nreturn _", "`_` may have no value"),
+        ("__LINE_ = x", "at most one underscore"),
+        ("return " + " + ".join(["x"] * 700), "too deeply"),
         ("return k << 1", "outside"),
         ("return 1j", "outside"),
         ("return 1e999", "outside"),
@@ -289,6 +302,10 @@ def test_a_statement_outside_the_subset_is_refused_by_its_line(tmp_path, body, c
         ("def f(*x: Real) -> Real: return 1", r"no \* or /"),
         ("def f(x: Real) -> Real: pass", "may end without returning"),
         ("def f(x: Real, m: Map) -> Map: return bind(f, m)", "hold no function"),
+        ("class A(NamedTuple): _SCALE: Real", "public name"),
+        ("class A(NamedTuple): a: Real = 1; b: Real", "come last"),
+        ("class A(NamedTuple): scaled: Real = 1; b: Real = scaled", "name no other field"),
+        ("class A(Enum): mro = 1", "in capitals"),
         ("class A: pass", "outside"),
         ("class A(NamedTuple): b = 1", "only fields"),
         ("class A(Enum): B = 1; C = 1", "of its own"),

@@ -1,9 +1,10 @@
 """The thin layer over the scalar engine: it broadcasts a formula over points and parameters, and repeats each
 point in a higher precision until its error estimate is small enough."""
 
+import inspect
 import math
 from collections.abc import Sequence
-from functools import cache, partial
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,7 +17,7 @@ from . import uncompiled
 from .answer import LOGIT, LOGIT_QUANTILE, LOWER_QUANTILE, VALUE, answer, outcome
 from .balls import GUARD_BITS, ball, balls, depth_for
 from .loading import engines
-from .model import Formula, Model, pairs
+from .model import Formula, Model, pairs, require_kind
 from .scalar import bind
 from .threads import share
 
@@ -39,10 +40,24 @@ _SEARCH_STEPS = 10  # such points, in the search for a quantile
 _BLOCK = 1 << 16  # rows of parameters that are laid out at a time
 
 
-@cache
-def _number(formula: Formula) -> int | None:
-    """The formula's place in the compiled engine. One that is not there runs as plain Python."""
-    return _double.FORMULAS.get(f"{formula.__module__}.{formula.__name__}") if compiled else None
+_numbers: dict[tuple[Formula, type], int | None] = {}
+
+
+def _number(formula: Formula, model: Model) -> int | None:
+    """The formula's place in the compiled engine. One that is not there runs as plain Python.
+
+    The first record of each class that it is given is held to its types.
+    """
+    if (key := (formula, type(model.record))) in _numbers:
+        return _numbers[key]
+    name = f"{formula.__module__}.{formula.__name__}"
+    _, record, _ = inspect.signature(formula).parameters.values()
+    require_kind(
+        model.record, Any if record.annotation is record.empty else record.annotation, f"{name}: {record.name}"
+    )
+    if "<locals>" in formula.__qualname__:  # it is made anew for each call, and must not be kept
+        return None
+    return _numbers.setdefault(key, _double.FORMULAS.get(name) if compiled else None)
 
 
 def depth_of(rtol: float) -> float:
@@ -53,7 +68,7 @@ def _run(
     formula: Formula, mode: int, rtol: float, depth: float, x: Array, rows: Array, model: Model, out: Array
 ) -> int:
     """In double-double if the arrays are of pairs."""
-    if (number := _number(formula)) is None:
+    if (number := _number(formula, model)) is None:
         return uncompiled.answers(formula, mode, rtol, depth, x, rows, model, out)
     engine, tables = (_wide, model.pairs) if out.itemsize > 8 else (_double, model.doubles)
     if len(x) == 1:
@@ -97,7 +112,7 @@ def mend(formula: Formula, model: Model, x: Array, mode: int, rtol: float, out: 
     if extra == 0 and compiled:
         out.flat[places] = _costly_answers(formula, model, points, exact, mode, rtol)
         return
-    for depth in (depth_of(rtol) + 9, WIDE_DEPTH) if _number(formula) is not None else ():
+    for depth in (depth_of(rtol) + 9, WIDE_DEPTH) if _number(formula, model) is not None else ():
         if not places.size:
             return
         found = np.empty(len(places), dtype=complex)
@@ -124,7 +139,7 @@ def _costly_answers(formula: Formula, model: Model, x: Array, exact: Array, mode
             work *= _SEARCH_STEPS * _has_bulk_in_reach(formula, model, exact[k] if exact.ndim == 2 else exact)
         if work:
             _wide.answers(
-                _number(formula), mode, rtol, depths[0], points, rows, model.pairs, found, None, work, k, k + 1
+                _number(formula, model), mode, rtol, depths[0], points, rows, model.pairs, found, None, work, k, k + 1
             )
         if np.isnan(found[k]):
             raise _uncertain(x[k])
@@ -141,7 +156,7 @@ def _costly_answers(formula: Formula, model: Model, x: Array, exact: Array, mode
 def _has_bulk_in_reach(odds: Formula, model: Model, row: Array) -> bool:
     """Whether double-double soon has a rough value at the law's centre. Only then is a search worth its time."""
     (_, line), found = model.at(row), np.full(1, complex(math.nan))
-    asked = _number(odds), LOGIT, _PROMISING, depth_of(_PROMISING), pairs([line.centre])
+    asked = _number(odds, model), LOGIT, _PROMISING, depth_of(_PROMISING), pairs([line.centre])
     _wide.answers(*asked, pairs(row), model.pairs, found, None, _DOUBTFUL, 0, 1)
     return not np.isnan(found[0])
 
@@ -180,10 +195,10 @@ class Precision(NamedTuple):
 
     def estimate(self, formula: Formula, model: Model, x: Any, mode: int = VALUE) -> Estimate:
         """The formula at one exact point, with balls for its value and its error."""
+        number = _number(formula, model)
         if not self.native:
             record, line = model.at(model.numbers, in_balls=True)
             return outcome(bind(formula, record), ball(x), line, mode, np.float64(self.depth))
-        number = _number(formula)
         if self.bits > 53:
             parts = np.full(3, complex(math.nan))
             if number is not None:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from enum import Enum
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, get_args, get_origin
 
 import numpy as np
 from flint import arb
@@ -48,7 +48,7 @@ class NumberTable(Sequence[Any]):
     """
 
     def __init__(self, doubles: Array, exact: Callable[[], Sequence[Any]] | None = None, item: Any = None) -> None:
-        self.doubles, self._exact, self._item = doubles, exact, item
+        self.doubles, self._exact, self.item = np.ascontiguousarray(doubles, dtype=float), exact, item
 
     @classmethod
     def of(cls, exact: Callable[[], Sequence[Any]], item: Any = None) -> "NumberTable":
@@ -67,7 +67,7 @@ class NumberTable(Sequence[Any]):
             return pairs(list(self._exact()))
 
     def _items(self, numbers: list[Any]) -> list[Any]:
-        return list(map(self._item, *[iter(numbers)] * len(self._item._fields))) if self._item else numbers
+        return list(map(self.item, *[iter(numbers)] * len(self.item._fields))) if self.item else numbers
 
     @lazy
     def _floats(self) -> list[Any]:
@@ -77,7 +77,7 @@ class NumberTable(Sequence[Any]):
         return self._floats[k]
 
     def __len__(self) -> int:
-        return self.doubles.size // (len(self._item._fields) if self._item else 1)
+        return self.doubles.size // (len(self.item._fields) if self.item else 1)
 
     def balls(self) -> list[Any]:
         return self._items([ball(x) for x in (self.doubles.ravel().tolist() if self._exact is None else self._exact())])
@@ -95,8 +95,25 @@ def _lay_out(record: tuple[Any, ...], numbers: list[Any], tables: list[NumberTab
             _lay_out(field, numbers, tables)
         elif type(field) is NumberTable:
             tables.append(field)
+        elif type(field) is list:
+            raise TypeError("a record's Sequence must be a NumberTable, and an array of parameters an ndarray")
         else:
             numbers.append(field.value if isinstance(field, Enum) else field)
+
+
+def require_kind(value: Any, hint: Any, name: str) -> None:
+    """Refuse a record that is not as its formula declares it, since the compiled formula could read it otherwise."""
+    if get_origin(hint) is Sequence:
+        (item,) = get_args(hint)
+        fits = isinstance(value, NumberTable) and value.item is (None if item is Real else item)
+    elif hint in (bool, int):
+        fits = isinstance(value, bool | np.bool_ if hint is bool else int | np.integer)
+    else:
+        fits = hint in (Any, float) or isinstance(value, hint)
+    if not fits:
+        raise TypeError(f"{name} must be of the type {hint}, not {value!r:.100}")
+    for field, inner in type(value).__annotations__.items() if hasattr(value, "_fields") else ():
+        require_kind(getattr(value, field), inner, f"{name}.{field}")
 
 
 def _rebuilt(

@@ -178,18 +178,21 @@ BESSELDIST_INLINE T repeated_product(T x, Int n) {
 }
 inline Int power(Int k, Int n) { return repeated_product(k, n); }
 template <class T>
-BESSELDIST_INLINE T power(T x, Int n) { return n < 0 ? 1.0 / repeated_product(x, -n) : repeated_product(x, n); }
+BESSELDIST_INLINE T whole_power(T x, Int n) { return n < 0 ? 1.0 / repeated_product(x, -n) : repeated_product(x, n); }
 inline Complex power(Complex z, Real y) {
-    if (y == double(truncated(y)) && size(y) < 100.0) return power(z, truncated(y));
+    if (y == double(truncated(y)) && size(y) < 100.0) return whole_power(z, truncated(y));
     return z == Complex(0.0) && y > 0.0 ? z : exp(y * log(z));
 }
 inline Real power(Real x, Real y) {
 #ifdef BESSELDIST_WIDE
-    if (y == double(truncated(y))) return power(x, truncated(y));
+    if (y == double(truncated(y))) return whole_power(x, truncated(y));
     if (x > 0.0 && finite(x) && finite(y)) return exp(y * log(x));
 #endif
     return std::pow(leading(x), leading(y));
 }
+// Each product costs a rounding, so only a small power is made of them.
+template <class T>
+BESSELDIST_INLINE T power(T x, Int n) { return absolute(n) <= 4 ? whole_power(x, n) : power(x, Real(double(n))); }
 
 template <class A, class B> struct Several2 { A item0; B item1; };
 template <class A, class B, class C> struct Several3 { A item0; B item1; C item2; };
