@@ -555,7 +555,7 @@ class Law(Evaluation, Gives[Value, Exact]):
     ) -> Value:
         """E[func(X); lb <= X <= ub], in float64.
 
-        If func is smooth between steps and kinks, the error is at most 1e-9 of E[|func(X)|; lb <= X <= ub]. It finds
+        If func is smooth between steps and kinks, the error is at most 1e-9 of E[abs(func(X)); lb <= X <= ub]. It finds
         those itself, if they are a thousandth of the range's probability apart. A narrower band or spike can go unseen,
         unless `points` names its ends. A tail is followed until the density underflows, or until func overflows where
         it had long added nothing.
