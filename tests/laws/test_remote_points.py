@@ -54,7 +54,7 @@ def test_quantiles_with_dps_at_and_beyond_0_and_1_follow_scipy():
     q = [-0.5, 0, 1, 1.5, np.nan]
     for found, ends in (LAW.ppf(q, dps=20), [1, np.inf]), (LAW.isf(q, dps=20), [np.inf, 1]):
         assert {type(x) for x in found} == {mpmath.mpf}
-        assert np.array_equal(found.astype(float), [np.nan, *ends, np.nan, np.nan], equal_nan=True)
+        assert np.array_equal(list(map(float, found)), [np.nan, *ends, np.nan, np.nan], equal_nan=True)
 
 
 def test_an_interval_with_dps_is_that_of_the_exponential_law():
