@@ -70,8 +70,8 @@ def parameter(
 ) -> float:
     """A finite scalar within the given bounds."""
     x = number(name, value)
-    unbounded = at_least is None and below is None and at_most is None
-    if unbounded and math.isfinite(x) and (above is None or x > above):  # most calls, and those that must be quick
+    is_plain = type(x) is float and below is None and at_most is None  # most calls, and those that must be quick
+    if is_plain and math.isfinite(x) and (above is None or x > above) and (at_least is None or x >= at_least):
         return x
     bounds = [
         (operator.gt, ">", above),

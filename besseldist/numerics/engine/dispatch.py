@@ -48,8 +48,8 @@ def _number(formula: Formula, model: Model) -> int | None:
 
     The first record of each class that it is given is held to its types.
     """
-    if (key := (formula, type(model.record))) in _numbers:
-        return _numbers[key]
+    if (known := _numbers.get(key := (formula, type(model.record)), -1)) != -1:
+        return known
     name = f"{formula.__module__}.{formula.__name__}"
     _, record, _ = inspect.signature(formula).parameters.values()
     require_kind(
@@ -86,7 +86,7 @@ def attempt(formula: Formula, model: Model, x: Array, mode: int, rtol: float) ->
     depth = depth_of(rtol)
     if model.cells is not None:
         out = np.empty(x.shape)
-        flat, into = (x, out) if x.ndim == 1 and x.flags.c_contiguous else (np.ravel(x), out.reshape(-1))
+        flat, into = (x, out) if x.ndim == 1 and x.flags.c_contiguous else (x.ravel(), out.ravel())
         return out, _run(formula, mode, rtol, depth, flat, model.cells, model, into)
     try:
         shape = np.broadcast_shapes(x.shape, model.shape)
