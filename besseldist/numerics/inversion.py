@@ -145,9 +145,14 @@ def one_sided(transform: Transform, level: Real, edge: float, kind: Kind = Kind.
     return Problem(transform, level, kind, edge)
 
 
+def just_above(place: float, room: float, example: Real) -> Complex:
+    """A real point on the upper side of any cut. `room` is the scale on which the transform varies there."""
+    return complex_of(like(place, example), like(room, example) * _OFF_AXIS)
+
+
 def _height(problem: Problem, place: float, room: float) -> float:
     """log exp(g v) F(g) at a real point, without the weight."""
-    g = complex_of(like(place, problem.level), like(room, problem.level) * _OFF_AXIS)
+    g = just_above(place, room, problem.level)
     factors = problem.transform(g)
     return rough(re(g) * problem.level + re(factors.exponent)) + rough_log(size(factors.base))
 
@@ -379,9 +384,9 @@ def _initial_value(problem: Problem, depth: float) -> Estimate:
 
 def invert(problem: Problem, depth: float) -> Estimate:
     """The inverse of the transform at its level."""
-    if problem.kind != Kind.TWO_SIDED and problem.level == 0:
-        return _initial_value(problem, depth)
     if problem.kind != Kind.TWO_SIDED:
+        if problem.level == 0:
+            return _initial_value(problem, depth)
         return _invert_at(problem, _find_saddle(problem, problem.lower, problem.upper), 0.0, depth)
     # Both ends may be far from the saddle, so it is measured from 0. A tail's saddle is within a width of it.
     saddle = _find_saddle(problem, 0.0, problem.upper)

@@ -9,9 +9,9 @@ at 1/2 under the further weight A.
 
 from typing import NamedTuple
 
-from ..numerics.engine.scalar import INF, NAN, Complex, Real, bind, like, noise, rough
+from ..numerics.engine.scalar import INF, NAN, Complex, Real, bind, like, noise, rough, size
 from ..numerics.estimate import Estimate
-from ..numerics.inversion import Factors, Kind, Problem, invert, tail_odds
+from ..numerics.inversion import Factors, Kind, Problem, invert, just_above, tail_odds
 from ..numerics.search import bracket_of, narrow
 from .detrended import (
     Pinned,
@@ -19,7 +19,6 @@ from .detrended import (
     combination,
     condition,
     first_pole,
-    just_above,
     least_stiffness,
     mass_and_ends,
     pinned_at,
@@ -97,7 +96,7 @@ def _margin(s: float, excess: _Excess) -> float:
     """Positive from s = 0 up to the first singularity on either side, and negative beyond."""
     if not -rough(excess.r) * s > first_pole(excess.frame):
         return -INF
-    at, _ = _tilted_weight(just_above(s, excess.r), excess)
+    at, _ = _tilted_weight(just_above(s, size(s), excess.r), excess)
     return least_stiffness(at)
 
 

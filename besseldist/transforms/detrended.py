@@ -31,7 +31,7 @@ from ..numerics.engine.scalar import (
     truncated,
 )
 from ..numerics.functions import FULL_DEPTH, exp_and_expm1
-from ..numerics.inversion import Factors, Transform
+from ..numerics.inversion import Factors, Transform, just_above
 from ..numerics.search import bracket_of, narrow
 from .frame import Frame, Shares, gls_end, gls_line
 from .normal import Event, Normal, Pair, Part, mean_square, normal_part, opposite
@@ -250,14 +250,9 @@ def detrended_part(g: Complex, asked: FramePart) -> Factors:
     return Factors(at.exponent + found.exponent, at.roundings + found.roundings + spoilt, base)
 
 
-def just_above(g: float, example: Real) -> Complex:
-    """A real point, on the upper side of any cut."""
-    return complex_of(like(g, example), like(size(g), example) * 1e-30)
-
-
 def _margin(g: float, frame: Frame, bounded: bool) -> float:
     """Positive while the Gaussian weight has a finite mass, or has one once the ends' statistic is bounded."""
-    at = weight_at(just_above(g, frame.delta), frame)
+    at = weight_at(just_above(g, size(g), frame.delta), frame)
     if not bounded:
         return least_stiffness(at)
     even, cross, odd = re(at.even), re(at.cross), re(at.odd)

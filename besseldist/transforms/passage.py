@@ -13,7 +13,6 @@ from ..numerics.engine.scalar import (
     Complex,
     Real,
     bind,
-    complex_of,
     is_ball,
     like,
     noise,
@@ -24,7 +23,7 @@ from ..numerics.engine.scalar import (
     sqrt,
 )
 from ..numerics.estimate import Estimate, plain, reciprocal, times, times_exp
-from ..numerics.inversion import Factors, Kind, Problem, invert, one_sided, tail_odds
+from ..numerics.inversion import Factors, Kind, Problem, invert, just_above, one_sided, tail_odds
 from ..numerics.quadrature import Node, half_line_moment, integrate
 from ..numerics.search import bracket_of, narrow
 from .detrended import detrended_edge, detrended_transform
@@ -177,7 +176,7 @@ def _tilted_start_edge(area: Area) -> float:
     pole, pull = first_singularity(Area(t, delta, start_square=0)), rough(size(delta) + size(area.alpha))
     state = bracket_of(0.0, 10 * (pull * pull + pull / rough(t)) - pole, -pole / 2)
     while not state.done:
-        g = complex_of(like(pole + state.trial, t), like(state.trial, t) * 1e-30)
+        g = just_above(pole + state.trial, state.trial, t)
         state = narrow(state, rough(re(riccati(g, t, delta).a) + area.alpha - delta), NAN, EDGE_RTOL)
     return pole + state.trial
 
