@@ -11,6 +11,7 @@ is raised to keep that relative error, and a value 1e-340 times below the functi
 
 import math
 from collections.abc import Callable
+from functools import cache
 from typing import Any, overload
 
 import numpy as np
@@ -33,6 +34,7 @@ _SHORT_SERIES = 25  # up to this many shells, the series is quicker than an inve
 _WIDE_DPS = 25  # up to this many digits, an inversion in double-double is quicker than either
 
 
+@cache  # the engine remembers each formula that it is given
 def _route(by_series: Formula, by_inversion: Formula, shells: Callable[..., float], longest: float) -> Formula:
     """The series where it has at most `longest` shells. It is summed only in balls, since it cancels."""
 

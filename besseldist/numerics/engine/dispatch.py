@@ -55,8 +55,6 @@ def _number(formula: Formula, model: Model) -> int | None:
     require_kind(
         model.record, Any if record.annotation is record.empty else record.annotation, f"{name}: {record.name}"
     )
-    if "<locals>" in formula.__qualname__:  # it is made anew for each call, and must not be kept
-        return None
     return _numbers.setdefault(key, _double.FORMULAS.get(name) if compiled else None)
 
 
