@@ -40,8 +40,8 @@ def _evaluate(formula: Formula, record: Any, dps: int | None, free: tuple[str, .
     if "v" in free:  # a missing point gives NaN
         columns[0] = columns[0].copy()
         columns[0][columns[1] != columns[1]] = float("nan")
-    point, *_ = columns
-    named = dict(list(zip(arguments, columns, strict=True))[1:])
+    (_, point), *rest = zip(arguments, columns, strict=True)
+    named = dict(rest)
     process = SquaredBessel(dim=named.pop("dim"), x=named.pop("x"), t=named.pop("t"))
     model = Model(record(process, **named) if record else process, HALF_LINE)
     return precision.evaluate(formula, model, point, dps, _RTOL).reshape(shape)[()]

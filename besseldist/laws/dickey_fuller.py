@@ -145,10 +145,8 @@ class DickeyFuller(ContinuousLaw[Value, Exact]):
             return area[()], coefficient[()], (1.5 / root)[()]
 
     def _record(self) -> Ratio:
-        process, (typical_a, typical_ratio, _) = (
-            Process(self.delta, self._start.value, self._start.stationary),
-            self._typical,
-        )
+        process = Process(self.delta, self._start.value, self._start.stationary)
+        typical_a, typical_ratio, _ = self._typical
         return Ratio(self.statistic == "t", process, self._terms, bool(self.gls), typical_a, typical_ratio)
 
     def _bulk(self) -> tuple[Any, Any]:

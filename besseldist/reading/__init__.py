@@ -46,7 +46,9 @@ def example_path() -> Path:
     return Path(__file__).parent / "data" / "us_unemployment.csv"
 
 
-def _table(path: Any, sheet: Any, encoding: Any, separator: Any, decimal: str | None, ledger: Ledger) -> Table:
+def _table(
+    path: Any, sheet: Any, encoding: str | None, separator: str | None, decimal: str | None, ledger: Ledger
+) -> Table:
     data, was_text, sheet = sources.content(path, sheet, ledger.notices)
     if (cells := stored_cells(data, sheet)) is None:
         data = sources.in_utf8(data, "utf-8" if was_text else encoding, ledger.notices)

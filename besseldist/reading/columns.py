@@ -83,10 +83,11 @@ class Column:
         for first in range(0, len(self), _BLOCK):
             starts, ends = (each[first : first + _BLOCK].astype(np.intp) for each in (self.starts, self.ends))
             lengths = ends - starts
-            codes = pd.factorize(lengths)[0] if lengths.max() > _COMPARED else np.zeros(len(lengths), np.intp)
-            for offset in range(0, min(lengths.max(), _COMPARED), 8):
+            shortest, longest = lengths.min(), lengths.max()
+            codes = pd.factorize(lengths)[0] if longest > _COMPARED else np.zeros(len(lengths), np.intp)
+            for offset in range(0, min(longest, _COMPARED), 8):
                 word = words[np.minimum(starts + offset, ends)]
-                if lengths.min() < offset + 8:
+                if shortest < offset + 8:
                     word &= _MASKS[np.clip(lengths - offset, 0, 8)]
                 if by_shape:
                     digit = word.view(np.uint8) - ord("0")

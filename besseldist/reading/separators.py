@@ -65,8 +65,9 @@ def _found(data: bytes, decimal: str | None) -> str:
     sample = [line for line in lines[:: max(1, len(lines) // 60)] if "0" in shape_of(line)]
     if not sample:
         raise ReadError("the file holds no numbers")
-    digits = [shape_of(line).count("0") for line in sample]  # the few rows of a wide table outweigh its titles
-    shapes = [shape_of(line) for line, count in zip(sample, digits, strict=True) if 10 * count > sorted(digits)[-2:][0]]
+    digits = [shape_of(line).count("0") for line in sample]
+    least = sorted(digits)[-2:][0]  # the few rows of a wide table outweigh its titles
+    shapes = [shape_of(line) for line, count in zip(sample, digits, strict=True) if 10 * count > least]
     counts = {each: [len(_cells(line, each)) for line in shapes] for each in _SEPARATORS}
     present = [each for each in _SEPARATORS if statistics.median_low(counts[each]) > 1]
     stray = {each: statistics.median_low(_stray_digits(line, each) for line in shapes) for each in [*present, UNUSED]}
