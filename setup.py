@@ -1,7 +1,8 @@
-"""Compile the engine, in double and in double-double. Without a compiler the same source runs as plain Python."""
+"""Compile the engine: in double, in double-double and in vector lanes. Without a compiler it runs as plain Python."""
 
 import os
 import sys
+import sysconfig
 from pathlib import Path
 
 from setuptools import Extension, setup
@@ -20,6 +21,12 @@ GNU_FLAGS += ["-fno-tree-vectorize", "-fvisibility=hidden"]
 GNU_FLAGS += ["-fno-strict-aliasing"]  # a bound function keeps its record as plain numbers
 # Given to the linker, these would make the whole process flush tiny numbers to 0.
 UNSAFE_FLAGS = {"-Ofast", "-ffast-math", "-funsafe-math-optimizations", "-mdaz-ftz", "-ffp-model=fast"}
+X86_LANES = {
+    "avx512": ["-DBESSELDIST_LANES=8", "-mavx512f", "-mavx512dq"],
+    "avx2": ["-DBESSELDIST_LANES=4", "-mavx2"],
+    "sse2": ["-DBESSELDIST_LANES=2"],
+}
+ARM_LANES = {"neon": ["-DBESSELDIST_LANES=2"]}
 
 
 class BuildEngine(build_ext):
@@ -32,37 +39,52 @@ class BuildEngine(build_ext):
             if isinstance(command := getattr(self.compiler, name, None), list):
                 setattr(self.compiler, name, [word for word in command if word not in UNSAFE_FLAGS])
         flags = MSVC_FLAGS if self.compiler.compiler_type == "msvc" else GNU_FLAGS
-        folder = Path(self.build_temp)
-        folder.mkdir(parents=True, exist_ok=True)
-        try:
-            self.try_compiler(folder, flags)
-        except (CCompilerError, ExecError, PlatformError):
+        Path(self.build_temp).mkdir(parents=True, exist_ok=True)
+        if not self.can_compile(flags):
             if os.environ.get("BESSELDIST_REQUIRE_COMPILED"):
-                raise
+                sys.exit("There is no working C++17 compiler, and BESSELDIST_REQUIRE_COMPILED is set.")
             self.warn("there is no working C++17 compiler, so besseldist will run uncompiled")
             self.extensions = []
             return
         for extension in self.extensions:  # each has a copy, so that its object file has a name of its own
-            source = folder / f"{extension.name.rpartition('.')[2]}.cpp"
-            source.write_text(text, "utf-8")
-            extension.sources, extension.extra_compile_args = [str(source)], flags
-        self.parallel, self.force = 2, True
+            name = extension.name.rpartition(".")[2]
+            source = Path(self.build_temp, f"{name}.cpp")
+            names = f'#define BESSELDIST_NAME "{name}"\n#define BESSELDIST_INIT PyInit_{name}\n'
+            source.write_text(names + text, "utf-8")
+            extension.sources, extension.extra_compile_args = [str(source)], flags + extension.extra_compile_args
+        self.parallel, self.force = True, True
         super().build_extensions()
 
-    def try_compiler(self, folder: Path, flags: list[str]) -> None:
+    def can_compile(self, flags: list[str]) -> bool:
         """Compile and link the engine's vocabulary, which asks of the compiler all that the engine does."""
-        (folder / "probe.cpp").write_text('#include "vocabulary.hpp"\n')
-        objects = self.compiler.compile(
-            [str(folder / "probe.cpp")], str(folder), include_dirs=[str(translator.NATIVE)], extra_postargs=flags
-        )
-        self.compiler.link_shared_object(objects, str(folder / "probe.linked"), target_lang="c++")
+        probe = Path(self.build_temp, "probe.cpp")
+        probe.write_text('#include "vocabulary.hpp"\n')
+        try:
+            objects = self.compiler.compile(
+                [str(probe)], self.build_temp, include_dirs=[str(translator.NATIVE)], extra_postargs=flags
+            )
+            self.compiler.link_shared_object(objects, str(probe.with_suffix(".linked")), target_lang="c++")
+        except (CCompilerError, ExecError, PlatformError):
+            return False
+        return True
 
 
-def engine(name: str, *macros: str) -> Extension:
-    folder = "besseldist/numerics/engine/native"
-    return Extension(
-        f"besseldist.numerics.engine.{name}", [], [folder], [(macro, "1") for macro in macros], language="c++"
-    )
+def module(name: str, flags: list[str], optional: bool = False) -> Extension:
+    path, folder = f"besseldist.numerics.engine._{name}", "besseldist/numerics/engine/native"
+    return Extension(path, [], [folder], extra_compile_args=flags, language="c++", optional=optional)
 
 
-setup(ext_modules=[engine("_double"), engine("_wide", "BESSELDIST_WIDE")], cmdclass={"build_ext": BuildEngine})
+def lanes() -> list[Extension]:
+    """Each instruction set has a module of its own, which is loaded only on a processor that has it.
+
+    They are optional: with a compiler that has no vector types the engine works on one number at a time.
+    """
+    platform = sysconfig.get_platform()
+    sets = X86_LANES if platform.endswith("x86_64") else ARM_LANES if platform.endswith(("aarch64", "arm64")) else {}
+    if platform.endswith("universal2"):
+        sets = {"sse2": X86_LANES["sse2"], **ARM_LANES}
+    return [module(name, flags, optional=True) for name, flags in sets.items() if not platform.startswith("win")]
+
+
+engines = [module("wide", ["-DBESSELDIST_WIDE"]), module("double", [])]
+setup(ext_modules=engines + lanes(), cmdclass={"build_ext": BuildEngine})

@@ -7,14 +7,14 @@ library.
 import ast
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import partial
 from itertools import count
 from pathlib import Path
 
 from .expressions import binding
 from .kinds import BOOL, BOUND_ROOM, INT, REAL, Choice, Function, Kind, Meaning, Record, Refusal, Table
-from .modules import Module
+from .lanes import Lanes
+from .modules import Module, reading
 from .vocabulary import SCALAR
 
 PACKAGE = Path(__file__).parents[1] / "besseldist"
@@ -25,17 +25,6 @@ _SCALAR = Path("numerics/engine/scalar.py")
 
 def _is_marked(path: Path) -> bool:
     return path.is_file() and path.read_text("utf-8", "replace").startswith(MARK)
-
-
-@contextmanager
-def _reading(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except Refusal as refusal:
-        refusal.path = refusal.path or str(path)
-        raise
-    except SyntaxError as error:
-        raise Refusal(error, error.msg, str(path)) from None
 
 
 class Package:
@@ -49,7 +38,7 @@ class Package:
     def _module(self, path: Path) -> Module:
         if path not in self.modules:
             self._open.add(path)
-            with _reading(path):
+            with reading(path):
                 compile(source := path.read_bytes(), path, "exec")  # Python's own checks come first
                 dotted = ".".join(path.relative_to(self.folder.parent).with_suffix("").parts)
                 self.modules[path] = Module(dotted, ast.parse(source), partial(self._imported, path))
@@ -67,11 +56,13 @@ class Package:
         return self._module(path).defined
 
     def text(self) -> str:
-        texts = []
+        """Every function, and for a build with lanes their versions for those."""
+        tags = (function.tag for module in self.modules.values() for _, function in module.functions.values())
+        texts = [f"namespace bd {{ enum Tag {{{', '.join(tags)}}}; }}"]
         for path, module in self.modules.items():
-            with _reading(path):
+            with reading(path):
                 texts.append(module.text())
-        return "\n".join(texts)
+        return "\n".join([*texts, "#ifdef BESSELDIST_LANES", Lanes(self.modules).text(), "#endif"])
 
     def formulas(self) -> Iterator[tuple[str, Function]]:
         """The public functions of a point, a law's record and a depth, which Python can ask the engine for."""
@@ -107,7 +98,7 @@ def _entry(name: str, function: Function) -> str:
 
 
 def engine_source() -> str:
-    """The whole of an engine, whose precision a macro chooses."""
+    """The whole of an engine, whose precision or lanes a macro chooses."""
     package = Package()
     # `loading.py` holds the sources to these sums, so that it notices an edit made since the build.
     paths = [*package.modules, *sorted(NATIVE.glob("*.hpp"))]
@@ -116,11 +107,11 @@ def engine_source() -> str:
         [
             '#include "vocabulary.hpp"',
             package.text(),
-            "namespace bd {",
+            "namespace bd {\n#ifndef BESSELDIST_LANES",
             "static const Listed<numerics_::estimate_::Estimate_> FORMULAS[] = {",
             *(_entry(name, function) for name, function in package.formulas()),
-            "};\nstatic const Source SOURCES[] = {",
+            "};\n#endif\nstatic const Source SOURCES[] = {",
             *(f'{{"{name}", {total}ul}},' for name, total in sums.items()),
-            '};\n}\n#include "entry.hpp"\n',
+            '};\n}\n#include "module.hpp"\n',
         ]
     )

@@ -33,8 +33,9 @@ from .kinds import (
 )
 from .vocabulary import BUILT_IN
 
-_ARITHMETIC = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/"}
-_COMPARISONS = {ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">=", ast.Eq: "==", ast.NotEq: "!="}
+ARITHMETIC = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/"}
+COMPARISONS = {ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">=", ast.Eq: "==", ast.NotEq: "!="}
+_WRITER = Function("fill", [], INT, loops=True, writes=True)
 _ROUNDED = "from ints alone this is float64 in every precision; use `like`, or a float if it only steers the work"
 
 
@@ -52,7 +53,8 @@ def binding(function: Function, record: str) -> Value:
     taken = "".join(f", {each.cpp} a{k}" for k, each in enumerate(rest))
     passed = "".join(f", a{k}" for k in range(len(rest)))
     call = f"{function.cpp}(x, *static_cast<{fixed.cpp} const*>(record){passed})"
-    return Value(f"{kind.cpp}([](const void* record, {first.cpp} x{taken}) {{ return {call}; }}, {record})", kind)
+    caller = f"[](const void* record, {first.cpp} x{taken}) {{ return {call}; }}"
+    return Value(f"{kind.cpp}({caller}, {function.tag}, {record})", kind)
 
 
 def _floating(value: Value) -> str:
@@ -65,6 +67,8 @@ class Expressions:
     def __init__(self, names: Mapping[str, Meaning]) -> None:
         self.names = ChainMap(dict(names), BUILT_IN)
         self.called: list[tuple[Function, ast.Call]] = []
+        self.bound: list[Function] = []
+        self.kernels: list[Function] = []  # the functions that it has run in lanes
 
     def meaning(self, node: ast.expr) -> Meaning:
         if not isinstance(node, ast.Name):
@@ -178,7 +182,7 @@ class Expressions:
                 raise Refusal(node, _ROUNDED)
             base = f"Real({_floating(left)})" if kind == REAL else left.code
             return Value(f"power({base}, {right.code if right.kind == INT else f'Real({right.code})'})", kind)
-        if (sign := _ARITHMETIC.get(type(node.op))) is None:
+        if (sign := ARITHMETIC.get(type(node.op))) is None:
             raise outside(node)
         if kind == INT and sign == "/" and not (number and math.log2(abs(number)).is_integer()):
             raise Refusal(node, _ROUNDED)
@@ -191,7 +195,7 @@ class Expressions:
         return Value(f"({joint.join(self.as_kind(each, BOOL) for each in node.values)})", BOOL)
 
     def _compared(self, first: ast.expr, op: ast.cmpop, second: ast.expr) -> str:
-        left, sign = self.value(first), _COMPARISONS.get(type(op))
+        left, sign = self.value(first), COMPARISONS.get(type(op))
         if isinstance(op, ast.In | ast.NotIn) and isinstance(second, ast.Tuple) and isinstance(left.kind, Choice):
             tests = ["false", *(f"{left.code} == {self.as_kind(each, left.kind)}" for each in second.elts)]
             return f"{'!' * isinstance(op, ast.NotIn)}({' || '.join(tests)})"
@@ -212,7 +216,8 @@ class Expressions:
         kind = max(first, second, key=NUMBERS.index) if first in NUMBERS and second in NUMBERS else first
         return Value(self.as_kind(node, kind), kind)
 
-    def _arguments(self, node: ast.Call, parameters: Sequence[Parameter]) -> list[str]:
+    def matched(self, node: ast.Call, parameters: Sequence[Parameter]) -> dict[str, ast.expr]:
+        """The arguments of a call, by the names of their parameters."""
         name = ast.unparse(node.func)
         if len(node.args) > len(parameters):
             raise Refusal(node, f"`{name}` takes at most {len(parameters)} arguments")
@@ -223,6 +228,10 @@ class Expressions:
             given[str(keyword.arg)] = keyword.value
         if lacking := [each.name for each in parameters if each.name not in given and each.default is None]:
             raise Refusal(node, f"`{name}` needs `{lacking[0]}`")
+        return given
+
+    def _arguments(self, node: ast.Call, parameters: Sequence[Parameter]) -> list[str]:
+        given = self.matched(node, parameters)
         return [self.as_kind(given[p.name], p.kind) if p.name in given else str(p.default) for p in parameters]
 
     def _primitive(self, node: ast.Call, primitive: Primitive) -> Value:
@@ -232,7 +241,10 @@ class Expressions:
         for takes, result in primitive.forms:
             pairs = list(zip(given, takes, strict=False))
             if len(given) == len(takes) and all(v.kind == k or (v.kind, k) == (INT, REAL) for v, k in pairs):
-                return Value(f"{primitive.cpp}({', '.join(self.converted(v, k, node) for v, k in pairs)})", result)
+                codes = [self.converted(value, kind, node) for value, kind in pairs]
+                if primitive.without_example:
+                    return Value(primitive.without_example.format(*codes[:-1]), result)
+                return Value(f"{primitive.cpp}({', '.join(codes)})", result)
         forms = " or ".join(f"({', '.join(kind.name for kind in takes)})" for takes, _ in primitive.forms)
         raise Refusal(node, f"`{ast.unparse(node.func)}` takes {forms}")
 
@@ -243,7 +255,25 @@ class Expressions:
         if (fixed := function.parameters[1].kind).room > BOUND_ROOM:
             raise Refusal(node, f"what is bound must fit in {BOUND_ROOM} real numbers, and hold no function")
         self.called.append((function, node))
+        self.bound.append(function)
         return binding(function, self.as_kind(node.args[1], fixed))
+
+    def in_lanes(self, node: ast.Call, name: ast.expr, record: ast.expr) -> tuple[Function, str]:
+        """The function that `along` or `fill` is given, and its record."""
+        function = self.meaning(name)
+        if not isinstance(function, Function) or [each.kind for each in function.parameters][:-1] != [REAL]:
+            raise Refusal(node, f"`{ast.unparse(node.func)}` takes the name of a function of a Real and a record")
+        self.called.append((function, node))
+        self.kernels.append(function)
+        return function, self.as_kind(record, function.parameters[1].kind)
+
+    def _fill(self, node: ast.Call) -> Value:
+        function, record = self.in_lanes(node, *node.args[1:3])
+        if function.result != REAL:
+            raise Refusal(node, "`fill` takes a function that returns a Real")
+        out, x, first, last = map(self.as_kind, [node.args[0], *node.args[3:]], [FLOATS, FLOATS, INT, INT])
+        self.called.append((_WRITER, node))
+        return Value(f"fill<{function.cpp}, {function.tag}>({out}, {record}, {x}, {first}, {last})", INT)
 
     def _Call(self, node: ast.Call) -> Value:
         if isinstance(node.func, ast.Attribute) and node.func.attr == "_replace" and not node.args:
@@ -265,6 +295,8 @@ class Expressions:
                 return self._primitive(node, primitive)
             case "bind", 2, False:
                 return self._bind(node)
+            case "fill", 6, False:
+                return self._fill(node)
             case "len", 1, False if isinstance((table := self.value(node.args[0])).kind, Table):
                 return Value(f"{table.code}.count", INT)
             case "min" | "max" as name, count, False if count > 1:

@@ -91,7 +91,7 @@ def several(items: list[Kind]) -> Several:
 def bound(takes: list[Kind], result: Kind) -> Bound:
     name = f"Callable[[{', '.join(kind.name for kind in takes)}], {result.name}]"
     cpp = f"Bound<{', '.join(kind.cpp for kind in [result, *takes])}>"
-    return Bound(name, cpp, BOUND_ROOM + 1, tuple(takes), result)
+    return Bound(name, cpp, BOUND_ROOM + 2, tuple(takes), result)
 
 
 @dataclass(eq=False)
@@ -105,6 +105,11 @@ class Function:
     loops: bool = False
     writes: bool = False
 
+    @property
+    def tag(self) -> str:
+        """A name for it that needs no namespace."""
+        return self.cpp.replace("::", "N")
+
     def reached(self) -> set["Function"]:
         """Every function that it calls, however indirectly."""
         found, waiting = set[Function](), list(self.calls)
@@ -114,6 +119,10 @@ class Function:
                 waiting += each.calls
         return found
 
+    def is_small(self) -> bool:
+        """Whether to inline it: no loop is reached from it."""
+        return not any(each.loops or each in each.reached() for each in (self, *self.reached()))
+
 
 class Primitive(NamedTuple):
     """A function of `native/vocabulary.hpp`, with what it takes and gives in each of its forms."""
@@ -121,6 +130,7 @@ class Primitive(NamedTuple):
     cpp: str
     forms: list[tuple[tuple[Kind, ...], Kind]]
     rounds: bool = False
+    without_example: str | None = None
 
 
 Meaning = Kind | Value | Function | Primitive | str

@@ -1,7 +1,9 @@
 """From a module to a C++ namespace: its imports, records, choices, constants and functions."""
 
 import ast
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
 
 from .expressions import Expressions, literal
 from .kinds import Choice, Function, Meaning, Parameter, Record, Refusal, Value, outside
@@ -10,6 +12,18 @@ from .vocabulary import STANDARD
 
 Importer = Callable[[ast.ImportFrom], dict[str, Meaning]]
 """It gives the names of the module that a relative import means."""
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[None]:
+    """A refusal within it names this file."""
+    try:
+        yield
+    except Refusal as refusal:
+        refusal.path = refusal.path or str(path)
+        raise
+    except SyntaxError as error:
+        raise Refusal(error, error.msg, str(path)) from None
 
 
 class Module(Expressions):
@@ -115,14 +129,11 @@ class Module(Expressions):
         self._define(node, node.name, Choice(node.name, f"::{self.namespace}::{node.name}_", 1, (*members,)))
 
     def text(self) -> str:
-        """A function from which no loop is reached is small enough to inline."""
         heads = []
         for body, (head, _) in zip(self.bodies, self.definitions, strict=True):
-            function, reached = body.function, body.function.reached()
-            is_small = not any(each.loops or each in each.reached() for each in (function, *reached))
-            heads.append(f"static {'BESSELDIST_INLINE ' * is_small}{head}")
+            heads.append(f"static {'BESSELDIST_INLINE ' * body.function.is_small()}{head}")
             for callee, call in body.called:  # C++ evaluates the parts of an expression in any order
-                is_bound = body.names.get(ast.unparse(call.func)) == "bind"
+                is_bound = callee in body.bound + body.kernels
                 if (is_bound or call not in body.alone) and any(each.writes for each in (callee, *callee.reached())):
                     raise Refusal(call, "a function that writes to an array is called in a statement of its own")
         bodies = (f"{head} {body}" for head, (_, body) in zip(heads, self.definitions, strict=True))

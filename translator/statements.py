@@ -8,7 +8,7 @@ from .kinds import BOOL, FLOATS, INT, REAL, Function, Meaning, Refusal, Several,
 
 Assigned = set[str] | None
 """The variables that surely have a value, or None at a place that is never reached."""
-_BY_VALUE = 4  # the room of the largest record that is passed as a copy
+BY_VALUE = 4  # the room of the largest record that is passed as a copy
 
 
 def _meet(*paths: Assigned) -> Assigned:
@@ -45,9 +45,10 @@ class Statements(Expressions):
         body, parameters = self.block(self.node.body), self.function.parameters
         if self.assigned is not None:
             raise Refusal(self.node, f"`{self.node.name}` may end without returning")
+        self.assigned = set(self.variables)  # for the version in lanes, which asks about each expression again
         self.function.calls = {function for function, _ in self.called}
         taken = (
-            f"const {kind.cpp}& {name}_" if kind.room > _BY_VALUE and name not in self.stored else f"{kind.cpp} {name}_"
+            f"const {kind.cpp}& {name}_" if kind.room > BY_VALUE and name not in self.stored else f"{kind.cpp} {name}_"
             for name, kind, _ in parameters
         )
         declared = "".join(f"{kind.cpp} {name}_;\n" for name, kind in list(self.variables.items())[len(parameters) :])
@@ -164,9 +165,17 @@ class Statements(Expressions):
             start, stop = limits[:2] if len(limits) > 1 else ("0", limits[0])
             head = f"for (Int {k} = {start}, {end} = {stop}; {k} {'<' if step > 0 else '>'} {end}; {k} += {step})"
             return self._loop(node, head, self._store(node.target, Value(k, INT)), before)
+        if isinstance(over, ast.Call) and isinstance(over.func, ast.Name) and self.meaning(over.func) == "along":
+            if len(over.args) != 5 or over.keywords:
+                raise Refusal(over, "`along` takes a function, its record, a first point, a ratio and a count")
+            function, record = self.in_lanes(over, *over.args[:2])
+            kinds = function.cpp, function.tag, function.result.cpp, function.parameters[1].kind.cpp
+            given = record, *map(self.as_kind, over.args[2:], [REAL, REAL, INT])
+            head = f"for (Along<{', '.join(kinds)}> {k}({', '.join(given)}); {k}.has_more();)"
+            return self._loop(node, head, self._store(node.target, Value(f"{k}.next()", function.result)), before)
         table = self.value(over)
         if not isinstance(table.kind, Table):
-            raise Refusal(over, "a loop runs over a range or a Sequence")
+            raise Refusal(over, "a loop runs over a range or a Sequence, or `along` points")
         head = f"{table.kind.cpp} {end} = {table.code};\nfor (Int {k} = 0; {k} < {end}.count; ++{k})"
         return self._loop(node, head, self._store(node.target, Value(f"{end}[{k}]", table.kind.item)), before)
 

@@ -16,9 +16,11 @@ _FORMS: dict[str, list[tuple[tuple[Kind, ...], Kind]]] = {
     "interrupted": [((), BOOL)],
 }
 _ROUNDING = "sqrt", "exp", "expm1", "log", "log1p", "sin", "atan2", "pi"
+# The last argument of these only shows the precision, which compiled code knows.
+_OF_PRECISION = {"like": "{}", "pi": "PI", "is_ball": "false", "radius": "Real(0.0)"}
 SCALAR: dict[str, Meaning] = {
     **{
-        name: Primitive(f"bd::{name}", forms, name in _ROUNDING)
+        name: Primitive(f"bd::{name}", forms, name in _ROUNDING, _OF_PRECISION.get(name))
         for names, forms in _FORMS.items()
         for name in names.split()
     },
@@ -28,7 +30,7 @@ SCALAR: dict[str, Meaning] = {
     "Real": REAL,
     "Complex": COMPLEX,
     "Floats": FLOATS,
-    "bind": "bind",
+    **{name: name for name in ("along", "bind", "fill")},
 }
 STANDARD = {"collections.abc": ["Callable", "Sequence"], "enum": ["Enum"], "typing": ["NamedTuple", "TypeAlias"]}
 BUILT_IN: dict[str, Meaning] = {

@@ -35,7 +35,7 @@ for _command in (
 @app.callback(invoke_without_command=True)
 def _start(
     context: typer.Context,
-    version: Annotated[bool, typer.Option("--version", help="Show the version, and whether it is compiled.")] = False,
+    version: Annotated[bool, typer.Option("--version", help="Show the version, and how it is compiled.")] = False,
     _: Annotated[
         bool, typer.Option(_TRACEBACK, help="With an error, show where it arose. It may stand anywhere.")
     ] = False,
@@ -45,7 +45,8 @@ def _start(
         from ..numerics.engine.loading import engines
 
         state = f"uncompiled, and so slow, because {engines.cause}" if engines.cause else "compiled"
-        print(f"besseldist {__version__} ({state})")
+        lanes = "" if engines.cause else f", vector lanes: {engines.lanes}"
+        print(f"besseldist {__version__} ({state}){lanes}")
     elif context.invoked_subcommand is None:
         print(context.get_help())
     else:

@@ -22,6 +22,7 @@ from .engine.scalar import (
     NAN,
     Complex,
     Real,
+    along,
     complex_of,
     exp,
     expm1,
@@ -125,6 +126,28 @@ class Shape(NamedTuple):
     hoped_strip: float
 
 
+class _Path(NamedTuple):
+    """A contour in the working precision: g = centre - bend (up + 1 / up) + i rise (up - 1 / up), for up = exp(u)."""
+
+    problem: Problem
+    centre: Real
+    bend: Real
+    rise: Real
+    scale: Real
+    has_pole: bool
+
+
+class _Term(NamedTuple):
+    """Of the midpoint rule, at g. Its `exponent` includes g v. `roundings` are all of its own."""
+
+    value: Complex
+    magnitude: Real
+    g: Complex
+    cosh: Real
+    exponent: Complex
+    roundings: float
+
+
 # A Gaussian factor exp(g^2) stops decaying at an angle of pi / 4, and a large noncentrality acts as one. The safe
 # contour, at 0.4375, leaves a wide strip below that. The steep one, at 0.80, needs half as many steps.
 _SAFE = Shape(sine=0.4237, cosine=0.9058, strip=0.348, hoped_strip=0.4375)
@@ -192,50 +215,55 @@ def _aliased_share(move: Complex, last_move: Complex, contour: Contour) -> float
     return y * (y * curvature / 2 - gap)
 
 
+def _term(up: Real, path: _Path) -> _Term:
+    down = 1 / up
+    cosh, sinh = up + down, up - down
+    g, slope = (
+        complex_of(path.centre - path.bend * cosh, path.rise * sinh),
+        complex_of(path.rise * cosh, path.bend * sinh),
+    )
+    factors, gv = path.problem.transform(g), g * path.problem.level
+    exponent = gv + factors.exponent - path.scale
+    value = exp(exponent) * (factors.base * factors.weight * (slope / g if path.has_pole else slope))
+    return _Term(value, size(value), g, cosh, exponent, 6 + noise(gv) + noise(factors.exponent) + factors.roundings)
+
+
 def _midpoint_rule(problem: Problem, saddle: Saddle, contour: Contour, pole: float, depth: float) -> Sum:
     """The transform is divided by `pole` times g, unless that is 0."""
     v = problem.level
-    place, scale, step = like(saddle.place, v), like(saddle.height, v), like(contour.step, v)
-    bend, rise, growth = like(contour.bend, v) / 2, like(contour.rise, v) / 2, exp(step)
-    up, negligible = exp(step / 2), size(exp(like(-depth - 1, v)))
-    place = place + 2 * bend
+    step, bend, rise = like(contour.step, v), like(contour.bend, v) / 2, like(contour.rise, v) / 2
+    path = _Path(problem, like(saddle.place, v) + 2 * bend, bend, rise, like(saddle.height, v), pole != 0)
+    negligible, k = size(exp(like(-depth - 1, v))), 0
     zero = like(0.0, v)
     total, alternating, mass, largest, last, rest = zero, zero, zero, zero, zero, zero
     roundings, settled = 0.0, problem.settled * rough_exp(depth) if v == 0 else INF
     aliased, last_exponent, last_move = zero, complex_of(zero, zero), complex_of(zero, zero)
     lost = Sum(0.0, like(1.0, v), like(NAN, v), zero, zero)
-    for k in range(truncated(2 * _LOG_RANGE / contour.step)):
-        down = 1 / up
-        cosh, sinh = up + down, up - down
-        g = complex_of(place - bend * cosh, rise * sinh)
-        factors, gv = problem.transform(g), g * v
-        exponent = gv + factors.exponent - scale
-        term = exp(exponent) * factors.base * factors.weight
-        term = term * (complex_of(rise * cosh, bend * sinh) / g if pole != 0 else complex_of(rise * cosh, bend * sinh))
-        magnitude = size(term)
+    for node in along(_term, path, exp(step / 2), exp(step), truncated(2 * _LOG_RANGE / contour.step)):
+        term, magnitude = node.value, node.magnitude
         total, alternating, mass = total + re(term), im(term) - alternating, mass + magnitude
         if not is_ball(v):
-            roundings += magnitude * (6 + noise(gv) + noise(factors.exponent) + factors.roundings)
+            roundings += magnitude * node.roundings
         if problem.kind == Kind.TWO_SIDED:
-            move = exponent - last_exponent
+            move = node.exponent - last_exponent
             if k > 1:
                 aliased = aliased + magnitude * exp(like(_aliased_share(move, last_move, contour), v))
-            last_exponent, last_move = exponent, move
+            last_exponent, last_move = node.exponent, move
         if k < 4:
             largest = max(largest, magnitude)
         elif magnitude == 0 or magnitude <= negligible * largest * (1 - magnitude / last):
             # Once the integrand is negligible the contour may as well turn upward, where it stays so.
             rest = negligible * largest
             break
-        elif not magnitude < 1e30 * largest * cosh or (k % 16 == 0 and interrupted()):
+        elif not magnitude < 1e30 * largest * node.cosh or (k % 16 == 0 and interrupted()):
             return lost  # the terms of an unbounded density rise too, but more slowly than g
-        elif settled < INF and rough(size(g)) > settled:  # what is left is a geometric series
+        elif settled < INF and rough(size(node.g)) > settled:  # what is left is a geometric series
             fall = expm1((problem.power - (1 if pole == 0 else 0)) * step)
             total, alternating = total + re(term) / fall, alternating - im(term) / (2 + fall)
-            roundings += noise(magnitude / fall) * (6 + noise(factors.exponent))
+            roundings += noise(magnitude / fall) * node.roundings
             rest = negligible * size(magnitude / fall)
             break
-        last, up = magnitude, up * growth
+        last, k = magnitude, k + 1
     else:
         return lost
     # The alternating sum is the error of the rule at twice the step. Halving the step squares that

@@ -11,6 +11,8 @@ from time import perf_counter
 from typing import Any, NamedTuple
 
 _PACKAGE = Path(__file__).parents[2]
+LANES = {"avx512": 8, "avx2": 4, "sse2": 2, "neon": 2, "scalar": 1}
+"""The instruction sets, and the doubles in a vector of each."""
 _PATIENCE = 3.0  # seconds of uncompiled work, after which the user is told why it is slow
 _REBUILD = (
     "To rebuild it, have a C++17 compiler and run `pip install --force-reinstall --no-deps --no-cache-dir` on the "
@@ -19,12 +21,16 @@ _REBUILD = (
 
 
 class Engines(NamedTuple):
-    """The engine in double and in double-double; or None for both, with the cause and the remedy."""
+    """The engine in double and in double-double; or None for both, with the cause and the remedy.
+
+    `lanes` names the instruction set in use.
+    """
 
     double: Any = None
     wide: Any = None
     cause: str = ""
     remedy: str = _REBUILD
+    lanes: str = "scalar"
 
 
 def _edited_source(module: Any) -> str | None:
@@ -38,6 +44,33 @@ def _edited_source(module: Any) -> str | None:
         except OSError:
             continue
     return None
+
+
+def _lane_cap() -> int:
+    text = os.environ.get("BESSELDIST_LANES", "").strip().lower()
+    if text.isascii() and text.isdecimal() and len(text) < 10 and int(text) > 0:
+        return int(text)
+    if text and text not in LANES:
+        message = (
+            f"BESSELDIST_LANES is ignored: it must be a number of lanes or one of {', '.join(LANES)}, not {text!r}"
+        )
+        warnings.warn(message, stacklevel=2)
+    return LANES.get(text, max(LANES.values()))
+
+
+def use_lanes(double: Any, cap: int) -> str:
+    """Give the engine the widest lanes, up to `cap`, that the processor has and that were soundly built with it."""
+    for name, count in LANES.items():
+        if 1 < count <= min(cap, double.widest()):
+            try:
+                module = import_module(f"._{name}", __package__)
+            except (ImportError, OSError):
+                continue
+            if module.SOURCES == double.SOURCES and module.is_ieee():
+                double.use_lanes(module.KERNELS)
+                return name
+    double.use_lanes(None)
+    return "scalar"
 
 
 def _load() -> Engines:
@@ -57,7 +90,7 @@ def _load() -> Engines:
     elif not (double.is_ieee() and wide.is_ieee()):
         found = Engines(cause="its engine was compiled with flags that break IEEE arithmetic, such as fast-math")
     else:
-        return Engines(double, wide)
+        return Engines(double, wide, lanes=use_lanes(double, _lane_cap()))
     _explain(found)
     return found
 

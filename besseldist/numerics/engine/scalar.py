@@ -8,7 +8,7 @@ A `Real` or a `Complex` is in the working precision. A `float` only steers the w
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, Concatenate, ParamSpec, TypeAlias, TypeVar
 
 import numpy as np
@@ -40,6 +40,24 @@ def bind(
 ) -> Callable[Concatenate[Point, Rest], Result]:
     """A function of a point, a record and perhaps more, with its record fixed."""
     return lambda point, /, *rest, **named: function(point, record, *rest, **named)
+
+
+def along(
+    function: Callable[[Real, Record], Result], record: Record, first: Real, ratio: Real, count: int
+) -> Iterator[Result]:
+    """The function at first, first * ratio, and so on. Compiled, it works ahead in vector lanes."""
+    for _ in range(count):
+        yield function(first, record)
+        first = first * ratio
+
+
+def fill(
+    out: Floats, function: Callable[[Real, Record], Real], record: Record, x: Floats, first: int, last: int
+) -> int:
+    """Put the function at x[k] in out[k], from k = `first` up to `last`. Compiled, it works in vector lanes."""
+    for k in range(first, last):
+        out[k] = function(x[k], record)
+    return last
 
 
 def is_ball(x: Real) -> bool:

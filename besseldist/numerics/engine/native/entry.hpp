@@ -151,40 +151,36 @@ static PyObject* absorb(PyObject*, PyObject* arguments) {
     return arrays.release(0);
 }
 
-static PyObject* is_ieee(PyObject*, PyObject*) { return PyBool_FromLong(keeps_ieee_arithmetic()); }
+// Run in the lanes of this capsule from now on, or with None in no lanes.
+static PyObject* use_lanes(PyObject*, PyObject* capsule) {
+    auto found = capsule == Py_None ? nullptr : static_cast<const Kernels*>(PyCapsule_GetPointer(capsule, "lanes"));
+    if (PyErr_Occurred()) return nullptr;
+    if (found) *found->interrupted = interrupted;
+    kernels = found;
+    Py_RETURN_NONE;
+}
+
+// The most doubles that this processor and its operating system can hold in a vector.
+static PyObject* widest(PyObject*, PyObject*) {
+#if defined(__GNUC__) && defined(__x86_64__)
+    bool has_eight = __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq");
+    return PyLong_FromLong(!__builtin_cpu_supports("avx2") ? 2 : has_eight ? 8 : 4);
+#else
+    return PyLong_FromLong(2);
+#endif
+}
 
 static PyMethodDef METHODS[] = {
     {"answers", answers, METH_VARARGS}, {"estimate", estimate, METH_VARARGS}, {"look_up", look_up, METH_VARARGS},
     {"fit", fit, METH_VARARGS},         {"absorb", absorb, METH_VARARGS},     {"is_ieee", is_ieee, METH_NOARGS},
-    {},
+    {"use_lanes", use_lanes, METH_O},   {"widest", widest, METH_NOARGS},      {},
 };
 
-// Enter a number under a name in one of the module's dictionaries.
-static bool enter(PyObject* dictionary, const char* name, unsigned long number) {
-    PyObject* value = PyLong_FromUnsignedLong(number);
-    bool entered = value && PyDict_SetItemString(dictionary, name, value) == 0;
-    Py_XDECREF(value);
-    return entered;
-}
-
-static PyObject* module_named(const char* name) {
-    static PyModuleDef definition = {PyModuleDef_HEAD_INIT, name, nullptr, -1, METHODS};
-    PyObject *module = PyModule_Create(&definition), *formulas = PyDict_New(), *sources = PyDict_New();
-    bool made = module && formulas && sources;
+static bool complete(PyObject* module) {
+    PyObject* formulas = dictionary_in(module, "FORMULAS");
+    bool made = formulas;
     for (const auto& each : FORMULAS) made = made && enter(formulas, each.name, (unsigned long)(&each - FORMULAS));
-    for (const auto& each : SOURCES) made = made && enter(sources, each.path, each.checksum);
-    made = made && PyModule_AddObjectRef(module, "FORMULAS", formulas) == 0;
-    made = made && PyModule_AddObjectRef(module, "SOURCES", sources) == 0;
-    Py_XDECREF(formulas);
-    Py_XDECREF(sources);
-    if (!made) Py_CLEAR(module);
-    return module;
+    return made;
 }
 
 }  // namespace bd
-
-#ifdef BESSELDIST_WIDE
-PyMODINIT_FUNC PyInit__wide() { return bd::module_named("_wide"); }
-#else
-PyMODINIT_FUNC PyInit__double() { return bd::module_named("_double"); }
-#endif

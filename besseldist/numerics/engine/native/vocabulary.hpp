@@ -1,8 +1,9 @@
 // The vocabulary of scalar.py, and Python's own constructs, for the compiled engine:
-// in double, or with BESSELDIST_WIDE in double-double.
+// in double, with BESSELDIST_WIDE in double-double, or with BESSELDIST_LANES in double and in lanes of doubles.
 #pragma once
 #include <Python.h>
 
+#include <atomic>
 #include <chrono>
 #include <cmath>
 #include <cstring>
@@ -16,183 +17,74 @@
 // In double a call would cost as much as the arithmetic, and in double-double inlining only bloats the code.
 #if defined(__GNUC__) && !defined(BESSELDIST_WIDE)
 #define BESSELDIST_INLINE inline __attribute__((always_inline))
+#define BESSELDIST_CALLED static __attribute__((noinline))
 #else
 #define BESSELDIST_INLINE inline
+#define BESSELDIST_CALLED inline
 #endif
 
 namespace bd {
 
 typedef long long Int;
+typedef unsigned long long Word;
+
+// One number is a single lane. lanes.hpp has the same words for several.
+typedef bool Mask;
+typedef double Rough;
+inline bool any(bool flag) { return flag; }
+inline bool all(bool flag) { return flag; }
+inline double select(bool which, double a, double b) { return which ? a : b; }
+inline double rough_sqrt(double x) { return std::sqrt(x); }
 
 #ifdef BESSELDIST_WIDE
 typedef Wide Real;
 const double EPS = 1e-31;
 const Real PI = WIDE_PI;
+inline Real select(bool which, Real a, Real b) { return which ? a : b; }
+inline double leading(double x) { return x; }
+inline Real inlined_exp(Real x) { return exp(x); }
+inline Real rough_exp(Real x) { return std::exp(x.hi); }
+inline Real rough_log(Real x) { return std::log(x.hi); }
+inline Real size(Real x) { return std::signbit(x.hi) ? -x : x; }
+inline Real noise(Real x) { return std::fabs(x.hi); }
+inline bool finite(Real x) { return std::isfinite(x.hi); }
 #else
 typedef double Real;
+typedef Word Bits;
 const double EPS = 2.220446049250313e-16;
 const Real PI = WIDE_PI.hi;
-using std::atan2, std::exp, std::expm1, std::floor, std::log, std::log1p, std::sqrt;
-inline void sine_and_cosine(double x, double& sine, double& cosine) { sine = std::sin(x), cosine = std::cos(x); }
+using std::sqrt;
+inline Bits bits_of(double x) {
+    Bits bits;
+    std::memcpy(&bits, &x, sizeof(x));
+    return bits;
+}
+inline double from_bits(Bits bits) {
+    double x;
+    std::memcpy(&x, &bits, sizeof(x));
+    return x;
+}
+inline double each_where(bool, double (*f)(double, double), double a, double b, double) { return f(a, b); }
+#include "elementary.hpp"
 #endif
 
-#ifdef BESSELDIST_WIDE
-inline Real sqrt(double x) { return sqrt(Real(x)); }
-inline Real exp(double x) { return exp(Real(x)); }
-inline Real noise(double x) { return std::fabs(x); }
-inline Real size(double x) { return std::fabs(x); }
-#endif
-
-inline double leading(double x) { return x; }
-inline Real pi(Real) { return PI; }
-inline Real like(Real x, Real) { return x; }
-inline Real rough(Real x) { return x; }
-inline Real middle(Real x) { return x; }
 inline Int truncated(Real x) { return std::fabs(leading(x)) < 2e9 ? Int(leading(x)) : 0; }
-inline bool finite(Real x) { return std::isfinite(leading(x)); }
-inline Real size(Real x) { return std::signbit(leading(x)) ? -x : x; }
-inline Real rough_exp(Real x) { return std::exp(leading(x)); }
-inline Real rough_log(Real x) { return std::log(leading(x)); }
-inline Real sin(Real x) {
-    Real sine, cosine;
-    sine_and_cosine(x, sine, cosine);
-    return sine;
-}
+#include "arithmetic.hpp"
 
-// std::complex would guard each product against infinities, and is defined only for the built-in types.
-struct Complex {
-    Real re, im;
-    Complex() = default;
-    Complex(Real real, Real imaginary = 0.0) : re(real), im(imaginary) {}
 #ifdef BESSELDIST_WIDE
-    Complex(double real) : re(real), im(0.0) {}
-#endif
-};
-
-inline Complex complex_of(Real x, Real y) { return {x, y}; }
-inline Real re(Real x) { return x; }
-inline Real im(Real) { return 0.0; }
-inline Real re(Complex z) { return z.re; }
-inline Real im(Complex z) { return z.im; }
-inline Real square(Complex z) { return z.re * z.re + z.im * z.im; }
-inline bool moderate(double square) { return square > 1e-280 && square < 1e280; }
-inline Real noise(Complex z) { return std::fabs(leading(z.re)) + std::fabs(leading(z.im)); }
-inline Real noise(Real x) { return std::fabs(leading(x)); }
-BESSELDIST_INLINE Real size(Complex z) {
-    double x = leading(z.re), y = leading(z.im), sum = x * x + y * y;
-    return moderate(sum) ? std::sqrt(sum) : std::hypot(x, y);
+inline Real power(Real x, Real y) {
+    if (y == double(truncated(y))) return whole_power(x, truncated(y));
+    return x > 0.0 && finite(x) && finite(y) ? exp(y * log(x)) : Real(std::pow(x.hi, y.hi));
 }
-
-inline Complex operator-(Complex a) { return {-a.re, -a.im}; }
-inline Complex operator+(Complex a, Complex b) { return {a.re + b.re, a.im + b.im}; }
-inline Complex operator-(Complex a, Complex b) { return {a.re - b.re, a.im - b.im}; }
-inline Complex operator*(Complex a, Complex b) { return {a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re}; }
-BESSELDIST_INLINE Complex reciprocal(Complex z) {
-    Real sum = square(z);
-    if (moderate(leading(sum))) {
-        Real inverse = 1.0 / sum;
-        return {z.re * inverse, -z.im * inverse};
-    }
-    Real unit = noise(z);
-    z = {z.re / unit, z.im / unit};
-    return {z.re / square(z) / unit, -z.im / square(z) / unit};
-}
-BESSELDIST_INLINE Complex operator/(Complex a, Complex b) { return a * reciprocal(b); }
-
-inline bool operator==(Complex a, Complex b) { return a.re == b.re && a.im == b.im; }
-inline bool operator!=(Complex a, Complex b) { return !(a == b); }
-
-#define BESSELDIST_MIXED(T)                                                  \
-    inline Complex operator+(Complex a, T b) { return {a.re + b, a.im}; }     \
-    inline Complex operator+(T b, Complex a) { return {a.re + b, a.im}; }     \
-    inline Complex operator-(Complex a, T b) { return {a.re - b, a.im}; }     \
-    inline Complex operator-(T b, Complex a) { return {b - a.re, -a.im}; }    \
-    inline Complex operator*(Complex a, T b) { return {a.re * b, a.im * b}; } \
-    inline Complex operator*(T b, Complex a) { return {a.re * b, a.im * b}; } \
-    inline Complex operator/(Complex a, T b) { return {a.re / b, a.im / b}; } \
-    inline Complex operator/(T b, Complex a) { return reciprocal(a) * b; }
-BESSELDIST_MIXED(Real)
-#ifdef BESSELDIST_WIDE
-BESSELDIST_MIXED(double)
 #endif
 
-BESSELDIST_INLINE Real modulus(Complex z) {
-    Real sum = square(z);
-    if (moderate(leading(sum))) return sqrt(sum);
-    Real unit = noise(z);
-    return unit == 0.0 ? unit : unit * sqrt(square(z / unit));
-}
-BESSELDIST_INLINE Complex sqrt(Complex z) {
-    Real larger = sqrt(0.5 * (modulus(z) + size(z.re)));
-    if (larger == 0.0) return z;
-    Real smaller = 0.5 * z.im / larger;
-    return z.re >= 0.0 ? Complex(larger, smaller) : Complex(size(smaller), z.im < 0.0 ? -larger : larger);
-}
-BESSELDIST_INLINE Complex exp(Complex z) {
-    Real power = exp(z.re), sine, cosine;
-    if (power == 0.0 || z.im == 0.0) return power;
-    sine_and_cosine(z.im, sine, cosine);
-    return {power * cosine, power * sine};
-}
-inline Complex expm1(Complex z) {
-    Real rise = expm1(z.re), sine, cosine;
-    sine_and_cosine(0.5 * z.im, sine, cosine);
-    Real fall = 2.0 * sine * sine;
-    return {rise * (1.0 - fall) - fall, 2.0 * sine * cosine * (1.0 + rise)};
-}
-inline Complex log(Complex z) {
-    Real sum = square(z);
-    return {moderate(leading(sum)) ? 0.5 * log(sum) : log(modulus(z)), atan2(z.im, z.re)};
-}
-inline Complex log1p(Complex z) {
-    if (!(noise(z) < 0.5)) return log(1.0 + z);
-    return {0.5 * log1p(2.0 * z.re + square(z)), atan2(z.im, 1.0 + z.re)};
-}
-
-// No number is a ball here, so the last three of these are never reached.
-inline bool is_ball(Real) { return false; }
-inline Real radius(Real) { return 0.0; }
-inline Complex blurred(Complex z, Real) { return z; }
-inline Complex ball_erfcx(Complex z) { return z; }
-inline Complex ball_bessel(Real, Complex z) { return z; }
-inline Real ball_log_gamma(Real x) { return x; }
-
-// Python's abs, min, max, //, % and **. A NaN that comes first is the least and the greatest.
+// Python's ints.
 inline Int absolute(Int k) { return k < 0 ? -k : k; }
-inline Real absolute(Real x) { return size(x); }
-inline Real absolute(Complex z) { return modulus(z); }
-template <class T> BESSELDIST_INLINE T python_min(T a, T b) { return b < a ? b : a; }
-template <class T> BESSELDIST_INLINE T python_max(T a, T b) { return b > a ? b : a; }
+inline Int python_min(Int a, Int b) { return b < a ? b : a; }
+inline Int python_max(Int a, Int b) { return b > a ? b : a; }
+inline Int power(Int k, Int n) { return repeated_product(k, n); }
 template <Int n> inline Int floored_remainder(Int k) { return n & (n - 1) ? (k % n + n) % n : k & (n - 1); }
 template <Int n> inline Int floored_quotient(Int k) { return n == 2 ? k >> 1 : (k - floored_remainder<n>(k)) / n; }
-
-template <class T>
-BESSELDIST_INLINE T repeated_product(T x, Int n) {
-    if (n == 2) return x * x;
-    T found = n % 2 ? x : T(1);
-    for (n /= 2; n > 0; n /= 2) {
-        x = x * x;
-        if (n % 2) found = found * x;
-    }
-    return found;
-}
-inline Int power(Int k, Int n) { return repeated_product(k, n); }
-template <class T>
-BESSELDIST_INLINE T whole_power(T x, Int n) { return n < 0 ? 1.0 / repeated_product(x, -n) : repeated_product(x, n); }
-inline Complex power(Complex z, Real y) {
-    if (y == double(truncated(y)) && size(y) < 100.0) return whole_power(z, truncated(y));
-    return z == Complex(0.0) && y > 0.0 ? z : exp(y * log(z));
-}
-inline Real power(Real x, Real y) {
-#ifdef BESSELDIST_WIDE
-    if (y == double(truncated(y))) return whole_power(x, truncated(y));
-    if (x > 0.0 && finite(x) && finite(y)) return exp(y * log(x));
-#endif
-    return std::pow(leading(x), leading(y));
-}
-// Each product costs a rounding, so only a small power is made of them.
-template <class T>
-BESSELDIST_INLINE T power(T x, Int n) { return absolute(n) <= 4 ? whole_power(x, n) : power(x, Real(double(n))); }
 
 template <class A, class B> struct Several2 { A item0; B item1; };
 template <class A, class B, class C> struct Several3 { A item0; B item1; C item2; };
@@ -210,18 +102,60 @@ inline Table<Item> as_table(Table<Real> numbers) {
 }
 
 // What `bind` gives. It holds a copy of the record, so that one compiled inversion serves every transform.
+// Its tag names the function, for the code in lanes.
 template <class Result, class... Arguments>
 struct Bound {
     Result (*call)(const void*, Arguments...);
+    int tag;
     Real record[28];
 
     Bound() = default;
     template <class Record>
-    Bound(Result (*function)(const void*, Arguments...), const Record& fixed) : call(function) {
+    Bound(Result (*function)(const void*, Arguments...), int tag, const Record& fixed) : call(function), tag(tag) {
         static_assert(sizeof(Record) <= sizeof(record), "the translator checks the room that a record takes");
         std::memcpy(record, &fixed, sizeof(Record));
     }
     Result operator()(Arguments... arguments) const { return call(record, arguments...); }
+};
+
+// A function of a point and a record, at many points. A module of lanes supplies these, one for each tag that needs it.
+typedef void (*Kernel)(const void* record, const Real* points, void* results, Int count);
+struct Kernels {
+    int lanes;
+    Kernel (*of)(int tag);
+    bool (**interrupted)();  // the engine puts its own here
+};
+inline std::atomic<const Kernels*> kernels;
+
+template <auto function, int tag, class Result, class Record>
+inline Int fill(Result* results, const Record& record, const Real* points, Int first, Int last) {
+    if (const Kernels* in_use = kernels) {
+        in_use->of(tag)(&record, points + first, results + first, last - first);
+    } else {
+        for (Int k = first; k < last; ++k) results[k] = function(points[k], record);
+    }
+    return last;
+}
+
+// The values of `along`, each computed with the next few.
+template <auto function, int tag, class Result, class Record>
+struct Along {
+    const Record record;
+    Real point, ratio;
+    Int left, ready = 0, taken = 0;
+    Result results[8];
+
+    Along(const Record& record, Real first, Real ratio, Int count)
+        : record(record), point(first), ratio(ratio), left(count) {}
+    bool has_more() {
+        if (taken < ready) return true;
+        const Kernels* in_use = kernels;
+        Real points[8];
+        taken = 0, ready = python_min(Int(in_use ? in_use->lanes : 1), left), left -= ready;
+        for (Int k = 0; k < ready; ++k, point = point * ratio) points[k] = point;
+        return fill<function, tag>(results, record, points, 0, ready) > 0;
+    }
+    const Result& next() { return results[taken++]; }
 };
 
 // What the translator lists for entry.hpp.
@@ -245,6 +179,9 @@ inline bool keeps_ieee_arithmetic() {
     return sums_are_exact && rounds_each_step && nan != nan && !std::isfinite(one / zero) && std::signbit(-zero);
 }
 
+#ifdef BESSELDIST_LANES
+inline bool (*interrupted)();
+#else
 // Ctrl-C. Some twenty times a second a long computation takes the GIL, so that Python can run its handlers.
 // Only the main thread gets signals, so the threads that share a call also watch a flag that it sets.
 struct Watch {
@@ -276,5 +213,10 @@ inline bool interrupted() {
     }
     return watch().stopped || work_left() < 0;
 }
+#endif
 
 }  // namespace bd
+
+#ifdef BESSELDIST_LANES
+#include "lanes.hpp"
+#endif
