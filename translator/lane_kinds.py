@@ -62,9 +62,9 @@ def spread(value: Value) -> str:
 def lane(value: Value) -> str:
     """The value in the lane k."""
     if value.kind == REAL:
-        return f"{value.code}.of[k]"
+        return f"{value.code}[k]"
     return (
-        f"{value.kind.cpp}(Int({value.code}.of[k]))"
+        f"{value.kind.cpp}(Int({value.code}[k]))"
         if value.kind.room == 1 and not parts_of(value.kind)
         else (f"lane({value.code}, k)")
     )

@@ -12,7 +12,7 @@ _FORMS: dict[str, list[tuple[tuple[Kind, ...], Kind]]] = {
     "complex_of": [((REAL, REAL), COMPLEX)],
     "blurred": [((COMPLEX, REAL), COMPLEX)],
     "ball_erfcx": [((COMPLEX,), COMPLEX)],
-    "ball_bessel": [((REAL, COMPLEX), COMPLEX)],
+    "ball_bessel ball_bessel_k": [((REAL, COMPLEX), COMPLEX)],
     "interrupted": [((), BOOL)],
 }
 _ROUNDING = "sqrt", "exp", "expm1", "log", "log1p", "sin", "atan2", "pi"

@@ -7,6 +7,7 @@ from .engine.scalar import (
     Complex,
     Real,
     ball_bessel,
+    ball_bessel_k,
     ball_erfcx,
     ball_log_gamma,
     blurred,
@@ -23,6 +24,7 @@ from .engine.scalar import (
     radius,
     re,
     rough,
+    rough_exp,
     rough_log,
     size,
     sqrt,
@@ -31,6 +33,8 @@ from .engine.scalar import (
 
 FULL_DEPTH = 37.0 if EPS > 1e-20 else 73.0  # exp(-FULL_DEPTH) is below one rounding
 _MAX_RECURRENCE = 300_000
+_EULER = 0.5772156649015329
+_EULER_REST = -4.942915152430645e-18  # what float64 leaves of Euler's constant
 _LARGE_ORDER = 8.0  # times the depth: from here a Bessel function's integral is near enough to a Gaussian one
 _SADDLE_STEP = 3.7  # a Gaussian allows pi sqrt(2), in its widths over the root of the depth
 
@@ -180,3 +184,52 @@ def bessel(a: Real, z: Complex) -> tuple[Complex, Complex, float]:
     else:
         exponent, base, roundings = _bessel_recurrence(a, right)
     return exponent + (right - z), base, roundings + 2 * noise(min(r, a)) + 2 * noise(im(z))
+
+
+def _bessel_k_series(z: Complex, depth: float) -> tuple[Complex, Complex, float]:
+    """K_0 is the sum of (z^2 / 4)^k (psi(k + 1) - log(z / 2)) / k!^2, and z K_1 is -z times its slope."""
+    quarter, shift = z * z / 4, -log(z / 2) - (like(_EULER, re(z)) + _EULER_REST)
+    term: Complex = 1
+    first, second, sizes, k = shift, term, 1 + noise(shift), 0
+    aim = rough_exp(-depth - 3 - rough(re(z)))
+    while noise(term) > aim:
+        k += 1
+        inverse = like(1.0, re(z)) / k
+        term, shift = term * (quarter * (inverse * inverse)), shift + inverse
+        part = term * shift
+        first, second, sizes = first + part, second + (term - 2 * k * part), sizes + noise(part)
+    growth = exp(z)
+    return growth * first, growth * second, 4 + 2 * sizes / noise(first)
+
+
+def _bessel_k_recurrence(z: Complex, depth: float) -> tuple[Complex, Complex, float]:
+    """Temme's (1975) backward recurrence for w_k = (1/2)_k^2 U(k + 1/2, 1, 2 z) / k!, whose sum is (2 z)^(-1/2)."""
+    r = rough(size(z))
+    count = truncated(min(depth * depth / (4 * (r + rough(re(z)))) + depth / 4 + 3, _MAX_RECURRENCE))
+    if r > 10 * depth:  # the terms fall as k! / (2 z)^k, and more of them could overflow
+        count = truncated(depth / rough_log(r / depth))
+    later: Complex = 0
+    current: Complex = 1
+    total = current
+    for k in range(count, 0, -1):
+        share = like(k, re(z)) / ((k - 0.5) * (k - 0.5))
+        later, current = current, (2 * share) * (z + k) * current - share * (k + 1) * later
+        total = total + current
+    unit = sqrt(pi(re(z)) / 2) / (sqrt(z) * total)
+    return unit * current, unit * ((z + 0.5) * current - later), 10.0
+
+
+def bessel_k(z: Complex, depth: float, with_first: bool) -> tuple[Complex, Complex, float]:
+    """exp(z) K_0(z), z exp(z) K_1(z), and their roundings, to this depth and for |arg z| < 2.5.
+
+    Unless the first order is asked for, the second number may be anything.
+    """
+    if is_ball(re(z)):
+        return ball_bessel_k(0, z), z * ball_bessel_k(1, z) if with_first else z, 0.0
+    depth = min(depth, FULL_DEPTH)
+    # The series cancels by exp(|z| + Re z), so it serves as far as there are digits to spare.
+    if rough(size(z) + re(z)) < max(FULL_DEPTH - depth - 1, 2.0) and noise(z) < 10:
+        zeroth, first, roundings = _bessel_k_series(z, depth)
+    else:
+        zeroth, first, roundings = _bessel_k_recurrence(z, depth)
+    return zeroth, first, roundings + rough_exp(-depth) / EPS

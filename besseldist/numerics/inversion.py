@@ -43,7 +43,7 @@ from .engine.scalar import (
     truncated,
 )
 from .estimate import Estimate, certain, failed, failure, log_size, odds_of, reciprocal, times_exp
-from .search import descend, descent_from, shrink
+from .search import FIRST_STRIDE, descend, descent_from, shrink
 
 
 class Factors(NamedTuple):
@@ -126,6 +126,15 @@ class Shape(NamedTuple):
     hoped_strip: float
 
 
+class _Axis(NamedTuple):
+    """The real points from `anchor`, in this direction, over the length 1 / `inverse_length`."""
+
+    problem: Problem
+    anchor: float
+    direction: float
+    inverse_length: float
+
+
 class _Path(NamedTuple):
     """A contour in the working precision: g = centre - bend (up + 1 / up) + i rise (up - 1 / up), for up = exp(u)."""
 
@@ -158,6 +167,8 @@ _NEAREST = 4e-15  # how near an end float64 can place a saddle, as a share of th
 _LOG_RANGE = 705.0
 _UNRESOLVED = 1e13  # past this exponent float64 cannot place a contour, nor does the logarithm need one
 _FAR_STRIDE = 100.0  # in log g, between the points that show a transform's last power
+_RUNGS = 8
+_RUNG_RATIO = 2.0137527074704766  # exp(FIRST_STRIDE)
 _REFINEMENTS = 5
 _FLATTENINGS = 3  # of a two-sided contour, each to a third of its angle
 _MILD_CANCELLATION = 30.0  # a sum's terms may be this much larger than it, on the best of contours
@@ -180,19 +191,29 @@ def _height(problem: Problem, place: float, room: float) -> float:
     return rough(re(g) * problem.level + re(factors.exponent)) + rough_log(size(factors.base))
 
 
+def _barred_height(w: float, axis: _Axis) -> float:
+    """The height at the point to which w maps, less a logarithmic barrier that stands for a pole at each end."""
+    distance, beyond = shrink(w, axis.inverse_length)
+    height = _height(axis.problem, axis.anchor + axis.direction * distance, distance * beyond)
+    return height - rough_log(distance * beyond)
+
+
 def _find_saddle(problem: Problem, lower: float, upper: float) -> Saddle:
-    """The minimum of the exponent, less a logarithmic barrier that stands for a pole at each end."""
+    """The minimum of the barred height. It is first sought up a ladder, whose rungs can be computed together."""
     anchor, direction = (lower, 1.0) if size(lower) <= size(upper) else (upper, -1.0)  # the end that loses fewer digits
     inverse_length, level = 1 / (upper - lower), size(rough(problem.level))
-    log_length = -rough_log(inverse_length)
+    axis, log_length = _Axis(problem, anchor, direction, inverse_length), -rough_log(inverse_length)
     lowest = max(rough_log(_NEAREST * size(anchor)), -_LOG_RANGE)
     highest = min(log_length - rough_log(_NEAREST), _LOG_RANGE)
     smooth = problem.kind not in (Kind.MIXED, Kind.ABRUPT) and not is_ball(problem.level)  # balls mend poor saddles
-    state = descent_from(min(0.0 if level == 0 else -rough_log(level), log_length), lowest, highest)
+    state = descent_from(min(0.0 if level == 0 else -rough_log(level), log_length - 2 * FIRST_STRIDE), lowest, highest)
+    rung, rungs = state.trial, min(truncated((highest - state.trial) / FIRST_STRIDE), _RUNGS)
+    for height in along(_barred_height, axis, rough_exp(rung), _RUNG_RATIO, rungs):
+        state, rung = descend(state._replace(trial=rung), height, lowest, highest, smooth), rung + FIRST_STRIDE
+        if state.c == state.c or not height < INF:
+            break
     while not state.done and not interrupted():
-        distance, beyond = shrink(rough_exp(state.trial), inverse_length)
-        height = _height(problem, anchor + direction * distance, distance * beyond)
-        state = descend(state, height - rough_log(distance * beyond), lowest, highest, smooth)
+        state = descend(state, _barred_height(rough_exp(state.trial), axis), lowest, highest, smooth)
     distance, beyond = shrink(rough_exp(state.trial), inverse_length)
     place, further = anchor + direction * distance, beyond / inverse_length
     height = state.at_b + rough_log(distance * beyond)

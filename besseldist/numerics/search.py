@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from .engine.scalar import INF, NAN, Real, finite, size, sqrt
 
-_FIRST_STRIDE = 0.7
+FIRST_STRIDE = 0.7
 _MAX_TRIALS = 150
 _RESOLUTION = 1e-11  # of a function's value: smaller differences may be rounding
 
@@ -71,10 +71,10 @@ def descend(state: Descent, value: float, lowest: float, highest: float, smooth:
 
     left, right = b - a, c - b
     if right != right and b < highest:
-        x = min(b + (2 * left if left == left else _FIRST_STRIDE), highest)
+        x = min(b + (2 * left if left == left else FIRST_STRIDE), highest)
         return Descent(x, lost, NAN, trials, a, b, c, at_a, at_b, at_c)
     if left != left and b > lowest:
-        x = max(b - (2 * right if right == right else _FIRST_STRIDE), lowest)
+        x = max(b - (2 * right if right == right else FIRST_STRIDE), lowest)
         return Descent(x, lost, NAN, trials, a, b, c, at_a, at_b, at_c)
     if not finite(left + right):  # the best point is a limit, which stands once a point near it is no better
         x = b - left / 3 if left == left else b + right / 3
@@ -86,7 +86,7 @@ def descend(state: Descent, value: float, lowest: float, highest: float, smooth:
     curvature = 2 * (falling + rising) / (left + right)
     step, width = (falling * right - rising * left) / (2 * (falling + rising)), 1 / sqrt(curvature)
     level = max(at_a, at_c) - at_b <= max(2.0, _RESOLUTION * size(at_b))
-    if span <= 3 * _FIRST_STRIDE and finite(curvature) and (level or (smooth and span * span <= 3 * width)):
+    if span <= 3 * FIRST_STRIDE and finite(curvature) and (level or (smooth and span * span <= 3 * width)):
         step = step if curvature > 0 else 0.0
         return Descent(
             b + step, True, min(width, 10.0), trials, a, b, c, at_a, at_b - curvature * step * step / 2, at_c

@@ -10,7 +10,22 @@ frame, the coefficient needs no integral.
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..numerics.engine.scalar import INF, Real, bind, complex_of, is_ball, like, log, noise, re, rough, size, sqrt
+from ..numerics.engine.scalar import (
+    EPS,
+    INF,
+    Real,
+    bind,
+    complex_of,
+    exp,
+    is_ball,
+    like,
+    log,
+    noise,
+    re,
+    rough,
+    size,
+    sqrt,
+)
 from ..numerics.estimate import (
     Estimate,
     certain,
@@ -32,8 +47,9 @@ from ..numerics.quadrature import Node, integrate
 from ..numerics.search import shrink
 from .coefficient import coefficient_density, coefficient_odds
 from .detrended import Edges, detrended_area, detrended_edge, detrended_law
-from .frame import Frame, frame_of, gls_slope_bound
+from .frame import Frame, frame_of, gls_slope_bound, has_mean
 from .given_ends import given_ends
+from .given_product import given_product
 from .normal import Event, Part, opposite, polynomial_mean
 from .ornstein import Area, Process, area_problem, ends_of, weighted
 from .pair import detrended_density, pair_density, truncated_density
@@ -41,6 +57,8 @@ from .pair import detrended_density, pair_density, truncated_density
 _NEARLY_ALL = -0.1  # the logarithm of a tail so large that the other must be computed
 _LARGEST_DETRENDED_RATIO = 1e9  # removing a trend costs twice the digits of a t-ratio, so double-double ends here
 _HUGE_AREA = 1e8
+_NODE_SLACK = 3.0  # by how much of its depth a node may fall short, before a second route is tried
+_NODE_ROUNDINGS = 1e4  # and no route is expected to have fewer than these
 _ROUGH_PIECE = 5.0  # the depth of an integral that only shows its own size
 
 
@@ -107,6 +125,21 @@ def _plain_area(regression: _Regression) -> Area:
     return Area(like(1.0, delta), delta, regression.start_square)
 
 
+def _at_bound(v: Real, curve: _Curve, y: Real, part: Part, depth: float) -> Estimate:
+    """The density of Y_1^2 - Y_0^2 at y, on this part of the law of A.
+
+    The hyperbola costs thirty times as much as the series. It serves where a start makes that long or makes it cancel,
+    and where growth skews the law of the ends' product too much for one inversion.
+    """
+    frame = curve.regression.frame
+    found = given_product(v, frame, y, part, curve.edges.bounded, depth)
+    allowed = size(found.value) * size(exp(like(_NODE_SLACK - depth, v))) + _NODE_ROUNDINGS * EPS * noise(found.value)
+    if found.error < allowed or not (failed(found) or has_mean(frame) or frame.delta > 0):
+        return found
+    other = given_ends(v, frame, y, part, depth)
+    return found if failed(other) else other
+
+
 def _along_curve(w: Real, curve: _Curve, depth: float) -> Estimate:
     """The integrand at the point of the curve to which w maps. Equation (43)."""
     r, part, frame = curve.r, curve.part, curve.regression.frame
@@ -114,13 +147,13 @@ def _along_curve(w: Real, curve: _Curve, depth: float) -> Estimate:
     a, y = curve.first + distance, curve.y + 2 * r * distance if curve.inverse_length == 0 else curve.y * beyond
     v, slope = a * a if curve.is_t_ratio else a, beyond * beyond
     if curve.ends_are_given and part != Part.AT:
-        return times(given_ends(v, frame, y, part if r < 0 else opposite(part), depth), 2 * abs(r) * slope)
+        return times(_at_bound(v, curve, y, part if r < 0 else opposite(part), depth), 2 * abs(r) * slope)
     if curve.is_t_ratio:
         slope = 2 * a * slope
     if part == Part.AT:
         slope = 2 * a * slope
     if curve.ends_are_given:
-        return times(given_ends(v, frame, y, Part.AT, depth), slope)
+        return times(_at_bound(v, curve, y, Part.AT, depth), slope)
     if curve.regression.has_frame:
         return times(detrended_density(v, frame, Event(part, y), curve.edges, depth), slope)
     if part == Part.AT:
@@ -156,7 +189,8 @@ def _least_area(r: Real, is_t_ratio: bool) -> Real:
 
 def _part_given_ends(r: Real, law: Ratio, regression: _Regression, part: Part, depth: float) -> Estimate:
     """Where Z has the sign of r, the event depends on A. Where it has not, Z alone decides. Equation (50)."""
-    curve, found = _Curve(regression, law.is_t_ratio, r, part, ends_are_given=True), certain(-INF, r)
+    edges, found = Edges(0.0, detrended_edge(regression.frame, bounded=True)), certain(-INF, r)
+    curve = _Curve(regression, law.is_t_ratio, r, part, ends_are_given=True, edges=edges)
     if part != Part.AT and (r == 0 or part == (Part.ABOVE if r < 0 else Part.BELOW)):
         odds = coefficient_odds(like(0.0, r), regression.frame, depth)
         found = probability_of(reciprocal(odds) if part == Part.ABOVE else odds)
@@ -192,44 +226,18 @@ def _part_given_area(r: Real, law: Ratio, regression: _Regression, part: Part, d
         return plus(found, _piece(law, curve, first, 0, y, depth))
 
     length = y / (-2 * r)
-    kink = first + length
-    if not regression.has_frame or frame.is_gls:  # past the kink a square cannot be below the bound
-        if part == Part.ABOVE:
-            found = probability_of(reciprocal(_area_odds(kink, curve, depth)))
-        return plus(found, _piece(law, curve, first, length, y, depth))
-    # The side of the kink that holds less of A comes second, and needs fewer digits or none.
-    odds = _area_odds(kink, curve, 7.0)
-    late = log_bound(odds) < 0
-    for _ in range(2):
-        spare = log_bound(found) - log_bound(odds if not late else reciprocal(odds)) - 3
-        if part == Part.AT:
-            spare -= 10 + log(1 + rough(size(r)) + rough(law.typical_a))
-        if not spare > depth:
-            needed = max(depth - max(spare, 0.0), 8.0)
-            if late:
-                found = plus(found, _piece(law, curve, first=kink, length=0, y=0, depth=needed))
-            else:
-                found = plus(found, _piece(law, curve, first=0, length=length, y=y, depth=needed))
-        late = not late
-    return found
+    if part == Part.ABOVE:  # past the kink a square cannot be below the bound
+        found = probability_of(reciprocal(_area_odds(first + length, curve, depth)))
+    return plus(found, _piece(law, curve, first, length, y, depth))
 
 
 def _ratio_part(r: Real, law: Ratio, part: Part, depth: float) -> Estimate:
-    """P(R > r), P(R <= r), or the density of R at r.
-
-    Taking the ends as given costs five times as much. It serves where a start gives them a mean, and where growth
-    skews the law of their product too much for an inversion.
-    """
+    """P(R > r), P(R <= r), or the density of R at r."""
     regression = _regression(law)
-    frame = regression.frame
-    if frame.terms == 0 or frame.is_gls:
+    if not regression.has_frame or regression.frame.is_gls:
         return _part_given_area(r, law, regression, part, depth)
     if law.is_t_ratio and min(rough(r), rough(law.typical_ratio)) > _LARGEST_DETRENDED_RATIO and not is_ball(r):
         return failure(r)
-    if frame.e == 0 and frame.o == 0:
-        found = _part_given_area(r, law, regression, part, depth)
-        if not (failed(found) and frame.delta > 0):
-            return found
     return _part_given_ends(r, law, regression, part, depth)
 
 

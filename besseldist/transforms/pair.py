@@ -73,7 +73,7 @@ def pair_density(v: Real, area: Area, y: Real, z: Real, depth: float) -> Estimat
     return times_exp(found, -log(8 * pi(y) * y) / 2)
 
 
-def _mixture_kind(delta: Real, has_start: bool) -> Kind:
+def mixture_kind(delta: Real, has_start: bool) -> Kind:
     """A part of the law mixes paths with different ends, whose areas a start or an explosive drift sets far apart."""
     return Kind.MIXED if has_start or delta > 0 else Kind.ABRUPT
 
@@ -88,7 +88,7 @@ def _truncated(g: Complex, asked: _Truncated) -> Factors:
 
 def truncated_density(v: Real, area: Area, event: Event, depth: float) -> Estimate:
     """The density of A_t at v, from a fixed start, on the event X_t^2 > y or X_t^2 <= y."""
-    kind = _mixture_kind(area.delta, area.start_square != 0)
+    kind = mixture_kind(area.delta, area.start_square != 0)
     upper_side = bind(_truncated, _Truncated(area, event._replace(part=Part.ABOVE)))
     above = invert(one_sided(upper_side, v, first_singularity(area), kind), depth)
     if event.part == Part.ABOVE:
@@ -111,7 +111,7 @@ def _detrended_inverse(v: Real, frame: Frame, event: Event, edges: Edges, depth:
         reaches_it = event.part == Part.BELOW and not frame.is_gls and frame.eo > 0
     transform, kind = (
         bind(detrended_part, FramePart(frame, event, depth + 2)),
-        _mixture_kind(frame.delta, has_mean(frame)),
+        mixture_kind(frame.delta, has_mean(frame)),
     )
     return invert(one_sided(transform, v, edges.free if reaches_it else edges.bounded, kind), depth)
 

@@ -12,8 +12,9 @@ from collections.abc import Callable, Iterator
 from typing import Any, Concatenate, ParamSpec, TypeAlias, TypeVar
 
 import numpy as np
-from flint import acb, arb
+from flint import acb, arb, ctx
 
+from .balls import balls
 from .loading import explain_if_slow
 
 Real: TypeAlias = Any
@@ -178,6 +179,14 @@ def ball_erfcx(z: acb) -> acb:
 
 def ball_bessel(a: arb, z: acb) -> acb:
     return (z * z / 4).hypgeom_0f1(a) * (-z).exp()
+
+
+def ball_bessel_k(order: int, z: acb) -> acb:
+    """exp(z) K(z). Arb's series cancels by exp(2 |z|), so it gets more bits, and a point in place of a ball."""
+    point, modulus = z.mid(), float(z.abs_upper())
+    with balls(ctx.prec + 10 + (int(3 * modulus) if modulus < ctx.prec else 0)):
+        found = point.bessel_k(order, scaled=True)
+    return blurred(found, 2 * found.abs_upper() * z.rad() / z.abs_lower())  # it varies more slowly than z^-2
 
 
 def ball_log_gamma(x: arb) -> arb:

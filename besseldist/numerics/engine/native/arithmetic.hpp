@@ -111,6 +111,7 @@ BESSELDIST_CALLED Complex log1p(Complex z) {
 BESSELDIST_INLINE Complex blurred(Complex z, Real) { return z; }
 BESSELDIST_INLINE Complex ball_erfcx(Complex z) { return z; }
 BESSELDIST_INLINE Complex ball_bessel(Real, Complex z) { return z; }
+BESSELDIST_INLINE Complex ball_bessel_k(Real, Complex z) { return z; }
 BESSELDIST_INLINE Real ball_log_gamma(Real x) { return x; }
 
 // Python's abs, min, max and **. A NaN that comes first is the least and the greatest.

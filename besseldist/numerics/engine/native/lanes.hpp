@@ -1,5 +1,6 @@
-// BESSELDIST_LANES doubles in a vector register, by the vector types of GCC and Clang. An int or a choice that differs
-// between lanes is held as a double too.
+// Lanes of doubles, by the vector types of GCC and Clang. A register holds BESSELDIST_LANES of them. A number takes two
+// registers, so that the processor has a second chain of work while it waits on the first.
+// An int or a choice that differs between lanes is held as a double too.
 #pragma once
 #if defined(__x86_64__)
 #include <immintrin.h>
@@ -12,121 +13,142 @@
 
 namespace bd::lanes {
 
-const int COUNT = BESSELDIST_LANES;
-typedef double Doubles __attribute__((vector_size(8 * COUNT)));
-typedef Word Bits __attribute__((vector_size(8 * COUNT)));
-typedef decltype(Doubles() < Doubles()) Flags;
-
-struct Real {
-    Doubles of;
-    Real() = default;
-    BESSELDIST_INLINE Real(Doubles each) : of(each) {}
-    BESSELDIST_INLINE Real(double x) : of(x - Doubles()) {}
-};
-typedef Real Rough;
-
-// All the bits of a lane are set, or none.
-struct Mask {
-    Flags of;
-    Mask() = default;
-    BESSELDIST_INLINE Mask(Flags each) : of(each) {}
-    BESSELDIST_INLINE explicit Mask(bool flag) : of(Flags() - Int(flag)) {}
-};
-
-#define BESSELDIST_EACH(Result, op, T) \
-    BESSELDIST_INLINE Result operator op(T a, T b) { return a.of op b.of; }
-BESSELDIST_EACH(Real, +, Real)
-BESSELDIST_EACH(Real, -, Real)
-BESSELDIST_EACH(Real, *, Real)
-BESSELDIST_EACH(Real, /, Real)
-BESSELDIST_EACH(Mask, <, Real)
-BESSELDIST_EACH(Mask, <=, Real)
-BESSELDIST_EACH(Mask, >, Real)
-BESSELDIST_EACH(Mask, >=, Real)
-BESSELDIST_EACH(Mask, ==, Real)
-BESSELDIST_EACH(Mask, !=, Real)
-BESSELDIST_EACH(Mask, &, Mask)
-BESSELDIST_EACH(Mask, |, Mask)
-BESSELDIST_INLINE Real operator-(Real a) { return -a.of; }
-BESSELDIST_INLINE Mask operator!(Mask a) { return ~a.of; }
-BESSELDIST_INLINE Mask operator!=(Mask a, Mask b) { return a.of ^ b.of; }
-BESSELDIST_INLINE Mask operator==(Mask a, Mask b) { return !(a != b); }
-BESSELDIST_INLINE Bits bits_of(Real x) { return Bits(x.of); }
-BESSELDIST_INLINE Real from_bits(Bits bits) { return Doubles(bits); }
-BESSELDIST_INLINE Mask select(Mask which, Mask a, Mask b) { return (which & a) | (!which & b); }
+const int WIDTH = BESSELDIST_LANES, COUNT = 2 * WIDTH;
+static_assert(COUNT <= MOST_LANES);
+typedef double Doubles __attribute__((vector_size(8 * WIDTH)));
+typedef Word Words __attribute__((vector_size(8 * WIDTH)));
 
 // The operations that the vector types lack, or do slowly.
 #if BESSELDIST_LANES == 8 && defined(__AVX512F__)
-BESSELDIST_INLINE Real sqrt(Real x) { return _mm512_sqrt_pd(x.of); }
-BESSELDIST_INLINE bool any(Mask m) { return _mm512_test_epi64_mask(__m512i(m.of), __m512i(m.of)); }
+BESSELDIST_INLINE Doubles roots(Doubles x) { return _mm512_sqrt_pd(x); }
+BESSELDIST_INLINE bool any_set(Words m) { return _mm512_test_epi64_mask(__m512i(m), __m512i(m)); }
 #elif BESSELDIST_LANES == 4 && defined(__AVX2__)
-BESSELDIST_INLINE Real sqrt(Real x) { return _mm256_sqrt_pd(x.of); }
-BESSELDIST_INLINE bool any(Mask m) { return _mm256_movemask_pd(Doubles(m.of)); }
+BESSELDIST_INLINE Doubles roots(Doubles x) { return _mm256_sqrt_pd(x); }
+BESSELDIST_INLINE bool any_set(Words m) { return _mm256_movemask_pd(Doubles(m)); }
 #elif BESSELDIST_LANES == 2 && defined(__x86_64__)
-BESSELDIST_INLINE Real sqrt(Real x) { return _mm_sqrt_pd(x.of); }
-BESSELDIST_INLINE bool any(Mask m) { return _mm_movemask_pd(Doubles(m.of)); }
+BESSELDIST_INLINE Doubles roots(Doubles x) { return _mm_sqrt_pd(x); }
+BESSELDIST_INLINE bool any_set(Words m) { return _mm_movemask_pd(Doubles(m)); }
 #elif BESSELDIST_LANES == 2 && defined(__aarch64__)
-BESSELDIST_INLINE Real sqrt(Real x) { return Doubles(vsqrtq_f64(float64x2_t(x.of))); }
-BESSELDIST_INLINE bool any(Mask m) { return vmaxvq_u32(uint32x4_t(m.of)); }
+BESSELDIST_INLINE Doubles roots(Doubles x) { return Doubles(vsqrtq_f64(float64x2_t(x))); }
+BESSELDIST_INLINE bool any_set(Words m) { return vmaxvq_u32(uint32x4_t(m)); }
 #else  // so that a test can run any width on any machine
-inline Real sqrt(Real x) {
-    for (int k = 0; k < COUNT; ++k) x.of[k] = std::sqrt(x.of[k]);
+inline Doubles roots(Doubles x) {
+    for (int k = 0; k < WIDTH; ++k) x[k] = std::sqrt(x[k]);
     return x;
 }
-inline bool any(Mask m) {
-    for (int k = 1; k < COUNT; ++k) m.of[0] |= m.of[k];
-    return m.of[0];
+inline bool any_set(Words m) {
+    for (int k = 1; k < WIDTH; ++k) m[0] |= m[k];
+    return m[0];
 }
 #endif
 #if BESSELDIST_LANES == 4 && defined(__AVX2__)
-BESSELDIST_INLINE Real select(Mask m, Real a, Real b) { return _mm256_blendv_pd(b.of, a.of, Doubles(m.of)); }
+BESSELDIST_INLINE Doubles blend(Words m, Doubles a, Doubles b) { return _mm256_blendv_pd(b, a, Doubles(m)); }
 #else
-BESSELDIST_INLINE Real select(Mask m, Real a, Real b) { return Doubles((Flags(a.of) & m.of) | (Flags(b.of) & ~m.of)); }
+BESSELDIST_INLINE Doubles blend(Words m, Doubles a, Doubles b) { return Doubles((Words(a) & m) | (Words(b) & ~m)); }
 #endif
+
+struct Real {
+    Doubles low, high;
+    Real() = default;
+    BESSELDIST_INLINE Real(Doubles low, Doubles high) : low(low), high(high) {}
+    BESSELDIST_INLINE Real(double x) : low(x - Doubles()), high(low) {}
+    BESSELDIST_INLINE double operator[](int k) const { return reinterpret_cast<const double*>(this)[k]; }
+};
+typedef Real Rough;
+
+struct Bits {
+    Words low, high;
+    Bits() = default;
+    BESSELDIST_INLINE Bits(Words low, Words high) : low(low), high(high) {}
+    BESSELDIST_INLINE Bits(Word x) : low(x + Words()), high(low) {}
+    BESSELDIST_INLINE Word operator[](int k) const { return reinterpret_cast<const Word*>(this)[k]; }
+};
+
+// All the bits of a lane are set, or none.
+struct Mask {
+    Bits bits;
+    Mask() = default;
+    BESSELDIST_INLINE Mask(Words low, Words high) : bits(low, high) {}
+    BESSELDIST_INLINE explicit Mask(Bits each) : bits(each) {}
+    BESSELDIST_INLINE explicit Mask(bool flag) : bits(-Word(flag)) {}
+    BESSELDIST_INLINE bool operator[](int k) const { return bits[k]; }
+};
+
+#define BESSELDIST_EACH(Result, Half, op, T) \
+    BESSELDIST_INLINE Result operator op(T a, T b) { return {Half(a.low op b.low), Half(a.high op b.high)}; }
+BESSELDIST_EACH(Real, Doubles, +, Real)
+BESSELDIST_EACH(Real, Doubles, -, Real)
+BESSELDIST_EACH(Real, Doubles, *, Real)
+BESSELDIST_EACH(Real, Doubles, /, Real)
+BESSELDIST_EACH(Mask, Words, <, Real)
+BESSELDIST_EACH(Mask, Words, <=, Real)
+BESSELDIST_EACH(Mask, Words, >, Real)
+BESSELDIST_EACH(Mask, Words, >=, Real)
+BESSELDIST_EACH(Mask, Words, ==, Real)
+BESSELDIST_EACH(Mask, Words, !=, Real)
+BESSELDIST_EACH(Bits, Words, +, Bits)
+BESSELDIST_EACH(Bits, Words, -, Bits)
+BESSELDIST_EACH(Bits, Words, &, Bits)
+BESSELDIST_EACH(Bits, Words, |, Bits)
+BESSELDIST_EACH(Bits, Words, ^, Bits)
+BESSELDIST_INLINE Bits operator<<(Bits a, int by) { return {a.low << by, a.high << by}; }
+BESSELDIST_INLINE Bits operator>>(Bits a, int by) { return {a.low >> by, a.high >> by}; }
+BESSELDIST_INLINE Real operator-(Real a) { return {-a.low, -a.high}; }
+BESSELDIST_INLINE Mask operator&(Mask a, Mask b) { return Mask(a.bits & b.bits); }
+BESSELDIST_INLINE Mask operator|(Mask a, Mask b) { return Mask(a.bits | b.bits); }
+BESSELDIST_INLINE Mask operator!(Mask a) { return Mask(a.bits ^ ~Word(0)); }
+BESSELDIST_INLINE Mask operator!=(Mask a, Mask b) { return Mask(a.bits ^ b.bits); }
+BESSELDIST_INLINE Mask operator==(Mask a, Mask b) { return !(a != b); }
+
+BESSELDIST_INLINE Bits bits_of(Real x) { return {Words(x.low), Words(x.high)}; }
+BESSELDIST_INLINE Real from_bits(Bits x) { return {Doubles(x.low), Doubles(x.high)}; }
+BESSELDIST_INLINE Real sqrt(Real x) { return {roots(x.low), roots(x.high)}; }
+BESSELDIST_INLINE Real select(Mask m, Real a, Real b) {
+    return {blend(m.bits.low, a.low, b.low), blend(m.bits.high, a.high, b.high)};
+}
+BESSELDIST_INLINE Mask select(Mask m, Mask a, Mask b) { return (m & a) | (!m & b); }
+BESSELDIST_INLINE bool any(Mask m) { return any_set(m.bits.low | m.bits.high); }
 BESSELDIST_INLINE bool all(Mask m) { return !any(!m); }
 BESSELDIST_INLINE Real rough_sqrt(Real x) { return sqrt(x); }
 
+template <class Lane>
+BESSELDIST_INLINE Real from_each(Lane lane) {
+    Real found = 0.0;
+#pragma GCC unroll 8
+    for (int k = 0; k < WIDTH; ++k) found.low[k] = lane(k), found.high[k] = lane(WIDTH + k);
+    return found;
+}
+
 // f(a, b) one lane at a time where the mask is set, and `otherwise` in the rest.
 BESSELDIST_CALLED Real each_where(Mask m, double (*f)(double, double), Real a, Real b, Real otherwise) {
-    for (int k = 0; k < COUNT; ++k) {
-        if (m.of[k]) otherwise.of[k] = f(a.of[k], b.of[k]);
-    }
-    return otherwise;
+    return from_each([&](int k) { return m[k] ? f(a[k], b[k]) : otherwise[k]; });
 }
 
 #include "elementary.hpp"
 #include "arithmetic.hpp"
 
 BESSELDIST_INLINE Complex spread(bd::Complex z) { return {z.re, z.im}; }
-BESSELDIST_INLINE bd::Complex lane(Complex z, int k) { return {z.re.of[k], z.im.of[k]}; }
+BESSELDIST_INLINE bd::Complex lane(Complex z, int k) { return {z.re[k], z.im[k]}; }
 BESSELDIST_INLINE Real truncated(Real x) { return select(size(x) < 2e9, with_sign_of(x, floor(size(x))) + 0.0, 0.0); }
 template <Int n> BESSELDIST_INLINE Real floored_quotient(Real k) { return floor(k / double(n)); }
 template <Int n> BESSELDIST_INLINE Real floored_remainder(Real k) { return k - double(n) * floored_quotient<n>(k); }
 
 // A lane that is switched off may hold any index, so it reads the first number instead.
 BESSELDIST_INLINE Real gathered(Mask m, const double* numbers, Real index) {
-    Bits at = (bits_of(index + SHIFTER) - bits_of(SHIFTER)) & Bits(m.of);
-    Real found = 0.0;
-#pragma GCC unroll 8
-    for (int k = 0; k < COUNT; ++k) found.of[k] = numbers[at[k]];
-    return found;
+    Bits at = (bits_of(index + SHIFTER) - bits_of(SHIFTER)) & m.bits;
+    return from_each([&](int k) BESSELDIST_IN_PLACE { return numbers[Int(at[k])]; });
 }
 
 // The next points of an array. Past its end the last point is repeated.
 BESSELDIST_INLINE Real loaded(const double* points, Int left) {
-    Real found = 0.0;
-    if (left >= COUNT) {
-        std::memcpy(&found, points, sizeof(found));
-    } else {
-        for (int k = 0; k < COUNT; ++k) found.of[k] = points[k < left ? k : left - 1];
-    }
-    return found;
+    if (left < COUNT) return from_each([&](int k) { return points[k < left ? k : left - 1]; });
+    return from_each([&](int k) BESSELDIST_IN_PLACE { return points[k]; });
 }
 
 template <class Result, class Lane>
 BESSELDIST_INLINE void store(Result* results, Int left, Lane lane) {
     if (left >= COUNT) {
-#pragma GCC unroll 8
+#pragma GCC unroll 16
         for (int k = 0; k < COUNT; ++k) results[k] = lane(k);
     } else {
         for (int k = 0; k < left; ++k) results[k] = lane(k);

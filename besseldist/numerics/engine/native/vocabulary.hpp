@@ -120,6 +120,7 @@ struct Bound {
 
 // A function of a point and a record, at many points. A module of lanes supplies these, one for each tag that needs it.
 typedef void (*Kernel)(const void* record, const Real* points, void* results, Int count);
+const int MOST_LANES = 16;
 struct Kernels {
     int lanes;
     Kernel (*of)(int tag);
@@ -143,14 +144,14 @@ struct Along {
     const Record record;
     Real point, ratio;
     Int left, ready = 0, taken = 0;
-    Result results[8];
+    Result results[MOST_LANES];
 
     Along(const Record& record, Real first, Real ratio, Int count)
         : record(record), point(first), ratio(ratio), left(count) {}
     bool has_more() {
         if (taken < ready) return true;
         const Kernels* in_use = kernels;
-        Real points[8];
+        Real points[MOST_LANES];
         taken = 0, ready = python_min(Int(in_use ? in_use->lanes : 1), left), left -= ready;
         for (Int k = 0; k < ready; ++k, point = point * ratio) points[k] = point;
         return fill<function, tag>(results, record, points, 0, ready) > 0;
