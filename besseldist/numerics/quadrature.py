@@ -1,6 +1,7 @@
 # compiled
 """Integrals and sums of peaked functions, with relative accuracy."""
 
+from enum import Enum
 from typing import NamedTuple
 
 from .engine.scalar import (
@@ -42,15 +43,32 @@ class Node(NamedTuple):
     weight: Real
 
 
+class Cliff(Enum):
+    """The end of the half-line, if any, towards which an integrand soon falls faster than any power of x."""
+
+    NONE = 0
+    LOW = -1
+    HIGH = 1
+
+
+class Spacing(NamedTuple):
+    """The nodes are at log |x| = centre + even u + high exp(u) - low exp(-u), for u in equal steps."""
+
+    centre: float
+    even: float
+    low: float
+    high: float
+    step: float
+
+
 class Integrand(NamedTuple):
-    """f(x) (x - about)^order, which lives where log(side * x) is centre + width * sinh(u), for u of moderate size."""
+    """f(x) (x - about)^order, on this side of 0."""
 
     f: Quantity
     about: Real
     order: int
     side: float
-    centre: float
-    width: float
+    spacing: Spacing
 
 
 class Trail(NamedTuple):
@@ -87,12 +105,24 @@ def _weighted(term: Estimate, f: Estimate, distance: Real, order: int) -> Estima
     return Estimate(term.scale, term.value * surprise, size(term.error * (size(surprise) + 2)))
 
 
+def _spacing(peak: float, width: float, cliff: Cliff, depth: float) -> Spacing:
+    """A tail that falls as a power needs nodes that spread ever faster. A cliff needs them even, and short."""
+    if cliff == Cliff.NONE:
+        return Spacing(peak, 0.0, 2 * min(width, 0.5), 2 * min(width, 0.5), 7 / (depth + 6))
+    # One halving of these steps resolves a Gaussian peak of this width, and a cliff as steep as exp(-x^2).
+    even = min(2.5 * width, 0.7)
+    far, near = even / 8, even / 1000
+    low, high = near if cliff == Cliff.LOW else far, far if cliff == Cliff.LOW else near
+    return Spacing(peak, even, low, high, 13 / (depth + 6))
+
+
 def _sample(integrand: Integrand, u: Real, depth: float) -> tuple[Estimate, float]:
     """The integrand in u, and its logarithm without the power."""
-    up, width = exp(u), like(integrand.width / 2, u)
-    x = exp(like(integrand.centre, u) + width * (up - 1 / up))
+    spacing, up = integrand.spacing, exp(u)
+    even, high, low = like(spacing.even, u), like(spacing.high, u) * up, like(spacing.low, u) / up
+    x = exp(like(spacing.centre, u) + even * u + (high - low))
     f = integrand.f(integrand.side * x, depth)
-    found = times(f, x * width * (up + 1 / up))
+    found = times(f, x * (even + high + low))
     return _weighted(found, f, integrand.side * x - integrand.about, integrand.order), _log_if_positive(found)
 
 
@@ -114,7 +144,8 @@ def _half_line(
     fewer digits.
     """
     total, heights, before, reached, trail = certain(-INF, step), top, top, 0.0, Trail(NAN, NAN, -INF)
-    reach = _MAX_REACH - rough_log(min(integrand.width, 1.0))  # a sharp step may lead to a long plateau
+    spread = 2 * max(integrand.spacing.low, integrand.spacing.high)
+    reach = _MAX_REACH - rough_log(min(spread, 1.0))  # a sharp step may lead to a long plateau
     for k in range(truncated(reach / size(rough(step)))):
         u = first + k * step
         spare = top - max(heights, before) - 2 if k > 0 and top > -INF else 0.0
@@ -146,21 +177,23 @@ def _halving_errors(current: Estimate, change: Estimate, top: float, doubt: floa
     return least, size(exp(like(max(bulk, doubt - current.scale, -1e6), current.value)))
 
 
-def integrate(f: Quantity, guide: Quantity, guess: Real, depth: float) -> Estimate:
+def integrate(f: Quantity, guide: Quantity, guess: Real, depth: float, cliff: Cliff = Cliff.NONE) -> Estimate:
     """The integral of `f` over x > 0, whose bulk is sought from x = `guess`. See `search.shrink` for a finite range.
 
     `guide` is `f` or, if that has zeros or a sharp step, a function with one peak where the nodes should crowd.
     """
-    return half_line_moment(f, guide, guess, guess, 0, depth)
+    return half_line_moment(f, guide, guess, guess, 0, depth, cliff)
 
 
-def half_line_moment(f: Quantity, guide: Quantity, guess: Real, about: Real, order: int, depth: float) -> Estimate:
+def half_line_moment(
+    f: Quantity, guide: Quantity, guess: Real, about: Real, order: int, depth: float, cliff: Cliff = Cliff.NONE
+) -> Estimate:
     """The integral of f(x) (x - about)^order over x > 0 or, if the guess is negative, over x < 0."""
     centre, width = find_peak(guide, guess)
     if not finite(width):
         return failure(guess)
-    integrand = Integrand(f, about, order, -1.0 if guess < 0 else 1.0, centre, 4 * min(width, 0.5))
-    step = like(7 / (depth + 6), guess)
+    integrand = Integrand(f, about, order, -1.0 if guess < 0 else 1.0, _spacing(centre, width, cliff, depth))
+    step = like(integrand.spacing.step, guess)
     right, last, top, right_doubt = _half_line(integrand, like(0.0, step), step, 0.0, -INF, depth)
     left, first, top, left_doubt = _half_line(integrand, -step, -step, 0.0, top, depth)
     current, least, discretisation = times(plus(left, right), step), INF, INF

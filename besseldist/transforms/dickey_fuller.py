@@ -43,7 +43,7 @@ from ..numerics.estimate import (
 )
 from ..numerics.functions import log_gamma
 from ..numerics.inversion import Factors, one_sided, tail_odds
-from ..numerics.quadrature import Node, integrate
+from ..numerics.quadrature import Cliff, Node, integrate
 from ..numerics.search import shrink
 from .coefficient import coefficient_density, coefficient_odds
 from .detrended import Edges, detrended_area, detrended_edge, detrended_law
@@ -168,6 +168,16 @@ def _area_odds(a: Real, curve: _Curve, depth: float) -> Estimate:
     return tail_odds(one_sided(bind(detrended_area, curve.regression.frame), v, curve.edges.free), depth)
 
 
+def _cliff(law: Ratio, piece: _Curve) -> Cliff:
+    """The law of A has one at each end. Growth spreads that law, and so moves them far from its peak."""
+    if law.process.delta > 1:
+        return Cliff.NONE
+    if piece.inverse_length == 0:
+        return Cliff.HIGH
+    has_density = piece.part == Part.AT or not piece.ends_are_given
+    return Cliff.LOW if piece.first == 0 and (has_density or piece.part == Part.BELOW) else Cliff.NONE
+
+
 def _piece(law: Ratio, curve: _Curve, first: Real, length: Real, y: Real, depth: float) -> Estimate:
     """The integral from a = `first`, over this length or, if it is 0, without end."""
     piece = curve._replace(first=first, inverse_length=0 if length == 0 else 1 / length, y=y)
@@ -176,7 +186,7 @@ def _piece(law: Ratio, curve: _Curve, first: Real, length: Real, y: Real, depth:
     # An explosive Y_1^2 is all but a multiple of A, and the tails' integrands then have a sharp step.
     # The density's integrand peaks at that step, so it says where to crowd the nodes.
     guide = piece._replace(part=Part.AT) if law.process.delta > 1 else piece
-    return integrate(bind(_along_curve, piece), bind(_along_curve, guide), guess, depth)
+    return integrate(bind(_along_curve, piece), bind(_along_curve, guide), guess, depth, _cliff(law, piece))
 
 
 def _least_area(r: Real, is_t_ratio: bool) -> Real:
@@ -203,7 +213,7 @@ def _part_given_ends(r: Real, law: Ratio, regression: _Regression, part: Part, d
     for side in range(2):  # that of the typical a comes first, and a rough pass says how many digits the other needs
         first, length, y = kink if late else 0.0, 0.0 if late else kink, 0.0 if late else 1.0
         piece = _piece(law, curve, first, length, y, depth if side == 0 else _ROUGH_PIECE)
-        needed = depth + log_bound(piece) - log_bound(plus(found, piece))
+        needed = min(depth + 2 + log_bound(piece) - log_bound(plus(found, piece)), depth)
         if side == 1 and needed > _ROUGH_PIECE:
             piece = _piece(law, curve, first, length, y, needed)
         found, late = plus(found, piece), not late
