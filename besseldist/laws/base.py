@@ -332,8 +332,8 @@ class Law(Evaluation, Gives[Value, Exact]):
         >>> bd.U1(delta=[0, -5]).rvs((3, 2), random_state=0).shape
         (3, 2)
         """
-        uniform = generator(random_state, "random_state").random(sample_shape(size, self._shape))
-        return self._quantiles(np.asarray(np.maximum(uniform, _LEAST_UNIFORM)), upper=False)[()]
+        uniform = np.asarray(generator(random_state, "random_state").random(sample_shape(size, self._shape)))
+        return self._quantiles(np.maximum(uniform, _LEAST_UNIFORM, out=uniform), upper=False)[()]
 
     def _from_moments(
         self,

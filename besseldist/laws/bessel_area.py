@@ -5,8 +5,18 @@ from typing import Any, overload
 import numpy as np
 
 from ..arguments import parameters
-from ..hints import Exact, Floats, Mpf, Mpfs, Numbers, Scalar, Value
-from ..transforms.squared_bessel import Integrated, SquaredBessel, bessel_area_density, bessel_area_odds
+from ..hints import Array, Exact, Floats, Mpf, Mpfs, Numbers, Scalar, Value
+from ..numerics.engine import dispatch
+from ..numerics.engine.answer import LOGIT_QUANTILE, UPPER_QUANTILE, VALUE
+from ..numerics.engine.model import Model
+from ..transforms.squared_bessel import (
+    Integrated,
+    Sought,
+    SquaredBessel,
+    bessel_area_density,
+    bessel_area_odds,
+    bessel_area_quantile,
+)
 from .continuous import ContinuousLaw
 
 
@@ -82,6 +92,17 @@ class BesselArea(ContinuousLaw[Value, Exact]):
     def _record(self) -> Integrated:
         is_pinned = self.y is not None
         return Integrated(SquaredBessel(self.dim, self.x, self.t), self.delta, self.y if is_pinned else 0.0, is_pinned)
+
+    def _solve(self, targets: Array, mode: int) -> Array:
+        """By the quick search, and where that fails by the sure one."""
+        with np.errstate(all="ignore"):
+            logits = targets if mode == LOGIT_QUANTILE else np.log(targets / (1 - targets))
+        model = Model(Sought(self._record(), self._search_model.line))
+        logits = np.asarray(-logits if mode == UPPER_QUANTILE else logits)
+        found, _ = dispatch.attempt(bessel_area_quantile, model, logits, VALUE, self._rtol)
+        if (missing := np.isnan(found)).any():
+            return np.where(missing, super()._solve(np.where(missing, targets, np.nan), mode), found)
+        return found
 
     def _bulk(self) -> tuple[Any, Any]:
         dim, x, t, delta = (np.asarray(number, dtype=float) for number in (self.dim, self.x, self.t, self.delta))

@@ -4,7 +4,7 @@
 from typing import NamedTuple
 
 from .engine.answer import LOWER_QUANTILE, allowance, finished, logit_for
-from .engine.scalar import EPS, INF, NAN, Floats, size, truncated
+from .engine.scalar import EPS, INF, NAN, Floats, fill, size, truncated
 
 NODES = 24  # in each piece, whose ends and middle check it
 CELLS = 64  # in each piece
@@ -21,6 +21,12 @@ class Pieces(NamedTuple):
     edges: Floats
     powers: Floats
     length: int
+
+
+class _Asked(NamedTuple):
+    pieces: Pieces
+    mode: int
+    floor: float
 
 
 def _dot(a: Floats, at: int, b: Floats, first: int) -> float:
@@ -111,22 +117,23 @@ def _fitted_root(pieces: Pieces, target: float, floor: float) -> float:
     return NAN
 
 
+def _value_at(x: float, asked: _Asked) -> float:
+    return finished(_fitted_value(asked.pieces, x), asked.mode)
+
+
+def _quantile_at(x: float, asked: _Asked) -> float:
+    return _fitted_root(asked.pieces, logit_for(x, asked.mode), asked.floor)
+
+
 def fitted_values(pieces: Pieces, mode: int, floor: float, x: Floats, out: Floats, first: int, last: int) -> int:
     """Fill in what `mode` asks for, with NaN where the pieces do not give it, and count those."""
-    misses = 0
-    # Short loops, one after the other, let the processor work on several points at once.
-    for start in range(first, last, 512):
+    asked, misses = _Asked(pieces, mode, floor), 0
+    for start in range(first, last, 512):  # so that the count finds them in the cache
         end = min(start + 512, last)
         if mode >= LOWER_QUANTILE:
-            for k in range(start, end):
-                out[k] = logit_for(x[k], mode)
-            for k in range(start, end):
-                out[k] = _fitted_root(pieces, out[k], floor)
+            fill(out, _quantile_at, asked, x, start, end)
         else:
-            for k in range(start, end):
-                out[k] = _fitted_value(pieces, x[k])
-            for k in range(start, end):
-                out[k] = finished(out[k], mode)
+            fill(out, _value_at, asked, x, start, end)
         for k in range(start, end):
             misses += 1 if out[k] != out[k] else 0
     return misses

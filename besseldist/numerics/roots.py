@@ -79,12 +79,22 @@ def _spacing(line: Line) -> float:
     return min(rough(line.spread / size(line.centre - end)), 1.0) if finite(end) else 1.0
 
 
+def _first_place(line: Line, target: Real) -> Real:
+    return like(0.5 * _spacing(line) * _asinh(rough(target)), target)
+
+
+def first_guess(line: Line, target: Real) -> Real:
+    """At the x where the logarithm of the odds is `target`."""
+    x, _ = _from_line(line, _first_place(line, target))
+    return x
+
+
 def quantile(odds: Quantity, target: Real, line: Line, depth: float) -> Estimate:
     """The x at which the logarithm of the odds is `target`, to the precision of float64: a guarded secant method."""
     if line.low == line.high:
         return plain(line.low, like(0.0, target))
     spacing, low, high, x_low, x_high = _spacing(line), like(-INF, target), like(INF, target), line.low, line.high
-    s = like(0.5 * spacing * _asinh(rough(target)), target)
+    s = _first_place(line, target)
     last, last_miss, slope, failures = like(NAN, target), NAN, 1.6 / spacing, 0
     near = False
     for _ in range(_MAX_STEPS):

@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 from ..numerics.engine.scalar import INF, NAN, Complex, Real, bind, like, noise, rough, size
 from ..numerics.estimate import Estimate
-from ..numerics.inversion import Factors, Kind, Problem, invert, just_above, tail_odds
+from ..numerics.inversion import invert, tail_odds
+from ..numerics.problem import Factors, Kind, Problem, just_above
 from ..numerics.search import bracket_of, narrow
 from .detrended import (
     Pinned,

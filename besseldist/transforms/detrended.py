@@ -31,7 +31,7 @@ from ..numerics.engine.scalar import (
     truncated,
 )
 from ..numerics.functions import FULL_DEPTH, exp_and_expm1
-from ..numerics.inversion import Factors, Transform, just_above
+from ..numerics.problem import Factors, Transform, just_above
 from ..numerics.search import bracket_of, narrow
 from .frame import Frame, Shares, gls_end, gls_line
 from .normal import Event, Normal, Pair, Part, mean_square, normal_part, opposite

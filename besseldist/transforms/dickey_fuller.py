@@ -42,7 +42,8 @@ from ..numerics.estimate import (
     with_noise,
 )
 from ..numerics.functions import log_gamma
-from ..numerics.inversion import Factors, one_sided, tail_odds
+from ..numerics.inversion import tail_odds
+from ..numerics.problem import Factors, one_sided
 from ..numerics.quadrature import Cliff, Node, integrate
 from ..numerics.search import shrink
 from .coefficient import coefficient_density, coefficient_odds
@@ -57,6 +58,7 @@ from .pair import detrended_density, pair_density, truncated_density
 _NEARLY_ALL = -0.1  # the logarithm of a tail so large that the other must be computed
 _LARGEST_DETRENDED_RATIO = 1e9  # removing a trend costs twice the digits of a t-ratio, so double-double ends here
 _HUGE_AREA = 1e8
+_LONG_CURVE = 0.02  # of |r| a: below it, the bound has hardly moved when the law of A has run its course
 _NODE_SLACK = 3.0  # by how much of its depth a node may fall short, before a second route is tried
 _NODE_ROUNDINGS = 1e4  # and no route is expected to have fewer than these
 _ROUGH_PIECE = 5.0  # the depth of an integral that only shows its own size
@@ -169,8 +171,9 @@ def _area_odds(a: Real, curve: _Curve, depth: float) -> Estimate:
 
 
 def _cliff(law: Ratio, piece: _Curve) -> Cliff:
-    """The law of A has one at each end. Growth spreads that law, and so moves them far from its peak."""
-    if law.process.delta > 1:
+    """The law of A has one at each end. Growth moves them far from the peak, and so does a long curve."""
+    is_long = piece.ends_are_given and piece.part != Part.AT and size(piece.r) * law.typical_a < _LONG_CURVE
+    if law.process.delta > 1 or is_long:
         return Cliff.NONE
     if piece.inverse_length == 0:
         return Cliff.HIGH

@@ -40,7 +40,8 @@ from ..numerics.estimate import (
     reciprocal,
     times,
 )
-from ..numerics.inversion import Factors, invert, one_sided, tail_odds
+from ..numerics.inversion import invert, tail_odds
+from ..numerics.problem import Factors, one_sided
 from ..numerics.quadrature import integrate_even
 from .detrended import coefficient_noise, condition, first_pole, mass_and_ends, pinned_at, weight_with
 from .frame import Frame

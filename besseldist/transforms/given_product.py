@@ -28,7 +28,8 @@ from ..numerics.engine.scalar import (
 )
 from ..numerics.estimate import Estimate, failure, probability_of, reciprocal, times_exp
 from ..numerics.functions import bessel_k
-from ..numerics.inversion import Factors, invert, one_sided, tail_odds
+from ..numerics.inversion import invert, tail_odds
+from ..numerics.problem import Factors, one_sided
 from .detrended import condition, weight_at
 from .frame import Frame, has_mean
 from .normal import Part

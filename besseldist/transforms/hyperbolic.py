@@ -6,7 +6,8 @@ from typing import NamedTuple
 from ..numerics.engine.scalar import Complex, Real, bind, exp, floor, log, noise, sqrt
 from ..numerics.estimate import Estimate, times_exp
 from ..numerics.functions import bessel, exp_and_expm1, log_gamma
-from ..numerics.inversion import Factors, invert, one_sided
+from ..numerics.inversion import invert
+from ..numerics.problem import Factors, one_sided
 from .ornstein import bridge_singularity
 
 

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from ..numerics.engine.scalar import INF, Real, bind, like, pi, rough
 from ..numerics.estimate import Estimate, certain
-from ..numerics.inversion import Kind, Problem, invert, one_sided, tail_odds
+from ..numerics.inversion import invert, tail_odds
+from ..numerics.problem import Kind, Problem, one_sided
 from .detrended import detrended_area
 from .frame import frame_of
 from .ornstein import Process, imaginary_edge

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ..numerics.engine.scalar import EPS, Complex, Real, complex_of, exp, like, noise, pi, re, rough, sqrt
 from ..numerics.functions import erfcx
-from ..numerics.inversion import Factors
+from ..numerics.problem import Factors
 from ..numerics.quadrature import Node
 
 

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from ..numerics.engine.scalar import Complex, Real, atan2, bind, complex_of, exp, expm1, noise, pi, rough, size, sqrt
 from ..numerics.functions import exp_and_expm1
-from ..numerics.inversion import Factors, Kind, Problem, one_sided
+from ..numerics.problem import Factors, Kind, Problem, one_sided
 from ..numerics.search import bracket_of, narrow
 from .normal import Normal, Pair
 

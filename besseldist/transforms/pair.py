@@ -6,7 +6,8 @@ from typing import NamedTuple
 from ..numerics.engine.scalar import Complex, Real, bind, exp, log, noise, pi, re, rough, size, sqrt
 from ..numerics.estimate import Estimate, log_bound, minus, times_exp
 from ..numerics.functions import exp_and_expm1
-from ..numerics.inversion import Factors, Kind, invert, one_sided
+from ..numerics.inversion import invert
+from ..numerics.problem import Factors, Kind, one_sided
 from .detrended import Edges, FramePart, detrended_part, detrended_transform
 from .frame import Frame, has_mean
 from .hyperbolic import slow_ratio

@@ -23,7 +23,8 @@ from ..numerics.engine.scalar import (
     sqrt,
 )
 from ..numerics.estimate import Estimate, plain, reciprocal, times, times_exp
-from ..numerics.inversion import Factors, Kind, Problem, invert, just_above, one_sided, tail_odds
+from ..numerics.inversion import invert, tail_odds
+from ..numerics.problem import Factors, Kind, Problem, just_above, one_sided
 from ..numerics.quadrature import Node, half_line_moment, integrate
 from ..numerics.search import bracket_of, narrow
 from .detrended import detrended_edge, detrended_transform

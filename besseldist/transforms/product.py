@@ -31,7 +31,7 @@ from ..numerics.engine.scalar import (
     sqrt,
     truncated,
 )
-from ..numerics.inversion import Factors
+from ..numerics.problem import Factors
 from ..numerics.search import descend, descent_from, shrink
 from .normal import Part
 

@@ -25,7 +25,8 @@ from ..numerics.engine.scalar import (
     size,
 )
 from ..numerics.estimate import Estimate, certain, failure, from_log, odds_of, probability_of, reciprocal, times_exp
-from ..numerics.inversion import Factors, Kind, Problem, invert, tail_odds
+from ..numerics.inversion import invert, tail_odds
+from ..numerics.problem import Factors, Kind, Problem
 
 _NEAREST_LEVEL = 1e-250  # in the unit; nearer the end of the support the law is a power
 # Each factor of a product costs a rounding of the product's distance from 1. Among very many factors, a run ends

@@ -10,7 +10,10 @@ from typing import NamedTuple
 from ..numerics.engine.scalar import INF, Complex, Real, bind, complex_of, like, log, log1p, noise, re, sqrt
 from ..numerics.estimate import Estimate, certain, from_log, times_exp, with_noise
 from ..numerics.functions import log_gamma
-from ..numerics.inversion import Factors, Problem, invert, one_sided, tail_odds
+from ..numerics.inversion import invert, tail_odds
+from ..numerics.levels import level_of
+from ..numerics.problem import Factors, Problem, one_sided
+from ..numerics.roots import Line, first_guess
 from .hyperbolic import Kernel, bridge_kernel, inverse_kernel
 from .ornstein import Area, bridge_singularity, first_singularity, riccati
 
@@ -51,6 +54,13 @@ class Integrated(NamedTuple):
     delta: Real
     y: Real
     is_pinned: bool
+
+
+class Sought(NamedTuple):
+    """A law whose quantile is wanted, and where its bulk lies."""
+
+    law: Integrated
+    line: Line
 
 
 class _Free(NamedTuple):
@@ -151,6 +161,11 @@ def _problem(v: Real, law: Integrated) -> Problem:
 
 def bessel_area_odds(v: Real, law: Integrated, depth: float) -> Estimate:
     return tail_odds(_problem(v, law), depth)
+
+
+def bessel_area_quantile(logit: Real, sought: Sought, depth: float) -> Estimate:
+    """It may fail where a search of the odds would not."""
+    return level_of(_problem(first_guess(sought.line, logit), sought.law), logit, depth)
 
 
 def bessel_area_density(v: Real, law: Integrated, depth: float) -> Estimate:

@@ -34,7 +34,8 @@ from ..numerics.engine.scalar import (
 )
 from ..numerics.estimate import Estimate, certain, log_size, minus, probability_of, reciprocal
 from ..numerics.functions import exp_and_expm1
-from ..numerics.inversion import Factors, Problem, invert, one_sided, tail_odds
+from ..numerics.inversion import invert, tail_odds
+from ..numerics.problem import Factors, Problem, one_sided
 from ..numerics.search import bracket_of, narrow
 from .ornstein import EDGE_RTOL
 
