@@ -9,7 +9,7 @@ from functools import reduce
 from typing import Protocol
 
 from .expressions import ARITHMETIC, COMPARISONS, literal
-from .kinds import BOOL, COMPLEX, INT, REAL, Bound, Function, Kind, Parameter, Primitive, Record, Refusal, Table, Value
+from .kinds import BOOL, COMPLEX, INT, REAL, Bound, Function, Kind, Parameter, Primitive, Record, Refusal, Value
 from .lane_kinds import MASK, LaneKinds, parts_of, spread
 from .statements import Statements
 
@@ -69,16 +69,8 @@ class LaneExpressions:
     def _Attribute(self, node: ast.Attribute, _: Kind) -> str:
         return f"{self.code(node.value)}.{node.attr}_"
 
-    def _Subscript(self, node: ast.Subscript, kind: Kind) -> str:
-        whole, index, offset = self.plain.value(node.value), node.slice, "0"
-        self.program.kinds.name(whole.kind if self.varies(node.value) else kind, node)
-        if isinstance(index, ast.BinOp) and isinstance(index.op, ast.Add) and (literal(index.right) or 0) > 0:
-            offset, index = str(literal(index.right)), index.left  # so that neighbours share their addresses
-        first = f"({whole.code}{'.first' * isinstance(whole.kind, Table)} + {offset})"
-        if not (parts := parts_of(kind)):
-            return f"lanes::gathered(m, {first}, {self.code(index)})"
-        fields = (f"lanes::gathered(m, &{first}->{part}, {self.code(index)} * {len(parts)}.0)" for part, _ in parts)
-        return f"{self.program.kinds.name(kind, node)}{{{', '.join(fields)}}}"
+    def _Subscript(self, node: ast.Subscript, _: Kind) -> str:
+        raise Refusal(node, "this runs in vector lanes, between which an index cannot differ")
 
     def _Tuple(self, node: ast.Tuple, kind: Kind) -> str:
         items = map(self.code, node.elts, (each for _, each in parts_of(kind)))

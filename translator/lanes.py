@@ -53,7 +53,8 @@ class Lanes:
                 version = self.version(function, (pattern[0], False, *pattern[1:]))
                 record = f"*reinterpret_cast<{function.parameters[1].kind.cpp} const*>(f.record)"
                 rest = "".join(f", a{k}" for k in range(1, len(pattern)))
-                yield f"case {function.tag}: return [&]() BESSELDIST_APART {{ return {version}(m, a0, {record}{rest}); }}();\n"
+                call = f"{version}(m, a0, {record}{rest})"
+                yield f"case {function.tag}: return [&]() BESSELDIST_APART {{ return {call}; }}();\n"
 
     def _kernel(self, function: Function) -> str:
         record = f"*static_cast<{function.parameters[1].kind.cpp} const*>(record)"

@@ -41,12 +41,23 @@ MAX_INTEGRAL_DPS = 100
 """The most digits of anything that is an integral of inversions, whose cost grows as dps cubed."""
 MAX_INTEGRAL_DEPTH = MAX_INTEGRAL_DPS * math.log(10) + 100  # with room for any cancellation
 _FIT_SHARE = 0.45  # of the law's tolerance that a fit may take
+_INVERSE_SHARE = 0.1  # and that a fit of its roots may take
+_INVERSE_FROM = 50_000  # quantiles
+_LARGEST_LOG = 100.0
 _SEARCH_COST = 6.0  # probabilities, for one quantile
 _RETURNS = 4.0  # later points of a quadrature, for each that it asks for now
 
 
 def _bits_below(part: arb, size: arb, most: int) -> float:
     return -float((abs(part) / size + arb(2) ** -most).log()) / math.log(2)
+
+
+def _sampled_logits(q: Array, upper: bool) -> tuple[Array, int]:
+    """The logits of the cdf at some of these probabilities, in order, and how many points each stands for."""
+    stride = max(1, len(q) // fit.SAMPLE) | 1
+    with np.errstate(all="ignore"):
+        logits = np.sort(np.log(q[::stride] / (1 - q[::stride])) * (-1 if upper else 1))
+    return logits[: logits.searchsorted(np.inf)], stride
 
 
 class ContinuousLaw(Law[Value, Exact]):
@@ -169,29 +180,45 @@ class ContinuousLaw(Law[Value, Exact]):
 
     def _cover_quantiles(self, q: Array, upper: bool) -> None:
         """Fit the logit where these quantiles will lie, as judged from a few rough ones."""
-        stride = max(1, len(q) // fit.SAMPLE) | 1
+        logits, stride = _sampled_logits(q, upper)
+        if not logits.size:
+            return
+        anchors = logits[[0, len(logits) // 2, -1]]
+        rough, _ = dispatch.attempt(type(self)._odds, self._search_model, anchors, LOGIT_QUANTILE, fit.ROUGH)
+        end = next((float(end) for end in self._support if math.isfinite(end)), None)
         with np.errstate(all="ignore"):
-            logits = np.sort(np.log(q[::stride] / (1 - q[::stride])) * (-1 if upper else 1))
-            logits = logits[: logits.searchsorted(np.inf)]
-            if logits.size:
-                anchors = logits[[0, len(logits) // 2, -1]]
-                rough, _ = dispatch.attempt(type(self)._odds, self._search_model, anchors, LOGIT_QUANTILE, fit.ROUGH)
-                end = next((float(end) for end in self._support if math.isfinite(end)), None)
-                if end is None:
-                    places = np.interp(logits, anchors, rough)
-                else:  # on a half-line it is the logarithm that is near linear in the logit
-                    places = end + np.sign(rough[1] - end) * np.exp(
-                        np.interp(logits, anchors, np.log(np.abs(rough - end)))
-                    )
-                self._fits[LOGIT].cover(places, _SEARCH_COST * stride)
+            if end is None:
+                places = np.interp(logits, anchors, rough)
+            else:  # on a half-line it is the logarithm that is near linear in the logit
+                places = end + np.sign(rough[1] - end) * np.exp(np.interp(logits, anchors, np.log(np.abs(rough - end))))
+        self._fits[LOGIT].cover(places, _SEARCH_COST * stride)
+
+    def _fitted_log_quantiles(self, logits: Array) -> Array:
+        """NaN where the fit does not reach, or where the logarithm's own rounding would matter."""
+        logs = np.log(self._fits[LOGIT].look_up(logits, LOGIT_QUANTILE)[0])
+        return np.where(np.abs(logs) < _LARGEST_LOG, logs, np.nan)
+
+    def _fitted_quantiles(self, q: Array, upper: bool) -> Array:
+        mode = UPPER_QUANTILE if upper else LOWER_QUANTILE
+        return self._by_fit(q, mode, partial(self._cover_quantiles, upper=upper), partial(self._solve, mode=mode))
+
+    def _many_quantiles(self, q: Array, upper: bool) -> Array:
+        """Of a positive law. So many repay a second fit, of the first one's roots."""
+        self._cover_quantiles(q, upper)
+        inverse = fit.PiecewiseFit(self._fitted_log_quantiles, _INVERSE_SHARE * self._rtol, gap=1.0, is_inverse=True)
+        inverse.cover(_sampled_logits(q, upper)[0], cost=math.inf)
+        out, misses = inverse.look_up(q, UPPER_QUANTILE if upper else LOWER_QUANTILE)
+        if misses:
+            places = np.flatnonzero(np.isnan(out))
+            out[places] = self._fitted_quantiles(q[places], upper)
+        return out
 
     def _quantiles(self, q: Array, upper: bool) -> Array:
-        mode = UPPER_QUANTILE if upper else LOWER_QUANTILE
         if q.size * _SEARCH_COST < 2 * self._fit_from or self._shape:
-            return self._solve(q, mode)
-        return self._by_fit(
-            q, mode, lambda some: self._cover_quantiles(some, upper), lambda rest: self._solve(rest, mode)
-        )
+            return self._solve(q, UPPER_QUANTILE if upper else LOWER_QUANTILE)
+        if q.size >= _INVERSE_FROM and self._support[0] == 0 < self._support[1]:
+            return self._many_quantiles(np.ravel(q), upper).reshape(q.shape)
+        return self._fitted_quantiles(q, upper)
 
     def _precise_quantile(self, q: float, upper: bool, dps: int) -> Any:
         """Newton's method on the logit, from the float64 quantile, doubling the precision as it goes."""

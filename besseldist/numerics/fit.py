@@ -63,10 +63,11 @@ class PiecewiseFit:
 
     Its error is `rtol`, in the sense of `answer.allowance`. Within `gap` of 0, a power of two, there is one piece
     on each side in place of the endless octaves. Threads may share a fit: each sees a whole one.
+    `lookup.Pieces` says what an inverse fit is.
     """
 
-    def __init__(self, f: Callable[[Array], Array], rtol: float, gap: float = 0.0) -> None:
-        self._f, self._rtol, self._gap = f, rtol, gap
+    def __init__(self, f: Callable[[Array], Array], rtol: float, gap: float = 0.0, is_inverse: bool = False) -> None:
+        self._f, self._rtol, self._gap, self._is_inverse = f, rtol, gap, is_inverse
         self._fitted = _Fitted({})
 
     def look_up(self, x: Array, mode: int, floor: float = 0.0) -> tuple[Array, int]:
@@ -75,7 +76,7 @@ class PiecewiseFit:
         if edges is None:
             return np.full(len(x), np.nan), len(x)
         out = np.empty(len(x))
-        return out, share(partial(dispatch.look_up, mode, floor, x, edges, cells, out), len(x), 4096)
+        return out, share(partial(dispatch.look_up, mode, floor, x, edges, cells, self._is_inverse, out), len(x), 4096)
 
     def cover(self, x: Array, cost: float = 1.0) -> None:
         """Fit wherever these points, at `cost` evaluations each, would cost more than a piece."""

@@ -3,7 +3,7 @@
 
 from typing import NamedTuple
 
-from .engine.answer import LOWER_QUANTILE, allowance, finished, logit_for
+from .engine.answer import LOWER_QUANTILE, VALUE, allowance, finished, logit_for
 from .engine.scalar import EPS, INF, NAN, Floats, fill, size, truncated
 
 NODES = 24  # in each piece, whose ends and middle check it
@@ -15,18 +15,14 @@ _LEAST_STEEPNESS = 0.7  # of the logit against log x; with less, a quantile woul
 class Pieces(NamedTuple):
     """`edges` has three rows of `length` numbers: each piece's left end, its cells per unit, and its first value.
 
-    `powers` holds the coefficients of each cell of each piece, as a polynomial on [0, 1].
+    `powers` holds the coefficients of each cell of each piece, as a polynomial on [0, 1]. An inverse fit is of
+    the logarithm of a quantile against the logit.
     """
 
     edges: Floats
     powers: Floats
     length: int
-
-
-class _Asked(NamedTuple):
-    pieces: Pieces
-    mode: int
-    floor: float
+    is_inverse: bool
 
 
 def _dot(a: Floats, at: int, b: Floats, first: int) -> float:
@@ -117,23 +113,23 @@ def _fitted_root(pieces: Pieces, target: float, floor: float) -> float:
     return NAN
 
 
-def _value_at(x: float, asked: _Asked) -> float:
-    return finished(_fitted_value(asked.pieces, x), asked.mode)
-
-
-def _quantile_at(x: float, asked: _Asked) -> float:
-    return _fitted_root(asked.pieces, logit_for(x, asked.mode), asked.floor)
-
-
 def fitted_values(pieces: Pieces, mode: int, floor: float, x: Floats, out: Floats, first: int, last: int) -> int:
     """Fill in what `mode` asks for, with NaN where the pieces do not give it, and count those."""
-    asked, misses = _Asked(pieces, mode, floor), 0
-    for start in range(first, last, 512):  # so that the count finds them in the cache
-        end = min(start + 512, last)
+    misses = 0
+    # Short loops, one after the other, let the processor work on several points at once. Those that read the pieces
+    # are quicker without lanes, which would have to gather each number.
+    for start in range(first, last, 512):
+        end, points = min(start + 512, last), x
         if mode >= LOWER_QUANTILE:
-            fill(out, _quantile_at, asked, x, start, end)
+            fill(out, logit_for, mode, x, start, end)
+            points = out
+        if mode >= LOWER_QUANTILE and not pieces.is_inverse:
+            for k in range(start, end):
+                out[k] = _fitted_root(pieces, out[k], floor)
         else:
-            fill(out, _value_at, asked, x, start, end)
+            for k in range(start, end):
+                out[k] = _fitted_value(pieces, points[k])
+            fill(out, finished, VALUE if pieces.is_inverse else mode, out, start, end)
         for k in range(start, end):
             misses += 1 if out[k] != out[k] else 0
     return misses

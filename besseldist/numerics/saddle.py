@@ -23,7 +23,7 @@ from .search import FIRST_STRIDE, descend, descent_from, shrink
 TWO_PI = 6.283185307179586
 LOG_RANGE = 705.0
 _NEAREST = 4e-15  # how near an end float64 can place a saddle, as a share of that end
-_RUNGS = 8
+_RUNGS = 16
 _RUNG_RATIO = 2.0137527074704766  # exp(FIRST_STRIDE)
 
 
@@ -66,7 +66,9 @@ def find_saddle(problem: Problem, lower: float, upper: float) -> Saddle:
     lowest = max(rough_log(_NEAREST * size(anchor)), -LOG_RANGE)
     highest = min(log_length - rough_log(_NEAREST), LOG_RANGE)
     smooth = problem.kind not in (Kind.MIXED, Kind.ABRUPT) and not is_ball(problem.level)  # balls mend poor saddles
-    state = descent_from(min(0.0 if level == 0 else -rough_log(level), log_length - 2 * FIRST_STRIDE), lowest, highest)
+    # With no far end, the barrier keeps the saddle at least 1 / level from the anchor.
+    start = min(0.0 if level == 0 else -rough_log(level), log_length - FIRST_STRIDE) - FIRST_STRIDE
+    state = descent_from(start, lowest, highest)
     rung, rungs = state.trial, min(truncated((highest - state.trial) / FIRST_STRIDE), _RUNGS)
     for height in along(_barred_height, axis, rough_exp(rung), _RUNG_RATIO, rungs):
         state, rung = descend(state._replace(trial=rung), height, lowest, highest, smooth), rung + FIRST_STRIDE

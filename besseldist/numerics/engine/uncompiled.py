@@ -26,9 +26,12 @@ def estimate(formula: Formula, mode: int, depth: float, x: Array, model: Model, 
         out[:] = outcome(bind(formula, record), x[0], line, mode, np.float64(depth))
 
 
-def look_up(mode: int, floor: float, x: Array, edges: Array, cells: Array, out: Array, first: int, last: int) -> int:
+def look_up(
+    mode: int, floor: float, x: Array, edges: Array, cells: Array, is_inverse: bool, out: Array, first: int, last: int
+) -> int:
+    pieces = Pieces(edges.ravel(), cells.ravel(), edges.shape[1], is_inverse)
     with np.errstate(all="ignore"), uncompiled_work():
-        return fitted_values(Pieces(edges.ravel(), cells.ravel(), edges.shape[1]), mode, floor, x, out, first, last)
+        return fitted_values(pieces, mode, floor, x, out, first, last)
 
 
 def fit(slips: Array, values: Array, maps: Array, rtol: float, powers: Array) -> bool:

@@ -104,16 +104,17 @@ static PyObject* estimate(PyObject*, PyObject* arguments) {
 
 static PyObject* look_up(PyObject*, PyObject* arguments) {
     using namespace numerics_::lookup_;
-    int mode;
+    int mode, is_inverse;
     double floor;
     Int first, last, misses = 0;
     PyObject *x, *edges, *cells, *out;
-    if (!PyArg_ParseTuple(arguments, "idOOOOLL", &mode, &floor, &x, &edges, &cells, &out, &first, &last)) return nullptr;
+    if (!PyArg_ParseTuple(arguments, "idOOOpOLL", &mode, &floor, &x, &edges, &cells, &is_inverse, &out, &first, &last))
+        return nullptr;
     Arrays arrays;
     Table<Real> points = arrays.take(x), ends = arrays.take(edges), powers = arrays.take(cells);
     Table<Real> found = arrays.take(out, PyBUF_WRITABLE);
     if (arrays.are(0 <= first && last <= std::min(points.count, found.count))) {
-        Pieces_ pieces{writable(ends), writable(powers), ends.count / 3};
+        Pieces_ pieces{writable(ends), writable(powers), ends.count / 3, bool(is_inverse)};
         Py_BEGIN_ALLOW_THREADS
         misses = fitted_values_(pieces, mode, floor, writable(points), writable(found), first, last);
         Py_END_ALLOW_THREADS

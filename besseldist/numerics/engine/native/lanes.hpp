@@ -133,12 +133,6 @@ BESSELDIST_INLINE Real truncated(Real x) { return select(size(x) < 2e9, with_sig
 template <Int n> BESSELDIST_INLINE Real floored_quotient(Real k) { return floor(k / double(n)); }
 template <Int n> BESSELDIST_INLINE Real floored_remainder(Real k) { return k - double(n) * floored_quotient<n>(k); }
 
-// A lane that is switched off may hold any index, so it reads the first number instead.
-BESSELDIST_INLINE Real gathered(Mask m, const double* numbers, Real index) {
-    Bits at = (bits_of(index + SHIFTER) - bits_of(SHIFTER)) & m.bits;
-    return from_each([&](int k) BESSELDIST_IN_PLACE { return numbers[Int(at[k])]; });
-}
-
 // The next points of an array. Past its end the last point is repeated.
 BESSELDIST_INLINE Real loaded(const double* points, Int left) {
     if (left < COUNT) return from_each([&](int k) { return points[k < left ? k : left - 1]; });
