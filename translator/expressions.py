@@ -271,9 +271,9 @@ class Expressions:
         function, record = self.in_lanes(node, *node.args[1:3])
         if function.result != REAL:
             raise Refusal(node, "`fill` takes a function that returns a Real")
-        out, x, first, last = map(self.as_kind, [node.args[0], *node.args[3:]], [FLOATS, FLOATS, INT, INT])
+        out, x, count = map(self.as_kind, [node.args[0], *node.args[3:]], [FLOATS, FLOATS, INT])
         self.called.append((_WRITER, node))
-        return Value(f"fill<{function.cpp}, {function.tag}>({out}, {record}, {x}, {first}, {last})", INT)
+        return Value(f"fill<{function.cpp}, {function.tag}>({out}, {record}, {x}, {count})", INT)
 
     def _Call(self, node: ast.Call) -> Value:
         if isinstance(node.func, ast.Attribute) and node.func.attr == "_replace" and not node.args:
@@ -295,7 +295,7 @@ class Expressions:
                 return self._primitive(node, primitive)
             case "bind", 2, False:
                 return self._bind(node)
-            case "fill", 6, False:
+            case "fill", 5, False:
                 return self._fill(node)
             case "len", 1, False if isinstance((table := self.value(node.args[0])).kind, Table):
                 return Value(f"{table.code}.count", INT)

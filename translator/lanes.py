@@ -62,7 +62,7 @@ class Lanes:
             for (Int at = 0; at < count; at += lanes::COUNT) {{
                 auto x = lanes::loaded(points + at, count - at);
                 auto found = {self.version(function, (True, False))}({MASK}(true), x, {record});
-                lanes::store(static_cast<{function.result.cpp}*>(results) + at, count - at,
+                lanes::store(static_cast<{function.result.cpp}*>(results) + at, count - at, found,
                              [&](int k) BESSELDIST_IN_PLACE {{ return {lane(Value("found", function.result))}; }});
             }}
         }};"""

@@ -44,7 +44,7 @@ _FIT_SHARE = 0.45  # of the law's tolerance that a fit may take
 _INVERSE_SHARE = 0.1  # and that a fit of its roots may take
 _INVERSE_FROM = 50_000  # quantiles
 _LARGEST_LOG = 100.0
-_SEARCH_COST = 6.0  # probabilities, for one quantile
+_SEARCH_COST = 7.5  # probabilities, for one quantile
 _RETURNS = 4.0  # later points of a quadrature, for each that it asks for now
 
 
@@ -214,7 +214,7 @@ class ContinuousLaw(Law[Value, Exact]):
         return out
 
     def _quantiles(self, q: Array, upper: bool) -> Array:
-        if q.size * _SEARCH_COST < 2 * self._fit_from or self._shape:
+        if 3 * q.size < self._fit_from or self._shape:
             return self._solve(q, UPPER_QUANTILE if upper else LOWER_QUANTILE)
         if q.size >= _INVERSE_FROM and self._support[0] == 0 < self._support[1]:
             return self._many_quantiles(np.ravel(q), upper).reshape(q.shape)

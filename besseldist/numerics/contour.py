@@ -38,7 +38,7 @@ from .saddle import LOG_RANGE, TWO_PI, Saddle
 
 
 class Slopes(NamedTuple):
-    """The first three derivatives in the level v, each times that power of v. Balls leave them 0."""
+    """The first three derivatives in the level v, each times that power of v."""
 
     first: Real = 0
     second: Real = 0
@@ -57,12 +57,14 @@ class Sum(NamedTuple):
 
 
 class Contour(NamedTuple):
-    """b sin a, which is negative for a contour that bends right; b cos a; the step; and the strip's half-width."""
+    """b sin a, which is negative for a contour that bends right; b cos a; the step; the strip's half-width; and
+    whether its sum should have `Slopes`."""
 
     bend: float
     rise: float
     step: float
     strip: float
+    with_slopes: bool = False
 
 
 class _Path(NamedTuple):
@@ -85,7 +87,6 @@ class _Term(NamedTuple):
     cosh: Real
     exponent: Complex
     roundings: float
-    slopes: Slopes
 
 
 def _aliased_share(move: Complex, last_move: Complex, contour: Contour) -> float:
@@ -111,15 +112,13 @@ def _term(up: Real, path: _Path) -> _Term:
     factors, gv = path.problem.transform(g), g * path.problem.level
     exponent = gv + factors.exponent - path.scale
     value = exp(exponent) * (factors.base * factors.weight * (slope / g if path.has_pole else slope))
-    if is_ball(up):
-        return _Term(value, size(value), g, cosh, exponent, 0.0, Slopes())
-    slopes = Slopes(re(value * gv), re(value * gv * gv), re(value * gv * gv * gv))
-    roundings = 6 + noise(gv) + noise(factors.exponent) + factors.roundings
-    return _Term(value, size(value), g, cosh, exponent, roundings, slopes)
+    roundings = 0.0 if is_ball(up) else 6 + noise(gv) + noise(factors.exponent) + factors.roundings
+    return _Term(value, size(value), g, cosh, exponent, roundings)
 
 
-def _added(a: Slopes, b: Slopes) -> Slopes:
-    return Slopes(a.first + b.first, a.second + b.second, a.third + b.third)
+def _with_term(slopes: Slopes, term: Complex, gv: Complex) -> Slopes:
+    once = term * gv
+    return Slopes(slopes.first + re(once), slopes.second + re(once * gv), slopes.third + re(once * gv * gv))
 
 
 def midpoint_rule(problem: Problem, saddle: Saddle, contour: Contour, pole: float, depth: float) -> Sum:
@@ -138,7 +137,9 @@ def midpoint_rule(problem: Problem, saddle: Saddle, contour: Contour, pole: floa
         term, magnitude = node.value, node.magnitude
         total, alternating, mass = total + re(term), im(term) - alternating, mass + magnitude
         if not is_ball(v):
-            roundings, slopes = roundings + magnitude * node.roundings, _added(slopes, node.slopes)
+            roundings += magnitude * node.roundings
+        if contour.with_slopes:
+            slopes = _with_term(slopes, term, node.g * v)
         if problem.kind == Kind.TWO_SIDED:
             move = node.exponent - last_exponent
             if k > 1:

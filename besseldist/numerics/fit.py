@@ -89,17 +89,18 @@ class PiecewiseFit:
                 tried = True
             failed = [span for span in wanted if spans[span] is None]
             halves = [half for a, b in failed for half in ((a, (a + b) / 2), ((a + b) / 2, b))]
-            if not (
-                wanted := [
-                    half for half in halves if sample.searchsorted(half[1]) - sample.searchsorted(half[0]) >= enough
-                ]
-            ):
+            wanted = [(a, b) for a, b in halves if sample.searchsorted(b) - sample.searchsorted(a) >= enough]
+            if not wanted:
                 break
         if tried:
             passed = sorted(span for span, cells in spans.items() if cells is not None)
             cells = np.array([spans[span] for span in passed])
-            edges = np.array([(a, CELLS / (b - a), first[0]) for (a, b), first in zip(passed, cells, strict=True)])
-            self._fitted = _Fitted(spans, edges.T.copy() if passed else None, cells)
+            edges = [
+                [a for a, _ in passed],
+                [CELLS / (b - a) for a, b in passed],
+                cells[:, 0].tolist() if passed else [],
+            ]
+            self._fitted = _Fitted(spans, np.array(edges) if passed else None, cells)
 
     def _octaves(self, sample: Array, enough: float) -> list[Span]:
         found, first = [], 0

@@ -17,7 +17,7 @@ from .saddle import find_saddle
 _ROUGH_DEPTH = 10.0  # while the root is still far off
 _MAX_STEPS = 8
 _TRUSTED = 0.7  # of a step, in units of the scale on which the series varies: beyond it, Newton's step is taken
-_NEAR = 0.35  # a step so short leaves little enough for the next one to be the last
+_NEAR = 0.5  # a step so short leaves little enough for the next one to be the last
 _HIGHEST = 1e4  # of |log tail|, where the derivatives of its logarithm have cancelled
 
 
@@ -45,7 +45,8 @@ def level_of(problem: Problem, logit: Real, depth: float) -> Estimate:
         if not (finite(saddle.width) and size(saddle.height) < _HIGHEST):
             break
         aim = depth if is_near else min(depth, _ROUGH_DEPTH)
-        summed = refined(problem, saddle, safe_contour(saddle, aim), 1.0 if is_lower else -1.0, aim, 3)
+        contour = safe_contour(saddle, aim)._replace(with_slopes=True)
+        summed = refined(problem, saddle, contour, 1.0 if is_lower else -1.0, aim, 3)
         tail, d = estimate_of(summed), summed.slopes
         if failed(tail) or not tail.error < tail.value / 100:
             break

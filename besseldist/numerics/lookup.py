@@ -27,10 +27,11 @@ class Pieces(NamedTuple):
 
 def _dot(a: Floats, at: int, b: Floats, first: int) -> float:
     """Of `NODES` numbers from each."""
-    even, odd = 0.0, 0.0
-    for k in range(0, NODES, 2):
-        even, odd = even + a[at + k] * b[first + k], odd + a[at + k + 1] * b[first + k + 1]
-    return even + odd
+    total = 0.0
+    for k in range(0, NODES, 4):  # four at a time, so that fewer additions wait on each other
+        i, j = at + k, first + k
+        total += (a[i] * b[j] + a[i + 1] * b[j + 1]) + (a[i + 2] * b[j + 2] + a[i + 3] * b[j + 3])
+    return total
 
 
 def _least_size(powers: Floats, level: float) -> float:
@@ -87,9 +88,7 @@ def _cell_value(c: Floats, at: int, u: float) -> float:
     return low + ((c[at + 4] + c[at + 5] * u) + (c[at + 6] + c[at + 7] * u) * square) * (square * square)
 
 
-def _fitted_value(pieces: Pieces, x: float) -> float:
-    piece = _last_at_most(pieces.edges, 0, 1, pieces.length, x)
-    place = (x - pieces.edges[piece]) * pieces.edges[pieces.length + piece]
+def _fitted_value(pieces: Pieces, piece: int, place: float) -> float:
     if not 0 <= place <= CELLS:
         return NAN
     cell = min(truncated(place), CELLS - 1)
@@ -113,23 +112,26 @@ def _fitted_root(pieces: Pieces, target: float, floor: float) -> float:
     return NAN
 
 
-def fitted_values(pieces: Pieces, mode: int, floor: float, x: Floats, out: Floats, first: int, last: int) -> int:
-    """Fill in what `mode` asks for, with NaN where the pieces do not give it, and count those."""
+def fitted_values(pieces: Pieces, mode: int, floor: float, x: Floats, out: Floats, spare: Floats, count: int) -> int:
+    """Fill in what `mode` asks for, with NaN where the pieces do not give it, and count those.
+
+    Short loops, one after the other, let the processor work on several points at once. Those that read the pieces are
+    quicker without lanes, which would have to gather each number. `spare` is room for `count` numbers.
+    """
+    if mode >= LOWER_QUANTILE:
+        fill(out, logit_for, mode, x, count)
+        x = out
+    if mode >= LOWER_QUANTILE and not pieces.is_inverse:
+        for k in range(count):
+            out[k] = _fitted_root(pieces, x[k], floor)
+    else:
+        for k in range(count):
+            piece = _last_at_most(pieces.edges, 0, 1, pieces.length, x[k])
+            spare[k], out[k] = piece, (x[k] - pieces.edges[piece]) * pieces.edges[pieces.length + piece]
+        for k in range(count):
+            out[k] = _fitted_value(pieces, truncated(spare[k]), out[k])
+        fill(out, finished, VALUE if pieces.is_inverse else mode, out, count)
     misses = 0
-    # Short loops, one after the other, let the processor work on several points at once. Those that read the pieces
-    # are quicker without lanes, which would have to gather each number.
-    for start in range(first, last, 512):
-        end, points = min(start + 512, last), x
-        if mode >= LOWER_QUANTILE:
-            fill(out, logit_for, mode, x, start, end)
-            points = out
-        if mode >= LOWER_QUANTILE and not pieces.is_inverse:
-            for k in range(start, end):
-                out[k] = _fitted_root(pieces, out[k], floor)
-        else:
-            for k in range(start, end):
-                out[k] = _fitted_value(pieces, points[k])
-            fill(out, finished, VALUE if pieces.is_inverse else mode, out, start, end)
-        for k in range(start, end):
-            misses += 1 if out[k] != out[k] else 0
+    for k in range(count):
+        misses += 1 if out[k] != out[k] else 0
     return misses

@@ -96,7 +96,7 @@ def quantile(odds: Quantity, target: Real, line: Line, depth: float) -> Estimate
     spacing, low, high, x_low, x_high = _spacing(line), like(-INF, target), like(INF, target), line.low, line.high
     s = _first_place(line, target)
     last, last_miss, slope, failures = like(NAN, target), NAN, 1.6 / spacing, 0
-    near = False
+    near, aim = depth <= _ROUGH_DEPTH, rough_exp(-min(depth, 36.0))
     for _ in range(_MAX_STEPS):
         x, rate = _from_line(line, s)
         x = middle(x)
@@ -125,11 +125,8 @@ def quantile(odds: Quantity, target: Real, line: Line, depth: float) -> Estimate
         step = -miss / slope
         # The steps shrink faster than geometrically, so the last ratio bounds what is left.
         left = size(step) * min(size(step / moved), 1.0) if finite(moved) else INF
-        if (
-            near
-            and finite(moved)
-            and (size(miss) <= doubt or (size(miss) < 1e-6 and left <= 0.1 * spacing * rough_exp(-min(depth, 36.0))))
-        ):
+        is_settled = size(miss) < max(1e-6, 30 * aim) and left <= 0.1 * spacing * aim
+        if near and finite(moved) and (size(miss) <= doubt or is_settled):
             rounding = EPS * noise(x) if finite(line.low) or finite(line.high) else 0.0
             return plain(x + rate * like(step, x), size(rate * like(left + doubt / slope, x)) + rounding)
         if rough(x_high - x_low) <= max(4e-16 * rough(size(x)), _LEAST_FLOAT) < INF:

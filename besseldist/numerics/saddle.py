@@ -22,7 +22,7 @@ from .search import FIRST_STRIDE, descend, descent_from, shrink
 
 TWO_PI = 6.283185307179586
 LOG_RANGE = 705.0
-_NEAREST = 4e-15  # how near an end float64 can place a saddle, as a share of that end
+_LOG_NEAREST = -33.15  # how near an end float64 can place a saddle, as a share of that end
 _RUNGS = 16
 _RUNG_RATIO = 2.0137527074704766  # exp(FIRST_STRIDE)
 
@@ -62,9 +62,12 @@ def find_saddle(problem: Problem, lower: float, upper: float) -> Saddle:
     """The minimum of the barred height. It is first sought up a ladder, whose rungs can be computed together."""
     anchor, direction = (lower, 1.0) if size(lower) <= size(upper) else (upper, -1.0)  # the end that loses fewer digits
     inverse_length, level = 1 / (upper - lower), size(rough(problem.level))
-    axis, log_length = _Axis(problem, anchor, direction, inverse_length), -rough_log(inverse_length)
-    lowest = max(rough_log(_NEAREST * size(anchor)), -LOG_RANGE)
-    highest = min(log_length - rough_log(_NEAREST), LOG_RANGE)
+    axis, log_length = (
+        _Axis(problem, anchor, direction, inverse_length),
+        INF if inverse_length == 0 else -rough_log(inverse_length),
+    )
+    lowest = max(-INF if anchor == 0 else _LOG_NEAREST + rough_log(size(anchor)), -LOG_RANGE)
+    highest = min(log_length - _LOG_NEAREST, LOG_RANGE)
     smooth = problem.kind not in (Kind.MIXED, Kind.ABRUPT) and not is_ball(problem.level)  # balls mend poor saddles
     # With no far end, the barrier keeps the saddle at least 1 / level from the anchor.
     start = min(0.0 if level == 0 else -rough_log(level), log_length - FIRST_STRIDE) - FIRST_STRIDE

@@ -52,13 +52,11 @@ def along(
         first = first * ratio
 
 
-def fill(
-    out: Floats, function: Callable[[Real, Record], Real], record: Record, x: Floats, first: int, last: int
-) -> int:
-    """Put the function at x[k] in out[k], from k = `first` up to `last`. Compiled, it works in vector lanes."""
-    for k in range(first, last):
+def fill(out: Floats, function: Callable[[Real, Record], Real], record: Record, x: Floats, count: int) -> int:
+    """Put the function at x[k] in out[k], for each k below `count`. Compiled, it works in vector lanes."""
+    for k in range(count):
         out[k] = function(x[k], record)
-    return last
+    return count
 
 
 def is_ball(x: Real) -> bool:

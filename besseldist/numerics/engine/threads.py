@@ -12,7 +12,7 @@ from typing import Any
 
 from ...arguments import whole
 
-_WORTH_SHARING = 2e-4  # seconds of work; waking a thread takes a quarter of this
+_WORTH_SHARING = 5e-4  # seconds of work; waking a thread and handing it the GIL takes a third of this
 _CHUNK = 5e-3  # seconds of work that a thread takes at a time
 _MAX_THREADS = 1024
 _cap: int | None = None

@@ -31,7 +31,7 @@ def look_up(
 ) -> int:
     pieces = Pieces(edges.ravel(), cells.ravel(), edges.shape[1], is_inverse)
     with np.errstate(all="ignore"), uncompiled_work():
-        return fitted_values(pieces, mode, floor, x, out, first, last)
+        return fitted_values(pieces, mode, floor, x[first:], out[first:], np.empty(last - first), last - first)
 
 
 def fit(slips: Array, values: Array, maps: Array, rtol: float, powers: Array) -> bool:

@@ -116,7 +116,11 @@ static PyObject* look_up(PyObject*, PyObject* arguments) {
     if (arrays.are(0 <= first && last <= std::min(points.count, found.count))) {
         Pieces_ pieces{writable(ends), writable(powers), ends.count / 3, bool(is_inverse)};
         Py_BEGIN_ALLOW_THREADS
-        misses = fitted_values_(pieces, mode, floor, writable(points), writable(found), first, last);
+        Real spare[512];  // so few points at a time stay in the cache
+        for (Int k = first; k < last; k += std::size(spare)) {
+            Int count = std::min(last - k, Int(std::size(spare)));
+            misses += fitted_values_(pieces, mode, floor, writable(points) + k, writable(found) + k, spare, count);
+        }
         Py_END_ALLOW_THREADS
     }
     return arrays.release(misses);

@@ -2,6 +2,8 @@
 // registers, so that the processor has a second chain of work while it waits on the first.
 // An int or a choice that differs between lanes is held as a double too.
 #pragma once
+#include <type_traits>
+#include <utility>
 #if defined(__x86_64__)
 #include <immintrin.h>
 #elif defined(__aarch64__)
@@ -136,16 +138,20 @@ template <Int n> BESSELDIST_INLINE Real floored_remainder(Real k) { return k - d
 // The next points of an array. Past its end the last point is repeated.
 BESSELDIST_INLINE Real loaded(const double* points, Int left) {
     if (left < COUNT) return from_each([&](int k) { return points[k < left ? k : left - 1]; });
-    return from_each([&](int k) BESSELDIST_IN_PLACE { return points[k]; });
+    Real found;
+    std::memcpy(&found.low, points, sizeof(Doubles)), std::memcpy(&found.high, points + WIDTH, sizeof(Doubles));
+    return found;
 }
 
-template <class Result, class Lane>
-BESSELDIST_INLINE void store(Result* results, Int left, Lane lane) {
-    if (left >= COUNT) {
+template <class Result, class InLanes, class Lane>
+BESSELDIST_INLINE void store(Result* results, Int left, const InLanes& found, Lane lane) {
+    if (left < COUNT) {
+        for (int k = 0; k < left; ++k) results[k] = lane(k);
+    } else if constexpr (std::is_same_v<Result, double>) {
+        std::memcpy(results, &found.low, sizeof(Doubles)), std::memcpy(results + WIDTH, &found.high, sizeof(Doubles));
+    } else {
 #pragma GCC unroll 16
         for (int k = 0; k < COUNT; ++k) results[k] = lane(k);
-    } else {
-        for (int k = 0; k < left; ++k) results[k] = lane(k);
     }
 }
 

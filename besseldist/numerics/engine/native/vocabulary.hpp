@@ -129,13 +129,13 @@ struct Kernels {
 inline std::atomic<const Kernels*> kernels;
 
 template <auto function, int tag, class Result, class Record>
-inline Int fill(Result* results, const Record& record, const Real* points, Int first, Int last) {
+inline Int fill(Result* results, const Record& record, const Real* points, Int count) {
     if (const Kernels* in_use = kernels) {
-        in_use->of(tag)(&record, points + first, results + first, last - first);
+        in_use->of(tag)(&record, points, results, count);
     } else {
-        for (Int k = first; k < last; ++k) results[k] = function(points[k], record);
+        for (Int k = 0; k < count; ++k) results[k] = function(points[k], record);
     }
-    return last;
+    return count;
 }
 
 // The values of `along`, each computed with the next few.
@@ -154,7 +154,7 @@ struct Along {
         Real points[MOST_LANES];
         taken = 0, ready = python_min(Int(in_use ? in_use->lanes : 1), left), left -= ready;
         for (Int k = 0; k < ready; ++k, point = point * ratio) points[k] = point;
-        return fill<function, tag>(results, record, points, 0, ready) > 0;
+        return fill<function, tag>(results, record, points, ready) > 0;
     }
     const Result& next() { return results[taken++]; }
 };
