@@ -5,9 +5,13 @@ from typing import Any, Literal, overload
 import numpy as np
 from flint import arb
 
+from ..exact import exactly
 from ..hints import Exact, Floats, Mpf, Mpfs, Numbers, Scalar, Value
+from ..numerics.engine import precision
+from ..numerics.engine.balls import depth_for
 from ..numerics.engine.dispatch import Precision
 from ..process import trend_terms
+from ..transforms import null_series
 from ..transforms.passage import passage_density, passage_odds
 from .continuous import ContinuousLaw
 from .passage_law import PassageLaw
@@ -82,6 +86,25 @@ class U1(PassageLaw[Value, Exact], ContinuousLaw[Value, Exact]):
     def _bulk(self) -> tuple[Any, Any]:
         centre: Any = self.typical_time()
         return centre, np.minimum(centre / 2, 2 * np.sqrt(np.asarray(self.v, dtype=float)))
+
+    def _has_series_at(self, x: float, depth: float) -> bool:
+        is_null = self._terms == 0 and exactly(self.delta) == 0 and exactly(self._start.value) == 0
+        return is_null and null_series.is_quicker(float(x), float(self.v), depth)
+
+    def _odds_at(self, x: float, working: Precision) -> arb:
+        if working.native or not self._has_series_at(x, working.depth):
+            return super()._odds_at(x, working)
+        return null_series.null_odds(x, self.v)
+
+    def _precise_density(self, x: float, bits: int, log: bool = False) -> arb:
+        if bits <= precision.WIDE_BITS or not self._has_series_at(x, depth_for(bits)):
+            return super()._precise_density(x, bits, log)
+
+        def compute(_: Precision) -> list[arb]:
+            density = null_series.null_density(x, self.v)
+            return [density.log() if log else density]
+
+        return precision.tighten(compute, bits, log)[0]
 
     def _moment_centre(self, order: int, working: Precision) -> float:
         return 0.0 if self._series_is_quicker(0, order, working) else super()._moment_centre(order, working)

@@ -223,8 +223,10 @@ def detrended_transform(frame: Frame, with_end_square: bool) -> Transform:
 
 
 def detrended_part(g: Complex, asked: FramePart) -> Factors:
-    """E exp(-g A) on the event. Without GLS the ends must have the mean 0; `given_ends` serves for the others.
-    Equation (42)."""
+    """E exp(-g A) on the event. Equation (42).
+
+    Without GLS the ends must have the mean 0, and the event must have the weight of the last square.
+    """
     frame, event = asked.frame, asked.event
     if frame.is_gls:
         mass, ends = detrended_law(g, frame)
@@ -241,7 +243,7 @@ def detrended_part(g: Complex, asked: FramePart) -> Factors:
         beta=-side * frame.eo,
         level=side * event.y / 2,
         part=event.part if side > 0 else opposite(event.part),
-        end=side if event.with_end_square else 0,
+        end=side,
     )
     found = product_part(law, asked.depth)
     pole = 0.0 if is_density else noise(q) / (noise(q - law.beta) + 1e-300)

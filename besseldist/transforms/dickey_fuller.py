@@ -3,8 +3,8 @@
 
 k is 1 for the coefficient and 1/2 for the t-ratio. With a = A^k, R <= r is the event Y_1^2 - Y_0^2 <= 1 + 2 r a,
 so each probability is an integral over a of one inversion. It has a kink where that bound is 0, and is split there.
-Where a start gives the two ends a mean, the same integral is taken by parts, over the law of A given the ends. With a
-frame, the coefficient needs no integral.
+Where both ends are random, the same integral is taken by parts, over the law of A given that difference. With a frame,
+the coefficient needs no integral.
 """
 
 from collections.abc import Sequence
@@ -224,7 +224,7 @@ def _part_given_ends(r: Real, law: Ratio, regression: _Regression, part: Part, d
 
 
 def _part_given_area(r: Real, law: Ratio, regression: _Regression, part: Part, depth: float) -> Estimate:
-    """Equation (43)."""
+    """Where the first end is fixed. Equation (43)."""
     frame, curve = regression.frame, _Curve(regression, law.is_t_ratio, r, part, ends_are_given=False)
     if regression.has_frame:
         curve = curve._replace(edges=Edges(detrended_edge(frame, bounded=False), detrended_edge(frame, bounded=True)))

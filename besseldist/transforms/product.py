@@ -4,14 +4,12 @@
 The weight's mass is F(beta) = 1 / sqrt(det), where q = sqrt(P R) and det = q^2 - beta^2. So F(b) is the transform
 of T, and a part of its law is an inversion in b. The contour b = q - zeta^2, for zeta = zeta_0 + i tau, wraps the cut
 that starts at q. It follows q into the complex plane, and along it the factor exp(-b T) falls as a Gaussian.
-The density is a Bessel K0.
 """
 
 from typing import NamedTuple
 
 from ..numerics.engine.scalar import (
     EPS,
-    INF,
     NAN,
     Complex,
     Real,
@@ -48,7 +46,7 @@ _COARSE_RATE = 2.5
 class Product(NamedTuple):
     """The weight, the level of T, and the part that is wanted.
 
-    If `end` is 1 or -1, the mass has the further weight (E + end O)^2.
+    The mass has the further weight (E + end O)^2, where `end` is 1 or -1.
     """
 
     even: Complex
@@ -61,8 +59,8 @@ class Product(NamedTuple):
 
 
 def _mean_weight(law: Product, b: Complex, det: Complex) -> Complex:
-    """The mean of any further weight, with b for beta. Equation (37)."""
-    return 1 if law.end == 0 else (law.even + law.odd + 2 * law.end * b) * (0.5 / det)
+    """The mean of the further weight, with b for beta. Equation (37)."""
+    return (law.even + law.odd + 2 * law.end * b) * (0.5 / det)
 
 
 def _integrand(law: Product, zeta: Complex) -> tuple[Complex, Complex]:
@@ -141,10 +139,8 @@ def _trapezoid(
         tau, slope = complex_of(0, scale * (up - down) / 2), (up + down) / 2
         exponent, factor = _integrand(law, vertex + tau)
         term = exp(exponent - top) * factor * slope
-        other = term
-        if vertex != 0:
-            exponent, factor = _integrand(law, vertex - tau)
-            other = exp(exponent - top) * factor * slope
+        exponent, factor = _integrand(law, vertex - tau)
+        other = exp(exponent - top) * factor * slope
         magnitude = size(term) + size(other)
         total, alternating, mass = total + (term + other), (term + other) - alternating, mass + magnitude
         if k > 2 and not magnitude > negligible * mass:
@@ -155,16 +151,10 @@ def _trapezoid(
 
 def _along_line(law: Product, vertex: Complex, width: float, pole: Complex, branch: Complex, depth: float) -> Factors:
     """The integral along the vertical line through the vertex."""
-    scale = min(
-        rough(size(branch - vertex)), 1 / sqrt(rough(law.level)), 4 * width, rough(size(vertex)) if vertex != 0 else INF
-    )
+    scale = min(rough(size(branch - vertex)), 1 / sqrt(rough(law.level)), 4 * width, rough(size(vertex)))
     if law.part != Part.AT:
         scale = min(scale, rough(size(pole - vertex)))
-    strip = min(
-        _GAUSSIAN_STRIP,
-        _clearance(branch - vertex, scale, width),
-        _clearance(vertex, scale, width) if vertex != 0 else 1.0,
-    )
+    strip = min(_GAUSSIAN_STRIP, _clearance(branch - vertex, scale, width), _clearance(vertex, scale, width))
     if law.part != Part.AT:
         strip = min(strip, _clearance(pole - vertex, scale, width))
     step, tries = _STEP_RATE * strip / (depth + 1), 4
@@ -187,11 +177,9 @@ def product_part(law: Product, depth: float) -> Factors:
     pole, branch, asked = sqrt(law.q - law.beta), sqrt(law.q + law.q), law.part
     if asked == Part.BELOW and not re(branch) > 1.02 * re(pole):  # no contour passes between the pole and the other cut
         law = law._replace(part=Part.ABOVE)
-    vertex, width = complex_of(like(0.0, law.level), 0), INF
-    if law.end != 0 or law.part == Part.BELOW:
-        vertex, width = _vertex(law, pole, branch)
+    vertex, width = _vertex(law, pole, branch)
     squeezed = re(pole) < size(pole) / 2 or size(pole - vertex) < size(pole) / 4
-    if law.part == Part.ABOVE and vertex != 0 and squeezed and re(branch) > 1.5 * re(pole):
+    if law.part == Part.ABOVE and squeezed and re(branch) > 1.5 * re(pole):
         # The saddle lies beyond the pole, whose residue is then most of the answer.
         law = law._replace(part=Part.BELOW)
         vertex, width = _vertex(law, pole, branch)
@@ -199,7 +187,7 @@ def product_part(law: Product, depth: float) -> Factors:
     if asked == Part.AT:
         return found
     # Left of the pole the line gives the mass above the level, and right of it minus the mass below.
-    side = Part.ABOVE if vertex == 0 or re(vertex) < re(pole) else Part.BELOW
+    side = Part.ABOVE if re(vertex) < re(pole) else Part.BELOW
     base = found.base if side == Part.ABOVE else -found.base
     if side == asked:
         return found._replace(base=base)

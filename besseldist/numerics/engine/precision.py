@@ -22,7 +22,8 @@ Computation: TypeAlias = Callable[[Precision], Sequence[arb]]
 
 _ZERO_BITS = 1150  # 2**-1150 is below the least float64
 _COMBINING_BITS = 192  # for the balls in which results of the hardware are combined
-_WIDE_BITS = 91  # the most that double-double can be asked for
+WIDE_BITS = 91
+"""The most that double-double can be asked for."""
 
 
 def or_zero(x: arb, bits: int, log_typical: float) -> arb:
@@ -47,7 +48,7 @@ def _good_bits(found: Sequence[arb]) -> int:
 
 def tighten(compute: Computation, bits: int, may_vanish: bool = False, extra: int = MAX_EXTRA_BITS) -> Sequence[arb]:
     """Raise the precision until each ball of `compute` has `bits` good bits, or is 0 if it may vanish."""
-    for precision in _wide_precisions(bits * math.log(2) + 6) if bits <= _WIDE_BITS else ():
+    for precision in _wide_precisions(bits * math.log(2) + 6) if bits <= WIDE_BITS else ():
         with balls(_COMBINING_BITS):
             if _good_bits(found := compute(precision)) >= bits:
                 return found
