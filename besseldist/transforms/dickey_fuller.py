@@ -11,12 +11,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..numerics.engine.scalar import (
-    EPS,
     INF,
     Real,
     bind,
     complex_of,
-    exp,
     is_ball,
     like,
     log,
@@ -50,7 +48,7 @@ from .coefficient import coefficient_density, coefficient_odds
 from .detrended import Edges, detrended_area, detrended_edge, detrended_law
 from .frame import Frame, frame_of, gls_slope_bound, has_mean
 from .given_ends import given_ends
-from .given_product import given_product
+from .given_product import given_product, is_close
 from .normal import Event, Part, opposite, polynomial_mean
 from .ornstein import Area, Process, area_problem, ends_of, weighted
 from .pair import detrended_density, pair_density, truncated_density
@@ -59,8 +57,6 @@ _NEARLY_ALL = -0.1  # the logarithm of a tail so large that the other must be co
 _LARGEST_DETRENDED_RATIO = 1e9  # removing a trend costs twice the digits of a t-ratio, so double-double ends here
 _HUGE_AREA = 1e8
 _LONG_CURVE = 0.02  # of |r| a: below it, the bound has hardly moved when the law of A has run its course
-_NODE_SLACK = 3.0  # by how much of its depth a node may fall short, before a second route is tried
-_NODE_ROUNDINGS = 1e4  # and no route is expected to have fewer than these
 _ROUGH_PIECE = 5.0  # the depth of an integral that only shows its own size
 
 
@@ -135,8 +131,7 @@ def _at_bound(v: Real, curve: _Curve, y: Real, part: Part, depth: float) -> Esti
     """
     frame = curve.regression.frame
     found = given_product(v, frame, y, part, curve.edges.bounded, depth)
-    allowed = size(found.value) * size(exp(like(_NODE_SLACK - depth, v))) + _NODE_ROUNDINGS * EPS * noise(found.value)
-    if found.error < allowed or not (failed(found) or has_mean(frame) or frame.delta > 0):
+    if not failed(found) and (is_close(found.error, found.value, depth) or not has_mean(frame)):
         return found
     other = given_ends(v, frame, y, part, depth)
     return found if failed(other) else other

@@ -16,6 +16,7 @@ from ..numerics.engine.scalar import (
     blurred,
     complex_of,
     exp,
+    is_ball,
     like,
     log,
     noise,
@@ -26,7 +27,7 @@ from ..numerics.engine.scalar import (
     size,
     sqrt,
 )
-from ..numerics.estimate import Estimate, failure, probability_of, reciprocal, times_exp
+from ..numerics.estimate import Estimate, failure, probability_of, reciprocal, times_exp, with_noise
 from ..numerics.functions import bessel_k
 from ..numerics.inversion import invert, tail_odds
 from ..numerics.problem import Factors, one_sided
@@ -35,9 +36,10 @@ from .frame import Frame, has_mean
 from .normal import Part
 from .pair import mixture_kind
 
-_MAX_TERMS = 400  # beyond these the hyperbola is as quick, and the terms may overflow
+_MAX_TERMS = 200  # beyond these the hyperbola is as quick, and the terms may overflow
 _SPARE_DEPTH = 2.0  # of the transform, beyond that of its inversion
-_FEW_DIGITS = 1e-3  # a relative error at which a sum is no longer sure to be a mass
+_SLACK = 3.0  # by this much of its depth a result may fall short
+_LEAST_ROUNDINGS = 1e4  # and no route is expected to have fewer than these
 
 
 class _Level(NamedTuple):
@@ -110,18 +112,25 @@ def _transform(g: Complex, level: _Level) -> Factors:
         total, exponent, steepness = found.base, exponent + found.exponent, steepness + (noise(a) + noise(b)) / 2
         roundings = (roundings + 10 + 2 * steepness) * found.roundings + noise(found.exponent)
     roundings += at.roundings + level.roundings + noise(tilt) + condition(at, 0) * steepness / 2
+    roundings = 0.0 if is_ball(y) else roundings
     return Factors(exponent, roundings, at.base * total / (2 * pi(y)))
 
 
+def is_close(error: Real, value: Real, depth: float) -> bool:
+    """Whether an error is near enough to the aim that a second route is not worth its time."""
+    return error < size(value) * size(exp(like(_SLACK - depth, value))) + _LEAST_ROUNDINGS * EPS * noise(value)
+
+
 def given_product(v: Real, frame: Frame, y: Real, part: Part, edge: float, depth: float) -> Estimate:
-    """What `given_ends` gives, with `edge` that of the bounded ends. It fails where the series is too long."""
+    """What `given_ends` gives, with `edge` that of the bounded ends. It fails where the series is long, or cancels."""
     level, kind = _Level(frame, y, depth + _SPARE_DEPTH), mixture_kind(frame.delta, has_mean(frame))
+    whole, one = _transform(complex_of(like(0.0, v), 0), level), like(1.0, v)
+    if has_mean(frame) and not (re(whole.base) > 0 and is_close(one * (EPS * whole.roundings), one, depth)):
+        return failure(v)
     if part == Part.AT:
         return invert(one_sided(bind(_transform, level), v, edge, kind), depth)
-    whole = _transform(complex_of(like(0.0, v), 0), level)
-    if not (re(whole.base) > 0 and whole.roundings * EPS < _FEW_DIGITS + rough_exp(-depth)):
-        return failure(v)
     norm = re(whole.exponent) + log(re(whole.base))
     level = level._replace(norm=norm, roundings=whole.roundings + noise(norm))
     odds = tail_odds(one_sided(bind(_transform, level), v, edge, kind), depth)
-    return times_exp(probability_of(reciprocal(odds) if part == Part.ABOVE else odds), norm)
+    share = probability_of(reciprocal(odds) if part == Part.ABOVE else odds)
+    return with_noise(times_exp(share, norm), level.roundings)

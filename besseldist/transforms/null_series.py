@@ -16,9 +16,9 @@ def _cancelled(t: float) -> float:
 
 
 def is_quicker(t: float, v: float, depth: float) -> bool:
-    """Whether the series beats an inversion, which has more than `depth` nodes. A term costs about two of those."""
+    """Whether the series beats an inversion, which costs as much as two or more terms for each unit of depth."""
     t = t / math.sqrt(v)
-    return 1e-3 < t < 1e100 and math.sqrt(2 * (depth + _cancelled(t))) / (2 * t) < depth / 2
+    return 1e-3 < t < 1e100 and math.sqrt(2 * (depth + _cancelled(t))) / (2 * t) < 1.5 * depth
 
 
 def _bits_for(t: float, v: float) -> int:

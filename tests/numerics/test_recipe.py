@@ -75,7 +75,7 @@ def test_brownian_motions_first_passage_time_has_levys_law():
 
 def test_a_law_on_the_whole_line_has_the_moments_of_both_sides():
     formulas = FORMULAS.replace("-law.a * log1p(g)", "-log1p(law.a * g) - log1p(-g)").replace(
-        "one_sided,", "Kind, Problem,"
+        "Factors, one_sided", "Factors, Kind, Problem"
     )
     formulas = re.sub(r"one_sided\((.*, x), edge=-1.0", r"Problem(\1, Kind.TWO_SIDED, -1 / rough(law.a), 1.0", formulas)
     shifted = LAW.replace("    def __init__", "    _support = -float('inf'), float('inf')\n\n    def __init__")
