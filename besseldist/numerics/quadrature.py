@@ -7,13 +7,18 @@ from typing import NamedTuple
 from .engine.scalar import (
     INF,
     NAN,
+    Complex,
     Real,
+    complex_of,
     exp,
     finite,
     floor,
+    im,
     interrupted,
     like,
     log,
+    pi,
+    re,
     rough,
     rough_exp,
     rough_log,
@@ -71,6 +76,18 @@ class Integrand(NamedTuple):
     spacing: Spacing
 
 
+class Run(NamedTuple):
+    """The sum of the terms f_n and, on its scale, the sums of f_n w^n and f_n w^(2 n), where w is a fifth of a turn.
+
+    The last is the integrand's wave at 2/5 of the rule's frequency, and so shows how the rule converges. The change
+    that a halving makes would not: it is one phase of a wave, and may be small by chance.
+    """
+
+    total: Estimate
+    once: Complex
+    twice: Complex
+
+
 class Trail(NamedTuple):
     """The logarithms of the last two samples, and that of the largest error that their bends have shown."""
 
@@ -89,6 +106,23 @@ def _extended(trail: Trail, height: float, weight: float) -> Trail:
     if not bend > 0:  # a sample is missing, or is not positive
         return Trail(trail.last, height, trail.doubt)
     return Trail(trail.last, height, max(trail.doubt, trail.last + weight - _EIGHT_PI_SQUARED / bend))
+
+
+def _run_of(term: Estimate, n: int) -> Run:
+    turn = exp(complex_of(0, pi(term.value) * (2 * (n % 5)) / 5))
+    return Run(term, term.value * turn, term.value * turn * turn)
+
+
+def _joined(a: Run, b: Run) -> Run:
+    total = plus(a.total, b.total)
+    first = rescaled(certain(a.total.scale, total.value), total.scale).value
+    second = rescaled(certain(b.total.scale, total.value), total.scale).value
+    return Run(total, a.once * first + b.once * second, a.twice * first + b.twice * second)
+
+
+def _halved(run: Run) -> Run:
+    """The same terms, when each n is doubled. w^4 is the conjugate of w."""
+    return Run(run.total, run.twice, complex_of(re(run.once), -im(run.once)))
 
 
 def _log_if_positive(a: Estimate) -> float:
@@ -136,44 +170,46 @@ def find_peak(guide: Quantity, guess: Real) -> tuple[float, float]:
 
 
 def _half_line(
-    integrand: Integrand, first: Real, step: Real, least: float, top: float, depth: float
-) -> tuple[Estimate, float, float, float]:
-    """The sum from u = `first` on, until the terms are negligible and |u| is at least `least`.
+    integrand: Integrand, first: int, stride: int, step: Real, least: float, top: float, depth: float
+) -> tuple[Run, float, float, float]:
+    """The sum at u = n step for n = first, first + stride, ..., until the terms are negligible and |u| >= `least`.
 
     Also the last |u| that mattered, the height of the largest term, and the `Trail`'s doubt. Smaller terms are found to
     fewer digits.
     """
-    total, heights, before, reached, trail = certain(-INF, step), top, top, 0.0, Trail(NAN, NAN, -INF)
+    run, heights, before, reached, trail = _run_of(certain(-INF, step), 0), top, top, 0.0, Trail(NAN, NAN, -INF)
     spread = 2 * max(integrand.spacing.low, integrand.spacing.high)
     reach = _MAX_REACH - rough_log(min(spread, 1.0))  # a sharp step may lead to a long plateau
-    for k in range(truncated(reach / size(rough(step)))):
-        u = first + k * step
+    for k in range(truncated(reach / rough(abs(stride) * step))):
+        n = first + k * stride
         spare = top - max(heights, before) - 2 if k > 0 and top > -INF else 0.0
-        term, bare = _sample(integrand, u, min(max(depth - spare, _SURVEY_DEPTH), depth))
+        term, bare = _sample(integrand, n * step, min(max(depth - spare, _SURVEY_DEPTH), depth))
         if failed(term) and heights < top - depth:  # far beyond a negligible node, it does no harm
-            return total, reached, top, trail.doubt
+            return run, reached, top, trail.doubt
         if failed(term) or interrupted():
             break
         trail = _extended(trail, bare, heights - trail.last)
         before, heights = heights, log_bound(term)
-        total, top = plus(total, term), max(top, heights)
+        run, top = _joined(run, _run_of(term, n)), max(top, heights)
         if heights > top - depth - 2:
-            reached = size(rough(u))
-        elif size(rough(u)) >= least and heights <= before:
-            return total, reached, top, trail.doubt
-    return failure(step), reached, top, trail.doubt
+            reached = size(rough(n * step))
+        elif size(rough(n * step)) >= least and heights <= before:
+            return run, reached, top, trail.doubt
+    return _run_of(failure(step), 0), reached, top, trail.doubt
 
 
-def _halving_errors(current: Estimate, change: Estimate, top: float, doubt: float, depth: float) -> tuple[Real, Real]:
-    """The error that no shorter step would mend, and that of the step, after a halving that made this change.
+def _halving_errors(
+    current: Estimate, wave: Real, frequency: float, top: float, doubt: float, depth: float
+) -> tuple[Real, Real]:
+    """The error that no shorter step would mend, and that of the step, from a wave at this share of its frequency.
 
-    The trapezoidal rule converges geometrically here, so that halving its step about doubles its digits.
-    The estimate counts on only one and a half times the digits, and is at least exp(`doubt`). The integral may cancel,
-    so errors are judged against `top`, the logarithm of the integrand's size.
+    The trapezoidal rule converges geometrically here, so that its digits grow with the frequency. The estimate counts
+    on only three quarters of them, and is at least exp(`doubt`). The integral may cancel, so errors are judged against
+    `top`, the logarithm of the integrand's size.
     """
     mass = max(top - 1 - current.scale, rough_log(size(current.value)))
     least = size(current.error + exp(like(mass - depth, current.value)))
-    bulk = mass + 1.5 * min(rough_log(size(change.value)) - mass, 0.0)
+    bulk = mass + 0.75 / frequency * min(rough_log(size(wave)) - mass, 0.0)
     return least, size(exp(like(max(bulk, doubt - current.scale, -1e6), current.value)))
 
 
@@ -194,19 +230,20 @@ def half_line_moment(
         return failure(guess)
     integrand = Integrand(f, about, order, -1.0 if guess < 0 else 1.0, _spacing(centre, width, cliff, depth))
     step = like(integrand.spacing.step, guess)
-    right, last, top, right_doubt = _half_line(integrand, like(0.0, step), step, 0.0, -INF, depth)
-    left, first, top, left_doubt = _half_line(integrand, -step, -step, 0.0, top, depth)
-    current, least, discretisation = times(plus(left, right), step), INF, INF
+    right, last, top, right_doubt = _half_line(integrand, 0, 1, step, 0.0, -INF, depth)
+    left, first, top, left_doubt = _half_line(integrand, -1, -1, step, 0.0, top, depth)
+    run = _joined(left, right)
+    current, least, discretisation = run.total, INF, INF
     for _ in range(_MAX_HALVINGS):
-        right, last, top, right_doubt = _half_line(integrand, step / 2, step, last, top, depth)
-        left, first, top, left_doubt = _half_line(integrand, -step / 2, -step, first, top, depth)
-        between = times(plus(left, right), step)
-        change, step = minus(current, between), step / 2
-        current = times(plus(current, between), like(0.5, step))
+        step = step / 2
+        right, last, top, right_doubt = _half_line(integrand, 1, 2, step, last, top, depth)
+        left, first, top, left_doubt = _half_line(integrand, -1, -2, step, first, top, depth)
+        run = _joined(_halved(run), _joined(left, right))
+        current = times(run.total, step)
         if failed(current) or current.scale == -INF:
             return current
         doubt = max(left_doubt, right_doubt) + rough_log(2 * step)
-        least, discretisation = _halving_errors(current, change, top, doubt, depth)
+        least, discretisation = _halving_errors(current, size(run.twice) * step, 0.4, top, doubt, depth)
         if discretisation <= least:
             break
     return Estimate(current.scale, current.value, size(least + discretisation))
@@ -255,7 +292,7 @@ def integrate_even(f: Quantity, guess: Real, strip: float, depth: float) -> Esti
         current = times(plus(current, between), like(0.5, step))
         if failed(current) or current.scale == -INF:
             return current
-        least, discretisation = _halving_errors(current, change, -INF, -INF, depth)
+        least, discretisation = _halving_errors(current, change.value, 0.5, -INF, -INF, depth)
         if discretisation <= least:
             break
     return Estimate(current.scale, current.value, size(least + discretisation))
