@@ -254,18 +254,18 @@ def _even_run(f: Quantity, first: Real, stride: Real, step: Real, top: float, de
 
     Also the height of the largest term. Smaller terms are found to fewer digits.
     """
-    total, height = certain(-INF, step), top
+    total, height, before = certain(-INF, step), top, top
     for k in range(_MAX_EVEN_NODES):
         n = first + k * stride
         if n < 0:
             return total, top
-        spare = top - height - 2 if top > -INF else 0.0
+        spare = top - height - 2 if top > -INF and k > 1 and height <= before else 0.0
         term = f(n * step, min(max(depth - spare, _SURVEY_DEPTH), depth))
         if failed(term) or interrupted():
             break
         before, height = height, log_bound(term)
         total, top = plus(total, times(term, like(0.5 if n == 0 else 1.0, step))), max(top, height)
-        if height < top - depth - 2 and height <= before:
+        if k > 0 and height < top - depth - 2 and height <= before:  # it may start beyond the peak, and have to climb
             return total, top
     return failure(step), top
 

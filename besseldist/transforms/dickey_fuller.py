@@ -134,7 +134,8 @@ def _at_bound(v: Real, curve: _Curve, y: Real, part: Part, depth: float) -> Esti
     if not failed(found) and (is_close(found.error, found.value, depth) or not has_mean(frame)):
         return found
     other = given_ends(v, frame, y, part, depth)
-    return found if failed(other) else other
+    is_better = failed(found) or other.error * size(found.value) < found.error * size(other.value)
+    return other if is_better else found
 
 
 def _along_curve(w: Real, curve: _Curve, depth: float) -> Estimate:
