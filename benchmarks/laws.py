@@ -1,8 +1,10 @@
-"""The laws against SciPy's gamma law and against mpmath. Every timing builds a new law, so set-up counts."""
+"""The laws against SciPy, mpmath and PyFENG. Every timing builds a new law, so set-up counts."""
 
 import numpy as np
+import pyfeng
 from scipy import stats
-from timing import DELTA, X0, peak_bytes, race, show, talbot
+from scipy.stats.sampling import NumericalInversePolynomial
+from timing import DELTA, X0, one_thread, peak_bytes, race, show, talbot
 
 import besseldist as bd
 
@@ -21,15 +23,19 @@ def u1():
 
     assert abs(talbot() / law().sf(2.5) - 1) < 1e-10
     for name, ends, targets in [
-        ("cdf", (0.01, 8), {1: 1, 100: 10, 1000: 5, 10_000: 1}),
-        ("ppf", (0.001, 0.999), {1: 2, 100: 10, 1000: 2, 10_000: 0.5, 10**6: 0.1}),
+        ("cdf", (0.01, 8), {1: 0.5, 100: 3, 1000: 3, 10_000: 0.7}),
+        ("ppf", (0.001, 0.999), {1: 2, 100: 3, 1000: 1, 10_000: 0.5, 10**6: 0.1}),
     ]:
         for n, target in targets.items():
             x = np.linspace(*ends, n)
             times = race(lambda: getattr(law(), name)(x), lambda: getattr(GAMMA, name)(x), repeat=1 + 20 * (n < 10**5))
             show(f"U1.{name} at {n:,} / gamma.{name}", *times, target)
     x = np.linspace(0.01, 8, 10**6)
-    show("U1.cdf at a million / norm.cdf", *race(lambda: law().cdf(x), lambda: stats.norm.cdf(x)), 0.5)
+    show("U1.cdf at a million / norm.cdf", *race(lambda: law().cdf(x), lambda: stats.norm.cdf(x)), 0.25)
+    sampler = NumericalInversePolynomial(law(), center=2.5, domain=(0, np.inf), random_state=RNG)
+    with one_thread():
+        times = race(lambda: law().rvs(10**6, RNG), lambda: sampler.rvs(10**6))
+    show("a million U1 draws, one thread / NumericalInversePolynomial", *times, 1.5)
     drifts = np.linspace(-10, 0, 10_000)
     in_talbots("U1.sf, each of 10,000 parameter sets", lambda: bd.U1(drifts, X0).sf(4.2), 1 / 400, 10_000)
     in_talbots("U1.mean", lambda: law().mean(), 0.2)
@@ -37,6 +43,8 @@ def u1():
         show(
             f"U1.sf({t}) at 50 digits / Talbot at 50", *race(lambda: law().sf(t, dps=50), lambda: talbot(t, 50)), 1 / 6
         )
+        times = race(lambda: bd.U1().sf(t, dps=50), lambda: talbot(t, 50))
+        show("the same under the null", *times, 0.01)
     for name, ends, target in ("cdf", (0.01, 8), 1.05), ("ppf", (0.001, 0.999), 1.6):
         x = np.linspace(*ends, 10**7)
         peak = peak_bytes(lambda: getattr(law(), name)(x)) + x.nbytes
@@ -46,13 +54,22 @@ def u1():
 def integrals():
     in_talbots("DickeyFuller.cdf", lambda: bd.DickeyFuller().cdf(-2), 0.5)
     in_talbots("the same with a drift and a start", lambda: bd.DickeyFuller("t", DELTA, X0).cdf(-2), 0.5)
-    in_talbots("the same with a stationary start", lambda: bd.DickeyFuller("t", DELTA, "stationary").cdf(-2), 10)
+    in_talbots("the same with a stationary start", lambda: bd.DickeyFuller("t", DELTA, "stationary").cdf(-2), 1)
     for trend, gls in ("c", False), ("ct", False), ("ctt", False), ("ct", True):
         in_talbots(
-            f"DickeyFuller.cdf, trend {trend}{', GLS' * gls}", lambda: bd.DickeyFuller(trend=trend, gls=gls).cdf(-3), 3
+            f"DickeyFuller.cdf, trend {trend}{', GLS' * gls}",
+            lambda: bd.DickeyFuller(trend=trend, gls=gls).cdf(-3),
+            0.3,
         )
-    in_talbots("trend ct, with a drift", lambda: bd.DickeyFuller("t", -10, trend="ct").cdf(-3), 3)
-    in_talbots("trend ct, with a drift and a start", lambda: bd.DickeyFuller("t", DELTA, X0, trend="ct").cdf(-3), 3)
+    in_talbots("trend ct, with a drift", lambda: bd.DickeyFuller("t", -10, trend="ct").cdf(-3), 1)
+    for trend in "c", "ct":
+        in_talbots(
+            f"trend {trend}, with a drift and a start", lambda: bd.DickeyFuller("t", DELTA, X0, trend=trend).cdf(-3), 1
+        )
+    in_talbots("trend c, with delta=-20 and x0=1", lambda: bd.DickeyFuller("t", -20, 1, trend="c").cdf(-4))
+    in_talbots("the coefficient, trend c", lambda: bd.DickeyFuller("coefficient", trend="c").cdf(-14.1), 0.03)
+    ratios = np.linspace(-5, 2, 200)
+    in_talbots("the t density at 200 points, trend c", lambda: bd.DickeyFuller(trend="c").pdf(ratios), 20, rounds=4)
     in_talbots("DickeyFuller().rvs(1000)", lambda: bd.DickeyFuller().rvs(1000, 1), 50, rounds=3)
     in_talbots("JointLaw.cdf", lambda: bd.JointLaw(DELTA, X0).cdf(-1, 3), 1)
     in_talbots("the same with a stationary start", lambda: bd.JointLaw(DELTA, "stationary").cdf(-1, 3), 20)
@@ -83,10 +100,16 @@ def others():
     dim, x = 4 * 2 * 0.04 / 0.09, 4 * 0.04 / 0.09
     scale = -np.expm1(-2) / 2
     ends = scale * RNG.noncentral_chisquare(dim, x * np.exp(-2) / scale, 10_000)
-    in_talbots(
-        "each of 10,000 BesselArea draws",
-        lambda: bd.BesselArea(dim, x, 1, -1, ends).rvs(random_state=1),
-        0.05,
-        10_000,
-        2,
-    )
+    peer, starts = pyfeng.HestonMcChoiKwok2023PoisGe(0.04, vov=0.3, mr=2, theta=0.04), np.full(len(ends), 0.04)
+    peer.configure(n_path=len(ends), kk=32, rn_seed=1, antithetic=False)
+
+    def ours():
+        return bd.BesselArea(dim, x, 1, -1, ends).rvs(random_state=1) * 0.09 / 4
+
+    def theirs():
+        return peer.cond_states_step(1.0, starts)[1]
+
+    assert stats.ks_2samp(ours(), theirs()).pvalue > 1e-4  # they draw from one law
+    with one_thread():
+        times = race(ours, theirs)
+    show("a BesselArea draw with its own y, one thread / Choi-Kwok", *np.divide(times, len(ends)), 3)

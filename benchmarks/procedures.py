@@ -18,6 +18,23 @@ warnings.filterwarnings("ignore", "adfuller currently returns", FutureWarning)
 warnings.simplefilter("ignore", bd.DataNotice)
 
 
+FIRST_TEST = """
+import time, numpy as np
+from besseldist import dickey_fuller_test
+y = np.random.default_rng({seed}).standard_normal(500).cumsum()
+began = time.perf_counter()
+dickey_fuller_test(y)
+print(time.perf_counter() - began)
+"""
+
+
+def first_test(seed):
+    """The time of a process's first test, which computes the critical values."""
+    return float(
+        subprocess.run([sys.executable, "-c", FIRST_TEST.format(seed=seed)], check=True, capture_output=True).stdout
+    )
+
+
 def simulation():
     for variance, target in ("known", 1.25), ("estimated", None):
         steps = int(bd.simulate.ar1(1, 10**4, size=10**5, seed=1, variance=variance).tau.sum())
@@ -48,6 +65,12 @@ def tests():
     short = y[:20_000].reshape(40, 500)
     times = race(lambda: list(map(bd.dickey_fuller_test, short)), lambda: list(map(adfuller, short)), rounds=3)
     show("dickey_fuller_test, 500 points / adfuller", *np.divide(times, len(short)), 1)
+    show(
+        "the first of them in a process / adfuller",
+        np.median(list(map(first_test, range(7)))),
+        times[1] / len(short),
+        10,
+    )
     jobs = lambda: bd.dickey_fuller_test(y[:100_000]), lambda: adfuller(y[:100_000])
     show("dickey_fuller_test, 100,000 points / adfuller", *race(*jobs, rounds=1), 0.2)
     show("its memory", *(peak_bytes(job) / 1e6 for job in jobs), 0.2, "MB")

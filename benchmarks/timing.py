@@ -2,9 +2,12 @@
 
 import time
 import tracemalloc
+from contextlib import contextmanager
 
 import mpmath
 import numpy as np
+
+import besseldist as bd
 
 DELTA, X0 = -1.0, 0.5
 
@@ -19,6 +22,15 @@ def race(*jobs, rounds=7, repeat=1):
                 job()
             best[k] = min(best[k], (time.perf_counter() - began) / repeat)
     return best
+
+
+@contextmanager
+def one_thread():
+    before = bd.set_threads(1)
+    try:
+        yield
+    finally:
+        bd.set_threads(before)
 
 
 def peak_bytes(job):

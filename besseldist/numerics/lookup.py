@@ -88,7 +88,21 @@ def _cell_value(c: Floats, at: int, u: float) -> float:
     return low + ((c[at + 4] + c[at + 5] * u) + (c[at + 6] + c[at + 7] * u) * square) * (square * square)
 
 
-def _fitted_value(pieces: Pieces, piece: int, place: float) -> float:
+def _piece_at(x: float, pieces: Pieces) -> float:
+    """The last piece that starts at or below x, or 0. Lanes cannot bisect, so they count within one group of pieces."""
+    found, edges = 0.0, pieces.edges
+    for first in range(0, pieces.length, 16):
+        end = min(first + 16, pieces.length)
+        if x >= edges[first] and (end == pieces.length or x < edges[end]):
+            count = first
+            for k in range(first + 1, end):
+                count += 1 if x >= edges[k] else 0
+            found = count
+    return found
+
+
+def _fitted_value(pieces: Pieces, piece: int, x: float) -> float:
+    place = (x - pieces.edges[piece]) * pieces.edges[pieces.length + piece]
     if not 0 <= place <= CELLS:
         return NAN
     cell = min(truncated(place), CELLS - 1)
@@ -125,11 +139,9 @@ def fitted_values(pieces: Pieces, mode: int, floor: float, x: Floats, out: Float
         for k in range(count):
             out[k] = _fitted_root(pieces, x[k], floor)
     else:
+        fill(spare, _piece_at, pieces, x, count)
         for k in range(count):
-            piece = _last_at_most(pieces.edges, 0, 1, pieces.length, x[k])
-            spare[k], out[k] = piece, (x[k] - pieces.edges[piece]) * pieces.edges[pieces.length + piece]
-        for k in range(count):
-            out[k] = _fitted_value(pieces, truncated(spare[k]), out[k])
+            out[k] = _fitted_value(pieces, truncated(spare[k]), x[k])
         fill(out, finished, VALUE if pieces.is_inverse else mode, out, count)
     misses = 0
     for k in range(count):

@@ -85,7 +85,7 @@ BESSELDIST_INLINE Complex sqrt(Complex z) {
     Real larger = sqrt(0.5 * (modulus(z) + size(z.re))), smaller = select(larger == 0.0, z.im, 0.5 * z.im / larger);
     return select(z.re >= 0.0, Complex(larger, smaller), Complex(size(smaller), select(z.im < 0.0, -larger, larger)));
 }
-BESSELDIST_CALLED Complex exp(Complex z) {
+BESSELDIST_HOT Complex exp(Complex z) {
     Real power = inlined_exp(z.re), sine, cosine;
     sine_and_cosine(z.im, sine, cosine);
     return select((power == 0.0) | (z.im == 0.0), Complex(power), Complex(power * cosine, power * sine));

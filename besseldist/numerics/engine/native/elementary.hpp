@@ -36,7 +36,7 @@ BESSELDIST_INLINE Real inlined_exp(Real x) {
     Real n, rise = reduced_expm1(x, n), half = nearest_whole(0.5 * n);  // 2^n itself may be out of range
     return ((1.0 + rise) * two_to(half)) * two_to(n - half);
 }
-BESSELDIST_CALLED Real exp(Real x) { return inlined_exp(x); }
+BESSELDIST_HOT Real exp(Real x) { return inlined_exp(x); }
 BESSELDIST_CALLED Real expm1(Real x) {
     Real n, rise = reduced_expm1(select(x < -40.0, Real(-40.0), x), n), half = two_to(n - 1.0);
     Real found = select(n == 0.0, rise, 2.0 * ((half - 0.5) + half * rise));

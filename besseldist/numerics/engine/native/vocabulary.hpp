@@ -22,6 +22,12 @@
 #define BESSELDIST_INLINE inline
 #define BESSELDIST_CALLED inline
 #endif
+// In wide lanes the exponential is worth its share of the build.
+#if BESSELDIST_LANES >= 4
+#define BESSELDIST_HOT BESSELDIST_INLINE
+#else
+#define BESSELDIST_HOT BESSELDIST_CALLED
+#endif
 
 namespace bd {
 
@@ -142,19 +148,26 @@ inline Int fill(Result* results, const Record& record, const Real* points, Int c
 template <auto function, int tag, class Result, class Record>
 struct Along {
     const Record record;
-    Real point, ratio;
-    Int left, ready = 0, taken = 0;
+    const Real ratio;
+    Int left, lanes, ready = 0, taken = 0;
+    Real points[MOST_LANES];
     Result results[MOST_LANES];
 
-    Along(const Record& record, Real first, Real ratio, Int count)
-        : record(record), point(first), ratio(ratio), left(count) {}
+    Along(const Record& record, Real first, Real ratio, Int count) : record(record), ratio(ratio), left(count) {
+        const Kernels* in_use = kernels;
+        lanes = in_use ? in_use->lanes : 1;
+        lay_out(first);
+    }
+    void lay_out(Real point) {
+        for (Int k = 0; k < lanes; ++k, point = point * ratio) points[k] = point;
+    }
     bool has_more() {
         if (taken < ready) return true;
-        const Kernels* in_use = kernels;
-        Real points[MOST_LANES];
-        taken = 0, ready = python_min(Int(in_use ? in_use->lanes : 1), left), left -= ready;
-        for (Int k = 0; k < ready; ++k, point = point * ratio) points[k] = point;
-        return fill<function, tag>(results, record, points, ready) > 0;
+        taken = 0, ready = python_min(lanes, left), left -= ready;
+        if (ready <= 0) return false;
+        fill<function, tag>(results, record, points, ready);
+        lay_out(points[lanes - 1] * ratio);  // now, so that they are in memory by the time that they are needed
+        return true;
     }
     const Result& next() { return results[taken++]; }
 };
