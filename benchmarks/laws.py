@@ -43,7 +43,7 @@ def u1():
         show(
             f"U1.sf({t}) at 50 digits / Talbot at 50", *race(lambda: law().sf(t, dps=50), lambda: talbot(t, 50)), 1 / 6
         )
-        times = race(lambda: bd.U1().sf(t, dps=50), lambda: talbot(t, 50))
+        times = race(lambda: bd.U1().sf(t, dps=50), lambda: talbot(t, 50), rounds=4, repeat=5)
         show("the same under the null", *times, 0.01)
     for name, ends, target in ("cdf", (0.01, 8), 1.05), ("ppf", (0.001, 0.999), 1.6):
         x = np.linspace(*ends, 10**7)

@@ -65,6 +65,8 @@ class ContinuousLaw(Law[Value, Exact]):
 
     _fit_from: ClassVar[int] = 200
     """The fewest points that try a fit. Fewer never use one, so their answers owe nothing to earlier calls."""
+    _gap_share: ClassVar[float] = 1.0
+    """A power of two. On the whole line, the pieces next to 0 span this share of the spread, or up to twice that."""
 
     def _origin(self) -> tuple["ContinuousLaw", float]:
         """The law of X less the one point at which its density may be unbounded or not smooth, and that point."""
@@ -79,7 +81,7 @@ class ContinuousLaw(Law[Value, Exact]):
 
     @lazy
     def _fits(self) -> dict[int, fit.PiecewiseFit]:
-        gap = math.ldexp(1.0, math.frexp(self._floor)[1]) if self._floor else 0.0
+        gap = math.ldexp(self._gap_share, math.frexp(self._floor)[1]) if self._floor else 0.0
         twin = object.__new__(type(self))  # so that the law and its fits form no cycle, and are freed at once
         twin._set(**vars(self))
         return {

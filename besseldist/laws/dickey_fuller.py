@@ -72,6 +72,7 @@ class DickeyFuller(ContinuousLaw[Value, Exact]):
     _odds, _density, _rtol = ratio_odds, ratio_density, 1e-10
     _max_dps, _max_entropy_dps, _extra_bits, _fit_from = 60, 20, INTEGRAL_EXTRA_BITS, 40
     _support = (-math.inf, math.inf)
+    _gap_share = 0.25  # the law is not analytic at 0
 
     @overload
     def __init__(

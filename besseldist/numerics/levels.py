@@ -16,8 +16,9 @@ from .saddle import find_saddle
 
 _ROUGH_DEPTH = 10.0  # while the root is still far off
 _MAX_STEPS = 8
-_TRUSTED = 0.7  # of a step, in units of the scale on which the series varies: beyond it, Newton's step is taken
+_TRUSTED = 2.0  # of a step, in units of the scale on which the series varies: beyond it, Newton's step is taken
 _NEAR = 0.5  # a step so short leaves little enough for the next one to be the last
+_KEPT = 0.3  # of its width: a saddle that has moved less than this serves again
 _HIGHEST = 1e4  # of |log tail|, where the derivatives of its logarithm have cancelled
 
 
@@ -40,8 +41,9 @@ def level_of(problem: Problem, logit: Real, depth: float) -> Estimate:
     """The level at which the logarithm of the odds is `logit`. The problem's own level is a guess."""
     is_lower, is_near = logit < 0, False
     goal = log(abs(logit) + log1p(exp(-abs(logit))))
+    lower, upper = 0.0 if is_lower else problem.lower, problem.upper if is_lower else 0.0
+    saddle = find_saddle(problem, lower, upper)
     for _ in range(_MAX_STEPS):
-        saddle = find_saddle(problem, 0.0, problem.upper) if is_lower else find_saddle(problem, problem.lower, 0.0)
         if not (finite(saddle.width) and size(saddle.height) < _HIGHEST):
             break
         aim = depth if is_near else min(depth, _ROUGH_DEPTH)
@@ -57,11 +59,16 @@ def level_of(problem: Problem, logit: Real, depth: float) -> Estimate:
         reach = rough(size(newton) * (1 + size(curve.first) + size(a) + sqrt(size(b))))
         if not (logs.value < 0 and finite(reach)):
             break
-        step = newton * (1 - newton * (a - newton * (2 * a * a - b))) if reach < 3 * _TRUSTED else newton
+        step = newton * (1 - newton * (a - newton * (2 * a * a - b))) if reach < _TRUSTED else newton
         step = min(max(step, like(-2.0, step)), like(2.0, step))
         level, left = problem.level * exp(step), size(newton) * reach**3
         if is_near and left < 3 * rough_exp(-depth):
             doubt = tail.error / tail.value + 2 * EPS * (1 + noise(logs.value) * (1 + noise(goal)))
             return plain(level, level * (left + 2 * EPS + doubt / size(logs.first)))
-        problem, is_near = problem._replace(level=level), reach < _NEAR
+        rise, is_near = rough(level - problem.level), reach < _NEAR
+        problem = problem._replace(level=level)
+        if size(rise) * saddle.width < _KEPT:
+            saddle = saddle._replace(height=saddle.height + saddle.place * rise)
+        else:
+            saddle = find_saddle(problem, lower, upper)
     return failure(logit)

@@ -7,7 +7,7 @@ from flint import arb, ctx
 
 from ..numerics.engine.balls import ball, balls
 
-_LEAST_BITS = 30  # for a term that is all but negligible
+_LEAST_BITS = 10  # for a term that is all but negligible
 
 
 def _cancelled(t: float) -> float:
