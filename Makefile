@@ -6,7 +6,7 @@ ENGINE = setup.py $(wildcard translator/*.py besseldist/numerics/engine/native/*
 # One thread for each worker, since the workers already fill the cores.
 PYTEST = OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
 
-.PHONY: demo test test-uncompiled test-lowest lint benchmark accuracy mutants tables notebooks docs
+.PHONY: demo test test-lanes test-uncompiled test-lowest lint benchmark accuracy mutants tables notebooks docs
 
 demo: $(VENV)/.core
 	$(BIN)/besseldist --version
@@ -17,6 +17,13 @@ demo: $(VENV)/.core
 
 test: $(VENV)/.extra-test
 	$(PYTEST)
+
+# `make test` runs at the widest.
+test-lanes: $(VENV)/.extra-test
+	for lanes in $$($(BIN)/python -c "from besseldist.numerics.engine import loading; print(*loading.usable_lanes(loading.engines.double)[1:])"); do \
+		BESSELDIST_LANES=$$lanes $(BIN)/besseldist --version | grep $$lanes && \
+		BESSELDIST_LANES=$$lanes $(PYTEST) tests/test_reference.py tests/laws/test_conformance.py -k "float64 or conformance" || exit 1; \
+	done
 
 test-uncompiled: $(VENV)/.extra-test
 	BESSELDIST_UNCOMPILED=1 $(PYTEST) tests/numerics/test_engine.py tests/test_reference.py -k "engine or (float64 and not detrended)"

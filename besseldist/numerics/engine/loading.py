@@ -58,19 +58,27 @@ def _lane_cap() -> int:
     return LANES.get(text, max(LANES.values()))
 
 
+def _kernels(double: Any, name: str) -> Any:
+    """Those of an instruction set, if the processor has it and they were soundly built with this engine."""
+    if not 1 < LANES[name] <= double.widest():
+        return None
+    try:
+        module = import_module(f"._{name}", __package__)
+    except (ImportError, OSError):
+        return None
+    return module.KERNELS if module.SOURCES == double.SOURCES and module.is_ieee() else None
+
+
+def usable_lanes(double: Any) -> list[str]:
+    """From the widest down."""
+    return [name for name in LANES if name == "scalar" or _kernels(double, name)]
+
+
 def use_lanes(double: Any, cap: int) -> str:
-    """Give the engine the widest lanes, up to `cap`, that the processor has and that were soundly built with it."""
-    for name, count in LANES.items():
-        if 1 < count <= min(cap, double.widest()):
-            try:
-                module = import_module(f"._{name}", __package__)
-            except (ImportError, OSError):
-                continue
-            if module.SOURCES == double.SOURCES and module.is_ieee():
-                double.use_lanes(module.KERNELS)
-                return name
-    double.use_lanes(None)
-    return "scalar"
+    """Give the engine the widest usable lanes, up to `cap`, and name them."""
+    name = next((name for name, count in LANES.items() if count <= cap and _kernels(double, name)), "scalar")
+    double.use_lanes(_kernels(double, name))
+    return name
 
 
 def _load() -> Engines:
