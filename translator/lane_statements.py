@@ -96,8 +96,7 @@ class LaneStatements(LaneExpressions):
         known = len(self.varying) + len(self.parting)
         for node, path in self.paths.items():
             for target, value in self._stores(node):
-                if not isinstance(target, ast.Name):
-                    raise Refusal(node, "this runs in vector lanes, which write to no array")
+                assert isinstance(target, ast.Name)  # `Module.text` refuses a kernel that writes to an array
                 if target.id != "_" and (self.varies(value) or self._is_selected(target)):
                     self.varying.add(target.id)
             if isinstance(node, ast.If | Loop) and self.varies(node.iter if isinstance(node, ast.For) else node.test):

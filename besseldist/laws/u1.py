@@ -1,6 +1,6 @@
 """The limit law of the scaled stopping time."""
 
-from typing import Any, Literal, overload
+from typing import Any, Literal, cast, overload
 
 import numpy as np
 from flint import arb
@@ -88,20 +88,21 @@ class U1(PassageLaw[Value, Exact], ContinuousLaw[Value, Exact]):
         return centre, np.minimum(centre / 2, 2 * np.sqrt(np.asarray(self.v, dtype=float)))
 
     def _has_series_at(self, x: float, depth: float) -> bool:
-        is_null = self._terms == 0 and exactly(self.delta) == 0 and exactly(self._start.value) == 0
-        return is_null and null_series.is_quicker(float(x), float(self.v), depth)
+        delta, v = cast(float, self.delta), cast(float, self.v)
+        is_null = self._terms == 0 and exactly(delta) == 0 and exactly(self._start.value) == 0
+        return is_null and null_series.is_quicker(float(x), float(v), depth)
 
     def _odds_at(self, x: float, working: Precision) -> arb:
         if working.native or not self._has_series_at(x, working.depth):
             return super()._odds_at(x, working)
-        return null_series.null_odds(x, self.v)
+        return null_series.null_odds(x, cast(float, self.v))
 
     def _precise_density(self, x: float, bits: int, log: bool = False) -> arb:
         if bits <= precision.WIDE_BITS or not self._has_series_at(x, depth_for(bits)):
             return super()._precise_density(x, bits, log)
 
         def compute(_: Precision) -> list[arb]:
-            density = null_series.null_density(x, self.v)
+            density = null_series.null_density(x, cast(float, self.v))
             return [density.log() if log else density]
 
         return precision.tighten(compute, bits, log)[0]

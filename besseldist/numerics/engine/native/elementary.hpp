@@ -2,8 +2,8 @@
 // ones, so that one text serves a single number and lanes of them, and gives both the same bits. It is included once
 // for each, in a namespace that defines Real, Mask and Bits.
 //
-// Each polynomial interpolates its function at Chebyshev's points. tests/numerics/test_elementary.py holds the results
-// to mpmath.
+// Each polynomial interpolates its function at Chebyshev's points. tests/translator/test_elementary.py holds the
+// results to mpmath.
 
 const double SHIFTER = 0x1.8p52;  // added to a small number, it leaves the nearest whole one in the last bits
 const double LOG_2_HIGH = 0x1.62e42fefa4p-1, LOG_2_LOW = -0x1.8432a1b0e2634p-43;  // the first has 13 bits to spare

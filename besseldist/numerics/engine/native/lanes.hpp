@@ -127,6 +127,7 @@ BESSELDIST_CALLED Real each_where(Mask m, double (*f)(double, double), Real a, R
 }
 
 #include "elementary.hpp"
+BESSELDIST_INLINE Real power(Real x, double y) { return power(x, Real(y)); }  // or else y would be taken for an int
 #include "arithmetic.hpp"
 
 BESSELDIST_INLINE Complex spread(bd::Complex z) { return {z.re, z.im}; }
