@@ -46,6 +46,14 @@ def test_an_edit_to_a_formula_is_noticed(copy):
     assert "transforms/kpss.py has changed" in warning
 
 
+def test_a_broken_module_of_lanes_is_passed_over(copy):
+    for path in engines(copy):
+        if not path.name.startswith(("_double", "_wide")):
+            path.write_bytes(b"not a library")
+    assert answer() == (True, "")
+    assert run("-m", "besseldist", "--version").stdout.split()[-1] == "scalar"
+
+
 @pytest.mark.parametrize(("content", "cause"), [(b"not a library", "cannot be loaded"), (None, "C++17 compiler")])
 def test_without_an_engine_it_runs_and_says_once_why_it_is_slow(copy, content, cause):
     for path in engines(copy):
@@ -70,12 +78,19 @@ class TestBuilding:
         for path in engines(copy):
             path.unlink()
 
-    def test_inherited_fast_math_is_overruled(self):
-        flags = dict.fromkeys(["CFLAGS", "CXXFLAGS", "LDFLAGS"], "-Ofast -ffast-math")
+    def test_inherited_fast_math_is_overruled_and_lanes_are_optional(self):
+        plain = Path("compiler-without-avx").absolute()
+        plain.write_text('#!/bin/sh\ncase "$*" in *BESSELDIST_LANES=[48]*) exit 1;; esac\nexec c++ "$@"\n')
+        plain.chmod(0o755)
+        flags = dict.fromkeys(["CFLAGS", "CXXFLAGS", "LDFLAGS"], "-Ofast -ffast-math") | {
+            "CC": str(plain),
+            "CXX": str(plain),
+        }
         assert run("setup.py", "-q", "build_ext", "--inplace", **flags).returncode == 0
         assert answer() == (True, "")
         done = run("-c", "import besseldist as bd; print(bd.DickeyFuller().cdf(-2), float('1e-308') / 16)")
         assert list(map(float, done.stdout.split())) == [pytest.approx(0.0436, abs=1e-4), 1e-308 / 16]
+        assert "avx" not in run("-m", "besseldist", "--version").stdout
 
     def test_a_compiler_without_cxx17_falls_back(self):
         old = Path("old-compiler").absolute()
