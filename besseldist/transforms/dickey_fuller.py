@@ -31,6 +31,7 @@ from ..numerics.estimate import (
     failure,
     from_log,
     log_bound,
+    minus,
     odds_of,
     plus,
     probability_of,
@@ -57,6 +58,7 @@ _NEARLY_ALL = -0.1  # the logarithm of a tail so large that the other must be co
 _LARGEST_DETRENDED_RATIO = 1e9  # removing a trend costs twice the digits of a t-ratio, so double-double ends here
 _HUGE_AREA = 1e8
 _LONG_CURVE = 0.02  # of |r| a: below it, the bound has hardly moved when the law of A has run its course
+_MOST_BETWEEN = 0.7  # a difference is taken if its terms are this far apart, in their logarithms
 _ROUGH_PIECE = 5.0  # the depth of an integral that only shows its own size
 
 
@@ -166,10 +168,13 @@ def _area_odds(a: Real, curve: _Curve, depth: float) -> Estimate:
     return tail_odds(one_sided(bind(detrended_area, curve.regression.frame), v, curve.edges.free), depth)
 
 
+def _is_long(law: Ratio, curve: _Curve) -> bool:
+    return size(curve.r) * law.typical_a < _LONG_CURVE
+
+
 def _cliff(law: Ratio, piece: _Curve) -> Cliff:
     """The law of A has one at each end. Growth moves them far from the peak, and so does a long curve."""
-    is_long = piece.ends_are_given and piece.part != Part.AT and size(piece.r) * law.typical_a < _LONG_CURVE
-    if law.process.delta > 1 or is_long:
+    if law.process.delta > 1 or (piece.ends_are_given and piece.part != Part.AT and _is_long(law, piece)):
         return Cliff.NONE
     if piece.inverse_length == 0:
         return Cliff.HIGH
@@ -196,20 +201,22 @@ def _least_area(r: Real, is_t_ratio: bool) -> Real:
     return 1 / (sqrt(r * r + most) - r) if r < 0 else (sqrt(r * r + most) + r) / most
 
 
-def _part_given_ends(r: Real, law: Ratio, regression: _Regression, part: Part, depth: float) -> Estimate:
-    """Where Z has the sign of r, the event depends on A. Where it has not, Z alone decides. Equation (50)."""
-    edges, found = Edges(0.0, detrended_edge(regression.frame, bounded=True)), certain(-INF, r)
-    curve = _Curve(regression, law.is_t_ratio, r, part, ends_are_given=True, edges=edges)
-    if part != Part.AT and (r == 0 or part == (Part.ABOVE if r < 0 else Part.BELOW)):
-        odds = coefficient_odds(like(0.0, r), regression.frame, depth)
-        found = probability_of(reciprocal(odds) if part == Part.ABOVE else odds)
-    if r == 0 and part != Part.AT:
-        return found
-    if not r < 0:
+def _is_remote(a: Real, curve: _Curve, found: Estimate, depth: float) -> bool:
+    """Whether A^k exceeds a so seldom that it adds nothing to what has been found, even if that is a density."""
+    free = curve._replace(edges=Edges(detrended_edge(curve.regression.frame, bounded=False), 0.0))
+    chance = probability_of(reciprocal(_area_odds(a, free, _ROUGH_PIECE)))
+    return log_bound(chance) < log_bound(found) - 2 * depth - 20
+
+
+def _with_curve(found: Estimate, law: Ratio, curve: _Curve, depth: float) -> Estimate:
+    """What has been found, plus the integral along the whole curve."""
+    if not curve.r < 0:
         return plus(found, _piece(law, curve, first=0, length=0, y=1, depth=depth))
-    kink = -0.5 / r
+    kink = -0.5 / curve.r
     late = kink < law.typical_a
     for side in range(2):  # that of the typical a comes first, and a rough pass says how many digits the other needs
+        if late and curve.part != Part.BELOW and _is_long(law, curve) and _is_remote(kink, curve, found, depth):
+            break
         first, length, y = kink if late else 0.0, 0.0 if late else kink, 0.0 if late else 1.0
         piece = _piece(law, curve, first, length, y, depth if side == 0 else _ROUGH_PIECE)
         needed = min(depth + 2 + log_bound(piece) - log_bound(plus(found, piece)), depth)
@@ -217,6 +224,25 @@ def _part_given_ends(r: Real, law: Ratio, regression: _Regression, part: Part, d
             piece = _piece(law, curve, first, length, y, needed)
         found, late = plus(found, piece), not late
     return found
+
+
+def _part_given_ends(r: Real, law: Ratio, regression: _Regression, part: Part, depth: float) -> Estimate:
+    """Where Z has the sign of r, the event depends on A. Where it has not, Z alone decides. Equation (50)."""
+    edges, nothing = Edges(0.0, detrended_edge(regression.frame, bounded=True)), certain(-INF, r)
+    curve = _Curve(regression, law.is_t_ratio, r, part, ends_are_given=True, edges=edges)
+    is_outer = r != 0 and part == (Part.BELOW if r < 0 else Part.ABOVE)
+    if part == Part.AT or (is_outer and not _is_long(law, curve)):
+        return _with_curve(nothing, law, curve, depth)
+    odds = coefficient_odds(like(0.0, r), regression.frame, depth)
+    at_zero = probability_of(reciprocal(odds) if part == Part.ABOVE else odds)
+    if not is_outer:
+        return at_zero if r == 0 else _with_curve(at_zero, law, curve, depth)
+    # On a long curve the law of A makes a slight step far from the integrand's peak, where no node would resolve it.
+    # The chance that R lies between 0 and r has its bulk at that step.
+    between = _with_curve(nothing, law, curve._replace(part=opposite(part)), depth)
+    if log_bound(between) < log_bound(at_zero) - _MOST_BETWEEN:
+        return minus(at_zero, between)
+    return _with_curve(nothing, law, curve, depth)
 
 
 def _part_given_area(r: Real, law: Ratio, regression: _Regression, part: Part, depth: float) -> Estimate:

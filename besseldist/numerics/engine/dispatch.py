@@ -35,7 +35,7 @@ WIDE_DEPTH = 68.0
 _SPARE_DEPTH = 4.0  # sums aim this far below the promised error, in its logarithm
 _COSTLY_SPARE_DEPTHS = 2.0, 12.0  # what double-double adds to that, where each digit is dear
 _PROMISING = 1e-2  # float64 that gets this near leaves no doubt that double-double will do
-_DOUBTFUL = 1.5e6  # exponentials in double-double that any other point may take: about two seconds
+_DOUBTFUL = 2.5e6  # exponentials in double-double that any other point may take: a few seconds
 _SEARCH_STEPS = 10  # such points, in the search for a quantile
 _BLOCK = 1 << 16  # rows of parameters that are laid out at a time
 
