@@ -59,6 +59,7 @@ _LARGEST_DETRENDED_RATIO = 1e9  # removing a trend costs twice the digits of a t
 _HUGE_AREA = 1e8
 _LONG_CURVE = 0.02  # of |r| a: below it, the bound has hardly moved when the law of A has run its course
 _MOST_BETWEEN = 0.7  # a difference is taken if its terms are this far apart, in their logarithms
+_FARTHEST = 1000.0  # times the typical a: far enough to be remote, and near enough not to overflow
 _ROUGH_PIECE = 5.0  # the depth of an integral that only shows its own size
 
 
@@ -215,7 +216,8 @@ def _with_curve(found: Estimate, law: Ratio, curve: _Curve, depth: float) -> Est
     kink = -0.5 / curve.r
     late = kink < law.typical_a
     for side in range(2):  # that of the typical a comes first, and a rough pass says how many digits the other needs
-        if late and curve.part != Part.BELOW and _is_long(law, curve) and _is_remote(kink, curve, found, depth):
+        is_far = late and curve.part != Part.BELOW and _is_long(law, curve)
+        if is_far and _is_remote(min(kink, _FARTHEST * law.typical_a), curve, found, depth):
             break
         first, length, y = kink if late else 0.0, 0.0 if late else kink, 0.0 if late else 1.0
         piece = _piece(law, curve, first, length, y, depth if side == 0 else _ROUGH_PIECE)
