@@ -15,11 +15,14 @@ from ..numerics.engine.answer import LOG, LOG_LOWER, LOG_UPPER, LOGIT, LOWER, UN
 from ..numerics.engine.balls import ball, balls, bits_for, to_mpf
 from ..numerics.engine.dispatch import Precision
 from ..numerics.engine.model import HALF_LINE, Formula, Model
+from ..numerics.errors import AccuracyError
 from ..numerics.lazy import lazy
 from ..numerics.roots import Line
 from .frozen import Family
 
 _ROUGH = 1e-3  # the relative error of a value that only decides what to do next
+_NEAR_ZERO = 1e-100  # a point that stands for all those below it
+_MAX_LOG = 1e13  # past it, an inversion cannot place its contour
 _PROBES = 16.0 ** np.array([1, 2, 3, 4, 6, 8, 12, 20, 40])  # in spreads from the centre
 
 
@@ -77,7 +80,7 @@ class Evaluation(Family, ABC):
         if dps is None:
             return self._values(points("x", x, None), mode)[()]
         dps = self._digits(dps)
-        return self._each(lambda law, point: law._precise(point, mode, dps), points("x", x, dps), kind=object)
+        return self._each(lambda law, point: law._precise_or_told(point, mode, dps), points("x", x, dps), kind=object)
 
     def _values(self, x: Array, mode: int) -> Array:
         """In float64, each point by itself."""
@@ -122,9 +125,10 @@ class Evaluation(Family, ABC):
             return to_mpf(self._precise_density(x, bits, mode == LOG), dps)
         upper, log = mode in (UPPER, LOG_UPPER), mode in (LOG_LOWER, LOG_UPPER)
         side = 1 if exactly(x) >= high else -1 if exactly(x) <= low and not self._has_mass_at(x) else 0
-        if side == 0 and not log and float(low) < x < float(high):
-            # The larger tail may be 1 to all the digits asked for, where the smaller is beyond reach.
-            logit = dispatch.attempt(type(self)._odds, self._model, np.array([float(x)]), LOGIT, _ROUGH)[0][0]
+        # The larger tail may be 1 to all the digits asked for, where the smaller is beyond reach.
+        inner = max(float(x), _NEAR_ZERO) if upper and low == 0 else float(x)
+        if side == 0 and not log and float(low) < inner < float(high):
+            logit = self._rough(inner, LOGIT)
             if (-logit if upper else logit) > 2 * bits + 100:
                 side = -1 if upper else 1
         if side:
@@ -137,6 +141,18 @@ class Evaluation(Family, ABC):
             return [-against.log1p() if log else 1 / (1 + against)]
 
         return to_mpf(precision.tighten(compute, bits, extra=self._extra_bits)[0], dps)
+
+    def _rough(self, x: float, mode: int) -> float:
+        return dispatch.attempt(self._formula(mode), self._model, np.array([x]), mode, _ROUGH)[0][0]
+
+    def _precise_or_told(self, x: float, mode: int, dps: int) -> Any:
+        try:
+            return self._precise(x, mode, dps)
+        except AccuracyError:
+            if _MAX_LOG < abs(self._rough(float(x), LOG if mode <= LOG else LOGIT)) < math.inf:
+                limit = f"with dps, the size of a log probability must be at most {_MAX_LOG:.0e}"
+                raise AccuracyError(f"{limit}, and at {float(x):g} it is more. Leave out dps") from None
+            raise
 
     def _has_mass_at(self, x: float) -> bool:
         return False

@@ -1,5 +1,6 @@
 """The limit law of the scaled stopping time."""
 
+import math
 from typing import Any, Literal, cast, overload
 
 import numpy as np
@@ -98,6 +99,8 @@ class U1(PassageLaw[Value, Exact], ContinuousLaw[Value, Exact]):
         return null_series.null_odds(x, cast(float, self.v))
 
     def _precise_density(self, x: float, bits: int, log: bool = False) -> arb:
+        if exactly(x) == 0:
+            return arb(-math.inf if log else 0)
         if bits <= precision.WIDE_BITS or not self._has_series_at(x, depth_for(bits)):
             return super()._precise_density(x, bits, log)
 

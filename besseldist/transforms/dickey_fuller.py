@@ -60,6 +60,7 @@ _HUGE_AREA = 1e8
 _LONG_CURVE = 0.02  # of |r| a: below it, the bound has hardly moved when the law of A has run its course
 _MOST_BETWEEN = 0.7  # a difference is taken if its terms are this far apart, in their logarithms
 _FARTHEST = 1000.0  # times the typical a: far enough to be remote, and near enough not to overflow
+_AS_GOOD_AS_ZERO = 1e-100  # of |r| a, for any allowed dps. The kink of such a curve would overflow
 _ROUGH_PIECE = 5.0  # the depth of an integral that only shows its own size
 
 
@@ -271,6 +272,8 @@ def _part_given_area(r: Real, law: Ratio, regression: _Regression, part: Part, d
 def _ratio_part(r: Real, law: Ratio, part: Part, depth: float) -> Estimate:
     """P(R > r), P(R <= r), or the density of R at r."""
     regression = _regression(law)
+    if size(r) * law.typical_a < _AS_GOOD_AS_ZERO:
+        r = like(0.0, r)
     if not regression.has_frame or regression.frame.is_gls:
         return _part_given_area(r, law, regression, part, depth)
     if law.is_t_ratio and min(rough(r), rough(law.typical_ratio)) > _LARGEST_DETRENDED_RATIO and not is_ball(r):

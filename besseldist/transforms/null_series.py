@@ -7,6 +7,7 @@ from flint import arb, ctx
 
 from ..numerics.engine.balls import ball, balls
 
+_FARTHEST = 1e4  # much further out, Arb only bounds erfc
 _LEAST_BITS = 10  # for a term that is all but negligible
 
 
@@ -18,7 +19,7 @@ def _cancelled(t: float) -> float:
 def is_quicker(t: float, v: float, depth: float) -> bool:
     """Whether the series beats an inversion, which costs as much as two or more terms for each unit of depth."""
     t = t / math.sqrt(v)
-    return 1e-3 < t < 1e100 and math.sqrt(2 * (depth + _cancelled(t))) / (2 * t) < 1.5 * depth
+    return 1e-3 < t < _FARTHEST and math.sqrt(2 * (depth + _cancelled(t))) / (2 * t) < 1.5 * depth
 
 
 def _bits_for(t: float, v: float) -> int:

@@ -83,8 +83,13 @@ def test_very_many_quantiles_are_those_of_chi_square(df):
     assert_allclose(law.isf(q[::-1]), special.gammainccinv(df / 2, q[::-1]), rtol=1e-11)
 
 
-@pytest.mark.parametrize(("delta", "x0", "trend"), [(0, 0, "c"), (0, 0, "ct"), (-15, 2.3, "ct"), (4, 0.3, "ctt")])
+@pytest.mark.parametrize(
+    ("delta", "x0", "trend"), [(0, 0, "n"), (0, 0, "c"), (0, 0, "ct"), (-15, 2.3, "ct"), (4, 0.3, "ctt")]
+)
 def test_next_to_zero_the_t_ratio_leaves_the_coefficients_tail_along_its_tangent(delta, x0, trend):
-    law, r = bd.DickeyFuller("t", delta, x0, trend=trend), np.outer([-1, 1], [1e-200, 1.36e-9, 3.6e-9, 2.9e-8]).ravel()
+    law, r = (
+        bd.DickeyFuller("t", delta, x0, trend=trend),
+        np.outer([-1, 1], [1e-300, 1e-95, 1.36e-9, 3.6e-9, 2.9e-8]).ravel(),
+    )
     at_zero = bd.DickeyFuller("coefficient", delta, x0, trend=trend).sf(0)
     assert_allclose(law.sf(r), at_zero - r * law.pdf(0), rtol=1e-11)

@@ -41,6 +41,16 @@ def test_a_quantile_to_many_digits_inverts_the_erfc_series():
             assert abs(null_sf(bd.U1().isf(p, dps=110)) / mpmath.mpf(p) - 1) < 1e-106
 
 
+def test_many_digits_at_the_ends_of_their_reach():
+    law = bd.U1()
+    with mpmath.workdps(60):
+        for t in 300, 9999, 10001, 2e6:
+            assert abs(law.sf(t, dps=30) / null_sf(mpmath.mpf(t)) - 1) < 1e-30
+    assert (law.sf("1e-400", dps=30), law.pdf(0, dps=30), law.logpdf(0, dps=30)) == (1, 0, -mpmath.inf)
+    with pytest.raises(bd.AccuracyError, match="log probability must be at most 1e"):
+        law.sf(1e8, dps=30)
+
+
 def test_logarithms_go_on_past_underflow():
     with mpmath.workdps(30):
         for t in 200, 1e5, 1e9, 1e60:
