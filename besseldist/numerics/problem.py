@@ -46,7 +46,8 @@ class Kind(Enum):
 class Problem(NamedTuple):
     """A transform to be inverted at `level`, on a contour that crosses the real axis between `lower` and `upper`.
 
-    Beyond |g| = exp(depth) * `settled` the transform is a multiple of g**-`power`.
+    Beyond |g| = exp(depth) * `settled` the transform is a multiple of g**-`power`. It `is_dear` if it costs far more
+    beyond the saddle than near it, so that no point there should be tried on the off chance.
     """
 
     transform: Transform
@@ -56,6 +57,7 @@ class Problem(NamedTuple):
     upper: float = INF
     power: Real = 0
     settled: float = INF
+    is_dear: bool = False
 
 
 def one_sided(transform: Transform, level: Real, edge: float, kind: Kind = Kind.SMOOTH) -> Problem:

@@ -72,7 +72,7 @@ def find_saddle(problem: Problem, lower: float, upper: float) -> Saddle:
     # With no far end, the barrier keeps the saddle at least 1 / level from the anchor.
     start = min(0.0 if level == 0 else -rough_log(level), log_length - FIRST_STRIDE) - FIRST_STRIDE
     state = descent_from(start, lowest, highest)
-    rung, rungs = state.trial, min(truncated((highest - state.trial) / FIRST_STRIDE), _RUNGS)
+    rung, rungs = state.trial, min(truncated((highest - state.trial) / FIRST_STRIDE), 0 if problem.is_dear else _RUNGS)
     for height in along(_barred_height, axis, rough_exp(rung), _RUNG_RATIO, rungs):
         state, rung = descend(state._replace(trial=rung), height, lowest, highest, smooth), rung + FIRST_STRIDE
         if state.c == state.c or not height < INF:

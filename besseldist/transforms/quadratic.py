@@ -180,7 +180,8 @@ def _problem(level: Real, sign: Real, form: ChiSquares, depth: float) -> Problem
         sums = _sums(form)
         power, settled = sums.df / 2, rough(100 * (1 + sums.df + sums.nc) / sums.smallest)
     kind = Kind.TWO_SIDED if normal_sd != 0 or other != 0 else Kind.SMOOTH
-    return Problem(bind(_transform, _signed(form, sign, depth)), level, kind, lower, upper, power, settled)
+    transform = bind(_transform, _signed(form, sign, depth))
+    return Problem(transform, level, kind, lower, upper, power, settled, is_dear=len(form.series) > 0)
 
 
 def _density_at_origin(form: ChiSquares, df: Real, bounded: bool) -> Estimate:

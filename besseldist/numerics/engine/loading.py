@@ -106,7 +106,7 @@ def _load() -> Engines:
 def _explain(found: Engines) -> None:
     global _told
     _told = True
-    message = f"besseldist is running uncompiled, 40 to 100 times more slowly, because {found.cause}. {found.remedy}"
+    message = f"besseldist is running uncompiled, 10 to 250 times more slowly, because {found.cause}. {found.remedy}"
     warnings.warn(message, stacklevel=2)
 
 
