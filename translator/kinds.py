@@ -31,7 +31,7 @@ class Kind:
 BOOL, INT, REAL = Kind("bool", "bool"), Kind("int", "Int"), Kind("Real", "Real")
 COMPLEX, FLOATS = Kind("Complex", "Complex", 2), Kind("Floats", "Real*")
 NUMBERS = INT, REAL, COMPLEX
-BOUND_ROOM = 28  # for the record of a bound function, as in native/vocabulary.hpp
+BOUND_ROOM = 48  # for the record of a bound function, as in native/vocabulary.hpp
 
 
 class Value(NamedTuple):

@@ -70,6 +70,26 @@ class Law(Evaluation, Gives[Value, Exact]):
         """The quantiles of 0 and 1."""
         return self._support
 
+    def _precise_end(self, is_high: bool, dps: int) -> Any:
+        return precision.constant(self._ends()[is_high], dps)
+
+    def _tail_orders(self) -> tuple[float, float]:
+        """The least orders at which the lower and the upper tail make a moment diverge."""
+        return math.inf, math.inf
+
+    def _missing_moment(self, order: int) -> float | None:
+        """What stands for a moment that does not exist."""
+        low, high = (order >= least for least in self._tail_orders())
+        if order % 2 and low:
+            return math.nan if high else -math.inf
+        return math.inf if low or high else None
+
+    def _missing_shape(self, order: int) -> float | None:
+        """The same for the mean, the variance, the skewness or the kurtosis, as in SciPy."""
+        missing = self._missing_moment(order)
+        has_no_centre = order == 2 and math.isnan(self._missing_moment(1) or 0.0)
+        return math.nan if has_no_centre or (order > 2 and self._missing_moment(2)) else missing
+
     @at_points
     def cdf(self, x: Numbers, *, dps: int | None = None) -> Any:
         """P(X <= x).
@@ -180,7 +200,9 @@ class Law(Evaluation, Gives[Value, Exact]):
     def _exact_inverse(self, q: float, upper: bool, dps: int) -> Any:
         if 0 < exactly(q) < 1:
             return self._precise_quantile(q, upper, dps)
-        return precision.constant(self._ends()[(q == 1) != upper] if exactly(q) in (0, 1) else math.nan, dps)
+        return (
+            self._precise_end(bool(q == 1) != upper, dps) if exactly(q) in (0, 1) else precision.constant(math.nan, dps)
+        )
 
     @at_probabilities
     def ppf(self, q: Numbers, *, dps: int | None = None) -> Any:
@@ -383,6 +405,9 @@ class Law(Evaluation, Gives[Value, Exact]):
         order, dps = whole("order", order, 0, MAX_MOMENT), self._digits(dps)
 
         def one(law: Law) -> Any:
+            if order and (missing := law._missing_moment(order)):
+                return precision.constant(missing, dps)
+
             def compute(working: Precision) -> list[arb]:
                 return [law._moment(order, 0.0, working) if order else arb(1)]
 
@@ -454,12 +479,13 @@ class Law(Evaluation, Gives[Value, Exact]):
         >>> print(f"{bd.U1().std():.4f}")
         1.0890
         """
-        return self._each(
-            lambda law: law._from_moments(
-                2, self._digits(dps), lambda mean, central: [central[2].nonnegative_part().sqrt()]
-            )[0],
-            kind=object if dps else float,
-        )
+
+        def one(law: Law) -> Any:
+            if missing := law._missing_shape(2):
+                return precision.constant(missing, self._digits(dps))
+            return law._from_moments(2, self._digits(dps), lambda _, central: [central[2].nonnegative_part().sqrt()])[0]
+
+        return self._each(one, kind=object if dps else float)
 
     @overload
     def stats(self, moments: Literal["m", "v", "s", "k"], *, dps: None = None) -> Value: ...
@@ -507,6 +533,9 @@ class Law(Evaluation, Gives[Value, Exact]):
     def _shape_numbers(self, orders: list[int], dps: int | None) -> list[Any]:
         if self._support[0] == self._support[1]:  # all the mass is at one point, so the law has no shape
             return [precision.constant({1: self._support[0], 2: 0.0}.get(k, math.nan), dps) for k in orders]
+        if missing := self._missing_shape(orders[-1]):
+            lower = self._shape_numbers(orders[:-1], dps) if len(orders) > 1 else []
+            return [*lower, precision.constant(missing, dps)]
 
         def combine(mean: arb, central: list[arb]) -> list[arb]:
             formulas = {

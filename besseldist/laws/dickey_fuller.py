@@ -1,8 +1,8 @@
-"""The fixed-sample limit laws of Dickey and Fuller, and of Elliott, Rothenberg and Stock."""
+"""The fixed-sample laws of Dickey and Fuller, and of Elliott, Rothenberg and Stock."""
 
 import math
 from fractions import Fraction
-from typing import Any, Literal, overload
+from typing import TYPE_CHECKING, Any, Literal, overload
 
 import numpy as np
 from flint import arb
@@ -18,6 +18,7 @@ from ..process import Start, drift_and_start, trend_terms
 from ..transforms.dickey_fuller import Ratio, RatioPower, ratio_density, ratio_moment, ratio_odds
 from ..transforms.ornstein import Process
 from .continuous import ContinuousLaw
+from .sizes import finite_class, sample_sizes
 
 # Under a unit root, for each number of deterministic terms: the medians of A and of -Z.
 _NULL_AREA = (0.29, 0.12, 0.055, 0.036)
@@ -27,12 +28,12 @@ _STEEPEST = 300.0  # of a drift whose exponential is a float64 when squared
 
 
 class DickeyFuller(ContinuousLaw[Value, Exact]):
-    r"""The limit law of a unit-root statistic from n observations.
+    r"""The law of a unit-root statistic from n observations: in the limit, or with `nobs` exactly.
 
     .. math:: Z / A \quad\text{or}\quad Z / \sqrt{A}, \qquad Z = \int_0^1 Y\,dY, \quad A = \int_0^1 Y^2,
 
-    where Y is the process dX = delta X dt + dW less its fitted deterministic terms. The drift and the start
-    may be arrays.
+    where Y is the process dX = delta X dt + dW less its fitted deterministic terms. The drift, the start
+    and `nobs` may be arrays.
 
     Parameters
     ----------
@@ -46,12 +47,18 @@ class DickeyFuller(ContinuousLaw[Value, Exact]):
         The deterministic terms: "n" for none, "c" for a constant, "ct" for a line, "ctt" for a quadratic.
     gls
         Whether "c" or "ct" is removed by GLS, as in the DF-GLS test, and not by least squares.
+    nobs
+        n, for the exact law under normal errors: that of `dickey_fuller_test(y, lags=0)` on n + 1 values. It runs
+        from the number of deterministic terms plus 2 to ten million. By default n is infinite.
 
     Notes
     -----
     The law is computed from its transform, neither simulated nor read from a table. The relative error is 1e-10
     or less in both tails, down to 1e-30. `dps` goes up to 60, since each value is an integral of inversions.
     With a drift above about 10, or 20 with no trend, some points raise `AccuracyError`.
+
+    With `nobs` the t-ratio has a relative error of 1e-6 or less, and `dps` goes up to 6. A moment that does not exist
+    is infinite or NaN.
 
     Examples
     --------
@@ -60,6 +67,8 @@ class DickeyFuller(ContinuousLaw[Value, Exact]):
     -1.9409 -2.8616
     >>> bd.DickeyFuller(delta=[0, -10, -20], trend="c").cdf(-2.8615).round(2)  # local power
     array([0.05, 0.3 , 0.84])
+    >>> bd.DickeyFuller(trend="c", nobs=[25, 100]).ppf(0.05).round(4)
+    array([-2.9862, -2.8909])
     """
 
     statistic: Statistic
@@ -67,12 +76,24 @@ class DickeyFuller(ContinuousLaw[Value, Exact]):
     x0: Value | Literal["stationary"]
     trend: Trend = "n"
     gls: bool = False
+    nobs: Any = None
     _start: Start
     _terms: int
     _odds, _density, _rtol = ratio_odds, ratio_density, 1e-10
     _max_dps, _max_entropy_dps, _extra_bits, _fit_from = 60, 20, INTEGRAL_EXTRA_BITS, 40
     _support = (-math.inf, math.inf)
     _gap_share = 0.25  # the law is not analytic at 0
+
+    if not TYPE_CHECKING:
+
+        def __new__(cls, statistic="t", *others, nobs=None, **options):
+            """A finite sample has a law of another class, which stays out of sight."""
+            if nobs is None:
+                return super().__new__(cls)
+            from .finite_ratios import FiniteCoefficient
+            from .finite_t import FiniteTRatio
+
+            return super().__new__(finite_class(cls, FiniteTRatio if statistic == "t" else FiniteCoefficient))
 
     @overload
     def __init__(
@@ -83,6 +104,7 @@ class DickeyFuller(ContinuousLaw[Value, Exact]):
         *,
         trend: Trend = "n",
         gls: bool = False,
+        nobs: int | None = None,
     ) -> None: ...
     @overload
     def __init__(
@@ -93,21 +115,31 @@ class DickeyFuller(ContinuousLaw[Value, Exact]):
         *,
         trend: Trend = "n",
         gls: bool = False,
+        nobs: Numbers | None = None,
     ) -> None: ...
     def __init__(
-        self, statistic: Statistic = "t", delta: Numbers = 0, x0: Numbers = 0, *, trend: Trend = "n", gls: bool = False
+        self,
+        statistic: Statistic = "t",
+        delta: Numbers = 0,
+        x0: Numbers = 0,
+        *,
+        trend: Trend = "n",
+        gls: bool = False,
+        nobs: Numbers | None = None,
     ) -> None:
         (drift, start), terms = drift_and_start(delta, x0, arrays=True), trend_terms(trend)
         if flag("gls", gls) and trend not in ("c", "ct"):
             raise ValueError(f"gls=True goes with trend 'c' or 'ct', not {trend!r}")
-        options = {
+        options: dict[str, Any] = {
             name: value for name, value in {"trend": trend, "gls": bool(gls)}.items() if value not in ("n", False)
         }
+        if nobs is not None:
+            options["nobs"] = sample_sizes(nobs, terms + 2)
         self._freeze(
             statistic=choice("statistic", statistic, ("t", "coefficient")), delta=drift, x0=start.x0, **options
         )
         self._set(_start=start, _terms=terms)
-        if gls and trend == "ct" and statistic == "coefficient":
+        if nobs is None and gls and trend == "ct" and statistic == "coefficient":
             self._set(_support=(-math.inf, _GLS_COEFFICIENT_BOUND))
 
     @property

@@ -118,7 +118,7 @@ class Evaluation(Family, ABC):
     def _precise(self, x: float, mode: int, dps: int) -> Any:
         if math.isnan(x):
             return precision.constant(math.nan, dps)
-        bits, (low, high) = bits_for(dps), map(exactly, self._support)
+        bits, (low, high) = bits_for(dps), map(exactly, self._outer_support())
         if mode <= LOG:
             if math.isinf(x) or not low <= exactly(x) <= high:
                 return precision.constant(0.0 if mode == VALUE else -math.inf, dps)
@@ -153,6 +153,10 @@ class Evaluation(Family, ABC):
                 limit = f"with dps, the size of a log probability must be at most {_MAX_LOG:.0e}"
                 raise AccuracyError(f"{limit}, and at {float(x):g} it is more. Leave out dps") from None
             raise
+
+    def _outer_support(self) -> tuple[Any, Any]:
+        """An interval that holds the support, even if its ends have been rounded."""
+        return self._support
 
     def _has_mass_at(self, x: float) -> bool:
         return False

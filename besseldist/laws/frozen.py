@@ -38,7 +38,7 @@ class Frozen:
 
     def __repr__(self) -> str:
         build, arguments = self._recipe()
-        name = type(self).__name__ + ("" if isinstance(build, type) else f".{build.__name__}")
+        name = build.__name__ if isinstance(build, type) else f"{type(self).__name__}.{build.__name__}"
         return f"{name}({', '.join(f'{k}={literal(v)}' for k, v in arguments.items())})"
 
     def __reduce__(self) -> tuple[Any, ...]:

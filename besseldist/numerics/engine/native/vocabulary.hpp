@@ -113,7 +113,7 @@ template <class Result, class... Arguments>
 struct Bound {
     Result (*call)(const void*, Arguments...);
     int tag;
-    Real record[28];
+    Real record[48];
 
     Bound() = default;
     template <class Record>

@@ -1,0 +1,56 @@
+"""What the two exact laws of a Dickey-Fuller regression share."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..exact import elementwise, exactly
+from ..numerics.engine import dispatch
+from ..numerics.engine.answer import VALUE
+from ..numerics.engine.model import Model
+from ..numerics.lazy import lazy
+from ..transforms.ornstein import Process
+from ..transforms.regression import Design, mean_sum
+from .dickey_fuller import DickeyFuller
+
+_ROUGH = 1e-2
+
+
+class Sums(NamedTuple):
+    """Rough values of Q_0, Q_1 and Q_2."""
+
+    steps: Any
+    products: Any
+    levels: Any
+
+
+def _require_stable(delta: float, nobs: int) -> None:
+    if not exactly(delta) > -2 * nobs:
+        raise ValueError(f"x0='stationary' needs beta > -1, so delta > -2 nobs, not delta = {float(delta)!r}")
+
+
+class FiniteRegression(DickeyFuller[Any, Any]):
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        if self._start.stationary:
+            elementwise(_require_stable, self.delta, self.nobs)
+
+    def _recipe(self) -> tuple[Callable[..., Any], dict[str, Any]]:
+        return DickeyFuller, self._parameters
+
+    @lazy
+    def _design(self) -> Design:
+        process = Process(self.delta, self._start.value, self._start.stationary)
+        return Design(process, 1.0 * self.nobs, self._terms, bool(self.gls))
+
+    @lazy
+    def _sums(self) -> Sums:
+        powers = np.arange(3.0).reshape(-1, *[1] * len(self._shape))
+        steps, half_ends, levels = dispatch.answers(mean_sum, Model(self._design), powers, VALUE, _ROUGH)
+        return Sums(steps, half_ends - steps / 2, levels)
+
+    def _within_support(self, centre: Any, spread: Any) -> tuple[Any, Any]:
+        low, high = self._support
+        room = np.minimum(spread, (high - low) / 4)
+        return np.clip(centre, low + room / 100, high - room / 100)[()], room[()]

@@ -1,0 +1,81 @@
+"""The exact law of the Dickey-Fuller t-ratio."""
+
+import math
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from ..numerics.engine import dispatch
+from ..numerics.engine.answer import VALUE
+from ..numerics.engine.model import Model
+from ..numerics.lazy import lazy
+from ..numerics.rules import lobatto
+from ..transforms.ornstein import Process
+from ..transforms.regression import Design
+from ..transforms.sample_t import SampleT, greatest_correlation, sample_t_density, sample_t_odds
+from .finite_ratios import each_end
+from .finite_regression import FiniteRegression
+
+_PANEL_NODES = 16
+_MOST_BOUNDED = 1000  # observations. With more, the ends after GLS are far beyond any probability that float64 holds
+_EXACT_FIT = 1e-11  # a correlation so near 1 is that of a path which the regression fits exactly
+
+
+def _extreme_ratio(design: Design, betas: Any) -> tuple[float, float]:
+    """The t-ratio that is furthest out for estimates among these, and its Q_2 / Q_0."""
+    for _ in range(8):
+        found, _ = dispatch.attempt(greatest_correlation, Model(design), betas - 1, VALUE, 1e-10)
+        best = int(np.nanargmax(found))
+        rho, slope = found[best], betas[best] - 1
+        betas = np.linspace(betas[max(best - 1, 0)], betas[min(best + 1, len(betas) - 1)], 17)
+    size = rho * math.sqrt((design.n - 1) / (1 - rho * rho)) if rho < 1 - _EXACT_FIT else math.inf
+    return math.copysign(size, slope), 1 / slope**2
+
+
+@lru_cache(maxsize=1024)
+def _gls_extremes(nobs: int, terms: int) -> tuple[float, float, float, float]:
+    """The ends of the support, and Q_2 / Q_0 at each. GLS leaves few paths, or none, that are fitted exactly."""
+    if nobs > _MOST_BOUNDED:
+        return -math.inf, math.inf, 0.25, 0.25
+    design = Design(Process(0.0, 0.0), float(nobs), terms, True)
+    above = np.exp(np.geomspace(0.1 / nobs, 9, 40))  # the law changes on the scale 1 / n about beta = 1 and -1
+    low, least_v = _extreme_ratio(design, np.sort(np.r_[-above, -1 / above, 1 / above]))
+    high, greatest_v = _extreme_ratio(design, above)
+    return low, high, least_v, greatest_v
+
+
+class FiniteTRatio(FiniteRegression):
+    _odds, _density, _rtol = sample_t_odds, sample_t_density, 1e-6
+    _max_dps, _max_entropy_dps, _gap_share = 6, 5, 2.0
+
+    @lazy
+    def _extremes(self) -> tuple[Any, ...]:
+        if not self.gls:
+            return -math.inf, math.inf, 1.0, 1.0
+        return each_end(lambda nobs: _gls_extremes(nobs, self._terms), self.nobs, 4)
+
+    @lazy
+    def _support(self) -> tuple[Any, ...]:  # type: ignore[override]
+        return self._extremes[:2]
+
+    @property
+    def _degrees_of_freedom(self) -> Any:
+        return self.nobs - (1 if self.gls else 1 + self._terms)
+
+    def _bulk(self) -> tuple[Any, Any]:
+        sums = self._sums
+        centre = sums.products / np.sqrt(sums.levels)
+        share = np.where(np.abs(1 + np.asarray(self.delta, dtype=float) / self.nobs) > 1, 0.5, 0.0)
+        spread = 1 + np.abs(centre) * np.maximum(share, np.sqrt(0.5 / self._degrees_of_freedom))
+        return self._within_support(centre, spread)
+
+    def _record(self) -> Any:
+        sums, (_, _, least_v, greatest_v) = self._sums, self._extremes
+        return SampleT(
+            self._design, lobatto(_PANEL_NODES), sums.steps, sums.levels, self._bulk()[0], least_v, greatest_v
+        )
+
+    def _tail_orders(self) -> tuple[float, float]:
+        low, high = (self._degrees_of_freedom if math.isinf(end) else math.inf for end in self._support)
+        return low, high

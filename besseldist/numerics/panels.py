@@ -1,0 +1,100 @@
+# compiled
+"""Integrals of functions with steps and kinks at unknown places, by halving the panels of Lobatto's rule.
+
+The rule has nodes at both ends, so that no step can hide between two panels. Its error is judged by the last
+coefficients of the function in Legendre's polynomials: two of them, since one may be small by chance.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, TypeAlias
+
+from .engine.scalar import NAN, Real, finite, interrupted, size, sqrt
+
+_MAX_HALVINGS = 45
+_SHARE_OF_HALF = 0.65  # of a panel's allowance. Most halves use far less, and a kink's must not dwindle too fast
+_SHARE_OF_NODES = 0.5  # of a panel's allowance, for the errors of the function itself
+
+
+class PanelNode(NamedTuple):
+    """On (0, 1): a node, its weight, and its weights in the last two coefficients and in two that are four lower."""
+
+    place: Real
+    weight: Real
+    last: Real
+    next_to_last: Real
+    earlier: Real
+    next_to_earlier: Real
+
+
+class Rough(NamedTuple):
+    value: Real
+    error: Real
+
+
+Piecewise: TypeAlias = Callable[[Real, Real], Rough]
+"""f(x, allowed), which aims at that absolute error."""
+
+
+class Stretch(NamedTuple):
+    """An interval. Nodes crowd towards an end at which the function is singular, and it is not asked there."""
+
+    low: Real
+    high: Real
+    crowds_low: bool = False
+    crowds_high: bool = False
+
+
+class Rule(NamedTuple):
+    """`least_gain` bounds what the rule's higher degree is trusted to gain on the last coefficients."""
+
+    nodes: Sequence[PanelNode]
+    least_gain: float
+
+
+def added(a: Rough, b: Rough) -> Rough:
+    return Rough(a.value + b.value, a.error + b.error)
+
+
+def _mapped(s: Real, stretch: Stretch) -> tuple[Real, Real]:
+    """The share of the stretch that lies below the point s of (0, 1), and its slope."""
+    if stretch.crowds_low and stretch.crowds_high:
+        return s * s * (3 - 2 * s), 6 * s * (1 - s)
+    if stretch.crowds_low:
+        return s * s, 2 * s
+    return (s * (2 - s), 2 * (1 - s)) if stretch.crowds_high else (s, 1 + 0 * s)
+
+
+def _panel(f: Piecewise, stretch: Stretch, first: Real, width: Real, rule: Rule, allowed: Real, left: int) -> Rough:
+    length, zero = stretch.high - stretch.low, 0 * width
+    total, noise, last, next_to_last, earlier, next_to_earlier = zero, zero, zero, zero, zero, zero
+    for node in rule.nodes:
+        share, slope = _mapped(first + width * node.place, stretch)
+        if slope == 0:
+            continue
+        unit = slope * length * width
+        found = f(stretch.low + length * share, _SHARE_OF_NODES * allowed / (unit * node.weight * len(rule.nodes)))
+        if not finite(found.value + found.error) or interrupted():
+            return Rough(zero, NAN + zero)
+        term = found.value * unit
+        total, noise = total + term * node.weight, noise + found.error * unit * node.weight
+        last, next_to_last = last + term * node.last, next_to_last + term * node.next_to_last
+        earlier, next_to_earlier = earlier + term * node.earlier, next_to_earlier + term * node.next_to_earlier
+    tail = sqrt(last * last + next_to_last * next_to_last)
+    fall = tail / (sqrt(earlier * earlier + next_to_earlier * next_to_earlier) + 1e-300)
+    error = tail * min(max(fall * fall, rule.least_gain), 1.0)
+    if error <= max(allowed, 2 * noise) or left == 0:
+        return Rough(total, size(error + noise))
+    lower = _panel(f, stretch, first, width / 2, rule, _SHARE_OF_HALF * allowed, left - 1)
+    if not finite(lower.error):
+        return lower
+    return added(lower, _panel(f, stretch, first + width / 2, width / 2, rule, _SHARE_OF_HALF * allowed, left - 1))
+
+
+def by_panels(f: Piecewise, stretch: Stretch, rule: Rule, allowed: Real) -> Rough:
+    """The integral over a stretch. It aims at the absolute error `allowed`."""
+    zero = 0 * stretch.low
+    return (
+        _panel(f, stretch, zero, 1 + zero, rule, allowed, _MAX_HALVINGS)
+        if stretch.high > stretch.low
+        else Rough(zero, zero)
+    )

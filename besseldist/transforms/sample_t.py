@@ -1,0 +1,208 @@
+# compiled
+"""The Dickey-Fuller t-ratio in a finite sample. Equation (83).
+
+With rho = t / sqrt(t^2 + df), the ratio is below t when D <= (1 + 2 rho sqrt(v)) Q_0, where v = Q_2 / Q_0. Given v that
+is a bound on one form where another is 0, so a tail is an integral over log v of an inversion in two variables.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ..numerics.engine.scalar import (
+    NAN,
+    Real,
+    bind,
+    exp,
+    finite,
+    interrupted,
+    like,
+    log,
+    rough,
+    rough_exp,
+    size,
+    sqrt,
+)
+from ..numerics.estimate import Estimate, failure, log_bound, odds_of, plain, reciprocal, times, times_exp
+from ..numerics.panels import PanelNode, Rough, Rule, Stretch, added, by_panels
+from ..numerics.search import descend, descent_from
+from .normal import Part, opposite
+from .plane import over_guess
+from .plane_saddle import Plane, plane_saddle
+from .regression import Design, Regression, regression_of
+from .sample import combined
+from .sample_ratio import greatest_ratio
+
+_NEARLY_ALL = -0.1  # the logarithm of a tail so large that the other must be computed
+_LOG_RANGE = 150.0  # of v
+_PEAK_STEPS = 60
+_STRIDE = 0.5  # of the search for the ends of the integral
+_LONGEST_PANEL = 3.0
+_SLACK = 16.0  # the sum of the panels' allowances, over exp(-depth). Their estimates are far above their errors
+
+
+class SampleT(NamedTuple):
+    """With rough values of Q_0, of Q_2, of the ratio, and of v where the ratio has its least and greatest values."""
+
+    design: Design
+    nodes: Sequence[PanelNode]
+    typical_steps: Real
+    typical_levels: Real
+    typical_ratio: Real
+    least_v: Real
+    greatest_v: Real
+
+
+class _Curve(NamedTuple):
+    """The curve of one rho. On it log v = `centre` + `width` sinh(s), and the integrand is in units of exp(`scale`)."""
+
+    fit: Regression
+    rho: Real
+    part: Part
+    rule: Rule
+    typical_steps: Real
+    typical_levels: Real
+    centre: Real = 0
+    width: Real = 1
+    scale: Real = 0
+
+
+def degrees_of_freedom(design: Design) -> Real:
+    return design.n - (1 if design.is_gls else 1 + design.terms)
+
+
+def _plane(log_v: Real, curve: _Curve) -> Plane:
+    fit, root = curve.fit, exp(log_v / 2)
+    v, u, side = root * root, 1 + 2 * curve.rho * root, -1 if curve.part == Part.ABOVE else 1
+    steps, levels = curve.typical_steps, curve.typical_levels
+    spread = steps / sqrt(fit.sample.n)
+    return Plane(
+        fit.sample,
+        fit.model,
+        level=combined(1 / v, fit.levels, -1, fit.steps),
+        bound=combined(side, fit.ends, -side * u, fit.steps),
+        weight=fit.steps,
+        is_density=curve.part == Part.AT,
+        level_scale=spread + levels / v,
+        bound_scale=spread * abs(u) + steps,
+    )
+
+
+def _log_slope(log_v: Real, curve: _Curve) -> Real:
+    """For the density, that of the bound in rho."""
+    return log_v / 2 + log(like(2.0, log_v)) if curve.part == Part.AT else 0 * log_v
+
+
+def _log_guess(log_v: Real, curve: _Curve, least: Real) -> Real:
+    slope = _log_slope(log_v, curve)
+    return plane_saddle(_plane(log_v, curve), least - slope).log_guess + slope
+
+
+def _place(s: Real, curve: _Curve) -> tuple[Real, Real]:
+    """log v, and its slope."""
+    up = exp(s)
+    return curve.centre + curve.width * (up - 1 / up) / 2, curve.width * (up + 1 / up) / 2
+
+
+def _integrand(s: Real, curve: _Curve, allowed: Real) -> Rough:
+    log_v, slope = _place(s, curve)
+    plane, log_unit = _plane(log_v, curve), curve.scale - log(slope) - _log_slope(log_v, curve)
+    saddle = plane_saddle(plane, log_unit + log(allowed))
+    guess = exp(saddle.log_guess - log_unit)
+    if saddle.is_cut_short or not guess > allowed / 10:
+        return Rough(0 * s, 5 * guess)
+    found = over_guess(plane, saddle, curve.rule, allowed / guess)
+    return Rough(found.value * guess, found.error * guess)
+
+
+def _about_peak(curve: _Curve, guess: Real) -> _Curve:
+    """The curve with the place, the width and the height of the peak of Laplace's approximation."""
+    state = descent_from(rough(log(guess)), -_LOG_RANGE, _LOG_RANGE)
+    while not (state.done or state.trials > _PEAK_STEPS or interrupted()):
+        height = _log_guess(like(state.trial, guess), curve, like(-state.at_b - 100, guess))
+        state = descend(state, -rough(height), -_LOG_RANGE, _LOG_RANGE, False)
+    width = min(2 * state.width, 1.0) if state.width > 0 else 0.1
+    centre = like(state.trial if state.done and state.width > 0 else state.b, guess)
+    return curve._replace(
+        centre=centre, width=like(width, guess), scale=like(-state.at_b, guess) + log(like(width, guess))
+    )
+
+
+def _height(s: Real, curve: _Curve, least: Real) -> Real:
+    log_v, slope = _place(s, curve)
+    return _log_guess(log_v, curve, least + curve.scale - log(slope)) + log(slope) - curve.scale
+
+
+def _reach(curve: _Curve, side: int, least: Real) -> Real:
+    """The s on this side of the peak at which the integrand has fallen to exp(`least`)."""
+    near, far = 0 * least, side * _STRIDE + 0 * least
+    while _height(far, curve, least) > least:
+        near, far = far, far + side * _STRIDE
+        log_v, _ = _place(far, curve)
+        if size(log_v) > 2 * _LOG_RANGE or interrupted():
+            return like(NAN, least)
+    for _ in range(2):
+        halfway = (near + far) / 2
+        near, far = (halfway, far) if _height(halfway, curve, least) > least else (near, halfway)
+    return far if _height(far, curve, least) <= least else like(NAN, least)
+
+
+def _in_panels(stretch: Stretch, curve: _Curve, allowed: Real) -> Rough:
+    if not stretch.high - stretch.low > _LONGEST_PANEL:
+        return by_panels(bind(_integrand, curve), stretch, curve.rule, allowed)
+    halfway = (stretch.low + stretch.high) / 2
+    lower = _in_panels(Stretch(stretch.low, halfway, stretch.crowds_low, False), curve, allowed / 2)
+    return added(lower, _in_panels(Stretch(halfway, stretch.high, False, stretch.crowds_high), curve, allowed / 2))
+
+
+def _along_curve(curve: _Curve, allowed: Real) -> Rough:
+    """It is split where the bound on D is 0."""
+    least = log(allowed) - 4
+    low, high = _reach(curve, -1, least), _reach(curve, 1, least)
+    if not finite(low + high):
+        return Rough(low, like(NAN, low))
+    far = (-2 * log(-2 * curve.rho) - curve.centre) / curve.width if curve.rho < 0 else like(1e100, low)
+    kink = log(abs(far) + sqrt(far * far + 1)) * (1 if far > 0 else -1)
+    cut = Rough(0 * low, allowed / 8)
+    if not low < kink < high:
+        return added(cut, _in_panels(Stretch(low, high), curve, allowed))
+    before = _in_panels(Stretch(low, kink, False, True), curve, allowed / 2)
+    return added(added(cut, before), _in_panels(Stretch(kink, high, True, False), curve, allowed / 2))
+
+
+def _part(t: Real, law: SampleT, part: Part, depth: float) -> Estimate:
+    """A tail, or the density of rho."""
+    fit, df = regression_of(law.design, depth), degrees_of_freedom(law.design)
+    rule = Rule(law.nodes, max(rough_exp(-0.35 * rough(df)), 0.003))
+    start = _Curve(fit, t / sqrt(t * t + df), part, rule, law.typical_steps, law.typical_levels)
+    curve = _about_peak(start, law.typical_levels / law.typical_steps)
+    if not finite(curve.scale) and law.design.is_gls:  # near an end of the support, only a narrow range of v is left
+        curve = _about_peak(start, law.greatest_v if t > law.typical_ratio else law.least_v)
+    if not finite(curve.scale):
+        return failure(t)
+    aim = _SLACK * exp(like(-depth, t))
+    found = _along_curve(curve, aim)
+    if found.error > 2 * aim * found.value and 0 < found.value < 0.7:  # Laplace's approximation was too high
+        found = _along_curve(curve, aim * found.value)
+    return times_exp(plain(found.value, found.error), curve.scale)
+
+
+def sample_t_density(t: Real, law: SampleT, depth: float) -> Estimate:
+    df = degrees_of_freedom(law.design)
+    return times(_part(t, law, Part.AT, depth), df / sqrt(t * t + df) ** 3)
+
+
+def sample_t_odds(t: Real, law: SampleT, depth: float) -> Estimate:
+    """From a tail that is not near 1."""
+    part = Part.ABOVE if t > law.typical_ratio else Part.BELOW
+    tail = _part(t, law, part, depth)
+    if log_bound(tail) > _NEARLY_ALL:
+        part = opposite(part)
+        tail = _part(t, law, part, depth)
+    return reciprocal(odds_of(tail)) if part == Part.ABOVE else odds_of(tail)
+
+
+def greatest_correlation(slope: Real, design: Design, depth: float) -> Estimate:
+    """That of 2 Q_1 / (slope Q_2 + Q_0 / slope). Its greatest over the slopes of one sign is that of |rho|."""
+    fit, side = regression_of(design, depth), 1 if slope > 0 else -1
+    squares = combined(abs(slope), fit.levels, 1 / abs(slope), fit.steps)
+    return greatest_ratio(combined(side, fit.ends, -side, fit.steps), squares, fit.sample, depth + 6)
