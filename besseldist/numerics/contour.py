@@ -89,7 +89,7 @@ class _Term(NamedTuple):
     roundings: float
 
 
-def _aliased_share(move: Complex, last_move: Complex, contour: Contour) -> float:
+def aliased_share(move: Complex, last_move: Complex, steps_in_strip: float) -> float:
     """The logarithm of the share of a term that may be error, where the exponent moves by this much in a step.
 
     The rule takes a wave that turns by 2 pi in a step for a constant. That part of the integrand is at most its
@@ -98,7 +98,7 @@ def _aliased_share(move: Complex, last_move: Complex, contour: Contour) -> float
     """
     gap = max(TWO_PI - size(rough(im(move))), 0.0)
     curvature = max(rough(re(last_move - move)), 1e-30)
-    y = min(gap / curvature, contour.strip / contour.step)
+    y = min(gap / curvature, steps_in_strip)
     return y * (y * curvature / 2 - gap)
 
 
@@ -143,7 +143,9 @@ def midpoint_rule(problem: Problem, saddle: Saddle, contour: Contour, pole: floa
         if problem.kind == Kind.TWO_SIDED:
             move = node.exponent - last_exponent
             if k > 1:
-                aliased = aliased + magnitude * exp(like(_aliased_share(move, last_move, contour), v))
+                aliased = aliased + magnitude * exp(
+                    like(aliased_share(move, last_move, contour.strip / contour.step), v)
+                )
             last_exponent, last_move = node.exponent, move
         if k < 4:
             largest = max(largest, magnitude)

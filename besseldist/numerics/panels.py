@@ -8,10 +8,11 @@ coefficients of the function in Legendre's polynomials: two of them, since one m
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeAlias
 
-from .engine.scalar import NAN, Real, finite, interrupted, size, sqrt
+from .engine.scalar import NAN, Real, expm1, finite, interrupted, log1p, size, sqrt, truncated
 
-_MAX_HALVINGS = 45
-_SHARE_OF_HALF = 0.65  # of a panel's allowance. Most halves use far less, and a kink's must not dwindle too fast
+_MOST_PANELS = 120  # in one integral. Then it gives what it has, with that error
+_NARROWEST = 1e-12
+_SHARE_OF_HALF = 0.75  # of a panel's allowance. Most halves use far less, and a kink's must not dwindle too fast
 _SHARE_OF_NODES = 0.5  # of a panel's allowance, for the errors of the function itself
 
 
@@ -55,6 +56,17 @@ def added(a: Rough, b: Rough) -> Rough:
     return Rough(a.value + b.value, a.error + b.error)
 
 
+def sinh_and_cosh(w: Real) -> tuple[Real, Real]:
+    """For a variable that spreads its nodes out from 0."""
+    rise = expm1(w)
+    return (rise + rise / (1 + rise)) / 2, (1 + rise + 1 / (1 + rise)) / 2
+
+
+def asinh(x: Real) -> Real:
+    found = log1p(abs(x) + x * x / (1 + sqrt(1 + x * x)))
+    return found if x > 0 else -found
+
+
 def _mapped(s: Real, stretch: Stretch) -> tuple[Real, Real]:
     """The share of the stretch that lies below the point s of (0, 1), and its slope."""
     if stretch.crowds_low and stretch.crowds_high:
@@ -64,7 +76,10 @@ def _mapped(s: Real, stretch: Stretch) -> tuple[Real, Real]:
     return (s * (2 - s), 2 * (1 - s)) if stretch.crowds_high else (s, 1 + 0 * s)
 
 
-def _panel(f: Piecewise, stretch: Stretch, first: Real, width: Real, rule: Rule, allowed: Real, left: int) -> Rough:
+def _panel(
+    f: Piecewise, stretch: Stretch, first: Real, width: Real, rule: Rule, allowed: Real, left: int
+) -> tuple[Rough, int]:
+    """The integral over a part of (0, 1), and how many of the panels that were `left` still are."""
     length, zero = stretch.high - stretch.low, 0 * width
     total, noise, last, next_to_last, earlier, next_to_earlier = zero, zero, zero, zero, zero, zero
     for node in rule.nodes:
@@ -74,27 +89,32 @@ def _panel(f: Piecewise, stretch: Stretch, first: Real, width: Real, rule: Rule,
         unit = slope * length * width
         found = f(stretch.low + length * share, _SHARE_OF_NODES * allowed / (unit * node.weight * len(rule.nodes)))
         if not finite(found.value + found.error) or interrupted():
-            return Rough(zero, NAN + zero)
+            return Rough(zero, NAN + zero), 0
         term = found.value * unit
         total, noise = total + term * node.weight, noise + found.error * unit * node.weight
         last, next_to_last = last + term * node.last, next_to_last + term * node.next_to_last
         earlier, next_to_earlier = earlier + term * node.earlier, next_to_earlier + term * node.next_to_earlier
     tail = sqrt(last * last + next_to_last * next_to_last)
     fall = tail / (sqrt(earlier * earlier + next_to_earlier * next_to_earlier) + 1e-300)
-    error = tail * min(max(fall * fall, rule.least_gain), 1.0)
-    if error <= max(allowed, 2 * noise) or left == 0:
-        return Rough(total, size(error + noise))
-    lower = _panel(f, stretch, first, width / 2, rule, _SHARE_OF_HALF * allowed, left - 1)
+    error = tail * min(max(fall * sqrt(fall), rule.least_gain), 1.0)
+    if error <= max(allowed, 2 * noise) or left < 2 or width < _NARROWEST:
+        return Rough(total, size(error + noise)), left
+    lower, left = _panel(f, stretch, first, width / 2, rule, _SHARE_OF_HALF * allowed, left - 2)
     if not finite(lower.error):
-        return lower
-    return added(lower, _panel(f, stretch, first + width / 2, width / 2, rule, _SHARE_OF_HALF * allowed, left - 1))
+        return lower, 0
+    upper, left = _panel(f, stretch, first + width / 2, width / 2, rule, _SHARE_OF_HALF * allowed, left)
+    return added(lower, upper), left
 
 
-def by_panels(f: Piecewise, stretch: Stretch, rule: Rule, allowed: Real) -> Rough:
-    """The integral over a stretch. It aims at the absolute error `allowed`."""
-    zero = 0 * stretch.low
-    return (
-        _panel(f, stretch, zero, 1 + zero, rule, allowed, _MAX_HALVINGS)
-        if stretch.high > stretch.low
-        else Rough(zero, zero)
-    )
+def by_panels(f: Piecewise, stretch: Stretch, longest: float, rule: Rule, allowed: Real) -> Rough:
+    """The integral over a stretch, from panels no longer than `longest`. It aims at the absolute error `allowed`."""
+    zero, length = 0 * stretch.low, stretch.high - stretch.low
+    total, count = Rough(zero, zero), truncated(length / longest) + 1 if length > 0 else 0
+    for k in range(count):
+        low, high = stretch.low + length * k / count, stretch.low + length * (k + 1) / count
+        part = Stretch(low, high, stretch.crowds_low and k == 0, stretch.crowds_high and k == count - 1)
+        found, _ = _panel(f, part, zero, 1 + zero, rule, allowed / count, _MOST_PANELS)
+        total = added(total, found)
+        if not finite(total.error):
+            break
+    return total

@@ -7,6 +7,7 @@ may bend to whichever side makes it decay. The rays' integrals are smooth in the
 
 from typing import NamedTuple
 
+from ..numerics.contour import aliased_share
 from ..numerics.engine.scalar import (
     EPS,
     NAN,
@@ -18,6 +19,8 @@ from ..numerics.engine.scalar import (
     complex_of,
     exp,
     finite,
+    floor,
+    im,
     like,
     log,
     pi,
@@ -29,17 +32,28 @@ from ..numerics.engine.scalar import (
     size,
     truncated,
 )
-from ..numerics.panels import Rough, Rule, Stretch, added, by_panels
+from ..numerics.panels import Rough, Rule, Stretch, added, asinh, by_panels, sinh_and_cosh
 from .plane_saddle import Plane, PlaneSaddle, form_at, weight_at
 from .sample import Form, Sample, combined, mean_of, moved, own_negatives, weighted
 
 _BEND = 0.8  # the slope that a ray has in the end
 _TURN = 3.0  # the radius at which it has half of that
+_LOOKOUT = 8.0  # a radius past the Gaussian core, at which the integrand shows its drift
+_BENDS = 10
+_STEP = 3.1  # over the depth that a ray aims at
 _LONGEST_STEP = 0.4
-_LOG_REACH = 60.0
-_SHIFT = 1e-4  # the step of a difference, over the mean weight. Its relative error is about a sixth of the square
-_FEW_COORDINATES = 14  # with more, an integral is smooth enough where an eigenvalue changes sign
+_STRIP = 1.8  # pi times the half-width of the strip that halving a step is trusted to gain by
+_ALIAS_STRIP = 0.7
+_SLOW_TURN = 2.0  # of the phase in a step. The alternating sum shows the error of slower waves
+_LOG_REACH = 60.0  # of a ray
+_HIGHEST = 1e9  # a term above it shows that the ray rises
+_MILD_CANCELLATION = 30.0
+_SHIFT = 4e-4  # the step of a difference, over the mean weight. Its relative error is about the square over 24
+_FEW_COORDINATES = 11  # with more, the integrand is smooth enough where an eigenvalue changes sign
+_MOST_CROSSINGS = 60
 _SCAN = 24  # angles at which to count the negative eigenvalues
+_CROWDING = 0.25  # of the angle from the corner to the ridge, within which the nodes are even
+_WIDEST = 2.5  # of a first panel
 
 
 class _Fan(NamedTuple):
@@ -65,73 +79,106 @@ class _Ray(NamedTuple):
     bend: Real
 
 
-def _weighted_mass(origin: Form, z: Complex, ray: _Ray) -> Complex:
+class _Term(NamedTuple):
+    """A value, and the exponent that is in it."""
+
+    value: Complex
+    exponent: Complex
+
+
+def _weighted_mass(origin: Form, z: Complex, ray: _Ray) -> _Term:
     found = weighted(moved(origin, z, ray.way), ray.fan.sample)
-    return exp(found.exponent - ray.fan.log_mass) * found.base * mean_of(ray.fan.weight, found.means)
+    mass = exp(found.exponent - ray.fan.log_mass) * found.base
+    return _Term(mass * mean_of(ray.fan.weight, found.means), found.exponent)
 
 
-def _term(up: Real, ray: _Ray) -> Complex:
+def _term(up: Real, ray: _Ray) -> _Term:
     """The integrand in log `up`. Towards 0 the radius falls as a double exponential."""
     fan, down = ray.fan, 1 / up
     radius = up * exp(-down)
     turned = radius / (radius + _TURN)
     z = complex_of(ray.bend * turned, 1) * radius
     measure = z * complex_of(ray.bend * turned * (2 - turned), 1) * (-radius * (1 + down) / fan.mean_weight)
+    shift = _SHIFT / fan.mean_weight if fan.is_density else 0 * fan.mean_weight
+    found = _weighted_mass(combined(1, fan.origin, -shift, fan.weight), z, ray)
     if not fan.is_density:
-        return _weighted_mass(fan.origin, z, ray) * measure / (1 + z * ray.pole)
-    shift = _SHIFT / fan.mean_weight
-    less = _weighted_mass(combined(1, fan.origin, -shift, fan.weight), z, ray)
-    return (less - _weighted_mass(combined(1, fan.origin, shift, fan.weight), z, ray)) * measure / _SHIFT
+        return found._replace(value=found.value * measure / (1 + z * ray.pole))
+    other = _weighted_mass(combined(1, fan.origin, shift, fan.weight), z, ray)
+    return found._replace(value=(found.value - other.value) * measure / _SHIFT)
 
 
-def _sum_along(ray: _Ray, step: Real, allowed: Real) -> tuple[Rough, Real]:
-    """The trapezoidal rule with the error of its roundings and its cut, and the error of its step."""
+class _Sum(NamedTuple):
+    """With the error of its roundings and its cut, that of its step, and the total size of its terms."""
+
+    value: Real
+    error: Real
+    discretisation: Real
+    mass: Real
+
+
+def _sum_along(ray: _Ray, step: Real, allowed: Real) -> _Sum:
+    """The trapezoidal rule. Its alternating sum is the error at twice the step, which halving squares at best."""
     zero, small = 0 * step, allowed / 30
     total, alternating, mass, last, k = complex_of(zero, zero), complex_of(zero, zero), zero, zero, 0
     first = 1 / max(like(-0.5 * rough_log(small) - 0.5, step), like(2.0, step))
-    for term in along(_term, ray, first, exp(step), truncated(_LOG_REACH / step)):
-        magnitude = size(term)
+    aliased, last_exponent, last_move = zero, total, total
+    for node in along(_term, ray, first, exp(step), truncated(_LOG_REACH / step)):
+        term, magnitude, move = node.value, size(node.value), node.exponent - last_exponent
         total, alternating, mass, k = total + term, term - alternating, mass + magnitude, k + 1
-        if not magnitude < 1e6:
+        if k > 2 and size(im(move)) > _SLOW_TURN:
+            aliased += magnitude * exp(like(aliased_share(move, last_move, _ALIAS_STRIP / rough(step)), step))
+        last_exponent, last_move = node.exponent, move
+        if not magnitude < _HIGHEST:
             break
         if magnitude <= last and magnitude * step <= small * (1 - magnitude / (last + 1e-300)) and k > 4:
             roundings = (30 + ray.fan.roundings) / (_SHIFT if ray.fan.is_density else 1.0)
-            coarse = size(alternating) / mass
-            gain = max(3 * coarse, like(rough_exp(-1.2 / rough(step)), step))
-            return Rough(re(total) * step, 2 * small + EPS * roundings * mass * step), coarse * gain * mass * step
+            gain = max(3 * size(alternating) / mass, like(rough_exp(-_STRIP / rough(step)), step))
+            doubt = size(alternating) * gain + aliased
+            return _Sum(re(total) * step, 2 * small + EPS * roundings * mass * step, doubt * step, mass * step)
         last = magnitude
-    return Rough(zero, like(NAN, step)), zero
+    return _Sum(zero, like(NAN, step), zero, zero)
 
 
 def _way(angle: Real, fan: _Fan) -> Form:
     return combined(sin(angle + pi(angle) / 2), fan.first, sin(angle), fan.second)
 
 
+def _first_bend(way: Form, fan: _Fan) -> Real:
+    """Away from the singularities of the many short waves or, since a start may outweigh those, downhill."""
+    drift = way.steps + way.area / 4
+    if fan.sample.start.mean != 0:
+        drift = re(mean_of(way, weighted(moved(fan.origin, complex_of(0 * drift, _LOOKOUT), way), fan.sample).means))
+    return like(_BEND if drift > 0 else -_BEND, drift)
+
+
 def _ray(angle: Real, fan: _Fan, allowed: Real) -> Rough:
-    """It first bends away from the singularities of the many short waves. Others may make it rise on that side."""
-    way, best = _way(angle, fan), Rough(0 * angle, like(NAN, angle))
+    """A ray that rises is tried on the other side, and then ever nearer the vertical, on which it only falls."""
+    way, best, allowed = _way(angle, fan), Rough(0 * angle, like(NAN, angle)), min(allowed, like(1e-2, angle))
     pole = sin(angle + pi(angle) / 2) * fan.first_pole + sin(angle) * fan.second_pole
-    bend, allowed = like(_BEND if way.steps + way.area / 4 > 0 else -_BEND, angle), min(allowed, like(1e-2, angle))
-    step = like(min(-3.0 / rough_log(allowed), _LONGEST_STEP), angle)
-    for attempt in range(10):
-        trial, tries, before = step, 0, like(NAN, angle)
-        while tries < 4:
-            found, doubt = _sum_along(_Ray(fan, way, pole, bend), trial, allowed)
-            if doubt <= max(allowed, found.error) and finite(found.error):
-                return Rough(found.value, found.error + doubt)
-            if finite(found.error) and not best.error < found.error + doubt:
-                best = Rough(found.value, found.error + doubt)
-            if not finite(found.error) or doubt > 0.1 or doubt > before / 3:
+    bend, step = _first_bend(way, fan), like(min(-_STEP / rough_log(allowed), _LONGEST_STEP), angle)
+    for attempt in range(_BENDS):
+        trial, before = step, like(NAN, angle)
+        for _ in range(4):
+            found = _sum_along(_Ray(fan, way, pole, bend), trial, allowed)
+            doubt, is_resolved = found.discretisation, found.discretisation <= max(allowed, found.error)
+            if not finite(found.error):
                 break
-            trial, tries, before = trial / 1.5, tries + 1, doubt
-        bend, step = -bend if attempt % 2 == 0 else -bend / 3, step if attempt % 2 == 0 else step / 2.2
+            if is_resolved and (found.error < allowed or found.mass < _MILD_CANCELLATION * (1 + size(found.value))):
+                return Rough(found.value, found.error + doubt)
+            if not best.error < found.error + doubt:
+                best = Rough(found.value, found.error + doubt)
+            if is_resolved or doubt > 0.1 or doubt > before / 3:
+                break
+            trial, before = trial / 1.5, doubt
+        bend, step = (-bend, step) if attempt % 2 == 0 else (-bend / 3, step / 2.2)
     return best
 
 
-def _angle_without(first: Real, second: Real) -> Real:
-    """The angle from 0 to pi at which a part of the form vanishes."""
-    angle = atan2(-first, second)
-    return angle + pi(angle) if angle < 0 else angle
+def _ridge(fan: _Fan) -> Real:
+    """The angle at which the chain's part of the form has the mean 0. There a ray decays most slowly."""
+    step = complex_of(0 * fan.log_mass, 1e-3)
+    means = weighted(moved(fan.origin, step, fan.first), fan.sample._replace(has_ends=False)).means
+    return atan2(-re(mean_of(fan.first, means)), re(mean_of(fan.second, means)))
 
 
 def _next_crossing(low: Real, high: Real, fan: _Fan) -> Real:
@@ -151,17 +198,48 @@ def _next_crossing(low: Real, high: Real, fan: _Fan) -> Real:
     return high
 
 
-def _sector(low: Real, high: Real, fan: _Fan, rule: Rule, allowed: Real) -> Rough:
-    if fan.sample.n - fan.sample.terms >= _FEW_COORDINATES:
-        return by_panels(bind(_ray, fan), Stretch(low, high), rule, allowed)
-    total = Rough(0 * low, 0 * low)
-    for _ in range(4 * _FEW_COORDINATES):
+def _between_crossings(start: Real, fan: _Fan, rule: Rule, allowed: Real) -> Rough:
+    """The integral over half a turn, split wherever it is singular."""
+    total, low, high = Rough(0 * start, 0 * start), start, start + pi(start)
+    for _ in range(_MOST_CROSSINGS):
         following = _next_crossing(low, high, fan)
-        total = added(total, by_panels(bind(_ray, fan), Stretch(low, following, True, True), rule, allowed / 3))
+        total = added(
+            total, by_panels(bind(_ray, fan), Stretch(low, following, True, True), _WIDEST, rule, allowed / 3)
+        )
         if not (following < high and finite(total.error)):
             return total
         low = following
     return Rough(total.value, like(NAN, low))
+
+
+class _Spread(NamedTuple):
+    """The angles `corner` + `scale` sinh(w)."""
+
+    fan: _Fan
+    corner: Real
+    scale: Real
+
+
+def _spread_ray(w: Real, spread: _Spread, allowed: Real) -> Rough:
+    rise, slope = sinh_and_cosh(w)
+    found = _ray(spread.corner + spread.scale * rise, spread.fan, allowed / (spread.scale * slope))
+    return Rough(found.value * spread.scale * slope, found.error * spread.scale * slope)
+
+
+def _nearest_turn(angle: Real) -> Real:
+    return angle - pi(angle) * floor(angle / pi(angle) + 0.5)
+
+
+def _about_corner(fan: _Fan, rule: Rule, allowed: Real) -> Rough:
+    """The same for a long chain. The integrand is not analytic where a or b is 0, and turns sharply at the second."""
+    corner = atan2(-fan.first.steps, fan.second.steps)
+    other = _nearest_turn(atan2(-fan.first.area, fan.second.area) - corner)
+    scale = max(_CROWDING * abs(_nearest_turn(_ridge(fan) - corner)), like(1e-9, corner))
+    rays, end, cut = bind(_spread_ray, _Spread(fan, corner, scale)), asinh(pi(scale) / 2 / scale), asinh(other / scale)
+    low, high = min(cut, 0 * cut), max(cut, 0 * cut)
+    found = by_panels(rays, Stretch(-end, low), _WIDEST, rule, allowed / 3)
+    found = added(found, by_panels(rays, Stretch(low, high), _WIDEST, rule, allowed / 3))
+    return added(found, by_panels(rays, Stretch(high, end), _WIDEST, rule, allowed / 3))
 
 
 def over_guess(plane: Plane, saddle: PlaneSaddle, rule: Rule, allowed: Real) -> Rough:
@@ -180,10 +258,6 @@ def over_guess(plane: Plane, saddle: PlaneSaddle, rule: Rule, allowed: Real) -> 
         plane.is_density,
         saddle.roundings,
     )
-    # The chain's eigenvalues all change sign between the angles at which a and b vanish.
-    one, other = _angle_without(fan.first.area, fan.second.area), _angle_without(fan.first.steps, fan.second.steps)
-    low, high = min(one, other), max(one, other)
-    found = _sector(low, high, fan, rule, allowed * half_turn / 2)
-    if finite(found.error):
-        found = added(found, _sector(high, low + half_turn, fan, rule, allowed * half_turn / 2))
+    is_smooth, allowed = fan.sample.n - fan.sample.terms >= _FEW_COORDINATES, allowed * half_turn
+    found = _about_corner(fan, rule, allowed) if is_smooth else _between_crossings(_ridge(fan), fan, rule, allowed)
     return Rough(found.value / half_turn, found.error / half_turn)

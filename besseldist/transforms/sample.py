@@ -141,8 +141,8 @@ def alpha_square(j: Real, n: Real) -> Real:
 def _backward(r: Complex, j: int, sample: Sample, c_one: Complex, log_unit: Complex) -> _Continuants:
     """From so far out that the start does not matter, and scaled to the known C_1."""
     n, reach = sample.n, _NEAR_FOR_BALLS if is_ball(sample.n) else _NEAR
-    last, left = j + 2, like(1.0, n)
-    while left > exp(like(-sample.depth - 5, n)) and last < n:
+    last, left, aim = j + 2, like(1.0, n), exp(like(-sample.depth, n))
+    while left > aim and last < n:
         last, left = last + 1, left * reach * reach / (4 * last * last - 1)
     first, second, third = 1 + 0 * r, 1 + 0 * r, 1 + 0 * r
     for k in range(last - 1, j, -1):

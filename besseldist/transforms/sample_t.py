@@ -9,6 +9,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..numerics.engine.scalar import (
+    EPS,
+    INF,
     NAN,
     Real,
     bind,
@@ -23,21 +25,25 @@ from ..numerics.engine.scalar import (
     sqrt,
 )
 from ..numerics.estimate import Estimate, failure, log_bound, odds_of, plain, reciprocal, times, times_exp
-from ..numerics.panels import PanelNode, Rough, Rule, Stretch, added, by_panels
+from ..numerics.panels import PanelNode, Rough, Rule, Stretch, added, asinh, by_panels, sinh_and_cosh
 from ..numerics.search import descend, descent_from
 from .normal import Part, opposite
 from .plane import over_guess
 from .plane_saddle import Plane, plane_saddle
 from .regression import Design, Regression, regression_of
 from .sample import combined
-from .sample_ratio import greatest_ratio
+from .sample_ratio import SampleRatio, greatest_ratio, sample_ratio_density, sample_ratio_odds
 
 _NEARLY_ALL = -0.1  # the logarithm of a tail so large that the other must be computed
 _LOG_RANGE = 150.0  # of v
 _PEAK_STEPS = 60
+_LEAST_GAIN = 0.003  # of a panel's rule. It is less in a short sample, whose integrands have kinks
+_WORST_GUESS = 30.0  # the most by which an integral may exceed Laplace's approximation
+_DEEPEST = 24.0  # past it the panels would take minutes
+_FLOAT64_EPS = 2.3e-16
 _STRIDE = 0.5  # of the search for the ends of the integral
-_LONGEST_PANEL = 3.0
-_SLACK = 16.0  # the sum of the panels' allowances, over exp(-depth). Their estimates are far above their errors
+_LONGEST_PANEL = 1.5
+_PANEL_SLACK = 30.0  # the sum of the panels' allowances, over exp(-depth). Their estimates are far above their errors
 
 
 class SampleT(NamedTuple):
@@ -99,8 +105,8 @@ def _log_guess(log_v: Real, curve: _Curve, least: Real) -> Real:
 
 def _place(s: Real, curve: _Curve) -> tuple[Real, Real]:
     """log v, and its slope."""
-    up = exp(s)
-    return curve.centre + curve.width * (up - 1 / up) / 2, curve.width * (up + 1 / up) / 2
+    rise, slope = sinh_and_cosh(s)
+    return curve.centre + curve.width * rise, curve.width * slope
 
 
 def _integrand(s: Real, curve: _Curve, allowed: Real) -> Rough:
@@ -111,6 +117,8 @@ def _integrand(s: Real, curve: _Curve, allowed: Real) -> Rough:
     if saddle.is_cut_short or not guess > allowed / 10:
         return Rough(0 * s, 5 * guess)
     found = over_guess(plane, saddle, curve.rule, allowed / guess)
+    if not finite(found.error):
+        return Rough(0 * s, _WORST_GUESS * guess)
     return Rough(found.value * guess, found.error * guess)
 
 
@@ -147,11 +155,7 @@ def _reach(curve: _Curve, side: int, least: Real) -> Real:
 
 
 def _in_panels(stretch: Stretch, curve: _Curve, allowed: Real) -> Rough:
-    if not stretch.high - stretch.low > _LONGEST_PANEL:
-        return by_panels(bind(_integrand, curve), stretch, curve.rule, allowed)
-    halfway = (stretch.low + stretch.high) / 2
-    lower = _in_panels(Stretch(stretch.low, halfway, stretch.crowds_low, False), curve, allowed / 2)
-    return added(lower, _in_panels(Stretch(halfway, stretch.high, False, stretch.crowds_high), curve, allowed / 2))
+    return by_panels(bind(_integrand, curve), stretch, _LONGEST_PANEL, curve.rule, allowed)
 
 
 def _along_curve(curve: _Curve, allowed: Real) -> Rough:
@@ -160,8 +164,7 @@ def _along_curve(curve: _Curve, allowed: Real) -> Rough:
     low, high = _reach(curve, -1, least), _reach(curve, 1, least)
     if not finite(low + high):
         return Rough(low, like(NAN, low))
-    far = (-2 * log(-2 * curve.rho) - curve.centre) / curve.width if curve.rho < 0 else like(1e100, low)
-    kink = log(abs(far) + sqrt(far * far + 1)) * (1 if far > 0 else -1)
+    kink = asinh((-2 * log(-2 * curve.rho) - curve.centre) / curve.width) if curve.rho < 0 else high
     cut = Rough(0 * low, allowed / 8)
     if not low < kink < high:
         return added(cut, _in_panels(Stretch(low, high), curve, allowed))
@@ -169,30 +172,48 @@ def _along_curve(curve: _Curve, allowed: Real) -> Rough:
     return added(added(cut, before), _in_panels(Stretch(kink, high, True, False), curve, allowed / 2))
 
 
+def _is_wasted(curve: _Curve, aim: Real) -> bool:
+    """Whether this is double-double, where it was not rounding that float64 failed by."""
+    if EPS > 1e-20:
+        return False
+    low, _ = _place(_reach(curve, -1, log(aim)), curve)
+    roundings = plane_saddle(_plane(low, curve), -INF + aim).roundings * aim
+    return max(roundings, plane_saddle(_plane(curve.centre, curve), -INF + aim).roundings) * _FLOAT64_EPS < aim / 1e5
+
+
+def _is_cauchy(design: Design) -> bool:
+    """Two steps from 0 make the t-ratio half the coefficient."""
+    return design.n == 2 and design.process.x0 == 0 and not design.process.is_stationary
+
+
 def _part(t: Real, law: SampleT, part: Part, depth: float) -> Estimate:
     """A tail, or the density of rho."""
     fit, df = regression_of(law.design, depth), degrees_of_freedom(law.design)
-    rule = Rule(law.nodes, max(rough_exp(-0.35 * rough(df)), 0.003))
+    rule = Rule(law.nodes, max(rough_exp(-0.35 * rough(df)), _LEAST_GAIN))
     start = _Curve(fit, t / sqrt(t * t + df), part, rule, law.typical_steps, law.typical_levels)
     curve = _about_peak(start, law.typical_levels / law.typical_steps)
     if not finite(curve.scale) and law.design.is_gls:  # near an end of the support, only a narrow range of v is left
         curve = _about_peak(start, law.greatest_v if t > law.typical_ratio else law.least_v)
-    if not finite(curve.scale):
+    aim = _PANEL_SLACK * exp(like(-depth, t))
+    if not finite(curve.scale) or depth > _DEEPEST or _is_wasted(curve, aim):
         return failure(t)
-    aim = _SLACK * exp(like(-depth, t))
     found = _along_curve(curve, aim)
-    if found.error > 2 * aim * found.value and 0 < found.value < 0.7:  # Laplace's approximation was too high
-        found = _along_curve(curve, aim * found.value)
+    if 1.4 * aim * found.value < found.error < 30 * aim:  # Laplace's approximation was too high, or the errors added up
+        found = _along_curve(curve, aim * min(found.value, 1) / 3)
     return times_exp(plain(found.value, found.error), curve.scale)
 
 
 def sample_t_density(t: Real, law: SampleT, depth: float) -> Estimate:
+    if _is_cauchy(law.design):
+        return times(sample_ratio_density(2 * t, SampleRatio(law.design, False), depth), 2)
     df = degrees_of_freedom(law.design)
     return times(_part(t, law, Part.AT, depth), df / sqrt(t * t + df) ** 3)
 
 
 def sample_t_odds(t: Real, law: SampleT, depth: float) -> Estimate:
     """From a tail that is not near 1."""
+    if _is_cauchy(law.design):
+        return sample_ratio_odds(2 * t, SampleRatio(law.design, False), depth)
     part = Part.ABOVE if t > law.typical_ratio else Part.BELOW
     tail = _part(t, law, part, depth)
     if log_bound(tail) > _NEARLY_ALL:
