@@ -65,7 +65,7 @@ def quantiles(
     dps: opt.Dps = None,
     form: opt.Format = opt.Form.table,
 ) -> None:
-    """Quantiles of U1, of another limit law, or with --beta and --c of the exact stopping time."""
+    """Quantiles of U1, of another law, or with --beta and --c of the exact stopping time."""
     from ..arguments import parameter
     from ..report.summaries import PROBABILITIES, quantile_table
 
@@ -102,7 +102,7 @@ def moments(
     dps: opt.Dps = None,
     form: opt.Format = opt.Form.table,
 ) -> None:
-    """Moments of U1 and (Z, U), of another limit law, or with --beta and --c of the stopping time in each model."""
+    """Moments of U1 and (Z, U), of another law, or with --beta and --c of the stopping time in each model."""
     from ..report.summaries import law_moment_table, moment_table
 
     other, kind = other_law(delta, x0, v), cast(Any, variance)

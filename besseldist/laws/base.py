@@ -73,6 +73,10 @@ class Law(Evaluation, Gives[Value, Exact]):
     def _precise_end(self, is_high: bool, dps: int) -> Any:
         return precision.constant(self._ends()[is_high], dps)
 
+    def _moment_floor(self, order: int) -> float:
+        """A moment that is smaller needs only the absolute error of one so large."""
+        return 0.0
+
     def _tail_orders(self) -> tuple[float, float]:
         """The least orders at which the lower and the upper tail make a moment diverge."""
         return math.inf, math.inf
@@ -354,8 +358,12 @@ class Law(Evaluation, Gives[Value, Exact]):
         >>> bd.U1(delta=[0, -5]).rvs((3, 2), random_state=0).shape
         (3, 2)
         """
-        uniform = np.asarray(generator(random_state, "random_state").random(sample_shape(size, self._shape)))
-        return self._quantiles(np.maximum(uniform, _LEAST_UNIFORM, out=uniform), upper=False)[()]
+        rng = generator(random_state, "random_state")
+        return self._draws(sample_shape(size, self._shape), rng)[()]
+
+    def _draws(self, shape: tuple[int, ...], rng: np.random.Generator) -> Array:
+        uniform = np.asarray(rng.random(shape))
+        return self._quantiles(np.maximum(uniform, _LEAST_UNIFORM, out=uniform), upper=False)
 
     def _from_moments(
         self,
@@ -411,7 +419,8 @@ class Law(Evaluation, Gives[Value, Exact]):
             def compute(working: Precision) -> list[arb]:
                 return [law._moment(order, 0.0, working) if order else arb(1)]
 
-            return precision.resolve(compute, dps, law._rtol, law._support[0] < 0, None, law._extra_bits)[0]
+            floors = [law._moment_floor(order)]
+            return precision.resolve(compute, dps, law._rtol, law._support[0] < 0, floors, law._extra_bits)[0]
 
         return self._each(one, kind=object if dps else float)
 
@@ -546,7 +555,7 @@ class Law(Evaluation, Gives[Value, Exact]):
             }
             return [formulas[k]() for k in orders]
 
-        return self._from_moments(orders[-1], dps, combine, [10.0 * (k > 2) for k in orders])
+        return self._from_moments(orders[-1], dps, combine, [10.0 if k > 2 else self._moment_floor(k) for k in orders])
 
     @summary
     def entropy(self, *, dps: int | None = None) -> Any:

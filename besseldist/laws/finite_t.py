@@ -1,24 +1,39 @@
 """The exact law of the Dickey-Fuller t-ratio."""
 
 import math
+from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
+from flint import arb
 
-from ..numerics.engine import dispatch
-from ..numerics.engine.answer import VALUE
+from .. import simulate
+from ..hints import Array
+from ..numerics import fit, on_logits
+from ..numerics.engine import dispatch, precision
+from ..numerics.engine.answer import LOG, LOGIT, LOGIT_QUANTILE, VALUE
+from ..numerics.engine.dispatch import Precision
 from ..numerics.engine.model import Model
+from ..numerics.errors import AccuracyError
+from ..numerics.expectation import at_each
 from ..numerics.lazy import lazy
 from ..numerics.rules import lobatto
 from ..transforms.ornstein import Process
 from ..transforms.regression import Design
 from ..transforms.sample_t import SampleT, greatest_correlation, sample_t_density, sample_t_odds
+from .evaluation import target_logit
 from .finite_ratios import each_end
 from .finite_regression import FiniteRegression
 
 _PANEL_NODES = 16
 _MOST_BOUNDED = 1000  # observations. With more, the ends after GLS are far beyond any probability that float64 holds
+_FEWEST_FOR_DENSITY = 4  # coordinates. With fewer, the integral for the density does not converge
+_FEWEST_FOR_INVERSION = 16  # observations. With fewer, simulating a series is far quicker than finding a quantile
+_MOMENT_RTOL = 2e-7
+_LEAST = 1e-300
+_MARGINS = np.array([-0.3, 0.3])  # of the logits that a fit is made to reach, for the error of a rough quantile
+_SAMPLE, _EAGERNESS = 2000, 40.0  # points that say where to fit, and their worth: one is enough for a piece
 _EXACT_FIT = 1e-11  # a correlation so near 1 is that of a path which the regression fits exactly
 
 
@@ -47,7 +62,7 @@ def _gls_extremes(nobs: int, terms: int) -> tuple[float, float, float, float]:
 
 class FiniteTRatio(FiniteRegression):
     _odds, _density, _rtol = sample_t_odds, sample_t_density, 1e-6
-    _max_dps, _max_entropy_dps, _gap_share = 6, 5, 2.0
+    _max_dps, _max_entropy_dps, _gap_share = 5, 5, 0.5
 
     @lazy
     def _extremes(self) -> tuple[Any, ...]:
@@ -79,3 +94,76 @@ class FiniteTRatio(FiniteRegression):
     def _tail_orders(self) -> tuple[float, float]:
         low, high = (self._degrees_of_freedom if math.isinf(end) else math.inf for end in self._support)
         return low, high
+
+    def _values(self, x: Array, mode: int) -> Array:
+        if mode <= LOG and np.any(self._has_no_density() & np.isfinite(x)):
+            raise AccuracyError("the density of the t-ratio is not computed for so short a sample; its cdf is")
+        return super()._values(x, mode)
+
+    def _has_no_density(self) -> Any:
+        is_fixed = not (self._terms or self._start.stationary)
+        is_cauchy = is_fixed & (self.nobs == 2) & (np.asarray(self._start.value) == 0)
+        return (self.nobs + 1 - self._terms - is_fixed < _FEWEST_FOR_DENSITY) & ~is_cauchy
+
+    def _precise(self, x: float, mode: int, dps: int) -> Any:
+        """Float64 has all the digits that may be asked for."""
+        found = float(self._values(np.array(float(x)), mode))
+        low, high = self._support
+        if abs(found) < _LEAST and low < x < high:
+            raise AccuracyError("with dps, a probability of the t-ratio must lie within the range of float64")
+        return precision.constant(found, dps)
+
+    def _precise_quantile(self, q: float, upper: bool, dps: int) -> Any:
+        found = float(self._solve(np.array(float(target_logit(q, upper, 64))), LOGIT_QUANTILE))
+        if self._rtol * (abs(found) + self._floor) > 10.0**-dps * abs(found):
+            raise AccuracyError(f"this quantile is too near 0 to be known to {dps} digits. Leave out dps")
+        return precision.constant(found, dps)
+
+    def _at_logits(self, logits: Array) -> Array:
+        """Quantiles from a fit that is made to reach them, however few they are."""
+        table, flat = self._fits[LOGIT], np.ravel(logits)
+        found, misses = table.look_up(flat, LOGIT_QUANTILE, self._floor)
+        if misses and (missed := flat[np.isnan(found) & ~np.isnan(flat)]).size:
+            ends = np.array([missed.min(), missed.max()]) + _MARGINS
+            rough, _ = dispatch.attempt(type(self)._odds, self._search_model, ends, LOGIT_QUANTILE, fit.ROUGH)
+            table.cover(np.sinh(np.linspace(*np.arcsinh(rough), _SAMPLE)), cost=_EAGERNESS)
+            found, misses = table.look_up(flat, LOGIT_QUANTILE, self._floor)
+        if misses:
+            found[np.isnan(found)] = self._solve(flat[np.isnan(found)], LOGIT_QUANTILE)
+        return found.reshape(logits.shape)
+
+    def _fitted_quantiles(self, q: Array, upper: bool) -> Array:
+        return self._at_logits(np.log(q / (1 - q)) * (-1 if upper else 1))
+
+    def _draws(self, shape: tuple[int, ...], rng: np.random.Generator) -> Array:
+        if self._shape or self.nobs >= _FEWEST_FOR_INVERSION or not math.prod(shape):
+            return super()._draws(shape, rng)
+        return simulate.dickey_fuller(**self._parameters, size=math.prod(shape), seed=rng).reshape(shape)
+
+    def _moment_centre(self, order: int, working: Precision) -> float:
+        return float(self._at_logits(np.zeros(1))[0])
+
+    def _moment_floor(self, order: int) -> float:
+        return float(self._search_model.line.spread) if order % 2 else 0.0
+
+    def _moment(self, order: int, centre: float, working: Precision) -> arb:
+        if not working.native:
+            raise AccuracyError("this moment of the t-ratio cannot be computed to so many digits")
+        value, size = on_logits.moment(self._at_logits, order, centre, _MOMENT_RTOL / 4)
+        return arb(value, _MOMENT_RTOL * size)
+
+    def _entropy(self, dps: int | None) -> Any:
+        return precision.constant(on_logits.entropy(self._at_logits, _MOMENT_RTOL), dps)
+
+    def _expect(self, func: Callable[[Any], Any], lb: float, ub: float, breaks: Array, conditional: bool) -> Any:
+        low, high, *marks = self._values(np.r_[lb, ub, breaks], LOGIT).tolist()
+        if not low < high:
+            return float(at_each(func, [lb])[0]) if lb < ub and conditional else None
+        return on_logits.expect(
+            lambda x: at_each(func, np.clip(x, lb, ub).tolist()),
+            self._at_logits,
+            low,
+            high,
+            np.array(marks),
+            conditional,
+        )

@@ -37,12 +37,16 @@ Piecewise: TypeAlias = Callable[[Real, Real], Rough]
 
 
 class Stretch(NamedTuple):
-    """An interval. Nodes crowd towards an end at which the function is singular, and it is not asked there."""
+    """An interval. Nodes crowd towards an end at which the function is singular, and it is not asked there.
+
+    Their distance from such an end goes as the `power` of their number.
+    """
 
     low: Real
     high: Real
     crowds_low: bool = False
     crowds_high: bool = False
+    power: int = 2
 
 
 class Rule(NamedTuple):
@@ -69,11 +73,13 @@ def asinh(x: Real) -> Real:
 
 def _mapped(s: Real, stretch: Stretch) -> tuple[Real, Real]:
     """The share of the stretch that lies below the point s of (0, 1), and its slope."""
+    k = stretch.power
     if stretch.crowds_low and stretch.crowds_high:
-        return s * s * (3 - 2 * s), 6 * s * (1 - s)
+        whole = s**k + (1 - s) ** k
+        return s**k / whole, k * (s * (1 - s)) ** (k - 1) / (whole * whole)
     if stretch.crowds_low:
-        return s * s, 2 * s
-    return (s * (2 - s), 2 * (1 - s)) if stretch.crowds_high else (s, 1 + 0 * s)
+        return s**k, k * s ** (k - 1)
+    return (1 - (1 - s) ** k, k * (1 - s) ** (k - 1)) if stretch.crowds_high else (s, 1 + 0 * s)
 
 
 def _panel(
@@ -112,7 +118,7 @@ def by_panels(f: Piecewise, stretch: Stretch, longest: float, rule: Rule, allowe
     total, count = Rough(zero, zero), truncated(length / longest) + 1 if length > 0 else 0
     for k in range(count):
         low, high = stretch.low + length * k / count, stretch.low + length * (k + 1) / count
-        part = Stretch(low, high, stretch.crowds_low and k == 0, stretch.crowds_high and k == count - 1)
+        part = Stretch(low, high, stretch.crowds_low and k == 0, stretch.crowds_high and k == count - 1, stretch.power)
         found, _ = _panel(f, part, zero, 1 + zero, rule, allowed / count, _MOST_PANELS)
         total = added(total, found)
         if not finite(total.error):

@@ -1,4 +1,4 @@
-"""The simulator that checks each limit law."""
+"""The simulator that checks each law."""
 
 from typing import Any
 
@@ -13,6 +13,7 @@ from ..simulate.limits import limit_sample
 def sample_of(law: Any, size: int, seed: Any) -> Array:
     """Draws that use none of the law's formulas."""
     simulators: Any = {BesselArea: simulate.bessel_area, DickeyFuller: simulate.dickey_fuller, KPSS: simulate.kpss}
-    if type(law) not in simulators and law.trend == "n":
+    kind, _ = law._recipe()
+    if kind not in simulators and law.trend == "n":
         return limit_sample(law, size, seed).u
-    return simulators.get(type(law), simulate.u1)(**law._parameters, size=size, seed=seed)
+    return simulators.get(kind, simulate.u1)(**law._parameters, size=size, seed=seed)

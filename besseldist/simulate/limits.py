@@ -1,4 +1,4 @@
-"""Draws from finite samples whose laws tend to the library's limit laws."""
+"""Draws from finite samples, whose laws are the library's exact ones or tend to its limits."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -56,17 +56,27 @@ def _sizes(size: int, steps: int, seed: Seed) -> tuple[int, int, np.random.Gener
     return whole("size", size, 1, MAX_STEPS // steps), steps, np.random.default_rng(entropy(seed, 2))
 
 
+def _finite_sizes(size: int, nobs: int, least: int, seed: Seed) -> tuple[int, int, np.random.Generator]:
+    nobs = whole("nobs", nobs, least, 10**7)
+    return whole("size", size, 1, MAX_STEPS // nobs), nobs, np.random.default_rng(entropy(seed, 2))
+
+
 def _starts(delta: float, start: Start, size: int, rng: np.random.Generator) -> Array:
     return rng.standard_normal(size) / math.sqrt(-2 * delta) if start.stationary else np.full(size, float(start.value))
 
 
-def ar1_paths(delta: float, start: Start, steps: int, size: int, rng: np.random.Generator) -> Iterator[Array]:
-    """Blocks of series with beta = 1 + delta / steps, over sqrt(steps), with a row for each."""
+def ar1_paths(
+    delta: float, start: Start, steps: int, size: int, rng: np.random.Generator, exact_start: bool = False
+) -> Iterator[Array]:
+    """Blocks of series with beta = 1 + delta / steps, over sqrt(steps), with a row for each.
+
+    A stationary start is that of the limit, or with `exact_start` that of the series itself.
+    """
     from scipy.signal import lfilter
 
     for first in range(0, size, stride := max(1, _CELLS // steps)):
         shocks = rng.standard_normal((min(stride, size - first), steps + 1)) / math.sqrt(steps)
-        shocks[:, 0] = _starts(delta, start, len(shocks), rng)
+        shocks[:, 0] = _starts(delta * (1 + delta / steps / 2) if exact_start else delta, start, len(shocks), rng)
         yield lfilter([1], [1, -1 - delta / steps], shocks)
 
 
@@ -82,6 +92,16 @@ def _gls_detrended(paths: Array, terms: int) -> Array:
         return np.vstack([columns[:1], columns[1:] - rho * columns[:-1]])
 
     return paths - (basis @ (np.linalg.pinv(differenced(basis)) @ differenced(paths.T))).T
+
+
+def _regressed(paths: Array, terms: int, gls: bool) -> tuple[Array, Array]:
+    """The coefficient and the t-ratio of each path."""
+    paths, fitted = (_gls_detrended(paths, terms), 0) if gls else (paths, terms)
+    levels, changes = (_less_polynomial(rows, fitted) if fitted else rows for rows in (paths[:, :-1], np.diff(paths)))
+    n, squares = levels.shape[1], np.sum(levels**2, axis=1)
+    slope = np.sum(levels * changes, axis=1) / squares
+    variance = np.sum((changes - slope[:, None] * levels) ** 2, axis=1) / (n - fitted - 1)
+    return n * slope, slope * np.sqrt(squares / variance)
 
 
 def fixed_sample(
@@ -107,8 +127,9 @@ def dickey_fuller(
     size: int = 10_000,
     seed: Seed = None,
     steps: int = _STEPS,
+    nobs: int | None = None,
 ) -> Floats:
-    """Dickey-Fuller statistics of simulated series, whose variance is known.
+    """Dickey-Fuller statistics of simulated series, whose variance is known unless `nobs` is given.
 
     Parameters
     ----------
@@ -118,6 +139,8 @@ def dickey_fuller(
         Of the sample.
     steps
         In each path. The error of discretisation falls as their reciprocal.
+    nobs
+        In place of `steps`, for draws from the exact law of so many observations.
 
     Returns
     -------
@@ -130,19 +153,33 @@ def dickey_fuller(
     >>> print(f"{bd.simulate.dickey_fuller(trend='c', seed=1).mean():.1f}")
     -1.5
     """
-    (drift, start), terms, (size, steps, rng) = (
-        drift_and_start(delta, x0),
-        trend_terms(trend),
-        _sizes(size, steps, seed),
-    )
+    (drift, start), terms = drift_and_start(delta, x0), trend_terms(trend)
+    is_t = choice("statistic", statistic, ("t", "coefficient")) == "t"
     if flag("gls", gls) and terms not in _GLS_DRIFTS:
         raise ValueError(f"gls=True goes with trend 'c' or 'ct', not {trend!r}")
+    if nobs is not None:
+        size, n, rng = _finite_sizes(size, nobs, terms + 2, seed)
+        drift = parameter("delta", drift, above=-2 * n if start.stationary else None)
+        with np.errstate(all="ignore"):
+            blocks = ar1_paths(float(drift), start, n, size, rng, exact_start=True)
+            found = np.concatenate([_regressed(paths, terms, gls)[is_t] for paths in blocks])
+        if not np.isfinite(found).all():
+            raise ValueError(f"delta = {float(drift)!r} makes the series too explosive to be simulated in float64")
+        return found
+    size, steps, rng = _sizes(size, steps, seed)
     z, area = fixed_sample(parameter("delta", drift, above=-steps, below=100), start.x0, steps, size, rng, terms, gls)
-    return z / np.sqrt(area) if choice("statistic", statistic, ("t", "coefficient")) == "t" else z / area
+    return z / np.sqrt(area) if is_t else z / area
 
 
-def kpss(trend: Literal["c", "ct"] = "c", *, size: int = 10_000, seed: Seed = None, steps: int = _STEPS) -> Floats:
-    """KPSS statistics of white noise, whose variance is known.
+def kpss(
+    trend: Literal["c", "ct"] = "c",
+    *,
+    size: int = 10_000,
+    seed: Seed = None,
+    steps: int = _STEPS,
+    nobs: int | None = None,
+) -> Floats:
+    """KPSS statistics of white noise, whose variance is known unless `nobs` is given.
 
     Parameters
     ----------
@@ -152,6 +189,8 @@ def kpss(trend: Literal["c", "ct"] = "c", *, size: int = 10_000, seed: Seed = No
         Of the sample.
     steps
         In each path. The error of discretisation falls as their reciprocal.
+    nobs
+        In place of `steps`, for draws from the exact law of so many observations.
 
     Returns
     -------
@@ -164,9 +203,14 @@ def kpss(trend: Literal["c", "ct"] = "c", *, size: int = 10_000, seed: Seed = No
     >>> print(f"{bd.simulate.kpss(seed=1).mean():.2f}")
     0.17
     """
-    terms, (size, steps, rng) = trend_terms(trend, ("c", "ct")), _sizes(size, steps, seed)
-    blocks = (_less_polynomial(np.diff(walks), terms) for walks in ar1_paths(0.0, Start(0.0, False), steps, size, rng))
-    return np.concatenate([np.mean(np.cumsum(residuals, axis=1) ** 2, axis=1) for residuals in blocks])
+    terms = trend_terms(trend, ("c", "ct"))
+    size, steps, rng = _sizes(size, steps, seed) if nobs is None else _finite_sizes(size, nobs, terms + 2, seed)
+    found = []
+    for walks in ar1_paths(0.0, Start(0.0, False), steps, size, rng):
+        residuals = _less_polynomial(np.diff(walks), terms)
+        variance = 1 if nobs is None else np.sum(residuals**2, axis=1)
+        found.append(np.mean(np.cumsum(residuals, axis=1) ** 2, axis=1) / variance)
+    return np.concatenate(found)
 
 
 def u1(

@@ -168,8 +168,9 @@ def _along_curve(curve: _Curve, allowed: Real) -> Rough:
     cut = Rough(0 * low, allowed / 8)
     if not low < kink < high:
         return added(cut, _in_panels(Stretch(low, high), curve, allowed))
-    before = _in_panels(Stretch(low, kink, False, True), curve, allowed / 2)
-    return added(added(cut, before), _in_panels(Stretch(kink, high, True, False), curve, allowed / 2))
+    power = 4 if curve.part == Part.AT else 3  # there the density's integrand has a logarithm
+    before = _in_panels(Stretch(low, kink, False, True, power), curve, allowed / 2)
+    return added(added(cut, before), _in_panels(Stretch(kink, high, True, False, power), curve, allowed / 2))
 
 
 def _is_wasted(curve: _Curve, aim: Real) -> bool:
