@@ -57,7 +57,7 @@ class DickeyFuller(ContinuousLaw[Value, Exact]):
     or less in both tails, down to 1e-30. `dps` goes up to 60, since each value is an integral of inversions.
     With a drift above about 10, or 20 with no trend, some points raise `AccuracyError`.
 
-    With `nobs` the t-ratio has a relative error of 1e-6 or less, and `dps` goes up to 6. A moment that does not exist
+    With `nobs` the t-ratio has a relative error of 1e-6 or less, and `dps` goes up to 5. For the coefficient it goes up to 200. A moment that does not exist
     is infinite or NaN.
 
     Examples
@@ -68,7 +68,7 @@ class DickeyFuller(ContinuousLaw[Value, Exact]):
     >>> bd.DickeyFuller(delta=[0, -10, -20], trend="c").cdf(-2.8615).round(2)  # local power
     array([0.05, 0.3 , 0.84])
     >>> bd.DickeyFuller(trend="c", nobs=[25, 100]).ppf(0.05).round(4)
-    array([-2.9862, -2.8909])
+    array([-2.9864, -2.8909])
     """
 
     statistic: Statistic

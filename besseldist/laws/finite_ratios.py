@@ -1,6 +1,7 @@
 """The exact laws of the Dickey-Fuller coefficient and of the KPSS statistic. Each is a ratio of two forms."""
 
 import math
+from abc import abstractmethod
 from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
@@ -11,7 +12,7 @@ from flint import arb
 from ..exact import elementwise
 from ..numerics.engine import dispatch, precision
 from ..numerics.engine.answer import VALUE
-from ..numerics.engine.dispatch import INTEGRAL_EXTRA_BITS, MAX_EXTRA_BITS, Precision
+from ..numerics.engine.dispatch import INTEGRAL_EXTRA_BITS, Precision
 from ..numerics.engine.model import Model
 from ..numerics.errors import AccuracyError, TooManyDigits
 from ..numerics.lazy import lazy
@@ -31,6 +32,8 @@ from .finite_regression import FiniteRegression
 from .kpss import KPSS
 
 _MAX_MOMENT_DPS = 40
+_FLOAT_DEPTH = 36.0
+_ENTROPY_RTOL = 1e-9
 _END_RTOL = 1e-17  # so that an end is the nearest float64, or all but
 
 
@@ -55,7 +58,7 @@ def each_end(support: Callable[[int], tuple[float, ...]], nobs: Any, count: int 
 
 class _FiniteRatio(ContinuousLaw[Any, Any]):
     _odds, _density, _rtol = sample_ratio_odds, sample_ratio_density, 1e-10
-    _max_dps, _max_entropy_dps, _extra_bits, _fit_from = 2000, 20, MAX_EXTRA_BITS, 200
+    _max_dps, _max_entropy_dps, _extra_bits, _fit_from = 200, 8, 300, 200
 
     @property
     def _mending_bits(self) -> int:
@@ -64,6 +67,15 @@ class _FiniteRatio(ContinuousLaw[Any, Any]):
     @property
     def _searching_bits(self) -> int:
         return self._extra_bits
+
+    @abstractmethod
+    def _ratio(self) -> SampleRatio: ...
+
+    def _record(self) -> Any:
+        return self._ratio()._replace(deepest=_FLOAT_DEPTH)
+
+    def _exact_point(self, x: float) -> tuple[Model, float]:
+        return Model(self._ratio()), x
 
     def _outer_support(self) -> tuple[Any, Any]:
         low, high = self._support
@@ -81,12 +93,16 @@ class _FiniteRatio(ContinuousLaw[Any, Any]):
     def _moment(self, order: int, centre: float, working: Precision) -> arb:
         if working.depth > _MAX_MOMENT_DPS * math.log(10) + INTEGRAL_EXTRA_BITS * math.log(2):
             raise TooManyDigits(f"dps must be at most {_MAX_MOMENT_DPS} for the moments of {self!r}")
-        return working.ball(sample_ratio_moment, Model(SamplePower(self._record(), order)), centre)
+        return working.ball(
+            sample_ratio_moment, Model(SamplePower(self._record(), order, float(self._tail_orders()[0]))), centre
+        )
 
-    def _precise_entropy(self, working: Precision) -> list[arb]:
-        if not working.native:
-            raise AccuracyError("the entropy is uncertain, since the density of so short a sample has kinks")
-        return super()._precise_entropy(working)
+    def _entropy(self, dps: int | None) -> Any:
+        """The density has kinks, which only the rule of float64 can follow."""
+        found = super()._entropy(None)
+        if dps is not None and _ENTROPY_RTOL * max(abs(found), 1) > 10.0**-dps * abs(found):
+            raise AccuracyError(f"this entropy is too near 0 to be known to {dps} digits. Leave out dps")
+        return precision.constant(found, dps)
 
 
 class FiniteCoefficient(_FiniteRatio, FiniteRegression):
@@ -96,7 +112,7 @@ class FiniteCoefficient(_FiniteRatio, FiniteRegression):
             return -math.inf, math.inf
         return each_end(lambda nobs: _bounded_support(nobs, self._terms, False), self.nobs)
 
-    def _record(self) -> Any:
+    def _ratio(self) -> SampleRatio:
         return SampleRatio(self._design, is_kpss=False)
 
     def _bulk(self) -> tuple[Any, Any]:
@@ -118,7 +134,7 @@ class FiniteKPSS(_FiniteRatio, KPSS):
     def _support(self) -> tuple[Any, ...]:  # type: ignore[override]
         return each_end(lambda nobs: _bounded_support(nobs, trend_terms(self.trend), True), self.nobs)
 
-    def _record(self) -> Any:
+    def _ratio(self) -> SampleRatio:
         return SampleRatio(Design(Process(0.0, 0.0), 1.0 * self.nobs, trend_terms(self.trend), False), is_kpss=True)
 
     def _bulk(self) -> tuple[Any, Any]:

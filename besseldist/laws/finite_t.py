@@ -159,11 +159,8 @@ class FiniteTRatio(FiniteRegression):
         low, high, *marks = self._values(np.r_[lb, ub, breaks], LOGIT).tolist()
         if not low < high:
             return float(at_each(func, [lb])[0]) if lb < ub and conditional else None
-        return on_logits.expect(
-            lambda x: at_each(func, np.clip(x, lb, ub).tolist()),
-            self._at_logits,
-            low,
-            high,
-            np.array(marks),
-            conditional,
-        )
+
+        def composed(logits: Array) -> Array:
+            return at_each(func, np.clip(self._at_logits(logits), lb, ub).tolist())
+
+        return on_logits.expect(composed, low, high, np.array(marks), conditional, _MOMENT_RTOL)

@@ -18,7 +18,6 @@ Quantile: TypeAlias = Callable[[Array], Array]
 _STEP = 1 / 32
 _STRIDE = 4  # in the logit, by which a tail is followed
 _FIRST_REACH, _LAST_REACH = 12, 72
-_BEYOND = 40.0  # how far past its range an expectation follows a tail
 
 
 def _log_logistic(logits: Array) -> Array:
@@ -58,20 +57,28 @@ def entropy(quantile: Quantile, rtol: float) -> float:
     return 2 + sum(_half_sum(log_slope, side, rtol)[0] for side in (-1, 1))
 
 
-def expect(
-    func: Callable[[Array], Array], quantile: Quantile, low: float, high: float, breaks: Array, conditional: bool
-) -> float:
-    """As `expectation`, where the range and the breaks are logits."""
-    least, most = min(high, 0.0) - _BEYOND, max(low, 0.0) + _BEYOND
+def _far_end(func: Callable[[Array], Array], start: float, end: float, rtol: float) -> float:
+    """The logit from `start` towards `end` beyond which `func` adds nothing. It is the last reach if func is always 0."""
+    for reach in range(_FIRST_REACH + _STRIDE, _LAST_REACH + 1, _STRIDE):
+        if reach >= abs(end - start):
+            return end
+        logits = start + math.copysign(1, end - start) * np.arange(0, reach + _STEP, 4 * _STEP)
+        terms = np.abs(func(logits)) * np.exp(_log_logistic(logits) + abs(start))
+        size = terms.sum() * 4 * _STEP
+        if terms[-round(1 / _STEP) :].max() < rtol * size or (size == 0 and reach == _LAST_REACH):
+            return float(logits[-1])
+    raise AccuracyError("the expectation did not converge within the reach of the law. It may be infinite")
 
-    def composed(logits: Array) -> Array:
-        if logits.min() < least or logits.max() > most:
-            raise AccuracyError("the expectation did not converge within the reach of the law. It may be infinite")
-        return func(quantile(logits))
+
+def expect(
+    func: Callable[[Array], Array], low: float, high: float, breaks: Array, conditional: bool, rtol: float
+) -> float:
+    """As `expectation`, where the range, the breaks and the argument of `func` are logits."""
 
     def log_mass(logit: float) -> tuple[float, float]:
         return math.log(abs(math.tanh(logit / 2)) / 2), -math.inf
 
-    low, high = low if low > least else -math.inf, high if high < most else math.inf
-    logistic = Density(_log_logistic, log_mass, LOGITS[1:-1], 1.0, 0.0)
-    return expectation(composed, logistic, low, high, breaks[np.isfinite(breaks)], conditional)
+    start = min(max(0.0, low), high)
+    low, high = _far_end(func, start, low, rtol), _far_end(func, start, high, rtol)
+    logistic = Density(_log_logistic, log_mass, LOGITS, 1.0, 0.0)
+    return expectation(func, logistic, low, high, breaks[np.isfinite(breaks)], conditional)

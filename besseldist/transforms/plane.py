@@ -39,6 +39,7 @@ from .sample import Form, Sample, combined, mean_of, moved, own_negatives, weigh
 _BEND = 0.8  # the slope that a ray has in the end
 _TURN = 3.0  # the radius at which it has half of that
 _LOOKOUT = 8.0  # a radius past the Gaussian core, at which the integrand shows its drift
+_ROUGHEST = 1e-4  # a rougher ray is no cheaper, and its error is less sure
 _BENDS = 10
 _STEP = 3.1  # over the depth that a ray aims at
 _LONGEST_STEP = 0.4
@@ -153,7 +154,7 @@ def _first_bend(way: Form, fan: _Fan) -> Real:
 
 def _ray(angle: Real, fan: _Fan, allowed: Real) -> Rough:
     """A ray that rises is tried on the other side, and then ever nearer the vertical, on which it only falls."""
-    way, best, allowed = _way(angle, fan), Rough(0 * angle, like(NAN, angle)), min(allowed, like(1e-2, angle))
+    way, best, allowed = _way(angle, fan), Rough(0 * angle, like(NAN, angle)), min(allowed, like(_ROUGHEST, angle))
     pole = sin(angle + pi(angle) / 2) * fan.first_pole + sin(angle) * fan.second_pole
     bend, step = _first_bend(way, fan), like(min(-_STEP / rough_log(allowed), _LONGEST_STEP), angle)
     for attempt in range(_BENDS):

@@ -20,7 +20,7 @@ from ..numerics.engine.scalar import (
 )
 from .sample import Form, Sample, combined, mean_of, moved, negatives, noise_of, own_negatives, weighted
 
-_MAX_STEPS = 200
+_MAX_STEPS = 1500  # along a curved edge of the domain, a step lowers the height by only about 1
 _PROBE = 1e-3  # of an axis: the imaginary step that shows the curvature along it
 _NEAR = 0.03  # the squared length of a last step, in units of the saddle's widths
 

@@ -54,17 +54,19 @@ _ROUGH_HALVINGS = 8
 
 
 class SampleRatio(NamedTuple):
-    """KPSS uses only the design's size and terms."""
+    """KPSS uses only the design's size and terms. Balls that mend a float64 need more bits, but no more depth."""
 
     design: Design
     is_kpss: bool
+    deepest: float = INF
 
 
 class SamplePower(NamedTuple):
-    """(N / D - centre)^order."""
+    """(N / D - centre)^order. Moments exist below the order `rank`, which is that of D if it can be 0."""
 
     law: SampleRatio
     order: int
+    rank: Real
 
 
 class _Ratio(NamedTuple):
@@ -77,6 +79,8 @@ class _Ratio(NamedTuple):
 class _Power(NamedTuple):
     ratio: _Ratio
     order: int
+    rank: Real
+    settled: Real
     is_envelope: bool = False
 
 
@@ -139,7 +143,7 @@ def _edge(ratio: _Ratio, side: float, halvings: int) -> float:
 
 
 def _part(r: Real, law: SampleRatio, is_density: bool, depth: float) -> Estimate:
-    ratio = _less(_ratio_of(law, depth), r)
+    ratio, depth = _less(_ratio_of(law, depth), r), min(depth, rough(law.deepest))
     lower, upper = _edge(ratio, -1.0, _EDGE_HALVINGS), _edge(ratio, 1.0, _EDGE_HALVINGS)
     if -INF < lower < 0 < upper < INF:
         problem = Problem(bind(_transform, _Excess(ratio, r, is_density)), 0 * r, Kind.TWO_SIDED, lower, upper)
@@ -218,7 +222,15 @@ def _height(radius: float, excess: _Excess) -> float:
 
 
 def _moment_integrand(g: Real, power: _Power, depth: float) -> Estimate:
-    """g^(k - 1) E[N^k exp(-g D)] / k!, by Cauchy's integral. Its envelope is Cauchy's bound."""
+    """g^(k - 1) E[N^k exp(-g D)] / k!, by Cauchy's integral. Its envelope is Cauchy's bound.
+
+    Far out it is a power of g, and would cancel if it were computed. An odd moment lacks the leading power.
+    """
+    if g > power.settled:
+        half = power.order / like(2.0, g) if power.is_envelope else like(power.order // 2, g)
+        return times_exp(
+            _moment_integrand(power.settled, power, depth), (half - 1 - power.rank / 2) * log(g / power.settled)
+        )
     ratio, k = power.ratio._replace(model=combined(1, power.ratio.model, 2 * g, power.ratio.denominator)), power.order
     excess = _Excess(ratio, 0 * g)
     reach = min(-_edge(ratio, -1.0, _ROUGH_HALVINGS), _edge(ratio, 1.0, _ROUGH_HALVINGS))
@@ -244,8 +256,10 @@ def _moment_integrand(g: Real, power: _Power, depth: float) -> Estimate:
 
 def sample_ratio_moment(centre: Real, asked: SamplePower, depth: float) -> Estimate:
     """E[(N / D - centre)^k], by D^-k = int_0^inf g^(k - 1) exp(-g D) dg / Gamma(k). Equation (44)."""
-    power = _Power(_less(_ratio_of(asked.law, depth), centre), asked.order)
+    n, process = asked.law.design.n, asked.law.design.process
+    scale = n * (1 + process.x0 * process.x0) * (1 + abs(process.delta) / n) ** 2
+    settled = middle(scale * exp(like(depth / 1.5 + 2, n))) if asked.rank < _EDGE_RANGE else like(INF, n)
+    power = _Power(_less(_ratio_of(asked.law, depth), centre), asked.order, asked.rank, settled)
     integrand, envelope = bind(_moment_integrand, power), bind(_moment_integrand, power._replace(is_envelope=True))
-    n = asked.law.design.n
     found = integrate(integrand, envelope, 1 / n if asked.law.is_kpss else 10 / (n * n), depth)
     return times_exp(found, log(like(asked.order, centre)))

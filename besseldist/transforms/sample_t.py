@@ -39,6 +39,7 @@ _LOG_RANGE = 150.0  # of v
 _PEAK_STEPS = 60
 _LEAST_GAIN = 0.003  # of a panel's rule. It is less in a short sample, whose integrands have kinks
 _WORST_GUESS = 30.0  # the most by which an integral may exceed Laplace's approximation
+_SHALLOWEST = 12.0
 _DEEPEST = 24.0  # past it the panels would take minutes
 _FLOAT64_EPS = 2.3e-16
 _STRIDE = 0.5  # of the search for the ends of the integral
@@ -190,12 +191,16 @@ def _is_cauchy(design: Design) -> bool:
 def _part(t: Real, law: SampleT, part: Part, depth: float) -> Estimate:
     """A tail, or the density of rho."""
     fit, df = regression_of(law.design, depth), degrees_of_freedom(law.design)
+    if not t * t * EPS < df:  # rho would round to 1
+        return failure(t)
     rule = Rule(law.nodes, max(rough_exp(-0.35 * rough(df)), _LEAST_GAIN))
     start = _Curve(fit, t / sqrt(t * t + df), part, rule, law.typical_steps, law.typical_levels)
-    curve = _about_peak(start, law.typical_levels / law.typical_steps)
+    far = min((t - law.typical_ratio) ** 2, df)  # the levels are large in the upper tail, and small in the lower
+    stretch = 1 + far / 4 if t > law.typical_ratio else 1 / (1 + 2 * far)
+    curve = _about_peak(start, law.typical_levels / law.typical_steps * stretch)
     if not finite(curve.scale) and law.design.is_gls:  # near an end of the support, only a narrow range of v is left
         curve = _about_peak(start, law.greatest_v if t > law.typical_ratio else law.least_v)
-    aim = _PANEL_SLACK * exp(like(-depth, t))
+    aim = _PANEL_SLACK * exp(like(-max(depth, _SHALLOWEST), t))
     if not finite(curve.scale) or depth > _DEEPEST or _is_wasted(curve, aim):
         return failure(t)
     found = _along_curve(curve, aim)
