@@ -33,6 +33,7 @@ from .laws.imhof import imhof as imhof
 from .laws.joint import JointLaw as JointLaw
 from .laws.kpss import KPSS as KPSS
 from .laws.quadratic_form import QuadraticForm as QuadraticForm
+from .laws.quadratic_ratio import QuadraticRatio as QuadraticRatio
 from .laws.stationary import StationaryModel as StationaryModel
 from .laws.stopping_time import StoppingTime as StoppingTime
 from .laws.u1 import U1 as U1

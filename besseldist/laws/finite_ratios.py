@@ -14,7 +14,7 @@ from ..numerics.engine import dispatch, precision
 from ..numerics.engine.answer import VALUE
 from ..numerics.engine.dispatch import INTEGRAL_EXTRA_BITS, Precision
 from ..numerics.engine.model import Model
-from ..numerics.errors import AccuracyError, TooManyDigits
+from ..numerics.errors import TooManyDigits
 from ..numerics.lazy import lazy
 from ..process import trend_terms
 from ..transforms.ornstein import Process
@@ -27,13 +27,11 @@ from ..transforms.sample_ratio import (
     sample_ratio_moment,
     sample_ratio_odds,
 )
-from .continuous import ContinuousLaw
 from .finite_regression import FiniteRegression
 from .kpss import KPSS
+from .ratio_law import FLOAT_DEPTH, RatioLaw
 
 _MAX_MOMENT_DPS = 40
-_FLOAT_DEPTH = 36.0
-_ENTROPY_RTOL = 1e-9
 _END_RTOL = 1e-17  # so that an end is the nearest float64, or all but
 
 
@@ -56,30 +54,17 @@ def each_end(support: Callable[[int], tuple[float, ...]], nobs: Any, count: int 
     )
 
 
-class _FiniteRatio(ContinuousLaw[Any, Any]):
-    _odds, _density, _rtol = sample_ratio_odds, sample_ratio_density, 1e-10
-    _max_dps, _max_entropy_dps, _extra_bits, _fit_from = 200, 8, 300, 200
-
-    @property
-    def _mending_bits(self) -> int:
-        return self._extra_bits
-
-    @property
-    def _searching_bits(self) -> int:
-        return self._extra_bits
+class _FiniteRatio(RatioLaw[Any, Any]):
+    _odds, _density = sample_ratio_odds, sample_ratio_density
 
     @abstractmethod
     def _ratio(self) -> SampleRatio: ...
 
     def _record(self) -> Any:
-        return self._ratio()._replace(deepest=_FLOAT_DEPTH)
+        return self._ratio()._replace(deepest=FLOAT_DEPTH)
 
     def _exact_point(self, x: float) -> tuple[Model, float]:
         return Model(self._ratio()), x
-
-    def _outer_support(self) -> tuple[Any, Any]:
-        low, high = self._support
-        return low - 2 * math.ulp(low), high + 2 * math.ulp(high)
 
     def _precise_end(self, is_high: bool, dps: int) -> Any:
         if math.isinf(self._support[is_high]):
@@ -96,13 +81,6 @@ class _FiniteRatio(ContinuousLaw[Any, Any]):
         return working.ball(
             sample_ratio_moment, Model(SamplePower(self._record(), order, float(self._tail_orders()[0]))), centre
         )
-
-    def _entropy(self, dps: int | None) -> Any:
-        """The density has kinks, which only the rule of float64 can follow."""
-        found = super()._entropy(None)
-        if dps is not None and _ENTROPY_RTOL * max(abs(found), 1) > 10.0**-dps * abs(found):
-            raise AccuracyError(f"this entropy is too near 0 to be known to {dps} digits. Leave out dps")
-        return precision.constant(found, dps)
 
 
 class FiniteCoefficient(_FiniteRatio, FiniteRegression):
@@ -129,6 +107,14 @@ class FiniteCoefficient(_FiniteRatio, FiniteRegression):
 class FiniteKPSS(_FiniteRatio, KPSS):
     def _recipe(self) -> tuple[Callable[..., Any], dict[str, Any]]:
         return KPSS, self._parameters
+
+    @property
+    def _coordinates(self) -> Any:
+        return self.nobs - trend_terms(self.trend)
+
+    @property
+    def _least_power(self) -> float:
+        return math.inf
 
     @lazy
     def _support(self) -> tuple[Any, ...]:  # type: ignore[override]

@@ -10,13 +10,12 @@ from flint import arb
 
 from .. import simulate
 from ..hints import Array
-from ..numerics import fit, on_logits
+from ..numerics import on_logits
 from ..numerics.engine import dispatch, precision
-from ..numerics.engine.answer import LOG, LOGIT, LOGIT_QUANTILE, VALUE
+from ..numerics.engine.answer import LOG, LOGIT_QUANTILE, VALUE
 from ..numerics.engine.dispatch import Precision
 from ..numerics.engine.model import Model
 from ..numerics.errors import AccuracyError
-from ..numerics.expectation import at_each
 from ..numerics.lazy import lazy
 from ..numerics.rules import lobatto
 from ..transforms.ornstein import Process
@@ -32,8 +31,6 @@ _FEWEST_FOR_DENSITY = 4  # coordinates. With fewer, the integral for the density
 _FEWEST_FOR_INVERSION = 16  # observations. With fewer, simulating a series is far quicker than finding a quantile
 _MOMENT_RTOL = 2e-7
 _LEAST = 1e-300
-_MARGINS = np.array([-0.3, 0.3])  # of the logits that a fit is made to reach, for the error of a rough quantile
-_SAMPLE, _EAGERNESS = 2000, 40.0  # points that say where to fit, and their worth: one is enough for a piece
 _EXACT_FIT = 1e-11  # a correlation so near 1 is that of a path which the regression fits exactly
 
 
@@ -62,7 +59,7 @@ def _gls_extremes(nobs: int, terms: int) -> tuple[float, float, float, float]:
 
 class FiniteTRatio(FiniteRegression):
     _odds, _density, _rtol = sample_t_odds, sample_t_density, 1e-6
-    _max_dps, _max_entropy_dps, _gap_share = 5, 5, 0.5
+    _max_dps, _max_entropy_dps, _gap_share, _fit_from = 5, 5, 0.5, 40
 
     @lazy
     def _extremes(self) -> tuple[Any, ...]:
@@ -101,9 +98,12 @@ class FiniteTRatio(FiniteRegression):
         return super()._values(x, mode)
 
     def _has_no_density(self) -> Any:
-        is_fixed = not (self._terms or self._start.stationary)
-        is_cauchy = is_fixed & (self.nobs == 2) & (np.asarray(self._start.value) == 0)
-        return (self.nobs + 1 - self._terms - is_fixed < _FEWEST_FOR_DENSITY) & ~is_cauchy
+        is_cauchy = (self._coordinates == 2) & (np.asarray(self._start.value) == 0)
+        return (self._coordinates < _FEWEST_FOR_DENSITY) & ~is_cauchy
+
+    @property
+    def _mending_bits(self) -> int:
+        return 0
 
     def _precise(self, x: float, mode: int, dps: int) -> Any:
         """Float64 has all the digits that may be asked for."""
@@ -115,22 +115,7 @@ class FiniteTRatio(FiniteRegression):
 
     def _precise_quantile(self, q: float, upper: bool, dps: int) -> Any:
         found = float(self._solve(np.array(float(target_logit(q, upper, 64))), LOGIT_QUANTILE))
-        if self._rtol * (abs(found) + self._floor) > 10.0**-dps * abs(found):
-            raise AccuracyError(f"this quantile is too near 0 to be known to {dps} digits. Leave out dps")
-        return precision.constant(found, dps)
-
-    def _at_logits(self, logits: Array) -> Array:
-        """Quantiles from a fit that is made to reach them, however few they are."""
-        table, flat = self._fits[LOGIT], np.ravel(logits)
-        found, misses = table.look_up(flat, LOGIT_QUANTILE, self._floor)
-        if misses and (missed := flat[np.isnan(found) & ~np.isnan(flat)]).size:
-            ends = np.array([missed.min(), missed.max()]) + _MARGINS
-            rough, _ = dispatch.attempt(type(self)._odds, self._search_model, ends, LOGIT_QUANTILE, fit.ROUGH)
-            table.cover(np.sinh(np.linspace(*np.arcsinh(rough), _SAMPLE)), cost=_EAGERNESS)
-            found, misses = table.look_up(flat, LOGIT_QUANTILE, self._floor)
-        if misses:
-            found[np.isnan(found)] = self._solve(flat[np.isnan(found)], LOGIT_QUANTILE)
-        return found.reshape(logits.shape)
+        return self._rounded(found, 2 * self._rtol, self._floor, dps)
 
     def _fitted_quantiles(self, q: Array, upper: bool) -> Array:
         return self._at_logits(np.log(q / (1 - q)) * (-1 if upper else 1))
@@ -143,9 +128,6 @@ class FiniteTRatio(FiniteRegression):
     def _moment_centre(self, order: int, working: Precision) -> float:
         return float(self._at_logits(np.zeros(1))[0])
 
-    def _moment_floor(self, order: int) -> float:
-        return float(self._search_model.line.spread) if order % 2 else 0.0
-
     def _moment(self, order: int, centre: float, working: Precision) -> arb:
         if not working.native:
             raise AccuracyError("this moment of the t-ratio cannot be computed to so many digits")
@@ -153,14 +135,7 @@ class FiniteTRatio(FiniteRegression):
         return arb(value, _MOMENT_RTOL * size)
 
     def _entropy(self, dps: int | None) -> Any:
-        return precision.constant(on_logits.entropy(self._at_logits, _MOMENT_RTOL), dps)
+        return self._rounded(on_logits.entropy(self._at_logits, _MOMENT_RTOL), self._rtol, 1.0, dps)
 
     def _expect(self, func: Callable[[Any], Any], lb: float, ub: float, breaks: Array, conditional: bool) -> Any:
-        low, high, *marks = self._values(np.r_[lb, ub, breaks], LOGIT).tolist()
-        if not low < high:
-            return float(at_each(func, [lb])[0]) if lb < ub and conditional else None
-
-        def composed(logits: Array) -> Array:
-            return at_each(func, np.clip(self._at_logits(logits), lb, ub).tolist())
-
-        return on_logits.expect(composed, low, high, np.array(marks), conditional, _MOMENT_RTOL)
+        return self._expect_on_logits(func, lb, ub, breaks, conditional, _MOMENT_RTOL)

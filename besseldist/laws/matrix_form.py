@@ -10,11 +10,12 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
-from flint import arb, arb_mat
+from flint import arb
 
 from ..arguments import points
 from ..exact import keep
 from ..hints import Array
+from ..numerics.eigen import product
 from ..numerics.engine.balls import balls, exact_middle
 from ..numerics.engine.scalar import EPS
 
@@ -25,7 +26,7 @@ _HARMLESS = 1e3  # standard deviations; a completed square that is smaller may b
 _as_balls = np.frompyfunc(arb, 1, 1)
 
 
-def _square(name: str, matrix: Any, size: int | None = None) -> Array:
+def square_matrix(name: str, matrix: Any, size: int | None = None) -> Array:
     square = points(name, matrix, None)
     if square.ndim != 2 or square.shape[0] != square.shape[1] or size not in (None, len(square)) or not square.size:
         wanted = "a square matrix" if size is None else f"a {size} x {size} matrix"
@@ -35,22 +36,14 @@ def _square(name: str, matrix: Any, size: int | None = None) -> Array:
     return square
 
 
-def _vector(name: str, values: Any, size: int) -> Array:
-    vector = np.zeros(size) if values is None else points(name, values, None)
-    if vector.shape not in ((), (size,)) or not np.isfinite(vector).all():
+def vector(name: str, values: Any, size: int) -> Array:
+    given = np.zeros(size) if values is None else points(name, values, None)
+    if given.shape not in ((), (size,)) or not np.isfinite(given).all():
         raise ValueError(f"{name} must be {size} finite numbers, one for each row of the matrix")
-    return vector + np.zeros(size)
+    return given + np.zeros(size)
 
 
-def _product(*factors: Array) -> Array:
-    """Of matrices of floats, or of balls."""
-    if factors[0].dtype != object or not all(factor.size for factor in factors):
-        return np.linalg.multi_dot(factors)
-    found = math.prod((arb_mat(factor.tolist()) for factor in factors[1:]), start=arb_mat(factors[0].tolist()))
-    return np.array(found.entries(), dtype=object).reshape(len(factors[0]), -1)
-
-
-def _root(cov: Array, noise: float, refined: bool) -> Array:
+def root_of(cov: Array, noise: float, refined: bool) -> Array:
     """C with C C' = cov, and one column for each dimension in which the variance is more than rounding."""
     scale = np.sqrt(np.abs(np.diag(cov)))
     scale[scale == 0] = scale.max() or 1.0  # correlations, so that the rank does not depend on the units
@@ -75,8 +68,8 @@ def _rotated(inner: Array) -> tuple[Array, Array]:
     if inner.dtype != object or not len(inner):
         return values, vectors
     vectors = _as_balls(vectors)
-    vectors = _product(vectors, (3 * np.eye(len(inner)) - _product(vectors.T, vectors)) / 2)
-    inner = _product(vectors.T, inner, vectors)
+    vectors = product(vectors, (3 * np.eye(len(inner)) - product(vectors.T, vectors)) / 2)
+    inner = product(vectors.T, inner, vectors)
     for _ in range(3):
         sizes = np.abs(inner.astype(float))
         roots = np.sqrt(np.maximum(np.diag(sizes), EPS * np.diag(sizes).max()))
@@ -90,22 +83,22 @@ def _rotated(inner: Array) -> tuple[Array, Array]:
 
 def reduce_form(matrix: Any, mean: Any, cov: Any, linear: Any, constant: float) -> dict[str, Any]:
     """The arguments of the `QuadraticForm`."""
-    given = _square("matrix", matrix)
+    given = square_matrix("matrix", matrix)
     size = len(given)
-    centre, slope = _vector("mean", mean, size), _vector("linear", linear, size)
-    covariance = np.eye(size) if cov is None else _square("cov", cov, size)
+    centre, slope = vector("mean", mean, size), vector("linear", linear, size)
+    covariance = np.eye(size) if cov is None else square_matrix("cov", cov, size)
     noise, refined = 4 * size * EPS, size <= MAX_REFINED
     lift = _as_balls if refined else np.asarray
     with balls(_BITS):
-        form, root = lift(given) / 2 + lift(given.T) / 2, _root(covariance, noise, refined)
-        values, vectors = _rotated(_product(root.T, form, root))
-        pull = _product(form, lift(centre)[:, None])[:, 0]
+        form, root = lift(given) / 2 + lift(given.T) / 2, root_of(covariance, noise, refined)
+        values, vectors = _rotated(product(root.T, form, root))
+        pull = product(form, lift(centre)[:, None])[:, 0]
         gradient = pull + lift(slope) / 2
-        precise = _product(vectors.T, root.T, gradient[:, None])[:, 0]
+        precise = product(vectors.T, root.T, gradient[:, None])[:, 0]
         loadings = precise.astype(float)
         level = exact_middle(arb(lift(centre) @ (pull + lift(slope)))) + Fraction(constant)
         # What rounding the inputs could make of a weight or a loading is no weight or loading.
-        reach = np.abs(_product(root, vectors).astype(float))
+        reach = np.abs(product(root, vectors).astype(float))
         weights, sizes = values.astype(float), np.abs(form.astype(float))
         doubt = (reach * (sizes @ reach)).sum(axis=0)
         if not refined and np.count_nonzero(sizes) + np.count_nonzero(covariance) > np.count_nonzero(

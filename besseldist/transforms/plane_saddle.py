@@ -22,6 +22,7 @@ from .sample import Form, Sample, combined, mean_of, moved, negatives, noise_of,
 
 _MAX_STEPS = 1500  # along a curved edge of the domain, a step lowers the height by only about 1
 _PROBE = 1e-3  # of an axis: the imaginary step that shows the curvature along it
+_UNSETTLED = 5.0  # by which the logarithm of a guess may yet rise, as its axes grow
 _NEAR = 0.03  # the squared length of a last step, in units of the saddle's widths
 
 
@@ -51,8 +52,8 @@ class Point(NamedTuple):
 class PlaneSaddle(NamedTuple):
     """The integrand is about exp(`height` - (s^2 + t^2) / 2) at `place` + i (s `first` + t `second`).
 
-    `log_guess` is Laplace's approximation to the integral. It is -INF if that is 0, and NaN if the search failed.
-    A search that `is_cut_short` met a bound so low that it need not go on.
+    `log_guess` is Laplace's approximation to the integral, or -INF if that is 0. Where the search `is_cut_short`, by
+    rounding or because the integral is negligible, it is a rough bound or NaN.
     """
 
     place: Point
@@ -158,6 +159,7 @@ def plane_saddle(plane: Plane, least: Real) -> PlaneSaddle:
         if saddle.height < INF:
             break
         saddle = saddle._replace(place=Point(zero, saddle.place.y / 4), second=Point(zero, saddle.second.y / 4))
+    bound = like(NAN, zero)
     for k in range(_MAX_STEPS):
         if not saddle.height < INF or interrupted():
             break
@@ -169,8 +171,9 @@ def plane_saddle(plane: Plane, least: Real) -> PlaneSaddle:
         if k % 3 == 2:
             if own_negatives(form_at(saddle.place, plane), plane.sample) == 0:  # that form would be 0 or less
                 return saddle._replace(log_guess=like(-INF, zero), is_cut_short=True)
-            guessed = _with_guess(saddle, plane)
-            if guessed.log_guess < least - 10:
-                return guessed._replace(log_guess=guessed.log_guess + 5, is_cut_short=True)
+            guess = _with_guess(saddle, plane).log_guess
+            bound = guess + _UNSETTLED if guess == guess else bound
+            if bound < least - _UNSETTLED:
+                break
         saddle = _lowered(saddle, step, fall, plane)
-    return saddle._replace(log_guess=like(NAN, zero))
+    return saddle._replace(log_guess=bound, is_cut_short=True)

@@ -38,6 +38,7 @@ _NEARLY_ALL = -0.1  # the logarithm of a tail so large that the other must be co
 _LOG_RANGE = 150.0  # of v
 _PEAK_STEPS = 60
 _LEAST_GAIN = 0.003  # of a panel's rule. It is less in a short sample, whose integrands have kinks
+_OUTER_GAIN = 0.03  # and less along the curve, where a near singularity may lie beside the kink
 _WORST_GUESS = 30.0  # the most by which an integral may exceed Laplace's approximation
 _SHALLOWEST = 12.0
 _DEEPEST = 24.0  # past it the panels would take minutes
@@ -101,7 +102,8 @@ def _log_slope(log_v: Real, curve: _Curve) -> Real:
 
 def _log_guess(log_v: Real, curve: _Curve, least: Real) -> Real:
     slope = _log_slope(log_v, curve)
-    return plane_saddle(_plane(log_v, curve), least - slope).log_guess + slope
+    saddle = plane_saddle(_plane(log_v, curve), least - slope)
+    return like(NAN, slope) if saddle.is_cut_short and saddle.log_guess + slope > least else saddle.log_guess + slope
 
 
 def _place(s: Real, curve: _Curve) -> tuple[Real, Real]:
@@ -156,7 +158,8 @@ def _reach(curve: _Curve, side: int, least: Real) -> Real:
 
 
 def _in_panels(stretch: Stretch, curve: _Curve, allowed: Real) -> Rough:
-    return by_panels(bind(_integrand, curve), stretch, _LONGEST_PANEL, curve.rule, allowed)
+    rule = curve.rule._replace(least_gain=max(curve.rule.least_gain, _OUTER_GAIN))
+    return by_panels(bind(_integrand, curve), stretch, _LONGEST_PANEL, rule, allowed)
 
 
 def _along_curve(curve: _Curve, allowed: Real) -> Rough:
@@ -172,6 +175,22 @@ def _along_curve(curve: _Curve, allowed: Real) -> Rough:
     power = 4 if curve.part == Part.AT else 3  # there the density's integrand has a logarithm
     before = _in_panels(Stretch(low, kink, False, True, power), curve, allowed / 2)
     return added(added(cut, before), _in_panels(Stretch(kink, high, True, False, power), curve, allowed / 2))
+
+
+def _first_v(t: Real, law: SampleT, curve: _Curve) -> Real:
+    """The best of a few guesses at the peak. Near an end of the support, only a narrow range of v has any mass."""
+    typical, far = law.typical_levels / law.typical_steps, (t - law.typical_ratio) ** 2
+    is_upper, best, height = t > law.typical_ratio, typical, -INF + 0 * t
+    for k in range(4):
+        if k == 0:  # the ends are small beside the steps, as in a stationary series
+            v = (1 - 1 / law.design.n) / (4 * curve.rho * curve.rho) if t < -1 else typical
+        elif k == 1:
+            v = typical * (1 + min(far, law.design.n) / 4) if is_upper else typical / (1 + 2 * min(far, law.design.n))
+        else:
+            v = typical if k == 2 else law.greatest_v if is_upper else law.least_v
+        found = _log_guess(log(v), curve, height) if k < 3 or not finite(height) else height
+        best, height = (v, found) if found > height else (best, height)
+    return best
 
 
 def _is_wasted(curve: _Curve, aim: Real) -> bool:
@@ -195,11 +214,7 @@ def _part(t: Real, law: SampleT, part: Part, depth: float) -> Estimate:
         return failure(t)
     rule = Rule(law.nodes, max(rough_exp(-0.35 * rough(df)), _LEAST_GAIN))
     start = _Curve(fit, t / sqrt(t * t + df), part, rule, law.typical_steps, law.typical_levels)
-    far = min((t - law.typical_ratio) ** 2, df)  # the levels are large in the upper tail, and small in the lower
-    stretch = 1 + far / 4 if t > law.typical_ratio else 1 / (1 + 2 * far)
-    curve = _about_peak(start, law.typical_levels / law.typical_steps * stretch)
-    if not finite(curve.scale) and law.design.is_gls:  # near an end of the support, only a narrow range of v is left
-        curve = _about_peak(start, law.greatest_v if t > law.typical_ratio else law.least_v)
+    curve = _about_peak(start, _first_v(t, law, start))
     aim = _PANEL_SLACK * exp(like(-max(depth, _SHALLOWEST), t))
     if not finite(curve.scale) or depth > _DEEPEST or _is_wasted(curve, aim):
         return failure(t)

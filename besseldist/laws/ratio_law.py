@@ -1,0 +1,139 @@
+"""What the laws of ratios of quadratic forms share: rounded ends, tails that are powers, and densities with kinks."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Callable
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from ..hints import Array, Exact, Value
+from ..numerics import fit, on_logits
+from ..numerics.engine import dispatch, precision
+from ..numerics.engine.answer import LOGIT, LOGIT_QUANTILE, LOWER, UNDERFLOW, UPPER_QUANTILE, VALUE
+from ..numerics.errors import AccuracyError
+from ..numerics.expectation import at_each
+from .continuous import ContinuousLaw
+
+FLOAT_DEPTH = 36.0
+"""The deepest that a sum need go for a float64 answer."""
+_ROUGH = 1e-2
+_PROBES = 3.0, 12.0, 100.0, 3000.0, 1e6  # in spreads from the centre
+_ALL_BUT_ONE = 45.0  # the logit of a tail that rounds to 1
+_MARGINS = np.array([-0.3, 0.3])  # of the logits that a fit is made to reach, for the error of a rough quantile
+_SAMPLE, _EAGERNESS = 2000, 40.0  # points that say where to fit, and their worth: one is enough for a piece
+_MOST_SINGULAR = 5  # coordinates. With more, the density is bounded and has a slope
+_EXPECT_RTOL = 1e-9
+
+
+class RatioLaw(ContinuousLaw[Value, Exact]):
+    _rtol = 1e-10
+    _max_dps, _max_entropy_dps, _extra_bits, _fit_from = 200, 8, 300, 200
+
+    @property
+    @abstractmethod
+    def _coordinates(self) -> Any:
+        """The number of normal variables in the forms."""
+
+    @property
+    @abstractmethod
+    def _least_power(self) -> Any:
+        """No tail falls more slowly, in the end, than x to minus this."""
+
+    @property
+    def _mending_bits(self) -> int:
+        return self._extra_bits
+
+    @property
+    def _searching_bits(self) -> int:
+        return self._mending_bits
+
+    def _outer_support(self) -> tuple[Any, Any]:
+        low, high = self._support
+        return (low, high) if low == high else (low - 2 * math.ulp(low), high + 2 * math.ulp(high))
+
+    def _within_support(self, centre: Any, spread: Any) -> tuple[Any, Any]:
+        low, high = self._support
+        room = np.minimum(spread, (high - low) / 4)
+        return np.clip(centre, low + room / 100, high - room / 100)[()], room[()]
+
+    def _moment_floor(self, order: int) -> float:
+        return self._floor**order if order % 2 else 0.0
+
+    def _fill_in_underflow(self, x: Array, mode: int, out: Array) -> None:
+        """A tail goes on falling as fast a power of x as it did between two nearer points, or as its last one."""
+        centre, spread = (np.asarray(part, dtype=float) for part in self._search_model.line[2:])
+        with np.errstate(all="ignore"):
+            side, reach = np.sign(x - centre), np.abs(x - centre) / spread
+            for near, far in pairwise(_PROBES):
+                if not (remote := np.isnan(out) & (reach > far)).any():
+                    return
+                probes = (np.where(remote, centre + side * k * spread, np.nan) for k in (near, far))
+                first, second = (
+                    side * dispatch.attempt(type(self)._odds, self._model, at, LOGIT, _ROUGH)[0] for at in probes
+                )
+                power = np.clip((second - first) / np.log(far / near), 0, self._least_power)
+                logit = np.where(remote & np.isfinite(second), second + power * np.log(reach / far), np.nan)
+                out[logit > 1.1 * UNDERFLOW] = 0.0
+                out[(mode != VALUE) & ((side > 0) == (mode == LOWER)) & (logit > _ALL_BUT_ONE)] = 1.0
+
+    def _solve(self, targets: Array, mode: int) -> Array:
+        """A quantile that is within rounding of an end needs no search, which would need many bits."""
+        found, _ = dispatch.attempt(type(self)._odds, self._search_model, targets, mode, self._rtol)
+        if not (missing := np.isnan(found) & ~np.isnan(targets)).any():
+            return found
+        with np.errstate(all="ignore"):
+            logits = (
+                targets
+                if mode == LOGIT_QUANTILE
+                else np.log(targets / (1 - targets)) * (-1 if mode == UPPER_QUANTILE else 1)
+            )
+            for side, end in zip((-1, 1), self._support, strict=True):
+                margin = side * np.abs(end) * self._rtol / 2
+                edge, _ = dispatch.attempt(
+                    type(self)._odds, self._model, np.where(missing, end - margin, np.nan), LOGIT, _ROUGH
+                )
+                found = np.where(side * (logits - edge) > 0.1, end - margin / 2, found)
+        dispatch.mend(type(self)._odds, self._search_model, targets, mode, self._rtol, found, self._searching_bits)
+        return found
+
+    def _at_logits(self, logits: Array) -> Array:
+        """Quantiles from a fit that is made to reach them, however few they are."""
+        table, flat = self._fits[LOGIT], np.ravel(logits)
+        found, misses = table.look_up(flat, LOGIT_QUANTILE, self._floor)
+        if misses and (missed := flat[np.isnan(found) & ~np.isnan(flat)]).size:
+            ends = np.array([missed.min(), missed.max()]) + _MARGINS
+            rough, _ = dispatch.attempt(type(self)._odds, self._search_model, ends, LOGIT_QUANTILE, fit.ROUGH)
+            table.cover(np.sinh(np.linspace(*np.arcsinh(rough), _SAMPLE)), cost=_EAGERNESS)
+            found, misses = table.look_up(flat, LOGIT_QUANTILE, self._floor)
+        if misses:
+            found[np.isnan(found)] = self._solve(flat[np.isnan(found)], LOGIT_QUANTILE)
+        return found.reshape(logits.shape)
+
+    def _expect_on_logits(
+        self, func: Callable[[Any], Any], lb: float, ub: float, breaks: Array, conditional: bool, rtol: float
+    ) -> Any:
+        low, high, *marks = self._values(np.r_[lb, ub, breaks], LOGIT).tolist()
+        if not low < high:
+            return float(at_each(func, [lb])[0]) if lb < ub and conditional else None
+
+        def composed(logits: Array) -> Array:
+            return at_each(func, np.clip(self._at_logits(logits), lb, ub).tolist())
+
+        return on_logits.expect(composed, low, high, np.array(marks), conditional, rtol)
+
+    def _expect(self, func: Callable[[Any], Any], lb: float, ub: float, breaks: Array, conditional: bool) -> Any:
+        if self._coordinates > _MOST_SINGULAR or self._support[0] == self._support[1]:
+            return super()._expect(func, lb, ub, breaks, conditional)
+        return self._expect_on_logits(func, lb, ub, breaks, conditional, _EXPECT_RTOL / 10)
+
+    def _entropy(self, dps: int | None) -> Any:
+        """Only the rule of float64 can follow the kinks."""
+        return self._rounded(super()._entropy(None), _EXPECT_RTOL, 1.0, dps)
+
+    def _rounded(self, found: float, rtol: float, floor: float, dps: int | None) -> Any:
+        """A float64 as `dps` asks for it, if its error of `rtol` times the larger of its size and `floor` allows."""
+        if dps is not None and rtol * max(abs(found), floor) > 10.0**-dps * abs(found):
+            raise AccuracyError(f"this result is too near 0 to be known to {dps} digits. Leave out dps")
+        return precision.constant(found, dps)
