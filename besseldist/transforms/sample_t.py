@@ -38,7 +38,7 @@ _NEARLY_ALL = -0.1  # the logarithm of a tail so large that the other must be co
 _LOG_RANGE = 150.0  # of v
 _PEAK_STEPS = 60
 _LEAST_GAIN = 0.003  # of a panel's rule. It is less in a short sample, whose integrands have kinks
-_OUTER_GAIN = 0.03  # and less along the curve, where a near singularity may lie beside the kink
+_OUTER_GAIN = 0.5  # along the curve, where the first end is all but fixed, and so a thin layer lies near the kink
 _WORST_GUESS = 30.0  # the most by which an integral may exceed Laplace's approximation
 _SHALLOWEST = 12.0
 _DEEPEST = 24.0  # past it the panels would take minutes
@@ -158,7 +158,8 @@ def _reach(curve: _Curve, side: int, least: Real) -> Real:
 
 
 def _in_panels(stretch: Stretch, curve: _Curve, allowed: Real) -> Rough:
-    rule = curve.rule._replace(least_gain=max(curve.rule.least_gain, _OUTER_GAIN))
+    has_layer = curve.fit.ends.xx != 0 or curve.fit.sample.terms == 0
+    rule = curve.rule._replace(least_gain=max(curve.rule.least_gain, _OUTER_GAIN)) if has_layer else curve.rule
     return by_panels(bind(_integrand, curve), stretch, _LONGEST_PANEL, rule, allowed)
 
 
