@@ -1,5 +1,7 @@
 """The laws against SciPy, mpmath and PyFENG. Every timing builds a new law, so set-up counts."""
 
+from itertools import count
+
 import numpy as np
 import pyfeng
 from scipy import stats
@@ -75,6 +77,28 @@ def integrals():
     in_talbots("the same with a stationary start", lambda: bd.JointLaw(DELTA, "stationary").cdf(-1, 3), 20)
     z, t = np.meshgrid(np.linspace(-3, 3, 200), np.linspace(0.05, 7, 200))
     in_talbots("a point of a 200 x 200 joint density", lambda: bd.JointLaw(DELTA, X0).pdf(z, t), 1 / 200, z.size, 3)
+
+
+def finite():
+    for nobs in 25, 500, 10**7:
+        for trend in "n", "c", "ct":
+            work = f"the exact t-ratio, n = {nobs:,}, trend {trend}"
+            in_talbots(work, lambda: bd.DickeyFuller(trend=trend, nobs=nobs).cdf(-3), 20, rounds=3)
+        in_talbots(
+            "its coefficient, trend c", lambda: bd.DickeyFuller("coefficient", trend="c", nobs=nobs).cdf(-12), 0.5
+        )
+        sizes = count(nobs, -1 if nobs > 25 else 1)  # each new size has a support to find
+        in_talbots("KPSS, at a new size", lambda: bd.KPSS(nobs=next(sizes)).sf(0.4), 0.5)
+    in_talbots("the exact t-ratio, n = 6, trend c", lambda: bd.DickeyFuller(trend="c", nobs=6).cdf(-3), 20, rounds=2)
+    steps = np.diff(np.eye(50), axis=0)
+    for name, build, low, high in [
+        ("the exact t-ratio", lambda: bd.DickeyFuller(trend="c", nobs=50), -5, 1),
+        ("its coefficient", lambda: bd.DickeyFuller("coefficient", trend="c", nobs=50), -30, 2),
+        ("KPSS", lambda: bd.KPSS(nobs=50), 0.02, 1.5),
+        ("a QuadraticRatio", lambda: bd.QuadraticRatio(steps.T @ steps, np.eye(50) - 1 / 50), 1, 3),
+    ]:
+        points = np.linspace(low, high, 10_000)
+        in_talbots(f"each of 10,000 of {name}, n = 50", lambda: build().cdf(points), 0.01, len(points), rounds=2)
 
 
 def others():

@@ -24,6 +24,7 @@ from cases import (  # noqa: F401
     continuous,
     efficiency,
     expectations,
+    finite,
     forms,
     functions,
     identities,

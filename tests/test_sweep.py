@@ -28,11 +28,15 @@ LAWS = {
     "QuadraticForm": bd.QuadraticForm,
     "DickeyFuller coefficient": bd.DickeyFuller,
     "DickeyFuller t-ratio": bd.DickeyFuller,
+    "DickeyFuller(nobs=) coefficient": bd.DickeyFuller,
+    "DickeyFuller(nobs=) t-ratio": bd.DickeyFuller,
+    "KPSS(nobs=)": bd.KPSS,
+    "QuadraticRatio": bd.QuadraticRatio,
     "StoppingTime": bd.StoppingTime,
     "JointLaw": bd.JointLaw,
     "StationaryModel": bd.StationaryModel,
 }
-CONTINUOUS = [bd.U1, bd.KPSS, bd.BesselArea, bd.QuadraticForm, bd.DickeyFuller]
+CONTINUOUS = [bd.U1, bd.KPSS, bd.BesselArea, bd.QuadraticForm, bd.DickeyFuller, bd.QuadraticRatio]
 ON_THE_LINE = [*CONTINUOUS, bd.StoppingTime]
 # For the rows that are not named after a law and its methods: the owners of the functions, and their names.
 TARGETS = {
@@ -52,7 +56,8 @@ TARGETS = {
 # From docs/accuracy.md, for the rows whose names start so. The others are promised 1e-12.
 PROMISES = {
     ("rvs", "JointLaw: rvs"): 0.03,  # what a sample can show
-    ("mse_criterion",): 1e-6,
+    ("mse_criterion", "DickeyFuller(nobs=) t-ratio"): 1e-6,
+    ("KPSS(nobs=)", "QuadraticRatio"): 1e-10,
     ("expect", "entropy"): 1e-9,
     ("DickeyFuller", "JointLaw: cdf", "JointLaw: laplace", "JointLaw: bessel_pdf", "efficiency_ratios"): 1e-10,
     ("QuadraticForm", "StoppingTime", "special", "U1(trend=)", "large arrays", "moments", "mse_constants"): 1e-11,
@@ -136,6 +141,9 @@ IGNORED = [
     ("DickeyFuller coefficient: cdf, sf", "DickeyFuller", {"statistic": "t", "delta": 0, "x0": 0, "gls": False}),
     ("DickeyFuller coefficient: pdf", "DickeyFuller", {"x0": 0, "trend": "c", "gls": False}),
     ("DickeyFuller coefficient: ppf, isf", "DickeyFuller", {"trend": "n"}),
+    ("DickeyFuller(nobs=) coefficient: pdf", "DickeyFuller", {"delta": 0, "x0": 0, "gls": False, "nobs": None}),
+    ("KPSS(nobs=): cdf, sf", "KPSS", {"trend": "c", "nobs": 1000}),
+    ("QuadraticRatio: pdf", "QuadraticRatio", {"mean": None, "cov": None}),
     ("DickeyFuller t-ratio: cdf, sf", "DickeyFuller", {"statistic": "coefficient", "delta": 0, "x0": 0, "trend": "c"}),
 ]
 

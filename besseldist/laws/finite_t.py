@@ -35,14 +35,17 @@ _EXACT_FIT = 1e-11  # a correlation so near 1 is that of a path which the regres
 
 
 def _extreme_ratio(design: Design, betas: Any) -> tuple[float, float]:
-    """The t-ratio that is furthest out for estimates among these, and its Q_2 / Q_0."""
+    """The t-ratio that is furthest out for estimates among these, and its Q_2 / Q_0.
+
+    A negative correlation says that no estimate lies on this side of 1.
+    """
     for _ in range(8):
         found, _ = dispatch.attempt(greatest_correlation, Model(design), betas - 1, VALUE, 1e-10)
-        best = int(np.nanargmax(found))
+        best = int(np.nanargmax(np.abs(found)))
         rho, slope = found[best], betas[best] - 1
         betas = np.linspace(betas[max(best - 1, 0)], betas[min(best + 1, len(betas) - 1)], 17)
     size = rho * math.sqrt((design.n - 1) / (1 - rho * rho)) if rho < 1 - _EXACT_FIT else math.inf
-    return math.copysign(size, slope), 1 / slope**2
+    return size * math.copysign(1, slope), 1 / slope**2
 
 
 @lru_cache(maxsize=1024)

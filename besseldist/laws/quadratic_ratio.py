@@ -107,7 +107,7 @@ class QuadraticRatio(RatioLaw[float, Mpf]):
     def _quotient(self, deepest: float) -> Quotient:
         standard, in_balls = self._reduced.standard, self._reduced_in_balls
         table = NumberTable(standard.flat(), lambda: [arb(x).mid() for x in in_balls(ctx.prec).standard.flat()])
-        return Quotient(table, len(standard.b), deepest)
+        return Quotient(table, len(standard.b), deepest, *self._reduced.sizes)
 
     def _record(self) -> Quotient:
         return self._quotient(FLOAT_DEPTH)

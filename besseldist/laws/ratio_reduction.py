@@ -27,11 +27,15 @@ class Given(NamedTuple):
 
 
 class Reduced(NamedTuple):
-    """The ends of the support, and for each the least order of a moment that its tail makes diverge."""
+    """The ends of the support, and for each the least order of a moment that its tail makes diverge.
+
+    `sizes` are the norms, for the numerator and the denominator, that the reduction's roundings are shares of.
+    """
 
     standard: Standard
     support: tuple[Any, Any]
     tail_orders: tuple[float, float]
+    sizes: tuple[float, float]
 
 
 class Reduction:
@@ -81,8 +85,8 @@ class Reduction:
             return root, inside, len(inside)
         return np.column_stack([root, outside]), np.r_[inside, lift(np.ones(1))], len(inside)
 
-    def _on_axes_of_denominator(self, lift: Any) -> tuple[Standard, Array]:
-        """Also the sizes of the terms in each entry of the numerator."""
+    def _on_axes_of_denominator(self, lift: Any) -> tuple[Standard, Array, float]:
+        """Also the sizes of the terms in each entry of the numerator, and the norm of those of the denominator."""
         basis, mean, count = self._coordinates(lift)
         a, b = (lift(each) / 2 + lift(each.T) / 2 for each in self._given[:2])
 
@@ -90,7 +94,7 @@ class Reduction:
             reach = np.abs(basis.astype(float))
             return reach.T @ np.abs(matrix.astype(float)) @ reach
 
-        inner = product(basis.T, b, basis)
+        inner, norms = product(basis.T, b, basis), [np.linalg.norm(sizes(each), 2) for each in (a, b)]
         weights, axes = self._diagonalised("denominator", inner[:count, :count], sizes(b)[:count, :count])
         basis, mean = (
             np.column_stack([product(basis[:, :count], axes), basis[:, count:]]),
@@ -111,11 +115,14 @@ class Reduction:
             raise ValueError("denominator must be positive semidefinite")
         if not weights.astype(float).any():
             raise ValueError("denominator must not be 0 wherever x can be")
-        return Standard(product(basis.T, a, basis), weights, mean, lift(1.0 * (np.arange(len(mean)) < count))), sizes(a)
+        variance, after = lift(1.0 * (np.arange(len(mean)) < count)), sizes(a)
+        if count == len(mean):  # a rotation makes no error larger
+            after *= min(1.0, norms[0] / (np.linalg.norm(after, 2) or 1.0))
+        return Standard(product(basis.T, a, basis), weights, mean, variance), after, norms[1]
 
     def reduced(self, in_balls: bool) -> Reduced:
         """Where the denominator is 0, the numerator decides the support and the tails."""
-        law, sizes = self._on_axes_of_denominator(_as_balls if in_balls else np.asarray)
+        law, sizes, b_size = self._on_axes_of_denominator(_as_balls if in_balls else np.asarray)
         a, is_null = law.numerator / 2 + law.numerator.T / 2, law.b.astype(float) == 0
         null, rest, largest = np.flatnonzero(is_null), np.flatnonzero(~is_null), np.linalg.norm(sizes, 2)
         within, axes = self._diagonalised(
@@ -133,20 +140,17 @@ class Reduction:
         schur = a[np.ix_(rest, rest)] - (product(tied.T / within[signs != 0], tied) if tied.size else 0)
         roots = np.sqrt(law.b[rest])
         ratios, _ = symmetric_eigen(schur / roots / roots[:, None])
+        doubt = self._stray(a, largest) * len(a) / float(max(law.b))  # and none if the form is diagonal
         rank, ends, orders = len(rest) if is_null[-1] or law.variance[-1] != 0 else math.inf, [], []
         for side, end in (-1, ratios[0]), (1, ratios[-1]):
             is_open = side in signs or is_loose
-            ends.append(
-                side * math.inf
-                if is_open
-                else end * self._matters(f"end {side}", end, np.abs(ratios.astype(float)).max())
-            )
+            ends.append(side * math.inf if is_open else end * self._matters(f"end {side}", end, doubt))
             orders.append(rank / 2 if side in signs else rank + np.count_nonzero(signs) / 2 if is_loose else math.inf)
-        if not self._matters("width", ends[1] - ends[0], np.abs(ratios.astype(float)).max()):
+        if not self._matters("width", ends[1] - ends[0], doubt + abs(float(ratios[0]))):
             ends[1] = ends[0]
         kept = ~is_null | bool(signs.any()) | is_loose
         standard = Standard(a[np.ix_(kept, kept)], law.b[kept], law.mean[kept], law.variance[kept])
-        return Reduced(standard, (ends[0], ends[1]), (orders[0], orders[1]))
+        return Reduced(standard, (ends[0], ends[1]), (orders[0], orders[1]), (float(largest), float(b_size)))
 
     def _stray(self, numerator: Array, largest: float) -> float:
         """What a rounded null space lets into it from the rest of the numerator. A diagonal form has none."""

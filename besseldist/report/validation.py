@@ -24,6 +24,7 @@ from ..laws.imhof import imhof
 from ..laws.joint import JointLaw
 from ..laws.kpss import KPSS
 from ..laws.quadratic_form import QuadraticForm
+from ..laws.quadratic_ratio import QuadraticRatio
 from ..laws.stationary import StationaryModel
 from ..laws.stopping_time import StoppingTime
 from ..laws.u1 import U1
@@ -35,7 +36,7 @@ from .samples import sample_of
 
 FALSE_ALARM = 1e-3
 SIZE = 40_000
-_MOST_CHECKS = 60
+_MOST_CHECKS = 64
 _SIGMAS = float(-ndtri(FALSE_ALARM / (2 * _MOST_CHECKS)))
 _ROUTE_RTOL = 1e-10
 _LEAST_SIZE = 1000  # below this the normal approximation, and so the false-alarm rate, would not hold
@@ -189,6 +190,21 @@ def _detrended_laws(delta: float, x0: float | str, size: int, seed: Any) -> Iter
             yield draws.check(f"{name}: cdf at {p:.0%}", law.cdf(point), lambda x, point=point: x <= point)
 
 
+def _exact_laws(delta: float, x0: float | str, size: int, seed: Any) -> Iterator[Check]:
+    """These simulations have no error of discretisation."""
+    drift, start = min(max(delta, -10), 2), Start.of(x0).rough(most=2)
+    steps = np.diff(np.eye(12), axis=0)
+    laws = {
+        "Dickey-Fuller t, constant, n = 25": DickeyFuller("t", drift, start, trend="c", nobs=25),
+        "DF-GLS coefficient, line, n = 15": DickeyFuller("coefficient", drift, start, trend="ct", gls=True, nobs=15),
+        "KPSS, line, n = 20": KPSS("ct", nobs=20),
+        "von Neumann's ratio, with a trend": QuadraticRatio(steps.T @ steps, np.eye(12) - 1 / 12, np.arange(12) / 4),
+    }
+    for k, (name, law) in enumerate(laws.items()):
+        point, draws = law.ppf(0.1), _Draws((sample_of(law, size, [*seed, k]),))
+        yield draws.check(f"{name}: cdf at 10%", law.cdf(point), lambda x, point=point: x <= point)
+
+
 def _other_laws(delta: float, x0: float | str, size: int, seed: Any) -> Iterator[Check]:
     weights, shifts = np.array([2.0, 0.5, -1.0]), np.array([0.0, 1.5, 0.7])
     law = QuadraticForm(weights, nc=shifts**2)
@@ -215,7 +231,7 @@ def _series(delta: float, x0: float | str, size: int, seed: Any) -> Iterator[Che
     yield _routes("E[1 / (2 rho)]: series and transform", law.bessel_moment(-1, 0, "series"), law.laplace(0, 0))
 
 
-_GROUPS = (_limit_laws, _finite_sample_laws, _fixed_sample_laws, _detrended_laws, _other_laws, _series)
+_GROUPS = (_limit_laws, _finite_sample_laws, _fixed_sample_laws, _detrended_laws, _other_laws, _series, _exact_laws)
 STAGES = len(_GROUPS)
 
 

@@ -36,11 +36,16 @@ class Standard(NamedTuple):
 
 
 class Quotient(NamedTuple):
-    """A flat `Standard` of this size. Balls that mend a float64 need more bits, but no more depth."""
+    """A flat `Standard` of this size. Balls that mend a float64 need more bits, but no more depth.
+
+    In float64 its two forms may be wrong by a rounding of these norms.
+    """
 
     table: Sequence[Real]
     size: int
     deepest: float
+    numerator_norm: float
+    denominator_norm: float
 
 
 class QuotientPower(NamedTuple):
@@ -68,7 +73,7 @@ def _axes(form: Array) -> tuple[Array, Array]:
     ), vectors + blur
 
 
-def _doubts(r: Real, law: Standard, weights: Array, vectors: Array) -> Array:
+def _doubts(r: Real, law: Standard, inherited: float, weights: Array, vectors: Array) -> Array:
     """For each axis, the size whose rounding its weight may be wrong by. Only a diagonal form escapes its norm."""
     if is_ball(r):
         return 0 * weights
@@ -76,10 +81,10 @@ def _doubts(r: Real, law: Standard, weights: Array, vectors: Array) -> Array:
     if np.count_nonzero(law.numerator) == np.count_nonzero(np.diag(law.numerator)):
         return _SOLVER_ROUNDINGS * (np.abs(np.diag(law.numerator)) + shift)[:count] @ vectors**2
     norm = np.abs(weights).max() + 2 * shift.max() + np.linalg.norm(law.numerator[count:])
-    return np.full(count, _SOLVER_ROUNDINGS * norm)
+    return np.full(count, _SOLVER_ROUNDINGS * norm + inherited)
 
 
-def _pencil(r: Real, law: Standard) -> Pencil:
+def _pencil(r: Real, law: Standard, inherited: float) -> Pencil:
     """N - r D, with arrays for its tables."""
     form, count = law.numerator - np.diag(r * law.b), int(np.count_nonzero(law.variance.astype(float)))
     weights, vectors = _axes(form[:count, :count])
@@ -87,7 +92,9 @@ def _pencil(r: Real, law: Standard) -> Pencil:
     mixing = np.sqrt(law.b[:count, None]) * vectors
     has_mean = count < len(form) or bool(law.mean.astype(float).any())
     return Pencil(
-        np.column_stack([weights, slopes, mean, (mixing * mixing).sum(axis=0), _doubts(r, law, weights, vectors)]),  # type: ignore[arg-type]
+        np.column_stack(
+            [weights, slopes, mean, (mixing * mixing).sum(axis=0), _doubts(r, law, inherited, weights, vectors)]
+        ),  # type: ignore[arg-type]
         mixing[law.b[:count].astype(float) > 0].ravel() if has_mean else weights[:0],  # type: ignore[arg-type]
         constant=form[count:, count:].sum() + 0 * r,
         floor=law.b[count:].sum() + 0 * r,
@@ -99,7 +106,7 @@ def _pencil(r: Real, law: Standard) -> Pencil:
 def _inverted(formula: Formula, r: Real, law: Quotient, depth: float) -> Estimate:
     if not abs(float(r)) < 1e150:
         return failure(r)
-    pencil: Any = _pencil(r, _standard(law))
+    pencil: Any = _pencil(r, _standard(law), law.numerator_norm + abs(r) * law.denominator_norm)
     depth = min(depth, float(law.deepest))
     if is_ball(r):
         return formula(arb(0), pencil._replace(axes=[Axis(*row) for row in pencil.axes]), np.float64(depth))

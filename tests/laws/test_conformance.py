@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import special, stats
 
 import besseldist as bd
-from besseldist import KPSS, U1, BesselArea, DickeyFuller, QuadraticForm, StoppingTime
+from besseldist import KPSS, U1, BesselArea, DickeyFuller, QuadraticForm, QuadraticRatio, StoppingTime
 from besseldist.laws.base import Law
 
 LAWS = [
@@ -35,6 +35,11 @@ LAWS = [
     U1(-1, "stationary", 2, trend="ct"),
     BesselArea(0.5, 2, 3, -0.4),
     BesselArea(40, 1, 0.5, 1, y=30),
+    DickeyFuller("coefficient", -3, 0.5, trend="c", nobs=40),
+    DickeyFuller("coefficient", -2, "stationary", trend="ct", gls=True, nobs=60),
+    DickeyFuller("t", -5, nobs=80),
+    KPSS("ct", nobs=50),
+    QuadraticRatio(np.diag(np.arange(40.0)) + np.eye(40, k=1), np.eye(40), np.linspace(0, 1, 40)),
 ]
 TAILS = np.array([1e-30, 1e-9, 0.02, 0.45])
 
@@ -42,6 +47,15 @@ TAILS = np.array([1e-30, 1e-9, 0.02, 0.45])
 @pytest.fixture(params=LAWS, ids=repr)
 def law(request):
     return request.param
+
+
+def within(law, rtol):
+    """A check's tolerance, or for the exact t-ratio its promise of six digits."""
+    return 1e-6 if is_rough(law) else rtol
+
+
+def is_rough(law):
+    return getattr(law, "statistic", None) == "t" and law.nobs is not None
 
 
 def discrete(law):
@@ -58,7 +72,9 @@ def points(law):
 
 def test_every_public_law_is_among_these():
     public = [getattr(bd, name) for name in bd.__all__]
-    assert {each for each in public if isinstance(each, type) and issubclass(each, Law)} == set(map(type, LAWS))
+    assert {each for each in public if isinstance(each, type) and issubclass(each, Law)} == {
+        law._recipe()[0] if hasattr(law, "nobs") else type(law) for law in LAWS
+    }
 
 
 def test_tails_are_monotone_sum_to_one_and_match_their_logarithms(law):
@@ -79,8 +95,8 @@ def test_quantiles_round_trip(law):
         assert np.all((law.sf(high - 1) > TAILS) & (law.sf(high) <= TAILS))
         assert_array_equal(law.ppf(law.cdf(low)), low)
     else:  # the error in x that the error in probability stands for
-        assert np.all(np.abs(law.cdf(low) - TAILS) / law.pdf(low) < 1e-12 * np.abs(low))
-        assert np.all(np.abs(law.sf(high) - TAILS) / law.pdf(high) < 1e-12 * np.abs(high))
+        assert np.all(np.abs(law.cdf(low) - TAILS) / law.pdf(low) < within(law, 1e-12) * np.abs(low))
+        assert np.all(np.abs(law.sf(high) - TAILS) / law.pdf(high) < within(law, 1e-12) * np.abs(high))
     assert law.interval(0.96) == pytest.approx((low[2], high[2]), rel=1e-12)
     assert law.median() == law.ppf(0.5)
 
@@ -92,7 +108,7 @@ def test_the_density_is_the_slope_of_the_cdf(law):
     else:
         nodes, weights = special.roots_legendre(40)
         between = (high - low) / 2 * weights @ law.pdf((high + low + (high - low) * nodes) / 2)
-    assert_allclose(between, law.cdf(high) - law.cdf(low), rtol=1e-10)
+    assert_allclose(between, law.cdf(high) - law.cdf(low), rtol=within(law, 1e-10))
 
 
 def test_each_far_tail_is_the_integral_of_the_density(law):
@@ -104,15 +120,15 @@ def test_each_far_tail_is_the_integral_of_the_density(law):
             between = law.pmf(np.arange(low + 1, high + 1)).sum()
         else:
             between = (high - low) / 2 * weights @ law.pdf((high + low + (high - low) * nodes) / 2)
-        assert_allclose(between, abs(tail(high) - tail(low)), rtol=1e-9)
+        assert_allclose(between, abs(tail(high) - tail(low)), rtol=within(law, 1e-9))
 
 
 def test_float64_agrees_with_high_precision(law):
     x, before = points(law)[[1, -1]], mpmath.mp.dps
     for method in law.cdf, law.logsf, mass(law):
-        precise = method(x, dps=16)
+        precise = method(x, dps=5 if is_rough(law) else 16)
         assert all(isinstance(value, mpmath.mpf) for value in precise)
-        assert_allclose(method(x), precise.astype(float), rtol=1e-12)
+        assert_allclose(method(x), precise.astype(float), rtol=within(law, 1e-12))
     assert mpmath.mp.dps == before
 
 
@@ -121,7 +137,7 @@ def test_points_follow_scipy(law):
     assert_array_equal(law.cdf(edges), [0, 0, np.nan, 1, 1])
     assert_array_equal(law.sf(edges), [1, 1, np.nan, 0, 0])
     assert_array_equal(mass(law)(edges), [0, 0, np.nan, 0, 0])
-    assert_array_equal([float(p) for p in law.cdf([-np.inf, np.nan, np.inf], dps=20)], [0, np.nan, 1])
+    assert_array_equal([float(p) for p in law.cdf([-np.inf, np.nan, np.inf], dps=5)], [0, np.nan, 1])
     low, high = law.support()
     assert_array_equal(law.ppf([-0.1, 0, 1, 1.1, np.nan]), [np.nan, low - discrete(law), high, np.nan, np.nan])
     assert isinstance(law.cdf(1), float)
@@ -132,10 +148,15 @@ def test_points_follow_scipy(law):
 def test_moments_are_those_of_the_density(law):
     mean, variance, skewness, kurtosis = law.stats("mvsk")
     assert (law.mean(), law.var(), law.std() ** 2) == pytest.approx((mean, variance, variance), rel=1e-11)
-    assert_allclose(law.moment(2), variance + mean**2, rtol=1e-11)
-    assert_allclose(law.expect(lambda x: (x - mean) ** 2), variance, rtol=1e-8)
+    assert_allclose(law.moment(2), variance + mean**2, rtol=within(law, 1e-11))
+    assert_allclose(law.expect(lambda x: (x - mean) ** 2), variance, rtol=within(law, 1e-8))
     for order, shape in (3, skewness), (4, kurtosis + 3):  # by a quadrature that owes nothing to the moment formulas
-        assert_allclose(law.expect(lambda x, k=order: ((x - mean) / variance**0.5) ** k), shape, rtol=1e-7, atol=1e-8)
+        assert_allclose(
+            law.expect(lambda x, k=order: ((x - mean) / variance**0.5) ** k),
+            shape,
+            rtol=within(law, 1e-7),
+            atol=within(law, 1e-8),
+        )
     middle = law.median()
     assert_allclose(law.expect(lambda x: 1, lb=middle, ub=law.ppf(0.6), conditional=True), 1, rtol=1e-8)
 
@@ -144,8 +165,8 @@ def test_draws_follow_the_law_and_the_seed(law):
     draws = law.rvs((2, 20), random_state=1)
     assert_array_equal(draws, law.rvs((2, 20), np.random.default_rng(1)))
     uniform = np.random.default_rng(1).random((2, 20))
-    assert np.all(law.cdf(draws) >= uniform - 1e-10)
-    assert np.all(law.cdf(draws - discrete(law)) <= uniform + 1e-10)
+    assert np.all(law.cdf(draws) >= uniform - within(law, 1e-10))
+    assert np.all(law.cdf(draws - discrete(law)) <= uniform + within(law, 1e-10))
     assert np.ndim(law.rvs(random_state=np.random.RandomState(0))) == 0
 
 

@@ -77,14 +77,23 @@ def _quantiles_of(law: Any, digits: int) -> list[list[Any]]:
     return [[Digits(p), to_digits(x, digits)] for p, x in zip(PROBABILITIES, law.ppf(PROBABILITIES), strict=True)]
 
 
-def _beside_tabulated(test: str, trend: Any) -> list[list[Any]]:
+def _fixed_sample_values(test: str, trend: Any, nobs: int | None) -> tuple[list[float], Any]:
     if test == "kpss":
-        levels, found = printed.KPSS_LEVELS, KPSS(trend).isf(printed.KPSS_LEVELS)
-    else:
-        levels, statistic = printed.UNIT_ROOT_LEVELS, cast(Any, "coefficient" if test == "coefficient" else "t")
-        found = DickeyFuller(statistic, trend=trend, gls=test == "gls").ppf(levels)
-    rows = zip(levels, found, printed.TABULATED[test, trend], strict=True)
+        return printed.KPSS_LEVELS, KPSS(trend, nobs=nobs).isf(printed.KPSS_LEVELS)
+    law = DickeyFuller("coefficient" if test == "coefficient" else "t", trend=trend, gls=test == "gls", nobs=nobs)
+    return printed.UNIT_ROOT_LEVELS, law.ppf(printed.UNIT_ROOT_LEVELS)
+
+
+def _beside_tabulated(test: str, trend: Any) -> list[list[Any]]:
+    rows = zip(*_fixed_sample_values(test, trend, None), printed.TABULATED[test, trend], strict=True)
     return [[Digits(level), to_digits(exact, 9), as_given(figure)] for level, exact, figure in rows]
+
+
+def _beside_surfaces(test: str, trend: Any, nobs: int) -> list[list[Any]]:
+    surfaces = printed.SURFACES.get((test, trend)) or [(limit,) for limit in printed.TABULATED[test, trend]]
+    figures = (round(sum(c / nobs**k for k, c in enumerate(surface)), 5) for surface in surfaces)
+    rows = zip(*_fixed_sample_values(test, trend, nobs), figures, strict=True)
+    return [[Digits(level), to_digits(exact, 6), as_given(figure)] for level, exact, figure in rows]
 
 
 _TWICE = f"Inversion at {_COMPUTED} digits, confirmed at {_CONFIRMED}, shown to {_SHOWN}."
@@ -145,6 +154,14 @@ RECIPES = [
         ["test", "trend", "alpha", "exact", "tabulated"],
         list(printed.TABULATED),
         _beside_tabulated,
+    ),
+    Recipe(
+        "finite_sample_critical_values",
+        "The same for normal errors and no lags. nobs counts the differences, or for KPSS the values.",
+        "Exact, to 6 digits. Tabulated: the response surfaces of the same sources, at nobs. KPSS has only its limit.",
+        ["test", "trend", "nobs", "alpha", "exact", "tabulated"],
+        [(*key, nobs) for key in printed.TABULATED for nobs in (25, 50, 100, 250, 500)],
+        _beside_surfaces,
     ),
     Recipe(
         "u1_detrended_quantiles",
