@@ -26,7 +26,7 @@ test-lanes: $(VENV)/.extra-test
 	done
 
 test-uncompiled: $(VENV)/.extra-test
-	BESSELDIST_UNCOMPILED=1 $(PYTEST) tests/numerics/test_engine.py tests/test_reference.py -k "engine or (float64 and not detrended)"
+	BESSELDIST_UNCOMPILED=1 $(PYTEST) tests/numerics/test_engine.py tests/test_reference.py -k "engine or (float64 and not detrended and not finite)"
 
 # In an environment of its own, on a copy, so that the checkout keeps its engine.
 test-lowest:

@@ -378,7 +378,7 @@ class Law(Evaluation, Gives[Value, Exact]):
             centre = self._moment_centre(order, working) if order > 1 else 0.0
             about = [arb(1), *(self._moment(k, centre, working) for k in range(1, order + 1))]
             central = [
-                sum(math.comb(n, k) * about[k] * (-about[1]) ** (n - k) for k in range(n)) + about[n]
+                sum(math.comb(n, k) * about[k] * math.prod([-about[1]] * (n - k)) for k in range(n)) + about[n]
                 for n in range(order + 1)
             ]
             return combine(centre + about[1], central)

@@ -9,6 +9,7 @@ from ..exact import elementwise, exactly
 from ..numerics.engine import dispatch
 from ..numerics.engine.answer import VALUE
 from ..numerics.engine.model import Model
+from ..numerics.errors import AccuracyError
 from ..numerics.lazy import lazy
 from ..transforms.ornstein import Process
 from ..transforms.regression import Design, mean_sum
@@ -48,7 +49,10 @@ class FiniteRegression(RatioLaw[Any, Any], DickeyFuller[Any, Any]):
     @lazy
     def _sums(self) -> Sums:
         powers = np.arange(3.0).reshape(-1, *[1] * len(self._shape))
-        steps, half_ends, levels = dispatch.answers(mean_sum, Model(self._design), powers, VALUE, _ROUGH)
+        try:
+            steps, half_ends, levels = dispatch.answers(mean_sum, Model(self._design), powers, VALUE, _ROUGH)
+        except AccuracyError:
+            raise AccuracyError("the series is too explosive for the bulk of this law to be found") from None
         return Sums(steps, half_ends - steps / 2, levels)
 
     @property

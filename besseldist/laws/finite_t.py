@@ -12,7 +12,7 @@ from .. import simulate
 from ..hints import Array
 from ..numerics import on_logits
 from ..numerics.engine import dispatch, precision
-from ..numerics.engine.answer import LOG, LOGIT_QUANTILE, VALUE
+from ..numerics.engine.answer import LOG, LOGIT_QUANTILE, LOWER, VALUE
 from ..numerics.engine.dispatch import Precision
 from ..numerics.engine.model import Model
 from ..numerics.errors import AccuracyError
@@ -30,6 +30,7 @@ _MOST_BOUNDED = 1000  # observations. With more, the ends after GLS are far beyo
 _FEWEST_FOR_DENSITY = 4  # coordinates. With fewer, the integral for the density does not converge
 _FEWEST_FOR_INVERSION = 16  # observations. With fewer, simulating a series is far quicker than finding a quantile
 _MOMENT_RTOL = 2e-7
+_DRAWN_STEP = 0.005  # of the spread
 _LEAST = 1e-300
 _EXACT_FIT = 1e-11  # a correlation so near 1 is that of a path which the regression fits exactly
 
@@ -99,6 +100,12 @@ class FiniteTRatio(FiniteRegression):
         if mode <= LOG and np.any(self._has_no_density() & np.isfinite(x)):
             raise AccuracyError("the density of the t-ratio is not computed for so short a sample; its cdf is")
         return super()._values(x, mode)
+
+    def _drawn_density(self, x: Array) -> Array:
+        """A picture needs few digits, and the cdf's fit is far cheaper than the density's."""
+        step = _DRAWN_STEP * self._floor
+        below, above = self._values(np.array([x - step, x + step]), LOWER)
+        return (above - below) / (2 * step)
 
     def _has_no_density(self) -> Any:
         is_cauchy = (self._coordinates == 2) & (np.asarray(self._start.value) == 0)

@@ -53,6 +53,7 @@ class QuadraticRatio(RatioLaw[float, Mpf]):
     -----
     The relative error is 1e-10 or less in the density and in both tails, down to 1e-30. `dps` goes up to 200, for up to
     300 rows. The arrays are read as float64, and an eigenvalue that their rounding could account for counts as 0.
+    A B that is a little skew, or a little indefinite, is taken to show how large that rounding is.
 
     The support is bounded, unless B can be 0 where A is not. A moment that does not exist is infinite or NaN.
 

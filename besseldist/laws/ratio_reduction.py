@@ -16,6 +16,8 @@ from ..numerics.engine.scalar import EPS
 from ..transforms.quadratic_ratio import Standard
 from .matrix_form import root_of
 
+_MOST_NOISE = 1e-7  # of a denominator's norm, that may be put down to rounding
+_MARGIN = 20.0  # by which other roundings may exceed the one that shows
 _as_balls = np.frompyfunc(arb, 1, 1)
 
 
@@ -38,11 +40,35 @@ class Reduced(NamedTuple):
     sizes: tuple[float, float]
 
 
+def _near_one(given: Given) -> Given:
+    """The same law, by powers of two, with a denominator and an x of moderate size."""
+    forms = -math.frexp(np.abs(given.denominator).max())[1]
+    scaled = given._replace(numerator=np.ldexp(given.numerator, forms), denominator=np.ldexp(given.denominator, forms))
+    if given.cov is None:
+        return scaled
+    x = -math.frexp(np.abs(given.cov).max())[1] // 2
+    return scaled._replace(mean=np.ldexp(given.mean, x), cov=np.ldexp(given.cov, 2 * x))
+
+
+def _shown_noise(denominator: Array) -> float:
+    """A computed projection can be far from exact. It shows that by a slight skew, or a slightly negative eigenvalue."""
+    values, skew = np.linalg.eigvalsh(denominator / 2 + denominator.T / 2), np.linalg.norm(denominator - denominator.T)
+    if not (largest := np.abs(values).max()):
+        return 0.0
+    if -values[0] > _MOST_NOISE * largest:
+        raise ValueError(
+            f"denominator must be positive semidefinite, but its least eigenvalue is {values[0] / largest:.2g} times its "
+            "norm. If it is a projection, make it from the QR decomposition of the regressors"
+        )
+    return float(max(-values[0], skew if skew < _MOST_NOISE * largest else 0) / largest)
+
+
 class Reduction:
     """Each call of `reduced` after the first repeats the first one's judgements."""
 
     def __init__(self, given: Given) -> None:
-        self._given, self._noise = given, 4 * len(given.mean) * EPS
+        self._given = _near_one(given)
+        self._noise = max(4 * len(given.mean) * EPS, _MARGIN * _shown_noise(self._given.denominator))
         self._judgements: dict[str, Any] = {}
 
     def _matters(self, name: str, values: Any, sizes: Any) -> Any:
@@ -63,7 +89,7 @@ class Reduction:
         mean, cov = self._given.mean, self._given.cov
         if cov is None:
             return lift(np.eye(len(mean))), lift(mean), len(mean)
-        root = root_of(cov, self._noise, refined=lift is _as_balls)
+        root = root_of(cov, 4 * len(mean) * EPS, refined=lift is _as_balls)
         if not root.size:
             raise ValueError("cov must not be 0")
         scale = np.sqrt(np.where(np.diag(cov) > 0, np.diag(cov), np.diag(cov).max()))

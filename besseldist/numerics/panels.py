@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeAlias
 
 from .engine.scalar import NAN, Real, expm1, finite, interrupted, log1p, size, sqrt, truncated
 
-_MOST_PANELS = 120  # in one integral. Then it gives what it has, with that error
+_BESIDE = 1e-3  # of a panel
 _NARROWEST = 1e-12
 _SHARE_OF_HALF = 0.75  # of a panel's allowance. Most halves use far less, and a kink's must not dwindle too fast
 _SHARE_OF_NODES = 0.5  # of a panel's allowance, for the errors of the function itself
@@ -28,8 +28,11 @@ class PanelNode(NamedTuple):
 
 
 class Rough(NamedTuple):
+    """With the `work` that it took."""
+
     value: Real
     error: Real
+    work: int = 0
 
 
 Piecewise: TypeAlias = Callable[[Real, Real], Rough]
@@ -39,7 +42,8 @@ Piecewise: TypeAlias = Callable[[Real, Real], Rough]
 class Stretch(NamedTuple):
     """An interval. Nodes crowd towards an end at which the function is singular, and it is not asked there.
 
-    Their distance from such an end goes as the `power` of their number.
+    Their distance from such an end goes as the `power` of their number. With `is_root` the function goes as one over the
+    root of that distance, which the power 2 makes smooth, and so it is asked just beside the end.
     """
 
     low: Real
@@ -47,17 +51,22 @@ class Stretch(NamedTuple):
     crowds_low: bool = False
     crowds_high: bool = False
     power: int = 2
+    is_root: bool = False
 
 
 class Rule(NamedTuple):
-    """`least_gain` bounds what the rule's higher degree is trusted to gain on the last coefficients."""
+    """`least_gain` bounds what the rule's higher degree is trusted to gain on the last coefficients.
+
+    After `most_work` no panel is halved, and an integral gives what it has, with that error.
+    """
 
     nodes: Sequence[PanelNode]
     least_gain: float
+    most_work: int
 
 
 def added(a: Rough, b: Rough) -> Rough:
-    return Rough(a.value + b.value, a.error + b.error)
+    return Rough(a.value + b.value, a.error + b.error, a.work + b.work)
 
 
 def sinh_and_cosh(w: Real) -> tuple[Real, Real]:
@@ -82,34 +91,36 @@ def _mapped(s: Real, stretch: Stretch) -> tuple[Real, Real]:
     return (1 - (1 - s) ** k, k * (1 - s) ** (k - 1)) if stretch.crowds_high else (s, 1 + 0 * s)
 
 
-def _panel(
-    f: Piecewise, stretch: Stretch, first: Real, width: Real, rule: Rule, allowed: Real, left: int
-) -> tuple[Rough, int]:
-    """The integral over a part of (0, 1), and how many of the panels that were `left` still are."""
-    length, zero = stretch.high - stretch.low, 0 * width
+def _panel(f: Piecewise, stretch: Stretch, first: Real, width: Real, rule: Rule, allowed: Real, left: int) -> Rough:
+    """The integral over a part of (0, 1), for which so much work is `left`."""
+    length, zero, work = stretch.high - stretch.low, 0 * width, 0
     total, noise, last, next_to_last, earlier, next_to_earlier = zero, zero, zero, zero, zero, zero
     for node in rule.nodes:
         share, slope = _mapped(first + width * node.place, stretch)
+        if slope == 0 and stretch.is_root:
+            share, slope = _mapped(first + width * abs(node.place - _BESIDE), stretch)
         if slope == 0:
             continue
         unit = slope * length * width
         found = f(stretch.low + length * share, _SHARE_OF_NODES * allowed / (unit * node.weight * len(rule.nodes)))
         if not finite(found.value + found.error) or interrupted():
-            return Rough(zero, NAN + zero), 0
-        term = found.value * unit
+            return Rough(zero, NAN + zero, work + found.work)
+        term, work = found.value * unit, work + found.work
         total, noise = total + term * node.weight, noise + found.error * unit * node.weight
         last, next_to_last = last + term * node.last, next_to_last + term * node.next_to_last
         earlier, next_to_earlier = earlier + term * node.earlier, next_to_earlier + term * node.next_to_earlier
     tail = sqrt(last * last + next_to_last * next_to_last)
     fall = tail / (sqrt(earlier * earlier + next_to_earlier * next_to_earlier) + 1e-300)
     error = tail * min(max(fall * sqrt(fall), rule.least_gain), 1.0)
-    if error <= max(allowed, 2 * noise) or left < 2 or width < _NARROWEST:
-        return Rough(total, size(error + noise)), left
-    lower, left = _panel(f, stretch, first, width / 2, rule, _SHARE_OF_HALF * allowed, left - 2)
-    if not finite(lower.error):
-        return lower, 0
-    upper, left = _panel(f, stretch, first + width / 2, width / 2, rule, _SHARE_OF_HALF * allowed, left)
-    return added(lower, upper), left
+    if error <= max(allowed, 2 * noise) or left < work or width < _NARROWEST:
+        return Rough(total, size(error + noise), work)
+    found = Rough(zero, zero, work)
+    for half in range(2):
+        start, share = first + half * width / 2, _SHARE_OF_HALF * allowed
+        found = added(found, _panel(f, stretch, start, width / 2, rule, share, left - found.work))
+        if not finite(found.error):
+            break
+    return found
 
 
 def by_panels(f: Piecewise, stretch: Stretch, longest: float, rule: Rule, allowed: Real) -> Rough:
@@ -118,9 +129,13 @@ def by_panels(f: Piecewise, stretch: Stretch, longest: float, rule: Rule, allowe
     total, count = Rough(zero, zero), truncated(length / longest) + 1 if length > 0 else 0
     for k in range(count):
         low, high = stretch.low + length * k / count, stretch.low + length * (k + 1) / count
-        part = Stretch(low, high, stretch.crowds_low and k == 0, stretch.crowds_high and k == count - 1, stretch.power)
-        found, _ = _panel(f, part, zero, 1 + zero, rule, allowed / count, _MOST_PANELS)
-        total = added(total, found)
+        part = stretch._replace(
+            low=low,
+            high=high,
+            crowds_low=stretch.crowds_low and k == 0,
+            crowds_high=stretch.crowds_high and k == count - 1,
+        )
+        total = added(total, _panel(f, part, zero, 1 + zero, rule, allowed / count, rule.most_work - total.work))
         if not finite(total.error):
             break
     return total

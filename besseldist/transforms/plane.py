@@ -165,14 +165,14 @@ def _ray(angle: Real, fan: _Fan, allowed: Real) -> Rough:
             if not finite(found.error):
                 break
             if is_resolved and (found.error < allowed or found.mass < _MILD_CANCELLATION * (1 + size(found.value))):
-                return Rough(found.value, found.error + doubt)
+                return Rough(found.value, found.error + doubt, 1 + attempt * attempt)
             if not best.error < found.error + doubt:
                 best = Rough(found.value, found.error + doubt)
             if is_resolved or doubt > 0.1 or doubt > before / 3:
                 break
             trial, before = trial / 1.5, doubt
         bend, step = (-bend, step) if attempt % 2 == 0 else (-bend / 3, step / 2.2)
-    return best
+    return best._replace(work=_BENDS * _BENDS)
 
 
 def _ridge(fan: _Fan) -> Real:
@@ -224,7 +224,7 @@ class _Spread(NamedTuple):
 def _spread_ray(w: Real, spread: _Spread, allowed: Real) -> Rough:
     rise, slope = sinh_and_cosh(w)
     found = _ray(spread.corner + spread.scale * rise, spread.fan, allowed / (spread.scale * slope))
-    return Rough(found.value * spread.scale * slope, found.error * spread.scale * slope)
+    return Rough(found.value * spread.scale * slope, found.error * spread.scale * slope, found.work)
 
 
 def _nearest_turn(angle: Real) -> Real:
@@ -261,4 +261,4 @@ def over_guess(plane: Plane, saddle: PlaneSaddle, rule: Rule, allowed: Real) -> 
     )
     is_smooth, allowed = fan.sample.n - fan.sample.terms >= _FEW_COORDINATES, allowed * half_turn
     found = _about_corner(fan, rule, allowed) if is_smooth else _between_crossings(_ridge(fan), fan, rule, allowed)
-    return Rough(found.value / half_turn, found.error / half_turn)
+    return Rough(found.value / half_turn, found.error / half_turn, found.work)

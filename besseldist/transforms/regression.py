@@ -10,7 +10,7 @@ from .sample import Form, Sample, Start, alpha_square, combined, mean_of, moved,
 
 _GLS_DRIFT_FOR_LEVEL = -7.0
 _GLS_DRIFT_FOR_LINE = -13.5
-_OFF_WHITE_NOISE = 1e-9  # at beta = 0 the formula for a mean is 0 / 0
+_NUDGE = 1e-11  # of a beta of 0 or -1, at which the formula for a mean is 0 / 0
 
 
 class Design(NamedTuple):
@@ -100,13 +100,13 @@ def regression_of(design: Design, depth: float) -> Regression:
 
 def mean_sum(power: Real, design: Design, depth: float) -> Estimate:
     """The mean of Q_0, Q_1 + Q_0 / 2 or Q_2, for a `power` of 0, 1 or 2. It is good only as a guide."""
-    fit = regression_of(design, depth)
-    form = fit.steps if power == 0 else fit.levels if power == 2 else combined(0.5, fit.ends, 0, fit.ends)
-    near = size(design.process.delta / design.n + 1) < _OFF_WHITE_NOISE
-    found = weighted(
-        moved(fit.model, complex_of(0 * power, _OFF_WHITE_NOISE if near else 0.0), fit.model._replace(steps=0, xy=0)),
-        fit.sample,
+    beta = 1 + design.process.delta / design.n
+    nudge = _NUDGE if min(abs(beta), abs(beta + 1)) < _NUDGE / 2 else 0.0
+    fit = regression_of(
+        design._replace(process=design.process._replace(delta=design.process.delta + nudge * design.n)), depth
     )
+    form = fit.steps if power == 0 else fit.levels if power == 2 else combined(0.5, fit.ends, 0, fit.ends)
+    found = weighted(moved(fit.model, complex_of(0 * power, 0), fit.model), fit.sample)
     mean = re(mean_of(form, found.means))
     doubt = 0 * power if is_ball(power) else EPS * found.mean_roundings * noise_of(form, found.means)
     return plain(mean, size(doubt) * (size(mean) / (size(mean) + 1) if power == 1 else 1))

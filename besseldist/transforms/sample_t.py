@@ -39,6 +39,9 @@ _LOG_RANGE = 150.0  # of v
 _PEAK_STEPS = 60
 _LEAST_GAIN = 0.003  # of a panel's rule. It is less in a short sample, whose integrands have kinks
 _OUTER_GAIN = 0.5  # along the curve, where the first end is all but fixed, and so a thin layer lies near the kink
+_PLANE_WORK = 5_000  # rays, for one stretch of angles
+_CURVE_WORK = 1_200_000  # and for one of the curve: about ten seconds
+_SADDLE_WORK = 50
 _WORST_GUESS = 30.0  # the most by which an integral may exceed Laplace's approximation
 _SHALLOWEST = 12.0
 _DEEPEST = 24.0  # past it the panels would take minutes
@@ -118,11 +121,11 @@ def _integrand(s: Real, curve: _Curve, allowed: Real) -> Rough:
     saddle = plane_saddle(plane, log_unit + log(allowed))
     guess = exp(saddle.log_guess - log_unit)
     if saddle.is_cut_short or not guess > allowed / 10:
-        return Rough(0 * s, 5 * guess)
+        return Rough(0 * s, 5 * guess, _SADDLE_WORK)
     found = over_guess(plane, saddle, curve.rule, allowed / guess)
     if not finite(found.error):
-        return Rough(0 * s, _WORST_GUESS * guess)
-    return Rough(found.value * guess, found.error * guess)
+        return Rough(0 * s, _WORST_GUESS * guess, found.work)
+    return Rough(found.value * guess, found.error * guess, found.work)
 
 
 def _about_peak(curve: _Curve, guess: Real) -> _Curve:
@@ -160,7 +163,12 @@ def _reach(curve: _Curve, side: int, least: Real) -> Real:
 def _in_panels(stretch: Stretch, curve: _Curve, allowed: Real) -> Rough:
     has_layer = curve.fit.ends.xx != 0 or curve.fit.sample.terms == 0
     rule = curve.rule._replace(least_gain=max(curve.rule.least_gain, _OUTER_GAIN)) if has_layer else curve.rule
-    return by_panels(bind(_integrand, curve), stretch, _LONGEST_PANEL, rule, allowed)
+    return by_panels(bind(_integrand, curve), stretch, _LONGEST_PANEL, rule._replace(most_work=_CURVE_WORK), allowed)
+
+
+def _is_from_zero(curve: _Curve) -> bool:
+    """Then D is the square of the last end."""
+    return curve.fit.sample.start.variance == 0 and curve.fit.sample.start.mean == 0
 
 
 def _along_curve(curve: _Curve, allowed: Real) -> Rough:
@@ -173,8 +181,12 @@ def _along_curve(curve: _Curve, allowed: Real) -> Rough:
     cut = Rough(0 * low, allowed / 8)
     if not low < kink < high:
         return added(cut, _in_panels(Stretch(low, high), curve, allowed))
-    power = 4 if curve.part == Part.AT else 3  # there the density's integrand has a logarithm
-    before = _in_panels(Stretch(low, kink, False, True, power), curve, allowed / 2)
+    # There the density's integrand has a logarithm or, from a start of 0, one over a root.
+    is_root = _is_from_zero(curve) and curve.part == Part.AT
+    power = 2 if is_root else 4 if curve.part == Part.AT else 3
+    before = _in_panels(Stretch(low, kink, False, True, power, is_root), curve, allowed / 2)
+    if is_root:
+        return added(cut, before)
     return added(added(cut, before), _in_panels(Stretch(kink, high, True, False, power), curve, allowed / 2))
 
 
@@ -213,15 +225,21 @@ def _part(t: Real, law: SampleT, part: Part, depth: float) -> Estimate:
     fit, df = regression_of(law.design, depth), degrees_of_freedom(law.design)
     if not t * t * EPS < df:  # rho would round to 1
         return failure(t)
-    rule = Rule(law.nodes, max(rough_exp(-0.35 * rough(df)), _LEAST_GAIN))
+    rule = Rule(law.nodes, max(rough_exp(-0.35 * rough(df)), _LEAST_GAIN), _PLANE_WORK)
     start = _Curve(fit, t / sqrt(t * t + df), part, rule, law.typical_steps, law.typical_levels)
-    curve = _about_peak(start, _first_v(t, law, start))
+    if part == Part.AT and t < 0 and _is_from_zero(start):  # its own integrand is unbounded, so a tail's shows its bulk
+        guide = start._replace(part=Part.BELOW)
+        curve = _about_peak(guide, _first_v(t, law, guide))._replace(part=part)
+        curve = curve._replace(scale=_log_guess(curve.centre, curve, -INF + t) + log(curve.width))
+    else:
+        curve = _about_peak(start, _first_v(t, law, start))
     aim = _PANEL_SLACK * exp(like(-max(depth, _SHALLOWEST), t))
     if not finite(curve.scale) or depth > _DEEPEST or _is_wasted(curve, aim):
         return failure(t)
     found = _along_curve(curve, aim)
-    if 1.4 * aim * found.value < found.error < 30 * aim:  # Laplace's approximation was too high, or the errors added up
-        found = _along_curve(curve, aim * min(found.value, 1) / 3)
+    share = 1 if part == Part.AT else 1 - min(found.value * exp(curve.scale), 0.9)  # the odds err by 1 / share as much
+    if 1.35 * aim * share * found.value < found.error < 30 * aim:  # the guess was too high, or the errors added up
+        found = _along_curve(curve, aim * share * min(found.value, 1) / 3)
     return times_exp(plain(found.value, found.error), curve.scale)
 
 

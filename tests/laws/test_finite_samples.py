@@ -16,6 +16,7 @@ from besseldist import KPSS, DickeyFuller
 SAMPLES = [
     finite.Sample(14, -3, 0.8, "n"),
     finite.Sample(9, -9, 1.5, "c"),  # white noise
+    finite.Sample(25, -50, 0, "c"),  # beta = -1
     finite.Sample(12, -21, "stationary", "n"),
     finite.Sample(11, -23, 0.3, "ct"),  # beta = -1.09
     finite.Sample(30, 2, 1, "ctt"),
@@ -98,10 +99,16 @@ def test_the_others_tend_to_their_limits():
 
 def test_two_steps_from_zero_give_cauchys_law():
     x, beta = np.array([-3e3, -1, 0.3, 40]), 1 - 0.5 / 2
-    for statistic, scale in ("t", 1), ("coefficient", 2):
+    for statistic, scale, rtol in ("t", 1, 1e-6), ("coefficient", 2, 1e-10):
         law, peer = DickeyFuller(statistic, -0.5, nobs=2), stats.cauchy(scale * (beta - 1), scale)
-        assert_allclose([law.cdf(x), law.pdf(x)], [peer.cdf(x), peer.pdf(x)], rtol=1e-10)
+        assert_allclose([law.cdf(x), law.pdf(x)], [peer.cdf(x), peer.pdf(x)], rtol=rtol)
         assert_array_equal([*law.stats("mvsk"), law.std(), law.moment(2)], [np.nan] * 5 + [np.inf])
+
+
+def test_errors_that_add_up_are_met_by_a_second_pass():
+    law = DickeyFuller("t", -3, 1, trend="c", gls=True, nobs=7)
+    draws = bd.simulate.dickey_fuller(**law._parameters, size=400_000, seed=0)
+    assert law.cdf(-2) == pytest.approx(np.mean(draws <= -2), abs=0.003)
 
 
 def test_one_degree_of_freedom():

@@ -113,3 +113,21 @@ def test_eigenvectors_in_balls_separate_a_cluster():
 def test_a_bad_matrix_is_named(arguments, cause):
     with pytest.raises(ValueError, match=cause):
         QuadraticRatio(*arguments)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_projection_on_ill_scaled_regressors_keeps_its_rank(seed):
+    x = np.c_[np.ones(40), np.arange(1980, 2020), 1e4 + 100 * np.random.default_rng(seed).standard_normal(40).cumsum()]
+    steps, basis = np.diff(np.eye(40), axis=0), np.linalg.qr(x, "complete")[0][:, 3:]
+    values = np.linalg.eigvalsh(basis.T @ steps.T @ steps @ basis)
+    for m in np.eye(40) - x @ np.linalg.pinv(x), np.eye(40) - x @ np.linalg.inv(x.T @ x) @ x.T:
+        law = QuadraticRatio(m @ steps.T @ steps @ m, m)
+        assert_allclose(
+            [*law.support(), law.cdf(1.5)], [*values[[0, -1]], bd.QuadraticForm(values - 1.5).cdf(0)], rtol=1e-6
+        )
+
+
+def test_neither_the_scale_of_both_forms_nor_that_of_x_matters():
+    for s in 1e-200, 1e200:
+        assert QuadraticRatio(np.diag([s, 0]), s * np.eye(2), cov=s * np.eye(2)).cdf(0.25) == pytest.approx(1 / 3)
+    assert QuadraticRatio(np.diag([1, 0]), np.diag([0, 1]), [0, 1], np.diag([1, 0])).var() == pytest.approx(2)

@@ -52,7 +52,7 @@ def _curves(laws: Any, ax: Axes | None, samples: Any, cumulative: bool) -> Axes:
                 )
             else:
                 ax.stairs(shares[1:] / np.diff(edges), edges, fill=True, color=colour(k), alpha=0.2, label=label)
-        y = law.cdf(x) if cumulative else law.pmf(x) if whole else law.pdf(x)
+        y = law.cdf(x) if cumulative else law.pmf(x) if whole else getattr(law, "_drawn_density", law.pdf)(x)
         ax.plot(
             x,
             y,

@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ...hints import Array
+from ...laws.kpss import KPSS
 from ...process import Start
 from ..output import write_whole
 
@@ -57,8 +58,10 @@ def law_label(law: Any) -> str:
     """The parameters that tell this law from others."""
     trend = {"c": "a constant", "ct": "a line", "ctt": "a quadratic"}.get(getattr(law, "trend", ""))
     terms = (f", {trend}" + " by GLS" * getattr(law, "gls", False)) if trend else ""
+    terms += f", $n$ = {law.nobs:,}" if getattr(law, "nobs", None) else ""
     if not hasattr(law, "delta"):
-        return rf"$\beta$ = {law.beta:g}, $c$ = {law.c:g}" if hasattr(law, "beta") else type(law).__name__ + terms
+        name = "KPSS" if isinstance(law, KPSS) else type(law).__name__
+        return rf"$\beta$ = {law.beta:g}, $c$ = {law.c:g}" if hasattr(law, "beta") else name + terms
     label = rf"$\delta$ = {float(law.delta):.4g}"
     if hasattr(law, "dim"):
         end = "" if law.y is None else f" to {float(law.y):.4g}"
