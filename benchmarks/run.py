@@ -2,7 +2,8 @@
 
     python benchmarks/run.py [GROUP ...]
 
-The groups are u1, integrals, finite, others, simulation, tests, reader and start. BESSELDIST_LANES caps the vector width.
+The groups are u1, integrals, finite, others, simulation, tests, reader and start.
+BESSELDIST_LANES caps the vector width.
 """
 
 import sys

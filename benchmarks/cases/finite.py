@@ -20,7 +20,8 @@ def any_sample(d, least=6, most=1.9):
 
 
 def source_of(statistic, sample):
-    return f"bd.DickeyFuller({statistic!r}, {sample.delta}, {sample.x0!r}, trend={sample.trend!r}, gls={sample.gls}, nobs={sample.nobs})"
+    options = f"trend={sample.trend!r}, gls={sample.gls}, nobs={sample.nobs}"
+    return f"bd.DickeyFuller({statistic!r}, {sample.delta}, {sample.x0!r}, {options})"
 
 
 def of_ratio(d, source, ratio):

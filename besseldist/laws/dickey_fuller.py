@@ -2,7 +2,7 @@
 
 import math
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, Literal, overload
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, overload
 
 import numpy as np
 from flint import arb
@@ -11,7 +11,7 @@ from ..arguments import choice, flag
 from ..exact import keep
 from ..hints import Exact, Floats, Mpf, Mpfs, Numbers, Scalar, Statistic, Trend, Value
 from ..numerics.engine.dispatch import INTEGRAL_EXTRA_BITS, Precision, compiled
-from ..numerics.engine.model import Model
+from ..numerics.engine.model import Formula, Model
 from ..numerics.lazy import lazy
 from ..numerics.rules import gauss_hermite
 from ..process import Start, drift_and_start, trend_terms
@@ -57,8 +57,9 @@ class DickeyFuller(ContinuousLaw[Value, Exact]):
     or less in both tails, down to 1e-30. `dps` goes up to 60, since each value is an integral of inversions.
     With a drift above about 10, or 20 with no trend, some points raise `AccuracyError`.
 
-    With `nobs` the t-ratio has a relative error of 1e-6 or less, and `dps` goes up to 5. For the coefficient it goes up to 200. A moment that does not exist
-    is infinite or NaN.
+    With `nobs` the t-ratio has a relative error of 1e-6 or less, and `dps` goes up to 5. A probability takes about a
+    tenth of a second, and seconds below 10 observations. For the coefficient `dps` goes up to 200. A moment that does
+    not exist is infinite or NaN.
 
     Examples
     --------
@@ -79,6 +80,8 @@ class DickeyFuller(ContinuousLaw[Value, Exact]):
     nobs: Any = None
     _start: Start
     _terms: int
+    _odds: ClassVar[Formula]
+    _density: ClassVar[Formula]
     _odds, _density, _rtol = ratio_odds, ratio_density, 1e-10
     _max_dps, _max_entropy_dps, _extra_bits, _fit_from = 60, 20, INTEGRAL_EXTRA_BITS, 40
     _support = (-math.inf, math.inf)

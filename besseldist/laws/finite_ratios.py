@@ -4,7 +4,7 @@ import math
 from abc import abstractmethod
 from collections.abc import Callable
 from functools import lru_cache
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from flint import arb
@@ -13,7 +13,7 @@ from ..exact import elementwise
 from ..numerics.engine import dispatch, precision
 from ..numerics.engine.answer import VALUE
 from ..numerics.engine.dispatch import INTEGRAL_EXTRA_BITS, Precision
-from ..numerics.engine.model import Model
+from ..numerics.engine.model import Formula, Model
 from ..numerics.errors import TooManyDigits
 from ..numerics.lazy import lazy
 from ..process import trend_terms
@@ -55,6 +55,8 @@ def each_end(support: Callable[[int], tuple[float, ...]], nobs: Any, count: int 
 
 
 class _FiniteRatio(RatioLaw[Any, Any]):
+    _odds: ClassVar[Formula]
+    _density: ClassVar[Formula]
     _odds, _density = sample_ratio_odds, sample_ratio_density
 
     @abstractmethod
@@ -85,7 +87,7 @@ class _FiniteRatio(RatioLaw[Any, Any]):
 
 class FiniteCoefficient(_FiniteRatio, FiniteRegression):
     @lazy
-    def _support(self) -> tuple[Any, ...]:  # type: ignore[override]
+    def _support(self) -> tuple[Any, ...]:
         if not self.gls:
             return -math.inf, math.inf
         return each_end(lambda nobs: _bounded_support(nobs, self._terms, False), self.nobs)
@@ -117,7 +119,7 @@ class FiniteKPSS(_FiniteRatio, KPSS):
         return math.inf
 
     @lazy
-    def _support(self) -> tuple[Any, ...]:  # type: ignore[override]
+    def _support(self) -> tuple[Any, ...]:
         return each_end(lambda nobs: _bounded_support(nobs, trend_terms(self.trend), True), self.nobs)
 
     def _ratio(self) -> SampleRatio:

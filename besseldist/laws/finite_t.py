@@ -72,7 +72,7 @@ class FiniteTRatio(FiniteRegression):
         return each_end(lambda nobs: _gls_extremes(nobs, self._terms), self.nobs, 4)
 
     @lazy
-    def _support(self) -> tuple[Any, ...]:  # type: ignore[override]
+    def _support(self) -> tuple[Any, ...]:
         return self._extremes[:2]
 
     @property

@@ -1,8 +1,9 @@
 """The laws of the statistics of Kwiatkowski, Phillips, Schmidt and Shin (1992)."""
 
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 from ..hints import Mpf, Numbers
+from ..numerics.engine.model import Formula
 from ..process import TRENDS, trend_terms
 from ..transforms.kpss import Kpss, kpss_density, kpss_odds
 from .continuous import ContinuousLaw
@@ -40,6 +41,8 @@ class KPSS(ContinuousLaw[float, Mpf]):
 
     trend: Literal["c", "ct"]
     nobs: Any = None
+    _odds: ClassVar[Formula]
+    _density: ClassVar[Formula]
     _odds, _density = kpss_odds, kpss_density
 
     if not TYPE_CHECKING:

@@ -33,7 +33,7 @@ MAX_PRECISE_ROWS = 300
 _MAX_MOMENT_DEPTH = 160.0
 
 
-def _read_only(array: Array) -> Array:
+def _read_only(array: Any) -> Array:
     found = np.array(array, dtype=float)
     found.flags.writeable = False
     return found
@@ -142,7 +142,7 @@ class QuadraticRatio(RatioLaw[float, Mpf]):
         return self._within_support(np.float64(centre), np.float64(spread))
 
     def _beside_end(self, end: float) -> float:
-        """The point whose density is that at an end of the support. It is NaN or infinite where that is 0 or unbounded."""
+        """A point with the density of this end of the support. It is NaN or infinite where that is 0 or unbounded."""
         a, b, _, variance = self._reduced.standard
         values, (low, high) = np.abs(np.linalg.eigvalsh(a - np.diag(end * b))), self._support
         rank = np.count_nonzero(values > 1e-13 * (values.max() + abs(end) * b.max())) if low < high else 0

@@ -105,7 +105,7 @@ class RatioLaw(ContinuousLaw[Value, Exact]):
         if misses and (missed := flat[np.isnan(found) & ~np.isnan(flat)]).size:
             ends = np.array([missed.min(), missed.max()]) + _MARGINS
             rough, _ = dispatch.attempt(type(self)._odds, self._search_model, ends, LOGIT_QUANTILE, fit.ROUGH)
-            table.cover(np.sinh(np.linspace(*np.arcsinh(rough), _SAMPLE)), cost=_EAGERNESS)
+            table.cover(np.sinh(np.linspace(np.arcsinh(rough[0]), np.arcsinh(rough[1]), _SAMPLE)), cost=_EAGERNESS)
             found, misses = table.look_up(flat, LOGIT_QUANTILE, self._floor)
         if misses:
             found[np.isnan(found)] = self._solve(flat[np.isnan(found)], LOGIT_QUANTILE)

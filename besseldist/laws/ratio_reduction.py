@@ -51,16 +51,23 @@ def _near_one(given: Given) -> Given:
 
 
 def _shown_noise(denominator: Array) -> float:
-    """A computed projection can be far from exact. It shows that by a slight skew, or a slightly negative eigenvalue."""
+    """A computed projection can be far from exact. It shows that by a slight skew, or a negative eigenvalue."""
     values, skew = np.linalg.eigvalsh(denominator / 2 + denominator.T / 2), np.linalg.norm(denominator - denominator.T)
     if not (largest := np.abs(values).max()):
         return 0.0
     if -values[0] > _MOST_NOISE * largest:
         raise ValueError(
-            f"denominator must be positive semidefinite, but its least eigenvalue is {values[0] / largest:.2g} times its "
-            "norm. If it is a projection, make it from the QR decomposition of the regressors"
+            f"denominator must be positive semidefinite, but its least eigenvalue is {values[0] / largest:.2g} times "
+            "its norm. If it is a projection, make it from the QR decomposition of the regressors"
         )
     return float(max(-values[0], skew if skew < _MOST_NOISE * largest else 0) / largest)
+
+
+def _geometric_means(b: Array) -> Array:
+    """Of each pair, with no rounding on the diagonal."""
+    means = np.outer(np.sqrt(b), np.sqrt(b))
+    np.fill_diagonal(means, b)
+    return means
 
 
 class Reduction:
@@ -144,13 +151,13 @@ class Reduction:
         variance, after = lift(1.0 * (np.arange(len(mean)) < count)), sizes(a)
         if count == len(mean):  # a rotation makes no error larger
             after *= min(1.0, norms[0] / (np.linalg.norm(after, 2) or 1.0))
-        return Standard(product(basis.T, a, basis), weights, mean, variance), after, norms[1]
+        return Standard(product(basis.T, a, basis), weights, mean, variance), after, float(norms[1])
 
     def reduced(self, in_balls: bool) -> Reduced:
         """Where the denominator is 0, the numerator decides the support and the tails."""
         law, sizes, b_size = self._on_axes_of_denominator(_as_balls if in_balls else np.asarray)
         a, is_null = law.numerator / 2 + law.numerator.T / 2, law.b.astype(float) == 0
-        null, rest, largest = np.flatnonzero(is_null), np.flatnonzero(~is_null), np.linalg.norm(sizes, 2)
+        null, rest, largest = np.flatnonzero(is_null), np.flatnonzero(~is_null), float(np.linalg.norm(sizes, 2))
         within, axes = self._diagonalised(
             "numerator", a[np.ix_(null, null)], sizes[np.ix_(null, null)] + self._stray(a, largest)
         )
@@ -164,8 +171,7 @@ class Reduction:
 
         tied = across[signs != 0]
         schur = a[np.ix_(rest, rest)] - (product(tied.T / within[signs != 0], tied) if tied.size else 0)
-        roots = np.sqrt(law.b[rest])
-        ratios, _ = symmetric_eigen(schur / roots / roots[:, None])
+        ratios, _ = symmetric_eigen(schur / _geometric_means(law.b[rest]))
         doubt = self._stray(a, largest) * len(a) / float(max(law.b))  # and none if the form is diagonal
         rank, ends, orders = len(rest) if is_null[-1] or law.variance[-1] != 0 else math.inf, [], []
         for side, end in (-1, ratios[0]), (1, ratios[-1]):
@@ -176,7 +182,7 @@ class Reduction:
             ends[1] = ends[0]
         kept = ~is_null | bool(signs.any()) | is_loose
         standard = Standard(a[np.ix_(kept, kept)], law.b[kept], law.mean[kept], law.variance[kept])
-        return Reduced(standard, (ends[0], ends[1]), (orders[0], orders[1]), (float(largest), float(b_size)))
+        return Reduced(standard, (ends[0], ends[1]), (orders[0], orders[1]), (largest, b_size))
 
     def _stray(self, numerator: Array, largest: float) -> float:
         """What a rounded null space lets into it from the rest of the numerator. A diagonal form has none."""

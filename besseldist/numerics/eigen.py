@@ -58,7 +58,7 @@ def _as_array(matrix: arb_mat) -> Array:
 
 
 def _correction(inner: Array, off: arb) -> Array:
-    """A rotation, to first order, of a matrix that is diagonal to within `off`. Close eigenvalues are solved together."""
+    """A rotation, to first order, of a matrix that is diagonal to within `off`. A cluster is solved whole."""
     values = np.diag(inner)
     order = sorted(range(len(values)), key=lambda k: values[k])
     clusters = np.split(

@@ -58,7 +58,7 @@ def entropy(quantile: Quantile, rtol: float) -> float:
 
 
 def _far_end(func: Callable[[Array], Array], start: float, end: float, rtol: float) -> float:
-    """The logit from `start` towards `end` beyond which `func` adds nothing. It is the last reach if func is always 0."""
+    """The logit from `start` towards `end` beyond which `func` adds nothing. If it is 0, the last reach."""
     for reach in range(_FIRST_REACH + _STRIDE, _LAST_REACH + 1, _STRIDE):
         if reach >= abs(end - start):
             return end

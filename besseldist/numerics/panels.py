@@ -42,8 +42,8 @@ Piecewise: TypeAlias = Callable[[Real, Real], Rough]
 class Stretch(NamedTuple):
     """An interval. Nodes crowd towards an end at which the function is singular, and it is not asked there.
 
-    Their distance from such an end goes as the `power` of their number. With `is_root` the function goes as one over the
-    root of that distance, which the power 2 makes smooth, and so it is asked just beside the end.
+    Their distance from such an end goes as the `power` of their number. With `is_root` the function goes as one
+    over the root of that distance, which the power 2 makes smooth, and so it is asked just beside the end.
     """
 
     low: Real

@@ -1,8 +1,8 @@
 # compiled
 """The form N - r D of a ratio, on its own axes. Equation (85).
 
-It is the sum of w x^2 + 2 l x over independent normal x of unit variance, plus a constant. The ratio is below r where it
-is negative, and the ratio's density is its own at 0, under the further weight D.
+It is the sum of w x^2 + 2 l x over independent normal x of unit variance, plus a constant. The ratio is below r where
+it is negative, and the ratio's density is its own at 0, under the further weight D.
 """
 
 from collections.abc import Sequence

@@ -27,9 +27,10 @@ _NEAR = 0.03  # the squared length of a last step, in units of the saddle's widt
 
 
 class Plane(NamedTuple):
-    """E[W delta(`level`); `bound` <= 0] under the weight `model`, or with `is_density` E[W^2 delta(`level`) delta(`bound`)].
+    """E[W delta(`level`); `bound` <= 0] under the weight `model`, where W is the form `weight`.
 
-    W is the form `weight`. The two scales are no smaller than the spreads of the level and of the bound.
+    With `is_density` it is E[W^2 delta(`level`) delta(`bound`)].
+    The two scales are no smaller than the spreads of the level and of the bound.
     """
 
     sample: Sample

@@ -64,7 +64,7 @@ def _axes(form: Array) -> tuple[Array, Array]:
         return symmetric_eigen(form)
     blur = arb(0, 1) * arb(2) ** -ctx.prec
     if all(x == 0 for x in form[np.triu_indices(len(form), 1)]):
-        order = sorted(range(len(form)), key=lambda k: form[k, k].mid())
+        order = sorted(range(len(form)), key=lambda k: arb(form[k, k]).mid())
         return np.diag(form)[order], np.eye(len(form))[:, order] * arb(1)
     with balls(ctx.prec + SPARE_BITS):
         weights, vectors = symmetric_eigen(form)

@@ -190,12 +190,12 @@ def sample_ratio_end(side: Real, law: SampleRatio, depth: float) -> Estimate:
 
 
 class _Circle(NamedTuple):
-    """The points `radius` exp(i pi (k + 1/2) / count)."""
+    """The points `radius` exp(i pi (k + 1/2) / nodes)."""
 
     excess: _Excess
     order: int
     radius: Real
-    count: int
+    nodes: int
     height: Real
 
 
@@ -206,7 +206,7 @@ class _Term(NamedTuple):
 
 
 def _on_circle(k: int, circle: _Circle) -> _Term:
-    angle = pi(circle.radius) * (2 * k + 1) / (2 * circle.count)
+    angle = pi(circle.radius) * (2 * k + 1) / (2 * circle.nodes)
     found = _transform(-circle.radius * exp(complex_of(0, angle)), circle.excess)
     term = exp(found.exponent - complex_of(circle.height, circle.order * angle)) * found.base
     return _Term(re(term), size(term), 4 + found.roundings + noise(found.exponent) + noise(circle.order * angle))
@@ -243,15 +243,15 @@ def _moment_integrand(g: Real, power: _Power, depth: float) -> Estimate:
     logarithm = like(height, g) + (k - 1) * log(g) - k * log(like(radius, g))
     if power.is_envelope:
         return from_log(logarithm, 0.0)
-    # The rule adds in the powers from 2 count on, which a larger circle bounds.
+    # The rule adds in the powers from twice its nodes on, which a larger circle bounds.
     larger = min(radius + 0.75 * (reach - radius), 3 * radius)
     needed = (depth + 5 + _height(larger, excess) - height) / rough_log(larger / radius)
     circle = _Circle(excess, k, like(radius, g), truncated(needed / 2) + k + 1, like(height, g))
-    total, error = 0 * g, circle.count * size(exp(like(-depth - 5, g)))
-    for node in range(circle.count):
+    total, error = 0 * g, circle.nodes * size(exp(like(-depth - 5, g)))
+    for node in range(circle.nodes):
         term = _on_circle(node, circle)
         total, error = total + term.value, error + (0.0 if is_ball(g) else EPS * term.roundings * term.magnitude)
-    return times_exp(plain(total / circle.count, size(error / circle.count)), logarithm)
+    return times_exp(plain(total / circle.nodes, size(error / circle.nodes)), logarithm)
 
 
 def sample_ratio_moment(centre: Real, asked: SamplePower, depth: float) -> Estimate:
