@@ -1,6 +1,7 @@
 """The law of a ratio of two quadratic forms in normal variables."""
 
 import math
+from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
@@ -22,9 +23,10 @@ from ..transforms.quadratic_ratio import (
     quotient_moment,
     quotient_odds,
 )
+from .continuous import ContinuousLaw
 from .frozen import Frozen
 from .matrix_form import square_matrix, vector
-from .ratio_law import FLOAT_DEPTH, RatioLaw
+from .ratio_law import FLOAT_DEPTH, MOST_SINGULAR, RatioLaw
 from .ratio_reduction import Given, Reduced, Reduction
 
 MAX_ROWS = 2000
@@ -161,6 +163,12 @@ class QuadraticRatio(RatioLaw[float, Mpf]):
                 zero if math.isnan(point) else point if math.isinf(point) else super()._values(np.array(point), mode)
             )
         return out
+
+    def _expect(self, func: Callable[[Any], Any], lb: float, ub: float, breaks: Array, conditional: bool) -> Any:
+        """Only the density follows a heavy tail far enough."""
+        if self._least_power < math.inf and self._coordinates > MOST_SINGULAR:
+            return ContinuousLaw._expect(self, func, lb, ub, breaks, conditional)
+        return super()._expect(func, lb, ub, breaks, conditional)
 
     def _precise_end(self, is_high: bool, dps: int) -> Any:
         if math.isinf(end := self._support[is_high]):

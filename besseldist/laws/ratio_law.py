@@ -13,7 +13,7 @@ from ..numerics import fit, on_logits
 from ..numerics.engine import dispatch, precision
 from ..numerics.engine.answer import LOGIT, LOGIT_QUANTILE, LOWER, UNDERFLOW, UPPER_QUANTILE, VALUE
 from ..numerics.errors import AccuracyError
-from ..numerics.expectation import at_each
+from ..numerics.expectation import at_each, entropy
 from .continuous import ContinuousLaw
 
 FLOAT_DEPTH = 36.0
@@ -23,7 +23,8 @@ _PROBES = 3.0, 12.0, 100.0, 3000.0, 1e6  # in spreads from the centre
 _ALL_BUT_ONE = 45.0  # the logit of a tail that rounds to 1
 _MARGINS = np.array([-0.3, 0.3])  # of the logits that a fit is made to reach, for the error of a rough quantile
 _SAMPLE, _EAGERNESS = 2000, 40.0  # points that say where to fit, and their worth: one is enough for a piece
-_MOST_SINGULAR = 5  # coordinates. With more, the density is bounded and has a slope
+MOST_SINGULAR = 5  # coordinates. With more, the density is bounded and has a slope
+_ALL_THE_MASS = np.array([-30.0, 30.0])  # logits, beyond which the entropy gains nothing
 _EXPECT_RTOL = 1e-9
 
 
@@ -124,13 +125,17 @@ class RatioLaw(ContinuousLaw[Value, Exact]):
         return on_logits.expect(composed, low, high, np.array(marks), conditional, rtol)
 
     def _expect(self, func: Callable[[Any], Any], lb: float, ub: float, breaks: Array, conditional: bool) -> Any:
-        if self._coordinates > _MOST_SINGULAR or self._support[0] == self._support[1]:
+        """The density may be unbounded, and is dear next to an end and far out in a tail. Quantiles are neither."""
+        if self._support[0] == self._support[1]:
             return super()._expect(func, lb, ub, breaks, conditional)
         return self._expect_on_logits(func, lb, ub, breaks, conditional, _EXPECT_RTOL / 10)
 
     def _entropy(self, dps: int | None) -> Any:
         """Only the rule of float64 can follow the kinks."""
-        return self._rounded(super()._entropy(None), _EXPECT_RTOL, 1.0, dps)
+        if self._coordinates <= MOST_SINGULAR or self._support[0] == self._support[1]:
+            return self._rounded(super()._entropy(None), _EXPECT_RTOL, 1.0, dps)
+        low, high = np.where(np.array(self._support) == 0, 0.0, self._rough_quantiles(_ALL_THE_MASS)).tolist()
+        return self._rounded(entropy(self._as_density(0.0), low, high), _EXPECT_RTOL, 1.0, dps)
 
     def _rounded(self, found: float, rtol: float, floor: float, dps: int | None) -> Any:
         """A float64 as `dps` asks for it, if its error of `rtol` times the larger of its size and `floor` allows."""

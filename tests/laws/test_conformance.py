@@ -147,7 +147,7 @@ def test_points_follow_scipy(law):
 
 def test_moments_are_those_of_the_density(law):
     mean, variance, skewness, kurtosis = law.stats("mvsk")
-    assert (law.mean(), law.var(), law.std() ** 2) == pytest.approx((mean, variance, variance), rel=1e-11)
+    assert (law.mean(), law.var(), law.std() ** 2) == pytest.approx((mean, variance, variance), rel=within(law, 1e-11))
     assert_allclose(law.moment(2), variance + mean**2, rtol=within(law, 1e-11))
     assert_allclose(law.expect(lambda x: (x - mean) ** 2), variance, rtol=within(law, 1e-8))
     for order, shape in (3, skewness), (4, kurtosis + 3):  # by a quadrature that owes nothing to the moment formulas

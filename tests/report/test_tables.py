@@ -53,6 +53,12 @@ def test_the_exact_critical_values_agree_with_the_simulated_ones_of_other_librar
         assert float(row["exact"]) == pytest.approx(float(row["tabulated"]), rel=allowed[row["test"]]), row
 
 
+def test_with_a_trend_the_finite_sample_values_agree_with_the_response_surfaces():
+    for test, trend, *_, exact, tabulated in stored("finite_sample_critical_values")[1:]:
+        if test in ("t", "coefficient") and trend != "n":
+            assert float(exact) == pytest.approx(float(tabulated), rel=3e-4)
+
+
 def test_a_readme_that_is_not_the_index_is_left_alone(tmp_path):
     (tmp_path / "README.md").write_text("Mine")
     tables.write_tables(tmp_path, tables.chosen(["cox_llatas_1"]), "latex")
