@@ -204,3 +204,11 @@ def test_a_narrow_encoding_and_a_closed_pipe_lose_nothing():
         done = subprocess.run(command + words, stdout=writer, stderr=subprocess.PIPE)
         os.close(writer)
         assert (done.returncode, done.stderr) == (0, b"")
+
+
+def test_nobs_gives_the_exact_law(run):
+    (row,) = json.loads(run("quantiles 0.05 --dickey-fuller t --trend c --nobs 25 --simulate 40000 -f json").out)
+    assert row["quantile"] == pytest.approx(-2.9865, abs=2e-4)  # MacKinnon's (2010) response surface
+    assert row["simulated"] == pytest.approx(row["quantile"], abs=0.04)
+    assert re.search(r"mean +0\.20000", run("moments --kpss --nobs 5").out)  # (n + 1) / 6 n
+    assert "--nobs" in run("quantiles --nobs 25", 2).err

@@ -80,3 +80,11 @@ def test_the_t_ratio_is_near_normal_only_at_fixed_information():
     for fixed, near in ("size", False), ("information", True):
         x, density = plots.t_ratios(fixed, size=20_000).lines[3].get_data()
         assert (np.abs(density - np.exp(-x * x / 2) / np.sqrt(2 * np.pi)).max() < 0.03) == near
+
+
+def test_an_exact_law_is_drawn_with_its_size():
+    law = bd.DickeyFuller(delta=-30, trend="c", nobs=60)
+    t_ratio, kpss = plots.density(law).lines[0], plots.density(bd.KPSS(nobs=9)).lines[0]
+    x, y = t_ratio.get_xydata()[150]
+    assert y == pytest.approx(law.pdf(x), rel=1e-4)
+    assert (t_ratio.get_label()[-8:], kpss.get_label()) == ("$n$ = 60", "KPSS, a constant, $n$ = 9")
