@@ -17,6 +17,7 @@ GUARD = 25  # digits, for the cancellation within a transform
 LOSSES = (2, 12, 40, 110)  # digits that a sum may lose, tried in turn
 MOST_NODES = 6000
 MOST_STEPS = 600  # on each side of a hump
+MOST_TURNS = 20  # radians in a width. So far from its saddle, a sum and its halving could both alias
 SLOPES = (-0.4, 0.4, 0.0)  # about tan(pi / 8), midway between the vertical and where a normal factor stops falling
 
 
@@ -66,6 +67,9 @@ def hyperbola(height, centre, edge, power, digits):
     room, top = min(centre, edge - centre), height(centre)
     curvature = 1e4 * (height(centre + room / 100) - 2 * top + height(centre - room / 100))
     paths = [Hyperbola(centre, room / math.sqrt(max(curvature, 1)), slope) for slope in SLOPES]
+    near = min(paths[0].width, room / 100)
+    if abs(height(centre + near) - height(centre - near)) / (2 * near) * paths[0].width > MOST_TURNS:
+        raise Declined
     for u in np.arange(1, 60, 0.5).tolist():
         for path in list(paths):
             g = path.point(math.cosh(u), math.sinh(u))
