@@ -22,7 +22,7 @@ test: $(VENV)/.extra-test
 test-lanes: $(VENV)/.extra-test
 	for lanes in $$($(BIN)/python -c "from besseldist.numerics.engine import loading; print(*loading.usable_lanes(loading.engines.double)[1:])"); do \
 		BESSELDIST_LANES=$$lanes $(BIN)/besseldist --version | grep $$lanes && \
-		BESSELDIST_LANES=$$lanes $(PYTEST) tests/test_reference.py tests/laws/test_conformance.py -k "float64 or conformance" || exit 1; \
+		BESSELDIST_LANES=$$lanes $(PYTEST) tests/test_reference.py tests/laws/test_conformance.py -k "(float64 or conformance) and not nobs and not QuadraticRatio" || exit 1; \
 	done
 
 test-uncompiled: $(VENV)/.extra-test

@@ -2,6 +2,7 @@
 
 import math
 from fractions import Fraction
+from functools import wraps
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, overload
 
 import numpy as np
@@ -87,17 +88,6 @@ class DickeyFuller(ContinuousLaw[Value, Exact]):
     _support = (-math.inf, math.inf)
     _gap_share = 0.25  # the law is not analytic at 0
 
-    if not TYPE_CHECKING:
-
-        def __new__(cls, statistic="t", *others, nobs=None, **options):
-            """A finite sample has a law of another class, which stays out of sight."""
-            if nobs is None:
-                return super().__new__(cls)
-            from .finite_ratios import FiniteCoefficient
-            from .finite_t import FiniteTRatio
-
-            return super().__new__(finite_class(cls, FiniteTRatio if statistic == "t" else FiniteCoefficient))
-
     @overload
     def __init__(
         self: "DickeyFuller[float, Mpf]",
@@ -144,6 +134,18 @@ class DickeyFuller(ContinuousLaw[Value, Exact]):
         self._set(_start=start, _terms=terms)
         if nobs is None and gls and trend == "ct" and statistic == "coefficient":
             self._set(_support=(-math.inf, _GLS_COEFFICIENT_BOUND))
+
+    if not TYPE_CHECKING:
+
+        @wraps(__init__, assigned=())  # so that `help` shows the real signature
+        def __new__(cls, statistic="t", *others, nobs=None, **options):
+            """A finite sample has a law of another class, which stays out of sight."""
+            if nobs is None:
+                return super().__new__(cls)
+            from .finite_ratios import FiniteCoefficient
+            from .finite_t import FiniteTRatio
+
+            return super().__new__(finite_class(cls, FiniteTRatio if statistic == "t" else FiniteCoefficient))
 
     @property
     def _mending_bits(self) -> int:

@@ -1,5 +1,6 @@
 """The laws of the statistics of Kwiatkowski, Phillips, Schmidt and Shin (1992)."""
 
+from functools import wraps
 from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 from ..hints import Mpf, Numbers
@@ -45,8 +46,13 @@ class KPSS(ContinuousLaw[float, Mpf]):
     _density: ClassVar[Formula]
     _odds, _density = kpss_odds, kpss_density
 
+    def __init__(self, trend: Literal["c", "ct"] = "c", *, nobs: Numbers | None = None) -> None:
+        terms = trend_terms(trend, ("c", "ct"))
+        self._freeze(trend=trend, **({} if nobs is None else {"nobs": sample_sizes(nobs, terms + 2)}))
+
     if not TYPE_CHECKING:
 
+        @wraps(__init__, assigned=())  # so that `help` shows the real signature
         def __new__(cls, *others, nobs=None, **options):
             """A finite sample has a law of another class, which stays out of sight."""
             if nobs is None:
@@ -54,10 +60,6 @@ class KPSS(ContinuousLaw[float, Mpf]):
             from .finite_ratios import FiniteKPSS
 
             return super().__new__(finite_class(cls, FiniteKPSS))
-
-    def __init__(self, trend: Literal["c", "ct"] = "c", *, nobs: Numbers | None = None) -> None:
-        terms = trend_terms(trend, ("c", "ct"))
-        self._freeze(trend=trend, **({} if nobs is None else {"nobs": sample_sizes(nobs, terms + 2)}))
 
     def _record(self) -> Kpss:
         return Kpss(terms=TRENDS.index(self.trend))

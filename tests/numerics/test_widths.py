@@ -17,6 +17,7 @@ LAWS = [
     "U1(30, 2)",
     "U1(-3, 'stationary', trend='ct')",
     "KPSS('ct')",
+    "DickeyFuller('coefficient', -3, 1, trend='ct', nobs=31)",
     "QuadraticForm([3, 1, -0.5], df=[1, 2, 3], nc=[0, 4, 1])",
     "BesselArea(0.3, 2, 1, delta=-1)",
     "BesselArea(5, 2, 1, y=40)",
