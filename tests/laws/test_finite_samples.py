@@ -118,6 +118,9 @@ def test_one_degree_of_freedom():
     assert stats.ks_2samp(law.rvs(5000, 1), draws).pvalue > 0.01
     with pytest.raises(bd.AccuracyError, match="so short a sample"):
         law.pdf(0)
+    with pytest.raises(bd.AccuracyError, match="not computed at nobs=3"):
+        DickeyFuller(nobs=3).cdf(-1)
+    assert DickeyFuller(nobs=3).rvs(4, 0).shape == (4,)
 
 
 def test_moments_exist_only_below_the_rank():
