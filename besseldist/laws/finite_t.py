@@ -87,8 +87,9 @@ class FiniteTRatio(FiniteRegression):
         return self._within_support(centre, spread)
 
     def _record(self) -> Any:
-        if not self._terms and np.any(self._coordinates == 3) and not self._start.stationary:  # it would take minutes
-            raise AccuracyError("with no trend and a fixed start, the t-ratio is not computed at nobs=3; its draws are")
+        if not self._terms and np.any(self._coordinates == 3):  # it would take minutes
+            size = 2 if self._start.stationary else 3
+            raise AccuracyError(f"with no trend and this start, the t-ratio is not computed at nobs={size}")
         sums, (_, _, least_v, greatest_v) = self._sums, self._extremes
         return SampleT(
             self._design, lobatto(_PANEL_NODES), sums.steps, sums.levels, self._bulk()[0], least_v, greatest_v
