@@ -35,8 +35,8 @@ _MAX_MOMENT_DPS = 40
 _END_RTOL = 1e-17  # so that an end is the nearest float64, or all but
 
 
-def _null_ratio(nobs: int, terms: int, is_kpss: bool) -> SampleRatio:
-    return SampleRatio(Design(Process(0.0, 0.0), float(nobs), terms, not is_kpss), is_kpss)
+def _null_ratio(nobs: Any, terms: int, is_kpss: bool) -> SampleRatio:
+    return SampleRatio(Design(Process(0.0, 0.0), 1.0 * nobs, terms, not is_kpss), is_kpss)
 
 
 @lru_cache(maxsize=1024)
@@ -102,7 +102,7 @@ class FiniteCoefficient(_FiniteRatio, FiniteRegression):
     def _tail_orders(self) -> tuple[float, float]:
         """The number of free coordinates that must all be small for Q_2 to be so."""
         is_fixed = not (self._terms or self._start.stationary)
-        order = math.inf if self.gls or (is_fixed and self._start.value != 0) else self.nobs - self._terms - is_fixed
+        order = math.inf if self.gls or (is_fixed and self._start.value != 0) else self._coordinates - 1
         return order, order
 
 
@@ -123,7 +123,7 @@ class FiniteKPSS(_FiniteRatio, KPSS):
         return each_end(lambda nobs: _bounded_support(nobs, trend_terms(self.trend), True), self.nobs)
 
     def _ratio(self) -> SampleRatio:
-        return SampleRatio(Design(Process(0.0, 0.0), 1.0 * self.nobs, trend_terms(self.trend), False), is_kpss=True)
+        return _null_ratio(self.nobs, trend_terms(self.trend), is_kpss=True)
 
     def _bulk(self) -> tuple[Any, Any]:
         (low, high), (centre, spread) = self._support, KPSS._bulk(self)

@@ -20,7 +20,7 @@ from ..numerics.lazy import lazy
 from ..numerics.rules import lobatto
 from ..transforms.ornstein import Process
 from ..transforms.regression import Design
-from ..transforms.sample_t import SampleT, greatest_correlation, sample_t_density, sample_t_odds
+from ..transforms.sample_t import SampleT, degrees_of_freedom, greatest_correlation, sample_t_density, sample_t_odds
 from .evaluation import target_logit
 from .finite_ratios import each_end
 from .finite_regression import FiniteRegression
@@ -75,15 +75,11 @@ class FiniteTRatio(FiniteRegression):
     def _support(self) -> tuple[Any, ...]:
         return self._extremes[:2]
 
-    @property
-    def _degrees_of_freedom(self) -> Any:
-        return self.nobs - (1 if self.gls else 1 + self._terms)
-
     def _bulk(self) -> tuple[Any, Any]:
         sums = self._sums
         centre = sums.products / np.sqrt(sums.levels)
         share = np.where(np.abs(1 + np.asarray(self.delta, dtype=float) / self.nobs) > 1, 0.5, 0.0)
-        spread = 1 + np.abs(centre) * np.maximum(share, np.sqrt(0.5 / self._degrees_of_freedom))
+        spread = 1 + np.abs(centre) * np.maximum(share, np.sqrt(0.5 / degrees_of_freedom(self._design)))
         return self._within_support(centre, spread)
 
     def _record(self) -> Any:
@@ -96,7 +92,7 @@ class FiniteTRatio(FiniteRegression):
         )
 
     def _tail_orders(self) -> tuple[float, float]:
-        low, high = (self._degrees_of_freedom if math.isinf(end) else math.inf for end in self._support)
+        low, high = (degrees_of_freedom(self._design) if math.isinf(end) else math.inf for end in self._support)
         return low, high
 
     def _values(self, x: Array, mode: int) -> Array:

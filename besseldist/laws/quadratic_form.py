@@ -10,6 +10,7 @@ from flint import arb
 from ..arguments import parameter
 from ..exact import Precise, keep, literal, ratio
 from ..hints import Floats, Mpf, Numbers, Scalar, Vector
+from ..numerics.cumulants import last_moment
 from ..numerics.engine.balls import ball
 from ..numerics.engine.dispatch import Precision
 from ..numerics.engine.model import Model, NumberTable
@@ -155,10 +156,7 @@ class QuadraticForm(ContinuousLaw[float, Mpf]):
             + {1: ball(self.loc) - centre, 2: ball(self.normal_sd) ** 2}.get(k, 0)
             for k in range(1, order + 1)
         ]
-        moments = [arb(1)]
-        for n in range(1, order + 1):
-            moments.append(sum(math.comb(n - 1, k) * cumulants[k] * moments[n - 1 - k] for k in range(n)))
-        return moments[order]
+        return last_moment(cumulants)
 
 
 def _over(x: Any, unit: float) -> float:

@@ -32,7 +32,6 @@ from ..numerics.estimate import (
     from_log,
     log_bound,
     minus,
-    odds_of,
     plus,
     probability_of,
     reciprocal,
@@ -53,8 +52,8 @@ from .given_product import given_product, is_close
 from .normal import Event, Part, opposite, polynomial_mean
 from .ornstein import Area, Process, area_problem, ends_of, weighted
 from .pair import detrended_density, pair_density, truncated_density
+from .tails import odds_from_tails
 
-_NEARLY_ALL = -0.1  # the logarithm of a tail so large that the other must be computed
 _LARGEST_DETRENDED_RATIO = 1e9  # removing a trend costs twice the digits of a t-ratio, so double-double ends here
 _HUGE_AREA = 1e8
 _LONG_CURVE = 0.02  # of |r| a: below it, the bound has hardly moved when the law of A has run its course
@@ -309,13 +308,7 @@ def integral_density(r: Real, law: Ratio, depth: float) -> Estimate:
 
 
 def integral_odds(r: Real, law: Ratio, depth: float) -> Estimate:
-    """P(R <= r) / P(R > r), from a tail that is not near 1."""
-    part = Part.ABOVE if r > law.typical_ratio else Part.BELOW
-    tail = _ratio_part(r, law, part, depth)
-    if log_bound(tail) > _NEARLY_ALL:
-        part = opposite(part)
-        tail = _ratio_part(r, law, part, depth)
-    return reciprocal(odds_of(tail)) if part == Part.ABOVE else odds_of(tail)
+    return odds_from_tails(bind(_ratio_part, law), r, law.typical_ratio, depth)
 
 
 def _moment_integrand(g: Real, power: _Power, depth: float) -> Estimate:

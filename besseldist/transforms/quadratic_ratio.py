@@ -8,6 +8,7 @@ import numpy as np
 from flint import arb, ctx
 
 from ..hints import Array
+from ..numerics.cumulants import last_moment
 from ..numerics.eigen import product, symmetric_eigen
 from ..numerics.engine.balls import balls
 from ..numerics.engine.dispatch import Precision
@@ -147,13 +148,11 @@ def _moment_integrand(g: Real, law: Standard, order: int, is_envelope: bool) -> 
     centre = abs(np.diag(form) @ spread**2 + rough_mean @ form @ rough_mean) + order * noise
     if is_envelope:
         return times_exp(certain(0.0, g), logarithm + order * log(like(centre + 1e-300, g)))
-    cumulants, moments = _cumulants(law.numerator, mean, variance, order), [like(1.0, g)]
-    for n in range(1, order + 1):
-        moments.append(sum(math.comb(n - 1, k) * cumulants[k] * moments[n - 1 - k] for k in range(n)))
+    moment = last_moment(_cumulants(law.numerator, mean, variance, order))
     if is_ball(g):
-        return times_exp(plain(moments[-1], arb(0)), logarithm)
+        return times_exp(plain(moment, arb(0)), logarithm)
     error = EPS * centre ** (order - 1) * (order * _SOLVER_ROUNDINGS * (size + centre) + centre * np.abs(parts).sum())
-    return times_exp(plain(moments[-1], error), logarithm)
+    return times_exp(plain(moment, error), logarithm)
 
 
 def quotient_moment(centre: Real, asked: QuotientPower, depth: float) -> Estimate:

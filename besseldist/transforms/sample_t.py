@@ -24,17 +24,17 @@ from ..numerics.engine.scalar import (
     size,
     sqrt,
 )
-from ..numerics.estimate import Estimate, failure, log_bound, odds_of, plain, reciprocal, times, times_exp
+from ..numerics.estimate import Estimate, failure, plain, times, times_exp
 from ..numerics.panels import PanelNode, Rough, Rule, Stretch, added, asinh, by_panels, sinh_and_cosh
 from ..numerics.search import descend, descent_from
-from .normal import Part, opposite
+from .normal import Part
 from .plane import over_guess
 from .plane_saddle import Plane, plane_saddle
 from .regression import Design, Regression, regression_of
 from .sample import combined
 from .sample_ratio import SampleRatio, greatest_ratio, sample_ratio_density, sample_ratio_odds
+from .tails import odds_from_tails
 
-_NEARLY_ALL = -0.1  # the logarithm of a tail so large that the other must be computed
 _LOG_RANGE = 150.0  # of v
 _PEAK_STEPS = 60
 _LEAST_GAIN = 0.003  # of a panel's rule. It is less in a short sample, whose integrands have kinks
@@ -251,15 +251,9 @@ def sample_t_density(t: Real, law: SampleT, depth: float) -> Estimate:
 
 
 def sample_t_odds(t: Real, law: SampleT, depth: float) -> Estimate:
-    """From a tail that is not near 1."""
     if _is_cauchy(law.design):
         return sample_ratio_odds(2 * t, SampleRatio(law.design, False), depth)
-    part = Part.ABOVE if t > law.typical_ratio else Part.BELOW
-    tail = _part(t, law, part, depth)
-    if log_bound(tail) > _NEARLY_ALL:
-        part = opposite(part)
-        tail = _part(t, law, part, depth)
-    return reciprocal(odds_of(tail)) if part == Part.ABOVE else odds_of(tail)
+    return odds_from_tails(bind(_part, law), t, law.typical_ratio, depth)
 
 
 def greatest_correlation(slope: Real, design: Design, depth: float) -> Estimate:
