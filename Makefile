@@ -51,6 +51,7 @@ accuracy: $(VENV)/.extra-test
 	$(BIN)/python benchmarks/sweep.py
 	$(BIN)/python benchmarks/accuracy.py
 	$(BIN)/python benchmarks/sizes.py
+	$(BIN)/python benchmarks/verdicts.py
 	$(BIN)/python benchmarks/tabulated.py
 
 # Every module takes hours. For a few: make mutants MODULES="inference/chart laws/kpss"

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from statsmodels.tsa.stattools import adfuller
-from timing import peak_bytes, race, show
+from timing import peak_bytes, race, show, talbot
 
 import besseldist as bd
 
@@ -71,6 +71,21 @@ def tests():
         times[1] / len(short),
         10,
     )
+    for name, procedure, target in [
+        ("a bootstrap p-value", bd.dickey_fuller_test, 20),
+        ("the same by Phillips and Perron", bd.phillips_perron_test, 20),
+        ("persistence", bd.persistence, 200),
+    ]:
+        times = race(lambda: procedure(y[:100]), lambda: adfuller(y[:100]), rounds=5)
+        show(f"{name}, 100 points / adfuller", *times, target)
+    for lengths in range(20, 25), range(50, 55), range(190, 195):
+        times = [race(lambda: bd.dickey_fuller_test(y[:n], lags=0), talbot, rounds=1) for n in lengths]
+        show(f"the first exact test at a length near {lengths[0]} / Talbot", *np.median(times, axis=0), 100)
+    for test, c in ("t", 2500), ("t", 1e9), ("st", 2500):
+        times = race(
+            lambda: bd.sequential_test(y[:900], c, test), lambda: adfuller(y[:900], 0, autolag=None), repeat=20
+        )
+        show(f"sequential_test {test}, c = {c:g}, 900 points / adfuller", *times, 2)
     jobs = lambda: bd.dickey_fuller_test(y[:100_000]), lambda: adfuller(y[:100_000])
     show("dickey_fuller_test, 100,000 points / adfuller", *race(*jobs, rounds=1), 0.2)
     show("its memory", *(peak_bytes(job) / 1e6 for job in jobs), 0.2, "MB")

@@ -1,4 +1,4 @@
-"""Seeded studies of the tests' size, and of designed power: the tables in docs/procedures.md."""
+"""Seeded studies of the sequential tests' size, and of designed power: a table in docs/procedures.md."""
 
 import warnings
 
@@ -61,21 +61,6 @@ def main():
         )
         row(f"{test}, explosive side", "none", *sizes, designed_power(bd.design(1.05, test=test), RUNS))
     row("chart", "", *(chart_size(kind, RUNS // 2, "auto") for kind in DIFFERENCES), "")
-
-    print()
-    row("test", "`trend`", "50", "100", "500")
-    row(*["---"] * 2, *["--:"] * 3)
-    for name, test in {
-        "Dickey-Fuller": lambda y, trend: bd.dickey_fuller_test(y, trend),
-        "DF-GLS": lambda y, trend: bd.dickey_fuller_test(y, trend, gls=True),
-        "KPSS": lambda y, trend: bd.kpss_test(np.diff(y), trend),
-    }.items():
-        for trend in "c", "ct":
-            row(
-                name,
-                trend,
-                *(rate(test(y, trend).decision for y in walks(RUNS, n - (name != "KPSS"))) for n in (50, 100, 500)),
-            )
 
 
 if __name__ == "__main__":

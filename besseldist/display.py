@@ -34,10 +34,15 @@ class Result(ABC):
 
     def summary(self) -> str:
         """The result in words."""
+        return self._in_words(self.remarks())
+
+    def _in_words(self, remarks: list[str]) -> str:
         rows = [[shown(cell) for cell in row] for row in self.table()]
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         lines = ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
-        return "\n".join([self.title(), "", *lines, "", *(textwrap.fill(text, 100) for text in self.remarks())])
+        return "\n".join(
+            [self.title(), "", *lines, "", *(textwrap.fill(text, 100, break_on_hyphens=False) for text in remarks)]
+        )
 
     def __str__(self) -> str:
         return self.summary()

@@ -51,6 +51,8 @@ Alternative: TypeAlias = Literal["stationary", "explosive", "two-sided"]
 Adjustment: TypeAlias = Literal["none", "first", "mean", "trend-first", "trend"]
 Decision: TypeAlias = Literal["reject", "do not reject", "continue"]
 Lags: TypeAlias = int | Literal["auto"]
+Criterion: TypeAlias = Literal["aic", "bic", "t-stat", "maic"]
+Method: TypeAlias = Literal["auto", "limit", "exact", "bootstrap"]
 Variance: TypeAlias = Literal["known", "estimated"]
 Route: TypeAlias = Literal["auto", "series", "inversion"]
 

@@ -26,7 +26,7 @@ _BUG = 70  # EX_SOFTWARE, in sysexits.h
 app = typer.Typer(add_completion=False, context_settings={"help_option_names": ["-h", "--help"]})
 for _command in (
     *(laws.quantiles, laws.moments, laws.plot),
-    *(series.design, series.test, series.monitor, series.estimate),
+    *(series.design, series.test, series.monitor, series.estimate, series.persistence),
     *(checks.validate, checks.tables, checks.report),
 ):
     app.command()(_command)

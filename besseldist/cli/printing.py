@@ -54,6 +54,8 @@ def _flat(name: str, value: Any) -> Iterator[list[Any]]:
 
 def fields_of(result: Any) -> dict[str, Any]:
     bound = {"pvalue_is_bound": result.pvalue_is_bound} if hasattr(result, "pvalue_is_bound") else {}
+    if (replicates := getattr(result, "replicates", None)) is not None:
+        bound["replicates"] = len(replicates)
     return dataclasses.asdict(result) | bound
 
 

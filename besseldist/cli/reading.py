@@ -1,5 +1,6 @@
 """The file argument and the reader's options, declared once for every command that takes a series."""
 
+import re
 import sys
 from typing import Annotated, Any
 
@@ -9,9 +10,16 @@ import besseldist as bd
 
 from .options import shared
 
+_NOT_THE_READERS = ("file", "example", "first", "last", "outlier", "seasons")
+
 
 def _option(help: str, *names: str, **more: Any) -> Any:
     return typer.Option(*names, help=help, rich_help_panel="Reading the file", **more)
+
+
+def _remedy(help: str, *names: str, metavar: str = "DATE") -> Any:
+    panel = "Mending the series (with no dates, give positions from 0)"
+    return typer.Option(*names, help=help, metavar=metavar, rich_help_panel=panel)
 
 
 def _read(
@@ -37,9 +45,17 @@ def _read(
     duplicates: Annotated[str | None, _option("Which row of a repeated date to keep.", metavar="first|last")] = None,
     skip_rows: Annotated[int, _option("Rows to leave unread at the top.")] = 0,
     skip_footer: Annotated[int, _option("Rows to leave unread at the bottom.")] = 0,
+    first: Annotated[str | None, _remedy("The first date to use.", "--from")] = None,
+    last: Annotated[str | None, _remedy("The last date to use.", "--to")] = None,
+    outlier: Annotated[
+        list[str] | None, _remedy("Replace the value at this date by its neighbours' mean; may be repeated.")
+    ] = None,
+    seasons: Annotated[
+        int | None, _remedy("Take out a seasonal pattern of so many values, such as 12.", metavar="PERIOD")
+    ] = None,
 ) -> Any:
     settings: dict[str, Any] = {
-        name: value for name, value in locals().items() if name not in ("file", "example") and value is not None
+        name: value for name, value in locals().items() if name not in _NOT_THE_READERS and value is not None
     }
     if example and file is not None:
         raise ValueError("give a file or --example, not both")
@@ -47,7 +63,30 @@ def _read(
         raise ValueError("give a file that holds the series, - for standard input, or --example")
     if where:
         settings["where"] = _pairs(where)
-    return bd.read_series(bd.example_path() if example else "-" if file is None else file, **settings)
+    y = bd.read_series(bd.example_path() if example else "-" if file is None else file, **settings)
+    for text in outlier or ():
+        if len(places := _places(y, "--outlier", text)) > 1:
+            raise ValueError(f"--outlier takes one date, and {text!r:.100} stands for {len(places)}")
+        y = bd.remove_outlier(y, places[0])
+    if first is not None or last is not None:
+        start = 0 if first is None else _places(y, "--from", first)[0]
+        if (end := len(y) if last is None else _places(y, "--to", last)[-1] + 1) <= start:
+            raise ValueError("--from must come before --to")
+        y = y.iloc[start:end]
+    return y if seasons is None else bd.remove_seasons(y, seasons)
+
+
+def _places(y: Any, flag: str, text: str) -> list[int]:
+    """The values that a date stands for: 1990 is all of that year. A series with no dates counts from 0."""
+    from ..inference.series import observations
+
+    given = observations(y)
+    labels = [given.label(k) for k in range(len(y))]
+    whole_part = re.compile(re.escape(text) + r"(?!\d)" + r"$" * (given.dates is None))
+    if not text or not (places := [k for k, label in enumerate(labels) if whole_part.match(label)]):
+        kind = "position" if given.dates is None else "date"
+        raise ValueError(f"{flag} takes a {kind} of the series, from {labels[0]} to {labels[-1]}, not {text!r:.100}")
+    return places
 
 
 def _pairs(conditions: list[str]) -> dict[str, str]:

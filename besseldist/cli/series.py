@@ -1,4 +1,4 @@
-"""The commands on a user's own series: design, test, monitor and estimate."""
+"""The commands on a user's own series: design, test, monitor, estimate and persistence."""
 
 import textwrap
 from collections.abc import Callable
@@ -9,21 +9,20 @@ import typer
 import besseldist as bd
 
 from . import options as opt
-from .printing import check_picture, fields_of, note, progress, show_result, write_picture
+from . import whole
+from .printing import check_picture, note, progress, show_result, write_picture
 from .reading import takes_a_series
 
 _HOW_TO_CHOOSE = (
     "choose the information level before looking at the data: give --c, or --se for the standard error of beta "
     "that you want (c = 1 / se^2), or run 'besseldist design --beta 0.95' for the c that detects a given beta"
 )
-_WHEN_SEQUENTIAL = (
-    "If the data are still arriving and you will look more than once, a sequential test is the better tool: "
-    "see --c, and 'besseldist design'."
-)
-_WHOLE, _SEQUENTIAL = ("adf", "gls", "kpss"), ("t", "st", "bonferroni", "joint", "chang-park")
+_SEQUENTIAL = ("t", "st", "bonferroni", "joint", "chang-park")
+_WHOLE_PANEL: dict[str, Any] = {"rich_help_panel": "On a sample that has ended"}
 _TESTS = """On a sample that has ended, with no --c:
 adf (the default there) is the augmented Dickey-Fuller test;
 gls has more power, if the series starts near its mean;
+pp is the Phillips-Perron test;
 kpss takes stationarity as its null.
 Sequential, with --c:
 t (the default there) judges the estimate of beta;
@@ -96,20 +95,6 @@ def design(
     write_picture(plot, lambda figures: figures.of_design(plan))
 
 
-def _test_whole(y: Any, test: str | None, trend: Any, lags: Any, alternative: Any, alpha: str, form: opt.Form) -> None:
-    if test == "kpss":
-        return show_result(bd.kpss_test(y, trend, lags, alpha=alpha), form)
-    result = bd.dickey_fuller_test(y, trend, lags, gls=test == "gls", alternative=alternative, alpha=alpha)
-    if test is not None:
-        return show_result(result, form)
-    advice = textwrap.fill(_WHEN_SEQUENTIAL, 100)
-    try:
-        beside = bd.kpss_test(y, "ct" if trend.startswith("ct") else "c", alpha=alpha)
-    except ValueError as problem:
-        return show_result(result, form, f"There is no KPSS test: {problem}.", advice, kpss=None)
-    return show_result(result, form, beside.summary(), advice, kpss=fields_of(beside))
-
-
 @takes_a_series
 def test(
     read: Callable[[], Any],
@@ -130,6 +115,21 @@ def test(
         str | None,
         typer.Option(metavar="NUMBER|auto", help="For correlated differences. By default auto, or 0 with --c."),
     ] = None,
+    method: Annotated[
+        str | None,
+        opt.word(
+            "The p-value's source", "auto (the default)", "limit", "exact (with --lags 0)", "bootstrap", **_WHOLE_PANEL
+        ),
+    ] = None,
+    criterion: Annotated[
+        str | None, opt.word("What chooses the lags", "aic (the default)", "bic", "t-stat", "maic", **_WHOLE_PANEL)
+    ] = None,
+    max_lags: Annotated[int | None, typer.Option(help="The most lags that it tries.", **_WHOLE_PANEL)] = None,
+    statistic: Annotated[
+        str | None, opt.word("For --test pp", "t (the default)", "coefficient", **_WHOLE_PANEL)
+    ] = None,
+    replicates: Annotated[int | None, typer.Option(help="Of the bootstrap. By default 1999.", **_WHOLE_PANEL)] = None,
+    seed: Annotated[int | None, typer.Option(help="Of the bootstrap. By default 0.", **_WHOLE_PANEL)] = None,
     plot: opt.Plot = None,
     form: opt.Format = opt.Form.table,
 ) -> None:
@@ -137,20 +137,28 @@ def test(
     from ..arguments import choice, parameter
 
     if test is not None:
-        choice("--test", test, _WHOLE + _SEQUENTIAL)
-    if test in _WHOLE or (test is None and c is None and se is None):
+        choice("--test", test, whole.TESTS + _SEQUENTIAL)
+    given: dict[str, Any] = {"method": method, "criterion": criterion, "max_lags": max_lags, "statistic": statistic}
+    given = {
+        name: value for name, value in (given | {"replicates": replicates, "seed": seed}).items() if value is not None
+    }
+    check_picture(plot)
+    if test in whole.TESTS or (test is None and c is None and se is None):
         opt.refuse("a test of the whole sample; give --trend, or --c for a sequential test", adjust=adjust)
-        opt.refuse("a test of the whole sample", c=c, se=se, sigma=sigma, plot=plot)
-        opt.refuse("--test kpss", alternative=test == "kpss" and alternative != "stationary")
-        order = _lags(lags, "auto")
-        return _test_whole(read(), test, "c" if trend is None else trend, order, alternative, alpha, form)
+        opt.refuse("a test of the whole sample", c=c, se=se, sigma=sigma)
+        whole.check_options(
+            test, given := given | ({} if alternative == "stationary" else {"alternative": alternative})
+        )
+        order, y = _lags(lags, "auto"), read()
+        found = whole.show_test(y, test, "c" if trend is None else trend, order, form, alpha=alpha, **given)
+        return write_picture(plot, lambda figures: figures.of_whole_test(y, found))
+    opt.refuse("a sequential test", **dict.fromkeys(given, True))
     if c is None and se is None:
         raise ValueError(_HOW_TO_CHOOSE)
     opt.refuse("--c", se=c and se)
     opt.refuse("a sequential test; give --adjust mean or --adjust trend", trend=trend)
     level = c if se is None else (1 / parameter("--se", se, above=1e-100)) ** 2
     shared: Any = {"c": level, "alternative": alternative, "alpha": alpha, "sigma": sigma, "lags": _lags(lags, 0)}
-    check_picture(plot)
     y = read()
     if test == "chang-park":
         result = bd.chang_park_test(y, adjust=_adjustment(adjust), **shared)
@@ -199,7 +207,7 @@ def monitor(
     with progress("Simulating the limits"):
         result = chart.run(y)
     show_result(result, form, signal=result.signal)
-    write_picture(plot, lambda figures: figures.of_chart(result))
+    write_picture(plot, lambda figures: figures.of_chart(y, result))
 
 
 @takes_a_series
@@ -218,3 +226,24 @@ def estimate(
     """Estimate the AR(1) coefficient of a series, with an interval that holds near a unit root."""
     words: Any = {"score": score, "errors": errors}
     show_result(bd.m_estimate(read(), df=df, sigma=sigma, adjust=_adjustment(adjust), alpha=alpha, **words), form)
+
+
+@takes_a_series
+def persistence(
+    read: Callable[[], Any],
+    trend: Annotated[
+        str, opt.word("The terms", "c (a constant)", "ct (a line)", "ctt (a quadratic)", "n (none)")
+    ] = "c",
+    lags: Annotated[
+        str | None, typer.Option(metavar="NUMBER|auto", help="For correlated differences. By default auto.")
+    ] = None,
+    alpha: Annotated[str, opt.number("One less the level of the intervals.")] = "0.05",
+    seed: opt.Seed = 0,
+    form: opt.Format = opt.Form.table,
+) -> None:
+    """How long a shock lasts: a median-unbiased root and the half-life, each with its interval."""
+    terms: Any = trend
+    order, y = _lags(lags, "auto"), read()
+    with progress("Drawing series"):
+        result = bd.persistence(y, terms, order, alpha=alpha, seed=seed)
+    show_result(result, form)

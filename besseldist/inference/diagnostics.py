@@ -1,89 +1,149 @@
-"""Noticing that a series visibly breaks a test's assumptions. Together the checks fire on under 3% of random walks."""
+"""Notices that a series visibly breaks a test's assumptions, each with its remedy. `symptoms` finds them."""
 
 import math
+import shlex
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import errstate, fdtrc
+from scipy.special import errstate
 
-from ..hints import Array
-from .autoregression import Nested, detrended
-from .series import unit_of
+from ..hints import Array, Trend
+from ..notices import option
+from . import symptoms
+from .autoregression import detrended
+from .series import Observations, unit_of
 
 _LEAST_VALUES = 15
 _MOST_VALUES = 5000  # more would find departures too small to matter
-_CORRELATION_LEVEL = 0.003  # of each of three tests
-_LEAST_GAIN = 0.005  # of the variance, that further lags must explain
 _DRIFT_SCORE = 2.8
 _STOPPED_DRIFT_SCORE = 4.0  # a walk that reaches c early has drifted by chance
-_MEAN_REVERSION = -3.9  # the Dickey-Fuller t-ratio with a constant is below this 0.2% of the time
-_REMOTE_LEVEL = 8.0  # standard deviations; a walk's mean is so far from its start under 0.1% of the time
+_LEAST_REVERSAL = 0.15  # the size of the changes' autocorrelation, below which there is no strong moving average
+# Twice the log-likelihood by which a stationary AR(1) series must beat the best walk, to be believed.
+_MARGIN_FOR_LEVEL, _MARGIN_FOR_LINE, _MARGIN_FOR_STEP = 3.0, 4.0, 9.0
+
+BY_BOOTSTRAP = "besseldist test --test adf --method bootstrap (in Python, dickey_fuller_test with method='bootstrap')"
+BY_MAIC = (
+    "besseldist test --test adf --criterion maic --method bootstrap "
+    "(in Python, dickey_fuller_test with criterion='maic' and method='bootstrap')"
+)
 
 
 class Remedies(NamedTuple):
-    """The option to name for each trouble, or None if the test is not open to it."""
+    """What to name for each trouble, or None if the procedure is not open to it.
+
+    Outliers and seasons trouble every procedure, and are mended in the series. So is a jump in the level, unless the
+    procedure `allows_jumps`.
+    """
 
     lags: str | None = None
     trend: str | None = None
     mean: str | None = None
+    variance: str | None = None
+    moving_average: str | None = None
+    allows_jumps: bool = False
+
+    @classmethod
+    def of_regression(cls, trend: Trend, has_enough_lags: bool, method: str) -> "Remedies":
+        """For a procedure on a whole sample."""
+        bootstrap = option("method", "bootstrap")
+        return cls(
+            lags=None if has_enough_lags else option("lags", "auto") + f" with {bootstrap}" * (method == "exact"),
+            trend=option("trend", "ct") if trend in ("n", "c") else None,
+            mean=option("trend", "c") if trend == "n" else None,
+            variance=None if method == "bootstrap" else bootstrap,
+        )
 
 
-def _correlated(y: Array, terms: int, lags: int) -> bool:
-    """Whether the next lag, the next 4 or the next 12 explain much of what the first `lags` leave."""
-    if (more := min(12, (len(y) - 2 * lags - 10) // 8 + 1)) < 1:
-        return False
-    fits = Nested.of(y, terms, lags + more)
-    rss, dof = fits.rss, fits.dof
-    for extra in {min(count, len(rss) - 1 - lags) for count in (1, 4, 12)}:
-        if extra > 0 and dof[lags + extra] > 0 and (gain := rss[lags] / rss[lags + extra] - 1) > _LEAST_GAIN:
-            chance = fdtrc(extra, dof[lags + extra], gain * dof[lags + extra] / extra)
-            if chance < _CORRELATION_LEVEL:
-                return True
-    return False
+def _break_notice(given: Observations, at: int, how: str) -> str:
+    if 2 * at < len(given.values):
+        part = f"--from {shlex.quote(given.label(at))} (in Python, y[{given.first + at}:])"
+    else:
+        part = f"--to {shlex.quote(given.label(at - 1))} (in Python, y[:{given.first + at}])"
+    return (
+        f"The level {how} at {given.place(at)}. A break can pass for a unit root, or for a return to a mean. "
+        f"Use the longer part alone: {part}."
+    )
 
 
-def _drifts(y: Array, least_score: float) -> bool:
-    change = np.diff(y)
-    centred, level = change - change.mean(), detrended(y[:-1], 1)
-    if (centred @ level) ** 2 > (centred @ centred) * (level @ level) / 2 and centred @ level > 0:
-        return False  # the changes grow with the level: that is an explosion, not a drift
-    memory = min(max(centred[1:] @ centred[:-1] / (centred @ centred), 0.0), 0.9)
-    return bool(abs(change.mean()) > least_score * centred.std() * math.sqrt((1 + memory) / (1 - memory) / len(change)))
+def _jump_notice(given: Observations, jump: symptoms.Jump) -> str:
+    if not jump.is_outlier:
+        return _break_notice(given, jump.at, f"jumps by {jump.size:.3g} standard deviations")
+    return (
+        f"The value at {given.place(jump.at)} is an outlier of {jump.size:.3g} standard deviations, and the way back "
+        f"from it passes for stationarity. Use --outlier {shlex.quote(given.label(jump.at))} "
+        f"(in Python, remove_outlier(y, {given.first + jump.at}))."
+    )
 
 
-def _elsewhere(y: Array, anchor: float) -> bool:
-    """Whether the series keeps far from `anchor`, or plainly returns to a mean that is not there."""
-    distance, fits = abs(y.mean() - anchor) / y.std(), Nested.of(y, 1, 1)
-    if distance > _REMOTE_LEVEL or len(fits.rss) < 2:
-        return bool(distance > _REMOTE_LEVEL)
-    slope, error = fits.level(1)
-    return bool(slope < _MEAN_REVERSION * error and distance > max(0.5, 3 * math.sqrt(2 / (-slope * len(y)))))
+def _blemish(given: Observations, fit: symptoms.Fit, lags: int, remedies: Remedies) -> str | None:
+    """A jump, or seasons that the lags do not span. Either would show as other troubles too."""
+    if (jump := symptoms.jump(fit)) and (jump.is_outlier or not remedies.allows_jumps):
+        return _jump_notice(given, jump)
+    if (period := symptoms.season(fit)) and lags < period - 1:
+        return (
+            f"The series has seasons of {period} values, which pass for stationarity. "
+            f"Use --seasons {period} (in Python, remove_seasons(y, {period}))."
+        )
+    return None
 
 
-def troubles(y: Array, lags: int, anchor: float, remedies: Remedies, stopped_here: bool = False) -> list[str]:
+def _explanation(y: Array, fit: symptoms.Fit, terms: int) -> symptoms.Shape | float | None:
+    """A line or a step that the series returns to, or its differences' MA coefficient, whichever is more likely."""
+    shape = symptoms.shape(y, terms)
+    if not fit.memory < -max(_LEAST_REVERSAL, 2 / math.sqrt(len(y))):
+        return shape
+    deviance, coefficient = symptoms.best_walk(plain := detrended(y, terms), fit)
+    margin = _MARGIN_FOR_LINE if shape and shape.at is None else _MARGIN_FOR_STEP
+    if shape and symptoms.autoregression_deviance(shape.residuals) + margin < deviance:
+        return shape
+    return None if symptoms.autoregression_deviance(plain) + _MARGIN_FOR_LEVEL < deviance else coefficient
+
+
+def _notices(given: Observations, lags: int, anchor: float, remedies: Remedies, stopped_here: bool) -> Iterator[str]:
+    y = given.values / (unit := unit_of(np.abs(given.values).max()))
+    fit = symptoms.Fit.of(y)
+    drifts = remedies.trend and symptoms.drifts(y, fit, _STOPPED_DRIFT_SCORE if stopped_here else _DRIFT_SCORE)
+    terms = 1 if remedies.trend and not drifts else 2
+    found = None if (blemish := _blemish(given, fit, lags, remedies)) else _explanation(y, fit, terms)
+    step = found.at if isinstance(found, symptoms.Shape) else None
+    drifts = drifts or (isinstance(found, symptoms.Shape) and step is None)
+    if blemish or step:
+        yield blemish or _break_notice(given, step or 0, "seems to shift")
+    elif remedies.lags and symptoms.is_correlated(y[:_MOST_VALUES], 2 if drifts else terms, lags):
+        used = f"beyond the {lags} lag{'s' * (lags > 1)} used" if lags else "and no lags were used"
+        yield f"The differences are correlated {used}, so the stated level may be far off. Use {remedies.lags}."
+    if isinstance(found, float) and remedies.moving_average:
+        yield (
+            f"The series may be a walk whose differences have a strong negative moving-average part, near {found:g}. "
+            f"Such a walk passes for stationary. Use {remedies.moving_average}."
+        )
+    if remedies.variance and not blemish and (change := symptoms.variance_change(fit)):
+        at, factor = change
+        yield (
+            f"The errors' standard deviation {'rises' if factor > 1 else 'falls'} {max(factor, 1 / factor):.2g}-fold "
+            f"near {given.place(at)}, so the stated level may be far off. Use {remedies.variance}."
+        )
+    if drifts:
+        yield (
+            "The series drifts and no trend was allowed for, so the result may reflect the drift alone. "
+            f"Use {remedies.trend}."
+        )
+    elif remedies.mean and symptoms.is_elsewhere(y, fit, anchor / unit):
+        yield (
+            f"The alternative returns to {anchor:.6g}, but the series' own level is near {y.mean() * unit:.6g}, so "
+            f"a test has little power and the estimate of beta is biased. Use {remedies.mean}."
+        )
+
+
+def troubles(
+    given: Observations, lags: int, anchor: float, remedies: Remedies, stopped_here: bool = False
+) -> list[str]:
     """What a test with these lags, whose alternative returns to `anchor`, should be warned of.
 
     `stopped_here` says that the series ends where a sequential test stopped.
     """
-    if len(y) < _LEAST_VALUES or np.ptp(y) == 0:
+    if len(given.values) < _LEAST_VALUES or np.ptp(given.values) == 0:
         return []
-    unit = unit_of(np.abs(y).max())
-    y, found = y / unit, []
     with np.errstate(all="ignore"), errstate(all="ignore"):
-        drifts = remedies.trend and _drifts(y, _STOPPED_DRIFT_SCORE if stopped_here else _DRIFT_SCORE)
-        if remedies.lags and _correlated(y[:_MOST_VALUES] - y[0], 1 if remedies.trend and not drifts else 2, lags):
-            used = f"beyond the {lags} lag{'s' * (lags > 1)} used" if lags else "and no lags were used"
-            found.append(
-                f"The differences are correlated {used}, so the stated level may be far off. Use {remedies.lags}."
-            )
-        if drifts:
-            found.append(
-                "The series drifts and no trend was allowed for, so the result may reflect the drift alone. "
-                f"Use {remedies.trend}."
-            )
-        elif remedies.mean and _elsewhere(y[:_MOST_VALUES], anchor / unit):
-            found.append(
-                f"The alternative returns to {anchor:.6g}, but the series' own level is near {y.mean() * unit:.6g}, so "
-                f"a test has little power and the estimate of beta is biased. Use {remedies.mean}."
-            )
-    return found
+        return list(_notices(given, lags, anchor, remedies, stopped_here))

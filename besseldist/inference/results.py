@@ -1,10 +1,11 @@
 """What a test returns."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 from ..display import Result, shown
-from ..hints import Adjustment, Decision, Trend
+from ..hints import Adjustment, Array, Decision, Trend
+from ..notices import option
 
 LEAST_PVALUE = 1e-300
 """A smaller p-value is given as this bound."""
@@ -15,11 +16,16 @@ _ALTERNATIVES = {
     "two-sided": "the series is stationary or explosive (beta differs from 1)",
     "unit root": "the series has a unit root (beta = 1)",
 }
-_TERMS = {
+TERMS = {
     "n": "none",
     "c": "a constant",
     "ct": "a constant and a linear trend",
     "ctt": "a constant and a quadratic trend",
+}
+_METHODS = {
+    "limit": "those of the limit law",
+    "exact": "exact for this length, if the errors are normal",
+    "bootstrap": "those of a sieve wild bootstrap",
 }
 # What the series must do for the interval to cover as it says.
 _CONDITIONS = {
@@ -165,7 +171,12 @@ class SequentialResult(Verdict):
 
     def _unfinished(self) -> str:
         if self.information >= self.c:
-            return "so few cannot estimate the variance"
+            if self.t_ratio is None:
+                return "so few cannot estimate the variance"
+            return (
+                "the differences are so persistent that phi(1), the unit of the stopping time, is not yet known; "
+                "--test t (in Python, test='t') does not need it"
+            )
         more = f", and about {self.remaining:,} more observations are needed" if self.remaining else ""
         share = self.information / self.c
         return f"the information is {self.information:.6g}, which is {share:.1%} of c = {self.c:g}{more}"
@@ -188,22 +199,38 @@ class FixedSampleResult(Verdict):
     trend, lags
         The deterministic terms, and the lags used.
     beta_hat
-        The sum of the autoregressive coefficients, for a Dickey-Fuller test.
+        The sum of the autoregressive coefficients, for a test of a unit root.
+    method
+        Where the p-value and the critical values come from: "limit", "exact" or "bootstrap".
+    replicates
+        The statistic of each series that a bootstrap drew.
     """
 
     trend: Trend
     lags: int
     beta_hat: float | None = None
+    method: Literal["limit", "exact", "bootstrap"] = "limit"
+    replicates: Array | None = field(default=None, repr=False, compare=False)
 
     def _null(self) -> str:
         about = "a level" if self.trend == "c" else "a line"
         return f"the series is stationary about {about}" if self.alternative == "unit root" else super()._null()
 
     def _details(self) -> list[list[Any]]:
-        return [["deterministic terms", _TERMS[self.trend]], ["lags", self.lags], ["estimate of beta", self.beta_hat]]
+        return [["deterministic terms", TERMS[self.trend]], ["lags", self.lags], ["estimate of beta", self.beta_hat]]
 
     def remarks(self) -> list[str]:
+        evidence = f": the evidence is that {_ALTERNATIVES[self.alternative]}" * (self.decision == "reject")
+        return self._remarks(evidence)
+
+    def _beside_another(self) -> str:
+        """The summary without a claim about the series, for where another test has its say too."""
+        return self._in_words(self._remarks(""))
+
+    def _remarks(self, evidence: str) -> list[str]:
         null = "Stationarity" if self.alternative == "unit root" else "The unit root"
         verdict = f"{null} is {'not ' * (self.decision != 'reject')}rejected at the {100 * self.alpha:g}% level"
-        evidence = f": the evidence is that {_ALTERNATIVES[self.alternative]}" * (self.decision == "reject")
-        return [f"{verdict}{evidence}. The p-value and the critical values are those of the limit law.", *self.notes]
+        found = f"{verdict}{evidence}. The p-value and the critical values are {_METHODS[self.method]}."
+        if "Phillips" not in self.name and self.beta_hat is not None and 2 * self.lags > self.nobs:
+            found += f" So many lags leave the test little to go on: {option('max_lags')} limits their search."
+        return [found, *self.notes]

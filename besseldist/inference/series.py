@@ -1,7 +1,7 @@
 """Taking in a user's series: as finite floats, oldest first, with any dates that it has."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -15,9 +15,29 @@ from ..notices import notify
 
 @dataclass(frozen=True)
 class Observations:
+    """`labels` is a pandas index in the order of the values. `first` is the position of values[0] in a stream."""
+
     values: Array
     dates: Any = None
     name: str | None = None
+    labels: Any = None
+    first: int = 0
+
+    def label(self, at: int) -> str:
+        """How a command names values[at]: by its date, or else by its position."""
+        if self.dates is not None:
+            return "-".join(map(shown, date)) if isinstance(date := self.dates[at], tuple) else shown(date)
+        is_counted = (
+            self.labels is not None and self.labels.dtype.kind == "i"
+        )  # a part keeps the positions of the whole
+        return str(self.labels[at] if is_counted else self.first + at)
+
+    def place(self, at: int) -> str:
+        return "position " * (self.dates is None) + self.label(at)
+
+    def head(self, count: int) -> "Observations":
+        """Its dates may run on past its values."""
+        return replace(self, values=self.values[:count])
 
 
 def _dates_of(index: Any) -> Any:
@@ -60,7 +80,8 @@ def observations(y: Any, first_position: int = 0) -> Observations:
             raise ValueError(f"y must be one series, but the table has {y.shape[1]} columns; pass one of them")
         y = y.iloc[:, 0]
     values, labelled = _floats(y), hasattr(y, "iloc")
-    dates = _dates_of(y.index) if labelled else None
+    labels: Any = y.index if labelled else None
+    dates = _dates_of(labels) if labelled else None
     if values.size and not (math.isfinite(values.min()) and math.isfinite(values.max())):
         at = int(np.argmin(np.isfinite(values)))
         when = "" if dates is None else f" ({shown(dates[at])})"
@@ -76,8 +97,8 @@ def observations(y: Any, first_position: int = 0) -> Observations:
         if not dates.is_monotonic_increasing:
             order = "newest first" if dates.is_monotonic_decreasing else "out of order"
             notify(f"The series is dated {order}, and was put oldest first.")
-            values, dates = values[dates.argsort()], dates.sort_values()
-    return Observations(values, dates, str(y.name) if labelled and y.name is not None else None)
+            values, labels, dates = values[dates.argsort()], labels[dates.argsort()], dates.sort_values()
+    return Observations(values, dates, str(y.name) if labelled and y.name is not None else None, labels, first_position)
 
 
 def unit_of(*values: float) -> float:

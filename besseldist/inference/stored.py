@@ -2,14 +2,14 @@
 
 from typing import Any, ClassVar
 
-VERSION = 2
+VERSION = 3
 
 
 class Stored:
     """A stream that can be pickled at any point. A state with no version is of version 1."""
 
     _since_version_1: ClassVar[dict[str, Any]] = {}
-    """The attributes that version 1 lacked, with the values that give its behaviour."""
+    """The attributes that an earlier version may lack, with the values that give its behaviour."""
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_version": VERSION}

@@ -83,7 +83,13 @@ def of_test(y: Any, result: Any) -> Figure:
     return figure
 
 
-def of_chart(result: Any) -> Figure:
-    figure = new_figure(8, 4.4)
-    plots.control_chart(result, figure.add_subplot())
+def of_whole_test(y: Any, result: Any) -> Figure:
+    figure = new_figure(8, 6)
+    plots.verdict(y, result, figure.subplots(2))
+    return figure
+
+
+def of_chart(y: Any, result: Any) -> Figure:
+    figure = new_figure(8, 6)
+    plots.monitoring(y, result, figure.subplots(2, sharex=True))
     return figure

@@ -8,8 +8,8 @@ from ..numerics.estimate import Estimate, plain
 from .ornstein import Process
 from .sample import Form, Sample, Start, alpha_square, combined, mean_of, moved, noise_of, recurrence_depth, weighted
 
-_GLS_DRIFT_FOR_LEVEL = -7.0
-_GLS_DRIFT_FOR_LINE = -13.5
+GLS_DRIFT_FOR_LEVEL = -7.0  # Elliott, Rothenberg and Stock's, at which the power envelope is one half
+GLS_DRIFT_FOR_LINE = -13.5
 _NUDGE = 1e-11  # of a beta of 0 or -1, at which the formula for a mean is 0 / 0
 
 
@@ -70,7 +70,7 @@ def _plus_product(form: Form, a: _Line, b: _Line) -> Form:
 def _after_gls(design: Design) -> tuple[Form, Form, Form]:
     """A, T and D of the whole detrended series. Its coordinates of low order follow from X and Y. Equation (81)."""
     n, one, zero = design.n, like(1.0, design.n), 0 * design.n
-    theta = (_GLS_DRIFT_FOR_LEVEL if design.terms == 1 else _GLS_DRIFT_FOR_LINE) / (n + 1)
+    theta = (GLS_DRIFT_FOR_LEVEL if design.terms == 1 else GLS_DRIFT_FOR_LINE) / (n + 1)
     lowest = Start(one, -n / 2, zero, n)
     middle = _next_start(lowest, theta, 1, n)
     later = middle if design.terms == 1 else _next_start(middle, theta, 2, n)

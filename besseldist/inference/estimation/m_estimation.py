@@ -17,8 +17,9 @@ from .efficiency import mse_constants
 from .intervals import interval
 from .scores import Errors, Score, error_law, named_score, score_name
 
-_NO_LAGS = "chang_park_test with " + option("lags", "auto") + ", whose estimate allows for that"
-_NO_TREND = "chang_park_test with " + option("adjust", "trend")
+_WITH_LAGS = "besseldist persistence (in Python, persistence), which allows for that"
+_WITH_TREND = "besseldist persistence --trend ct (in Python, persistence with trend='ct')"
+_SKEW_DOUBTED, _SKEW_SEEN = 2.0, 3.0  # standard errors of the score's mean
 _LEAST_NOBS = 5
 _FAR_FROM_UNITY = -1e4  # from here on L2' / L1' is 1 to four digits, and the optimal score is the likelihood's
 
@@ -29,7 +30,8 @@ class MEstimate(Result):
 
     `standard_error` is the sandwich estimate. Near a unit root the estimate is not normal, so it measures
     spread but gives no normal interval. `confidence_interval`, at the level 1 - `alpha`, allows for that.
-    `scale` is the standard deviation used to scale the residuals.
+    `scale` is the standard deviation used to scale the residuals. If the errors look `skewed` enough to bias the
+    score, the interval is that of least squares.
     """
 
     beta_hat: float
@@ -46,6 +48,7 @@ class MEstimate(Result):
     confidence_interval: tuple[float, float] | None = None
     alpha: float = 0.05
     notes: tuple[str, ...] = ()
+    skewed: bool = False
 
     def title(self) -> str:
         return "M-estimate of the AR(1) coefficient" + (f": {self.series}" if self.series else "")
@@ -70,7 +73,9 @@ class MEstimate(Result):
         level = {"none": "0", "first": "its first value", "mean": "a mean of its own"}[self.adjust]
         return [
             f"The {self.score} score estimates beta as {self.beta_hat:.6g}. Near a unit root that is not normal. "
-            f"The interval allows for that, and holds for independent errors if the series would return to {level}.",
+            f"The interval allows for that, and holds for independent errors if the series would return to {level}."
+            + " The errors may be skewed, so it is that of least squares."
+            * self.skewed,
             *self.notes,
         ]
 
@@ -95,6 +100,17 @@ def _nearest_root(f: Callable[[float], float], start: float, step: float) -> flo
     if sign:
         raise ValueError("the estimating equation has no root near the first-stage estimate; try score='huber'")
     return start
+
+
+def _steepness(psi: Callable[[Array], Array], z: Array) -> float:
+    return abs(float(np.mean(psi(z + 0.1) - psi(z - 0.1)))) / 0.2
+
+
+def _skew_score(psi: Callable[[Array], Array], z: Array) -> float:
+    """How many standard errors the score's mean is from 0, at errors whose own mean is 0."""
+    z = z - z.mean()
+    unexplained = psi(z) - _steepness(psi, z) * z
+    return abs(unexplained.mean()) * math.sqrt(len(z)) / max(unexplained.std(), 1e-6)  # a linear score has no such mean
 
 
 def m_estimate(
@@ -156,7 +172,7 @@ def m_estimate(
     ]
     x, change = values[:-1] - anchor, np.diff(values)
     change, size = change - change.mean() * (adjust == "mean"), x @ x
-    slope = x @ change / size if size else 0.0
+    slope = plain = x @ change / size if size else 0.0
     residuals = change - slope * x
     require_randomness(nobs * change.var() if size else 0.0, np.square(np.diff(values)).sum(), 0.0)
     require_randomness(residuals @ residuals, 0.0, nobs * 1e-28)
@@ -178,18 +194,36 @@ def m_estimate(
         first_stage, psi = 1 + slope, law.blend(*mse_constants(min(max(nobs * slope, _FAR_FROM_UNITY), 0.0)))
         slope = solve(psi, slope)
 
-    z = (change - slope * x) / scale
-    steepness = abs(np.mean(psi(z + 0.1) - psi(z - 0.1))) / 0.2
-    error = float(spread * math.sqrt(np.mean(psi(z) ** 2)) / steepness) if steepness else math.inf
-    rho = min(abs(z @ psi(z)) / math.sqrt((z @ z) * (psi(z) @ psi(z))), 1.0)
+    def spread_of(psi: Callable[[Array], Array], slope: float) -> tuple[float, float]:
+        """The sandwich standard error, and the score's correlation with the error."""
+        z = (change - slope * x) / scale
+        steepness = _steepness(psi, z)
+        error = float(spread * math.sqrt(np.mean(psi(z) ** 2)) / steepness) if steepness else math.inf
+        return error, min(abs(z @ psi(z)) / math.sqrt((z @ z) * (psi(z) @ psi(z))), 1.0)
+
+    error, rho = spread_of(psi, slope)
+    remedies = Remedies(
+        _WITH_LAGS, _WITH_TREND, None if adjust == "mean" else option("adjust", "mean"), _WITH_LAGS, allows_jumps=True
+    )
+    notices = troubles(given, 0, anchor * unit, remedies)
+    # About a mean of its own the level sums to 0, so a score with a mean does no harm.
+    skew = 0.0 if adjust == "mean" or name == "least-squares" else _skew_score(psi, residuals / scale)
+    if skew > _SKEW_SEEN:
+        notices.append(
+            f"The errors are skewed, so the {name} score biases the estimate. "
+            f"Use {option('adjust', 'mean')}, or {option('score', 'least-squares')}."
+        )
+    for notice in notices:
+        notify(notice)
+    centre, (width, rho) = (plain, spread_of(np.positive, plain)) if skew > _SKEW_DOUBTED else (slope, (error, rho))
     start = x[0] / math.sqrt(residuals @ residuals) * (adjust == "none")
-    remedies = Remedies(_NO_LAGS, _NO_TREND, None if adjust == "mean" else option("adjust", "mean"))
-    for note in (notes := troubles(given.values, 0, anchor * unit, remedies)):
-        notify(note)
     return MEstimate(
-        confidence_interval=interval(slope, error, nobs, rho, adjust == "mean", start, level) if steepness else None,
+        confidence_interval=interval(centre, width, nobs, rho, adjust == "mean", start, level)
+        if width < math.inf
+        else None,
         alpha=level,
-        notes=tuple(notes),
+        notes=tuple(notices),
+        skewed=bool(skew > _SKEW_DOUBTED),
         beta_hat=float(1 + slope),
         standard_error=error,
         delta_hat=float(nobs * slope),

@@ -12,9 +12,9 @@ from ...arguments import choice, parameter, whole
 from ...hints import Array, Decision, Lags, Scalar, Vector
 from ...notices import notify, option
 from ...seeds import Seed, entropy
-from ..diagnostics import Remedies, troubles
+from ..diagnostics import BY_BOOTSTRAP, BY_MAIC, Remedies, troubles
 from ..results import Verdict
-from ..series import lag_option, observations, require_randomness, unit_of
+from ..series import Observations, lag_option, observations, require_randomness, unit_of
 from ..stopping.running import MAX_LAGS
 from ..stored import Stored
 from .sieve import Sieve
@@ -196,16 +196,19 @@ class ControlChart(Stored):
         self._seen += 1
         self._dates.append(date)
 
-    def _examine(self, values: Array) -> None:
+    def _examine(self, given: Observations) -> None:
         remedy = (
             None
             if self.lags == "auto"
             else option("lags", "auto") + " and a bootstrap limit" * (self.limit == "asymptotic")
         )
-        trend = "a sequential test with " + option("adjust", "trend")
-        self._notes = tuple(
-            troubles(values, 0 if isinstance(self.lags, str) else self.lags, 0.0, Remedies(remedy, trend))
+        remedies = Remedies(
+            remedy,
+            "a test of the whole sample, besseldist test --trend ct (in Python, dickey_fuller_test with trend='ct')",
+            variance=f"a test of the whole sample, {BY_BOOTSTRAP}",
+            moving_average=f"a test of the whole sample, {BY_MAIC}",
         )
+        self._notes = tuple(troubles(given, 0 if isinstance(self.lags, str) else self.lags, 0.0, remedies))
         for note in self._notes:
             notify(note)
 
@@ -258,7 +261,7 @@ class ControlChart(Stored):
         if self._decision == "continue":
             self._observe(observations([value], self._seen).values[0], date)
             if self._decision != "continue":
-                self._examine(self._values[: self._seen])
+                self._examine(Observations(self._values[: self._seen]))
         return self.result
 
     def run(self, y: Vector) -> ChartResult:
@@ -290,7 +293,7 @@ class ControlChart(Stored):
         for value, date in zip(given.values, dates, strict=False):
             if chart._decision == "continue":
                 chart._observe(value, date)
-        chart._examine(given.values[: self.horizon + 1])
+        chart._examine(given.head(self.horizon + 1))
         self._asymptotic = chart._asymptotic  # it does not depend on the data
         return chart.result
 

@@ -91,13 +91,13 @@ class Design(Result):
             f"At the {100 * self.alpha:g}% level against the {self.alternative} alternative, this c gives a power of "
             f"{100 * self.power:.3g}%, and beta_hat a standard error of {self.se:.3g}. The figures come from {source}.",
             f"They are for a series that starts {start}{level}, and that is tested by:",
-            f"besseldist test FILE --c {self.c:.10g} --test {self.test} --adjust {self.adjust}"
+            f"besseldist test FILE --c {self.c:.10g} --test {self.test} --adjust {self.adjust} --lags auto"
             + f" --alternative {self.alternative}" * (self.alternative != "stationary")
             + f" --alpha {self.alpha:g}" * (self.alpha != 0.05),
         ]
-        return found + [f"Without lags, that test always decides within a series of {self.nobs} values."] * bool(
-            self.nobs
-        )
+        if self.nobs:
+            found.append(f"Without lags, that test always decides within a series of {self.nobs} values.")
+        return [*found, "Lags allow for correlated differences. With them, beta is the sum of the coefficients."]
 
 
 def null_region(test: str, alternative: str, alpha: float, x0: float = 0.0, trend: str = "n") -> regions.Region:

@@ -67,8 +67,9 @@ def _next_choice(nobs: int) -> int:
 class Fits:
     """The regression after each of some observations, with `lags` lagged changes partialled out.
 
-    The first `skipped` observations gave no row. `phi` is 1 less the sum of the lags' coefficients, estimated
-    under the unit root: with the level in the regression it is too small just when the stopping time is large.
+    The first `skipped` observations gave no row. `plain_phi` is 1 less the sum of the lags' coefficients, estimated
+    under the unit root: with the level in the regression it is too small just when the stopping time is large. `phi`
+    also allows for the share of the levels' squares that the lags take.
     """
 
     nobs: Array
@@ -78,6 +79,7 @@ class Fits:
     lags: int = 0
     skipped: int = 0
     phi: Any = 1.0
+    plain_phi: Any = 1.0
 
     @property
     def rss(self) -> Array:
@@ -145,7 +147,7 @@ class RunningRegression:
 
     def chunks(self, values: Array) -> Iterator[Array]:
         """The next values in pieces: short at first, since most tests stop early, and cut where lags are chosen."""
-        first, size = 0, 256
+        first, size = 0, 256 if self.lags else 1024
         while first < len(values):
             count = size if self.chosen is None else min(size, _next_choice(self.nobs + first) - self.nobs - first)
             yield values[first : first + count]
@@ -196,7 +198,7 @@ class RunningRegression:
             chosen = _best_order(factor, state.nobs)
         # U1 is the law of the whole sum of squares, of which the lags take a share that vanishes only slowly.
         phi = (1 - total) * np.sqrt(np.divide(squares, sxx, out=np.ones(len(t)), where=sxx > 0))
-        return replace(state, factor=factor, chosen=chosen), Fits(t, sxx, sxd, sdd, used, skipped, phi)
+        return replace(state, factor=factor, chosen=chosen), Fits(t, sxx, sxd, sdd, used, skipped, phi, 1 - total)
 
     def require_randomness(self, rss: float) -> None:
         unexplained = rss

@@ -19,8 +19,16 @@ _NAMES = {
     "bonferroni": "Bonferroni test of the estimate and the stopping time",
     "joint": "Joint test of the estimate and the stopping time",
 }
-_LEAST_PHI = 0.05  # an estimate of phi(1) below this says that the differences themselves have a unit root
+_LEAST_PHI = 0.05  # in a short sample, an estimate of phi(1) below this cannot be told from 0
+_KNOWN_PHI = 8.0  # N phi(1), from which phi(1) is known well enough
+_KNOWN_PHI_WITH_TREND = 20.0  # the law of u is then narrower, so the same error in phi(1) costs more
+_NO_EVIDENCE = 1.0  # a u below this is never in the upper tail
 _LEAST_SPREAD = 1.5  # steps; a stopping time with less spread than this is too coarse for its limit law
+
+
+def _unit(phi: Any, rows: Any) -> Any:
+    """phi(1), or a floor that is below any value that is known."""
+    return np.maximum(phi, np.minimum(_LEAST_PHI, _KNOWN_PHI / np.maximum(rows, 1)))
 
 
 class SequentialTest(StoppedTest):
@@ -64,7 +72,7 @@ class SequentialTest(StoppedTest):
 
     def _on_limit_scale(self, rows: Any, variance: Any, phi: Any, level: float) -> tuple[Any, Any]:
         """u, and the start. With lags, phi(L) dy = e, time runs in units of phi(1) sqrt(c)."""
-        unit = np.maximum(phi, _LEAST_PHI)
+        unit = _unit(phi, rows)
         return rows / (unit * math.sqrt(level)), self._start * np.sqrt(
             unit / np.maximum(variance, 1e-300)
         ) / level**0.25
@@ -74,6 +82,18 @@ class SequentialTest(StoppedTest):
             return np.full(len(x0), regions.bound_level(self.test, self.alternative, self.alpha, float(x0[0])))
         return regions.bound_levels(self.test, self.alternative, self.alpha, x0)
 
+    def _knows_phi(self, fits: Fits) -> Array:
+        """Too small an estimate of phi(1) would pass for stationarity. Its relative error is (N phi(1) / 2)^(-1/2)."""
+        least = _KNOWN_PHI_WITH_TREND if self.adjust == "trend" else _KNOWN_PHI
+        return ((fits.nobs - fits.skipped) * fits.plain_phi >= least) | (fits.lags == 0)
+
+    def _must_wait(self, fits: Fits, information: Array) -> Array | bool:
+        """A series whose information outgrows N, as an explosive one's does, has no use for phi(1)."""
+        if self.test == "t" or self.alternative == "explosive" or not self.lags:
+            return False
+        rows = fits.nobs - fits.skipped
+        return ~self._knows_phi(fits) & (rows > _NO_EVIDENCE * _unit(fits.phi, rows) * np.sqrt(information))
+
     def _early_stop(self, fits: Fits, variance: Array, steps: slice) -> int | None:
         if self.test == "t" or self.alternative == "explosive":
             return None
@@ -82,7 +102,8 @@ class SequentialTest(StoppedTest):
         u, x0 = self._on_limit_scale(fits.nobs[steps] - fits.skipped, variance[steps], phi, self.c)
         # The start, in estimated standard deviations, moves with N. Cheap bounds leave few steps to compute.
         largest = self.alpha / regions.bounds_count("st" if self.test == "joint" else self.test, self.alternative)
-        candidates = np.flatnonzero(u > regions.least_upper_quantile(largest, x0, regions.TREND_OF[self.adjust]))
+        bounds = regions.least_upper_quantile(largest, x0, regions.TREND_OF[self.adjust])
+        candidates = np.flatnonzero((u > bounds) & self._knows_phi(fits)[steps])
         for first in range(0, len(candidates), 64):
             some = candidates[first : first + 64]
             if (passed := self._time_law(x0[some]).sf(u[some]) < self._bound_levels(x0[some])).any():

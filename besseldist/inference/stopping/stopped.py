@@ -4,10 +4,11 @@ import math
 from abc import abstractmethod
 from typing import Any, cast
 
-from ...hints import Adjustment, Array
+from ...hints import Adjustment
 from ...notices import notify, option
-from ..diagnostics import Remedies, troubles
+from ..diagnostics import BY_BOOTSTRAP, BY_MAIC, Remedies, troubles
 from ..results import LEAST_PVALUE, SequentialResult
+from ..series import Observations
 from .regions import TREND_OF, region
 from .short_samples import ScoreLaw
 from .stream import MIN_NOBS, Stream
@@ -68,14 +69,16 @@ class StoppedTest(Stream):
             return max(wanted - (square - steady) / decay, wanted / 2) / steady
         return 2 * wanted / (square + math.sqrt(square * square + growth * wanted))
 
-    def _find_troubles(self, y: Array, stopped_here: bool) -> tuple[str, ...]:
+    def _find_troubles(self, given: Observations, stopped_here: bool) -> tuple[str, ...]:
         remedies = Remedies(
             None if self.lags == "auto" else option("lags", "auto"),
             None if self.adjust.startswith("trend") else option("adjust", "trend"),
             option("adjust", "mean") if self.adjust in ("none", "first") else None,
+            f"a test of the whole sample, {BY_BOOTSTRAP}",
+            f"a test of the whole sample, {BY_MAIC}",
         )
         anchor = self._regression.first * self._regression.unit if self._regression and self.adjust == "first" else 0.0
-        return tuple(troubles(y, self._fit.lags, anchor, remedies, stopped_here))
+        return tuple(troubles(given, self._fit.lags, anchor, remedies, stopped_here))
 
     def _notes(self) -> list[str]:
         fit, notices, notes = self._fit, list(self._troubles), []
@@ -87,9 +90,12 @@ class StoppedTest(Stream):
         for notice in notices:
             notify(notice)
         if self._reached and self._level != self.c:
-            notes.append(
-                f"So short a sample overshoots c, and is judged at the information reached, {self._level:.6g}."
+            cause = (
+                "Sampling went on past c until phi(1) was known, so the test"
+                if self._waited
+                else "So short a sample overshoots c, and"
             )
+            notes.append(f"{cause} is judged at the information reached, {self._level:.6g}.")
         if self._stopped and not self._reached:
             notes.append("The test stopped before the information reached c, so the p-value is an upper bound.")
         return notices + notes
@@ -109,7 +115,8 @@ class StoppedTest(Stream):
                 "variance_se": None if error is None else error * square,
             }
             if not self._stopped and fit.nobs >= self.min_nobs and fit.variance > 0:
-                found |= {"t_ratio": self._ratio, "remaining": max(math.ceil(self._remaining()), 1)}
+                remaining = None if self._waited else max(math.ceil(self._remaining()), 1)
+                found |= {"t_ratio": self._ratio, "remaining": remaining}
         if self._reached:
             half_width = -self._scores.score(self.alpha / 2) / math.sqrt(self._level)
             found["confidence_interval"] = (1 + fit.slope - half_width, 1 + fit.slope + half_width)

@@ -10,7 +10,7 @@ from ...arguments import choice, parameter, whole
 from ...hints import Adjustment, Alternative, Array, Lags, Scalar, Vector
 from ..autoregression import Nested
 from ..results import SequentialResult
-from ..series import lag_option, observations, require_randomness, unit_of
+from ..series import Observations, lag_option, observations, require_randomness, unit_of
 from ..stored import Stored
 from .regions import ALTERNATIVES
 from .running import ADJUSTMENTS, FIRST_CHOICE, MAX_LAGS, Fits, RunningRegression, Snapshot
@@ -22,10 +22,19 @@ _EXAMINED = 20_000  # of the values given at once
 _RECENT = 512  # values that are kept, to see whether the series breaks the test's assumptions
 
 
+def _first_of(flags: Array) -> int:
+    """The place of the first that is true, or the length."""
+    return int(flags.argmax()) if flags.any() else len(flags)
+
+
 class Stream(Stored, ABC):
     """Takes observations in any number of calls, and ends in the same state as in one."""
 
-    _since_version_1: ClassVar[dict[str, Any]] = {"_recent": np.full(_RECENT, np.nan), "_troubles": ()}
+    _since_version_1: ClassVar[dict[str, Any]] = {
+        "_recent": np.full(_RECENT, np.nan),
+        "_troubles": (),
+        "_waited": False,
+    }
 
     def __init__(
         self,
@@ -58,13 +67,18 @@ class Stream(Stored, ABC):
         self._result: SequentialResult | None = None
         self._recent = np.full(_RECENT, np.nan)
         self._troubles: tuple[str, ...] = ()
+        self._waited = False  # whether the information reached c before the test could be judged
+
+    def _must_wait(self, fits: Fits, information: Array) -> Array | bool:
+        """At each step, whether the test still lacks an estimate that it needs."""
+        return False
 
     def _early_stop(self, fits: Fits, variance: Array, steps: slice) -> int | None:
         """The first of these steps, all short of c, at which the test can already reject."""
         return None
 
     @abstractmethod
-    def _find_troubles(self, y: Array, stopped_here: bool) -> tuple[str, ...]:
+    def _find_troubles(self, given: Observations, stopped_here: bool) -> tuple[str, ...]:
         """The assumptions that these values visibly break."""
 
     @abstractmethod
@@ -102,7 +116,11 @@ class Stream(Stored, ABC):
             raise TypeError("update takes one number; extend takes several")
         if not self._stopped:
             self._take(observations([value], self._seen).values, None if date is None else [date])
-            self._troubles = self._find_troubles(self._kept, True) if self._stopped else ()
+            if self._stopped:
+                recent = Observations(self._kept, first=self._seen - len(self._kept))
+                self._troubles = self._find_troubles(recent, True)
+            else:
+                self._troubles = ()
         return self.result
 
     def extend(self, y: Vector) -> SequentialResult:
@@ -126,15 +144,17 @@ class Stream(Stored, ABC):
         """
         if not self._stopped:
             earlier = self._kept
-            values = self._take_series(y)  # those after the stop say nothing of the decision, but much of the series
-            self._result, self._troubles = None, self._find_troubles(np.r_[earlier, values[:_EXAMINED]], False)
+            given = self._take_series(y).head(_EXAMINED)  # those after the stop say much of the series
+            if len(earlier):
+                given = Observations(np.r_[earlier, given.values], first=given.first - len(earlier))
+            self._result, self._troubles = None, self._find_troubles(given, False)
         return self.result
 
-    def _take_series(self, y: Any) -> Array:
+    def _take_series(self, y: Any) -> Observations:
         given = observations(y, self._seen)
         self._take(given.values, given.dates)
         self._series = given.name or self._series
-        return given.values
+        return given
 
     def _take(self, values: Array, dates: Any) -> None:
         """Nothing changes if this raises."""
@@ -158,8 +178,7 @@ class Stream(Stored, ABC):
     def _pieces(self, values: Array) -> Iterator[Array]:
         if self._regression is None and len(values):
             first = self._opening[0] if self._opening else float(values[0])
-            head = values[:_LONG_RUN] != first
-            run = int(head.argmax()) if head.any() else len(head)
+            run = _first_of(values[:_LONG_RUN] != first)
             if len(self._opening) + run >= _LONG_RUN:
                 moves = values != first
                 raise ValueError(
@@ -186,18 +205,20 @@ class Stream(Stored, ABC):
         variance = np.full(len(values), self.sigma / state.unit) ** 2 if self.sigma else estimated
         information = fits.information(variance)
         first = max(0, max(self.min_nobs, len(self._opening)) - self._regression.nobs - 1)
-        ended = ~(information[first:] < self.c)
-        last = first + int(ended.argmax()) if ended.any() else len(values)
-        early = self._early_stop(fits, variance, slice(first, last)) if first < last else None
-        last = last if early is None else first + early
+        reached = ~(information < self.c)
+        due = first if self._waited else first + _first_of(reached[first:])
+        last = first + _first_of((reached & np.logical_not(self._must_wait(fits, information)))[first:])
+        if first < due and (early := self._early_stop(fits, variance, slice(first, due))) is not None:
+            last = first + early
+        self._waited = self._waited or due < last
         self._stopped, at = last < len(values), min(last, len(values) - 1)
         self._regression = state if at == len(values) - 1 else self._regression.advance(values[: at + 1])[0]
         if not np.isfinite(self._regression.products).all():
             raise ValueError("the series grows by more than 150 orders of magnitude, too many to square")
         at_last = (fits.slope, fits.rss, estimated, variance, information)
-        slope, rss, estimate, used, reached = (float(column[at]) for column in at_last)
+        slope, rss, estimate, used, gathered = (float(column[at]) for column in at_last)
         phi = float(np.broadcast_to(fits.phi, len(values))[at])
-        self._fit = Snapshot(self._regression.nobs, slope, rss, estimate, used, reached, fits.lags, fits.skipped, phi)
+        self._fit = Snapshot(self._regression.nobs, slope, rss, estimate, used, gathered, fits.lags, fits.skipped, phi)
 
     def _require_randomness(self, newest: Array) -> None:
         """`newest` are the values taken that are not yet among the recent ones."""
@@ -213,12 +234,12 @@ class Stream(Stored, ABC):
 
     def _finish(self, y: Any) -> SequentialResult:
         """The result on a whole series."""
-        values = self._take_series(y)
+        given = self._take_series(y)
         if self._seen == 0:
             raise ValueError("y is empty")
         if not self._stopped:  # a stop has already been checked
-            self._require_randomness(values[:0])
-        self._troubles = self._find_troubles(values[:_EXAMINED], False)
+            self._require_randomness(given.values[:0])
+        self._troubles = self._find_troubles(given.head(_EXAMINED), False)
         return self.result
 
     @property
@@ -232,8 +253,8 @@ class Stream(Stored, ABC):
 
     @property
     def _held_back(self) -> bool:
-        """Whether it was the minimum sample, and not c, that set the stopping time."""
-        return self._reached and self._fit.nobs <= max(self.min_nobs, len(self._opening))
+        """Whether it was the minimum sample or the wait for an estimate, and not c, that set the stopping time."""
+        return self._reached and (self._waited or self._fit.nobs <= max(self.min_nobs, len(self._opening)))
 
     @property
     def result(self) -> SequentialResult:

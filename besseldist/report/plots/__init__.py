@@ -2,8 +2,9 @@
 
 from .joint import contours, surface
 from .laws import cdf, density, exact_cdfs, models
-from .procedures import control_chart, efficiency, power, sample_size, stopping
+from .procedures import efficiency, power, sample_size
 from .sampling import sample_paths, t_ratios
+from .series import control_chart, monitoring, stopping, verdict
 from .style import save
 
 __all__ = [
@@ -14,6 +15,7 @@ __all__ = [
     "efficiency",
     "exact_cdfs",
     "models",
+    "monitoring",
     "power",
     "sample_paths",
     "sample_size",
@@ -21,4 +23,5 @@ __all__ = [
     "stopping",
     "surface",
     "t_ratios",
+    "verdict",
 ]

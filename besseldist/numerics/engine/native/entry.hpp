@@ -1,8 +1,9 @@
 // The way in from Python. Each function is the compiled form of its namesake in uncompiled.py,
-// or for `absorb` in inference/stopping/running.py.
+// or of a function in inference/stopping/lag_regression.py or inference/many_series.py.
 #pragma once
 #include <algorithm>
 #include <iterator>
+#include <tuple>
 
 namespace bd {
 
@@ -156,6 +157,33 @@ static PyObject* absorb(PyObject*, PyObject* arguments) {
     return arrays.release(0);
 }
 
+// A compiled function of arrays and ints. Its one caller, in inference/autoregression.py, makes the arrays to size.
+template <class Parameter>
+static Parameter argument(Arrays& arrays, PyObject* given) {
+    if constexpr (std::is_same_v<Parameter, Int>) return PyErr_Occurred() ? 0 : PyLong_AsLongLong(given);
+    else return writable(arrays.take(given));
+}
+
+template <class... Parameters>
+static PyObject* call_with(Int (*function)(Parameters...), PyObject* arguments) {
+    Arrays arrays;
+    if (!arrays.are(PyTuple_GET_SIZE(arguments) == sizeof...(Parameters))) return nullptr;
+    Int k = 0;
+    std::tuple<Parameters...> values{argument<Parameters>(arrays, PyTuple_GetItem(arguments, k++))...};
+    if (!PyErr_Occurred()) {
+        Py_BEGIN_ALLOW_THREADS
+        std::apply(function, values);
+        Py_END_ALLOW_THREADS
+    }
+    return arrays.release(0);
+}
+
+static PyObject* recur(PyObject*, PyObject* arguments) { return call_with(inference_::many_series_::recur_, arguments); }
+
+static PyObject* factor_each(PyObject*, PyObject* arguments) {
+    return call_with(inference_::many_series_::factor_each_, arguments);
+}
+
 // Run in the lanes of this capsule from now on, or with None in no lanes.
 static PyObject* use_lanes(PyObject*, PyObject* capsule) {
     auto found = capsule == Py_None ? nullptr : static_cast<const Kernels*>(PyCapsule_GetPointer(capsule, "lanes"));
@@ -178,7 +206,8 @@ static PyObject* widest(PyObject*, PyObject*) {
 static PyMethodDef METHODS[] = {
     {"answers", answers, METH_VARARGS}, {"estimate", estimate, METH_VARARGS}, {"look_up", look_up, METH_VARARGS},
     {"fit", fit, METH_VARARGS},         {"absorb", absorb, METH_VARARGS},     {"is_ieee", is_ieee, METH_NOARGS},
-    {"use_lanes", use_lanes, METH_O},   {"widest", widest, METH_NOARGS},      {},
+    {"use_lanes", use_lanes, METH_O},   {"widest", widest, METH_NOARGS},      {"recur", recur, METH_VARARGS},
+    {"factor_each", factor_each, METH_VARARGS}, {},
 };
 
 static bool complete(PyObject* module) {
