@@ -18,6 +18,14 @@ def _like(y: Any, given: Observations, values: Array) -> Any:
     return pd.Series(values, given.labels, name=y.name if y.ndim == 1 else y.columns[0])
 
 
+def seasonal_pattern(y: Array, period: int) -> Array:
+    """At each value."""
+    seasons = np.arange(len(y)) % period
+    steps = np.bincount(seasons[:-1], np.diff(y)) / np.bincount(seasons[:-1])
+    pattern = np.r_[0, np.cumsum(steps - steps.mean())[:-1]]
+    return (pattern - pattern.mean())[seasons]
+
+
 def remove_outlier(y: Vector, position: int) -> Any:
     """A copy of a series, with one value replaced by the mean of its neighbours.
 
@@ -73,7 +81,5 @@ def remove_seasons(y: Vector, period: int) -> Any:
     given, count = observations(y), whole("period", period, 2, 10**9)
     if len(given.values) <= 2 * count:
         raise ValueError(f"y has {len(given.values)} values, and seasons of {count} need more than {2 * count}")
-    unit, seasons = unit_of(np.abs(given.values).max()), np.arange(len(given.values)) % count
-    steps = np.bincount(seasons[:-1], np.diff(given.values / unit)) / np.bincount(seasons[:-1])
-    pattern = np.r_[0, np.cumsum(steps - steps.mean())[:-1]]
-    return _like(y, given, given.values - unit * (pattern - pattern.mean())[seasons])
+    unit = unit_of(np.abs(given.values).max())
+    return _like(y, given, given.values - unit * seasonal_pattern(given.values / unit, count))

@@ -12,6 +12,7 @@ from ..hints import Array, Trend
 from ..notices import option
 from . import symptoms
 from .autoregression import detrended
+from .cleaning import seasonal_pattern
 from .series import Observations, unit_of
 
 _LEAST_VALUES = 15
@@ -76,18 +77,6 @@ def _jump_notice(given: Observations, jump: symptoms.Jump) -> str:
     )
 
 
-def _blemish(given: Observations, fit: symptoms.Fit, lags: int, remedies: Remedies) -> str | None:
-    """A jump, or seasons that the lags do not span. Either would show as other troubles too."""
-    if (jump := symptoms.jump(fit)) and (jump.is_outlier or not remedies.allows_jumps):
-        return _jump_notice(given, jump)
-    if (period := symptoms.season(fit)) and lags < period - 1:
-        return (
-            f"The series has seasons of {period} values, which pass for stationarity. "
-            f"Use --seasons {period} (in Python, remove_seasons(y, {period}))."
-        )
-    return None
-
-
 def _explanation(y: Array, fit: symptoms.Fit, terms: int) -> symptoms.Shape | float | None:
     """A line or a step that the series returns to, or its differences' MA coefficient, whichever is more likely."""
     shape = symptoms.shape(y, terms)
@@ -103,13 +92,23 @@ def _explanation(y: Array, fit: symptoms.Fit, terms: int) -> symptoms.Shape | fl
 def _notices(given: Observations, lags: int, anchor: float, remedies: Remedies, stopped_here: bool) -> Iterator[str]:
     y = given.values / (unit := unit_of(np.abs(given.values).max()))
     fit = symptoms.Fit.of(y)
+    if (jump := symptoms.jump(fit)) and (jump.is_outlier or not remedies.allows_jumps):
+        yield _jump_notice(given, jump)
+        return  # it would show as other troubles too
+    if period := symptoms.season(fit):
+        if lags < period - 1:
+            yield (
+                f"The series has seasons of {period} values, which pass for stationarity. "
+                f"Use --seasons {period} (in Python, remove_seasons(y, {period}))."
+            )
+        fit = symptoms.Fit.of(y := y - seasonal_pattern(y, period))
     drifts = remedies.trend and symptoms.drifts(y, fit, _STOPPED_DRIFT_SCORE if stopped_here else _DRIFT_SCORE)
     terms = 1 if remedies.trend and not drifts else 2
-    found = None if (blemish := _blemish(given, fit, lags, remedies)) else _explanation(y, fit, terms)
+    found = _explanation(y, fit, terms)
     step = found.at if isinstance(found, symptoms.Shape) else None
     drifts = drifts or (isinstance(found, symptoms.Shape) and step is None)
-    if blemish or step:
-        yield blemish or _break_notice(given, step or 0, "seems to shift")
+    if step:
+        yield _break_notice(given, step, "seems to shift")
     elif remedies.lags and symptoms.is_correlated(y[:_MOST_VALUES], 2 if drifts else terms, lags):
         used = f"beyond the {lags} lag{'s' * (lags > 1)} used" if lags else "and no lags were used"
         yield f"The differences are correlated {used}, so the stated level may be far off. Use {remedies.lags}."
@@ -118,7 +117,7 @@ def _notices(given: Observations, lags: int, anchor: float, remedies: Remedies, 
             f"The series may be a walk whose differences have a strong negative moving-average part, near {found:g}. "
             f"Such a walk passes for stationary. Use {remedies.moving_average}."
         )
-    if remedies.variance and not blemish and (change := symptoms.variance_change(fit)):
+    if remedies.variance and (change := symptoms.variance_change(fit)):
         at, factor = change
         yield (
             f"The errors' standard deviation {'rises' if factor > 1 else 'falls'} {max(factor, 1 / factor):.2g}-fold "

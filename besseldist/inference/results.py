@@ -171,7 +171,7 @@ class SequentialResult(Verdict):
 
     def _unfinished(self) -> str:
         if self.information >= self.c:
-            if self.t_ratio is None:
+            if self.t_ratio is None or self.remaining:
                 return "so few cannot estimate the variance"
             return (
                 "the differences are so persistent that phi(1), the unit of the stopping time, is not yet known; "

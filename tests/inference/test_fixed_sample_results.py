@@ -1,5 +1,7 @@
 """Each field of a `FixedSampleResult`, and each column of its table, against statsmodels, arch or a closed form."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -13,9 +15,10 @@ from statsmodels.tsa.stattools import adfuller, kpss
 import besseldist as bd
 from besseldist.inference.autoregression import Nested
 
+by_limit = partial(bd.dickey_fuller_test, method="limit")
 pytestmark = pytest.mark.filterwarnings("ignore::FutureWarning", "ignore:The test statistic is outside")
 LEVELS = {"1%": 0.01, "5%": 0.05, "10%": 0.1}
-BOTH = pytest.mark.parametrize("test", [bd.dickey_fuller_test, bd.kpss_test])
+BOTH = pytest.mark.parametrize("test", [by_limit, bd.kpss_test])
 
 
 def series(beta=0.93, n=120, seed=4, memory=0.0):
@@ -36,7 +39,7 @@ def cramer_von_mises_sf(x):
 @pytest.mark.parametrize("trend", ["n", "c", "ct", "ctt"])
 def test_every_field_of_a_dickey_fuller_test_is_that_of_statsmodels(trend):
     statistic, pvalue, _, stored = adfuller(Y, 2, trend, autolag=None, store=True)
-    assert vars(bd.dickey_fuller_test(Y, trend, 2)) == {
+    assert vars(by_limit(Y, trend, 2)) == {
         "name": "Augmented Dickey-Fuller test",
         "alternative": "stationary",
         "alpha": 0.05,
@@ -50,13 +53,15 @@ def test_every_field_of_a_dickey_fuller_test_is_that_of_statsmodels(trend):
         "notes": (),
         "trend": trend,
         "lags": 2,
+        "method": "limit",
+        "replicates": None,
         "beta_hat": pytest.approx(1 + stored.resols.params[0], rel=1e-9),
     }
 
 
 @pytest.mark.parametrize("trend", ["c", "ct"])
 def test_df_gls_is_judged_by_its_own_law_as_in_arch(trend):
-    ours, theirs = bd.dickey_fuller_test(Y, trend, 1, gls=True), DFGLS(Y.to_numpy(), 1, trend)
+    ours, theirs = by_limit(Y, trend, 1, gls=True), DFGLS(Y.to_numpy(), 1, trend)
     assert (ours.name, ours.nobs, ours.statistic) == ("DF-GLS test", theirs.nobs, pytest.approx(theirs.stat))
     assert ours.beta_hat == pytest.approx(1 + np.asarray(theirs.regression.params)[0])
     assert ours.pvalue == pytest.approx(arch_pvalue(theirs.stat, trend, dist_type="dfgls"), abs=0.01)
@@ -79,7 +84,7 @@ def test_each_alternative_takes_its_own_tail(beta):
         ),
     }
     for alternative, (pvalue, masses_below) in expected.items():
-        result = bd.dickey_fuller_test(y, lags=0, alternative=alternative, alpha=0.2)
+        result = by_limit(y, lags=0, alternative=alternative, alpha=0.2)
         assert (result.alternative, result.alpha) == (alternative, 0.2)
         assert result.pvalue == pytest.approx(pvalue, abs=0.006)
         found = {name: mackinnonp(bound) for name, bound in result.critical_values.items()}
@@ -105,6 +110,8 @@ def test_every_field_of_a_kpss_test_is_that_of_statsmodels_and_of_cramer_and_von
         "trend": "c",
         "lags": lags,
         "beta_hat": None,
+        "method": "limit",
+        "replicates": None,
     }
 
 
@@ -123,8 +130,8 @@ def test_the_decision_turns_where_alpha_passes_the_p_value(test):
 def test_a_table_holds_the_figures_of_statsmodels_for_each_column_less_its_gaps():
     columns = {"calm": series(0.5), "walk": series(1, 40)}
     frame = pd.DataFrame({"calm": columns["calm"], "walk": np.r_[np.full(70, np.nan), columns["walk"], [np.nan] * 10]})
-    table = bd.dickey_fuller_test(frame)
-    assert list(table.columns) == ["statistic", "pvalue", "lags", "nobs", "decision", *LEVELS, "notes"]
+    table = by_limit(frame)
+    assert list(table.columns) == ["statistic", "pvalue", "lags", "nobs", "decision", *LEVELS, "notes", "method"]
     for name, y in columns.items():
         statistic, pvalue, lags, nobs, *_ = adfuller(y)
         assert table.loc[name].to_dict() == {
@@ -132,6 +139,7 @@ def test_a_table_holds_the_figures_of_statsmodels_for_each_column_less_its_gaps(
             "pvalue": pytest.approx(pvalue, abs=0.004),
             "lags": lags,
             "nobs": nobs,
+            "method": "limit",
             "decision": "reject" if name == "calm" else "do not reject",
             **{level: pytest.approx(x, abs=0.001) for level, x in zip(LEVELS, mackinnoncrit(), strict=True)},
             "notes": "" if name == "calm" else f"With {nobs} observations the limit law is only a rough guide.",
@@ -155,7 +163,7 @@ def test_a_table_names_the_column_that_it_cannot_test(test):
 def test_the_lags_are_those_of_statsmodels_on_many_series(criterion):
     for seed in range(0, 12, 2):
         y, most = series(1, 24 + 9 * seed, seed, memory=-0.1 * seed), [None, 0, 3][seed % 3]
-        assert bd.dickey_fuller_test(y, max_lags=most, criterion=criterion).lags == adfuller(y, most, "c", criterion)[2]
+        assert by_limit(y, max_lags=most, criterion=criterion).lags == adfuller(y, most, "c", criterion)[2]
         assert bd.kpss_test(y).lags == kpss(y)[2]
 
 
@@ -163,7 +171,7 @@ def test_the_lags_are_those_of_statsmodels_on_many_series(criterion):
 def test_automatic_lags_reach_schwerts_bound_and_go_no_further(n):
     for season in 12, 13, 14:
         y = signal.lfilter([1], [1, *[0] * (season - 1), -0.95], np.random.default_rng(0).standard_normal(n)).cumsum()
-        assert bd.dickey_fuller_test(y).lags == adfuller(y)[2]
+        assert by_limit(y).lags == adfuller(y)[2]
 
 
 def test_a_long_series_is_fitted_in_blocks_as_it_would_be_whole():
@@ -178,11 +186,11 @@ def test_the_most_lags_are_those_of_the_other_libraries_that_leave_a_variance(tr
     y, terms = series(n=n), 0 if gls else len(trend.strip("n"))
     theirs = (n - 1) // 2 - 1 if gls else n // 2 - terms - 1
     most = max(k for k in range(theirs + 1) if n - 1 - k > terms + 1 + k)  # more rows than coefficients
-    assert bd.dickey_fuller_test(y, trend, most, gls=gls).lags == most
+    assert by_limit(y, trend, most, gls=gls).lags == most
     with pytest.raises(ValueError, match=f"at most {most} for a series of {n} "):
-        bd.dickey_fuller_test(y, trend, most + 1, gls=gls)
+        by_limit(y, trend, most + 1, gls=gls)
     with pytest.raises(ValueError, match="max_lags"):
-        bd.dickey_fuller_test(y, trend, max_lags=most + 1, gls=gls)
+        by_limit(y, trend, max_lags=most + 1, gls=gls)
 
 
 def test_kpss_takes_lags_up_to_one_fewer_than_its_values():
@@ -201,7 +209,7 @@ def test_a_test_needs_seven_values_and_one_for_each_term(test, trend, least):
 
 
 def test_fewer_than_fifty_rows_are_called_a_rough_guide():
-    assert [len(bd.dickey_fuller_test(Y[:n], lags=0).notes) for n in (50, 51)] == [1, 0]
+    assert [len(by_limit(Y[:n], lags=0).notes) for n in (50, 51)] == [1, 0]
 
 
 @BOTH
@@ -221,10 +229,10 @@ def test_a_cycle_is_refused_from_three_turns_and_only_if_it_is_exact():
 
 def test_lags_that_a_still_series_cannot_tell_apart_are_refused():
     y = np.r_[np.zeros(40), 1, 3, 2]
-    assert bd.dickey_fuller_test(y, lags=1).statistic == pytest.approx(adfuller(y, 1, autolag=None)[0])
+    assert by_limit(y, lags=1).statistic == pytest.approx(adfuller(y, 1, autolag=None)[0])
     for lags in 2, 4:
         with pytest.raises(ValueError, match="moves too seldom"):
-            bd.dickey_fuller_test(y, lags=lags)
+            by_limit(y, lags=lags)
 
 
 @BOTH
@@ -235,22 +243,23 @@ def test_a_series_that_moves_only_at_its_last_step_is_refused(test):
 
 def test_no_series_is_long_enough_for_more_than_a_thousand_lags():
     with pytest.raises(ValueError, match=r"max_lags.* 0 to 1,000\b"):
-        bd.dickey_fuller_test(series(n=2100), max_lags=1001)
+        by_limit(series(n=2100), max_lags=1001)
 
 
 @pytest.mark.parametrize(("beta", "alternative"), [(-0.9, "stationary"), (1.05, "explosive")])
 def test_a_remote_ratio_has_the_least_p_value_on_its_own_side_and_one_on_the_other(beta, alternative):
     y, other = series(beta, 200), {"stationary": "explosive", "explosive": "stationary"}[alternative]
-    near, far = (bd.dickey_fuller_test(y, lags=0, alternative=side) for side in (alternative, other))
+    near, far = (by_limit(y, lags=0, alternative=side) for side in (alternative, other))
     assert (near.pvalue, near.pvalue_is_bound, far.pvalue, far.pvalue_is_bound) == (1e-300, True, 1, False)
     assert dict(near.table())["p-value"] == "< 1e-300"
 
 
-def test_the_rule_of_kpss_stops_one_short_of_the_values_and_is_doubted_beyond_half_of_them():
+def test_the_rule_of_kpss_is_followed_up_to_half_of_the_values():
     seen = set()
     for seed in range(75, 90):
         y = series(0, 20, seed, memory=-0.7)
         result, lags = bd.kpss_test(y), kpss(y)[2]
-        assert (result.lags, any("The rule chose" in note for note in result.notes)) == (lags, lags > 10)
+        doubted = any(f"The rule asked for {lags} lags" in note for note in result.notes)
+        assert (result.lags, doubted) == ((2, True) if lags > 10 else (lags, False))
         seen.add(lags)
     assert seen >= {10, 11, 19}

@@ -10,7 +10,9 @@ from scipy import optimize, signal, stats
 from statsmodels.api import OLS
 
 import besseldist as bd
-from besseldist.inference.diagnostics import Remedies, troubles
+from besseldist.inference import diagnostics
+from besseldist.inference.diagnostics import Remedies
+from besseldist.inference.series import Observations
 
 NOISE = np.random.default_rng(0).standard_normal(200)
 SERIES = {
@@ -18,6 +20,10 @@ SERIES = {
     "drifts": np.r_[0, (NOISE + 1).cumsum()],
     "own level": np.r_[5, 10 + signal.lfilter([1], [1, -0.5], NOISE)] * 4,
 }
+
+
+def troubles(y, *others):
+    return diagnostics.troubles(Observations(y), *others)
 
 
 def streamed(stream, y):
@@ -38,10 +44,12 @@ PROCEDURES = {
     "first": (lambda y: bd.chang_park_test(y, 1e9, "first", 1), None, "adjust trend", "adjust mean"),
     "mean": (lambda y: bd.SequentialTest(1e9, adjust="mean").extend(y), "lags auto", "adjust trend", None),
     "trend": (lambda y: bd.chang_park_test(y, 1e9, "trend", "auto"), None, None, None),
-    "chart": (lambda y: chart().run(y), "lags auto", "adjust trend", None),
-    "streamed chart": (lambda y: streamed(chart(lags="auto"), y), None, "adjust trend", None),
-    "estimate": (lambda y: bd.m_estimate(y, "ls"), "lags auto", "adjust trend", "adjust mean"),
-    "estimate of mean": (lambda y: bd.m_estimate(y, "ls", adjust="mean"), "lags auto", "adjust trend", None),
+    "chart": (lambda y: chart().run(y), "lags auto", "trend ct", None),
+    "streamed chart": (lambda y: streamed(chart(lags="auto"), y), None, "trend ct", None),
+    "estimate": (lambda y: bd.m_estimate(y, "ls"), "besseldist persistence", "trend ct", "adjust mean"),
+    "estimate of mean": (lambda y: bd.m_estimate(y, "ls", adjust="mean"), "besseldist persistence", "trend ct", None),
+    "phillips-perron": (lambda y: bd.phillips_perron_test(y, "n", 0), "lags auto", "trend ct", "trend c"),
+    "persistence": (lambda y: bd.persistence(y, "n", 0), "lags auto", "trend ct", "trend c"),
 }
 
 
@@ -52,7 +60,7 @@ def test_a_procedure_warns_of_each_trouble_that_it_is_open_to_and_names_the_reme
         with warnings.catch_warnings(record=True, action="always") as caught:
             notes = run(y).notes
         assert [str(notice.message) for notice in caught] == list(notes)
-        named = [re.search(r"--(\w+ \w+) \(in Python", note)[1] for note in notes if trouble in note]
+        named = [re.search(r"(\w+ \w+) \(in Python", note)[1] for note in notes if trouble in note]
         assert named == ([remedy] if remedy else [])
 
 

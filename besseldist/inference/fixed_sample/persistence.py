@@ -209,7 +209,7 @@ def persistence(
     >>> import besseldist as bd
     >>> found = bd.persistence(bd.read_series(bd.example_path()))
     >>> print(f"{found.beta_hat:.2f}, half-life {found.half_life_interval[0]:.0f} to {found.half_life_interval[1]}")
-    0.98, half-life 11 to inf
+    0.97, half-life 11 to inf
     """
     terms, order = trend_terms(trend), lag_option(lags, MAX_LAGS)
     level = float(parameter("alpha", alpha, at_least=0.005, at_most=0.5))

@@ -99,7 +99,7 @@ def phillips_perron_test(
     >>> import besseldist as bd
     >>> result = bd.phillips_perron_test(bd.read_series(bd.example_path()))
     >>> print(f"{result.statistic:.3f} {result.lags} {result.decision}")
-    -2.029 15 do not reject
+    -2.033 15 do not reject
     """
     terms, order = trend_terms(trend), lag_option(lags, 10**9)
     level = float(parameter("alpha", alpha, at_least=1e-10, at_most=0.5))

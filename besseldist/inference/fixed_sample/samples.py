@@ -96,10 +96,8 @@ def each_column(y: Any, test: Callable[[Any], FixedSampleResult]) -> Any:
             found = test(column.iloc[present[0] : present[-1] + 1] if present.size else column.iloc[:0])
         except (TypeError, ValueError) as problem:
             raise type(problem)(f"in the column {name!r}, {problem}") from None
-        fields = {
-            field: getattr(found, field) for field in ("statistic", "pvalue", "lags", "nobs", "decision", "method")
-        }
-        rows.append(fields | found.critical_values | {"notes": " ".join(found.notes)})
+        fields = {field: getattr(found, field) for field in ("statistic", "pvalue", "lags", "nobs", "decision")}
+        rows.append(fields | found.critical_values | {"notes": " ".join(found.notes), "method": found.method})
     return pd.DataFrame(rows, index=y.columns)
 
 
