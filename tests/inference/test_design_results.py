@@ -171,7 +171,7 @@ def test_the_summary_gives_the_sizes_the_start_and_the_command_that_runs_the_tes
     words = shlex.split(command)
     found = dict(zip(words[3::2], words[4::2], strict=True))
     assert (words[:3], float(found.pop("--c"))) == (["besseldist", "test", "FILE"], pytest.approx(plan.c, rel=1e-9))
-    assert found == {"--test": "t", "--adjust": "none"} | flags
+    assert found == {"--test": "t", "--adjust": "none", "--lags": "auto"} | flags
     assert f"starts {start}" in series
     assert f"the {options.get('alpha', 0.05):.0%} level" in figures
     assert "power of 80%" in figures

@@ -35,6 +35,7 @@ def test_every_field_of_least_squares_is_that_of_statsmodels(adjust):
         "errors": None,
         "scale": pytest.approx(np.sqrt(fit.ssr / 100)),
         "first_stage": None,
+        "skewed": False,
         "adjust": adjust,
         "date": pd.Period("2000", "Y"),
         "series": "flow",

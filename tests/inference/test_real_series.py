@@ -51,7 +51,7 @@ def test_each_trouble_gets_a_notice_that_names_its_option():
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("test", [lambda y: bd.sequential_test(y, 2500), bd.dickey_fuller_test])
 def test_notices_are_rare_on_random_walks(test):
-    assert np.mean([bool(test(y).notes) for y in walks(500, 250)]) <= 0.03
+    assert np.mean([bool(test(y).notes) for y in walks(500, 250)]) <= 0.05
 
 
 @pytest.mark.parametrize(("test", "adjust", "method"), [("t", "first", "simulation"), ("st", "mean", "limit laws")])

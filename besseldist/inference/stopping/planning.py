@@ -89,7 +89,8 @@ class Design(Result):
         level = ", which is 0" * (self.adjust == "none")
         found = [
             f"At the {100 * self.alpha:g}% level against the {self.alternative} alternative, this c gives a power of "
-            f"{100 * self.power:.3g}%, and beta_hat a standard error of {self.se:.3g}. The figures come from {source}.",
+            f"{100 * self.power:.3g}%, and beta_hat a standard error of {self.se:.3g}. The figures come from {source}. "
+            "With lags, beta is the sum of the autoregressive coefficients.",
             f"They are for a series that starts {start}{level}, and that is tested by:",
             f"besseldist test FILE --c {self.c:.10g} --test {self.test} --adjust {self.adjust} --lags auto"
             + f" --alternative {self.alternative}" * (self.alternative != "stationary")
@@ -97,7 +98,7 @@ class Design(Result):
         ]
         if self.nobs:
             found.append(f"Without lags, that test always decides within a series of {self.nobs} values.")
-        return [*found, "Lags allow for correlated differences. With them, beta is the sum of the coefficients."]
+        return found
 
 
 def null_region(test: str, alternative: str, alpha: float, x0: float = 0.0, trend: str = "n") -> regions.Region:
