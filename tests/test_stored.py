@@ -1,4 +1,4 @@
-"""Pickles of each format version keep opening. Releases 1.0.0 and 1.1.0 wrote versions 1 and 2."""
+"""Pickles of each format version keep opening. Releases 1.0.0, 1.1.0 and 1.2.0 wrote versions 1 to 3."""
 
 import pickle
 import subprocess
@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.signal import lfilter
 
 import besseldist as bd
 from besseldist.old_paths import HOMES
@@ -94,6 +95,18 @@ def test_what_version_2_added_opens():
     assert last.statistic == pytest.approx(bd.sequential_test(WALK, 900, lags=2).statistic)
     assert stored["scipy"].cdf(2) == bd.U1().cdf(2)
     assert np.array_equal(stored["scipy"].rvs(3, random_state=1), bd.U1().to_scipy().rvs(3, random_state=1))
+
+
+def test_what_version_3_added_opens():
+    stored, smooth = opened(3), lfilter([1], [1, -0.95], WALK)
+    whole, resumed = (
+        bd.sequential_test(smooth, 775, "st", adjust="mean", lags="auto"),
+        stored["waiting"].extend(smooth[40:]),
+    )
+    assert (resumed.nobs, resumed.pvalue) == (whole.nobs, pytest.approx(whole.pvalue))
+    assert stored["bootstrap"].replicates == pytest.approx(bd.dickey_fuller_test(WALK[:60], replicates=99).replicates)
+    assert stored["persistence"].confidence_interval == pytest.approx(bd.persistence(WALK[:60]).confidence_interval)
+    assert opened(2)["whole"][0].method == "limit"
 
 
 def test_a_later_format_is_refused_by_name():

@@ -231,6 +231,8 @@ class FixedSampleResult(Verdict):
         null = "Stationarity" if self.alternative == "unit root" else "The unit root"
         verdict = f"{null} is {'not ' * (self.decision != 'reject')}rejected at the {100 * self.alpha:g}% level"
         found = f"{verdict}{evidence}. The p-value and the critical values are {_METHODS[self.method]}."
+        if self.replicates is not None and (self.replicates > self.statistic).mean() in (0, 1):
+            found += f" The statistic lies beyond all of its {len(self.replicates):,} replicates."
         if "Phillips" not in self.name and self.beta_hat is not None and 2 * self.lags > self.nobs:
             found += f" So many lags leave the test little to go on: {option('max_lags')} limits their search."
         return [found, *self.notes]

@@ -143,7 +143,8 @@ def season(fit: Fit) -> int | None:
 
     A lag that is fitted first would take up a smooth season, so persistent changes are taken as they are.
     """
-    x, best, least = fit.changes - fit.changes.mean() if fit.memory > 0.15 else fit.errors, None, _SEASON_LEVEL
+    is_smooth = fit.memory > 0.15 and fit.changes[-1] ** 2 < 0.1 * (fit.changes @ fit.changes)  # and not exploding
+    x, best, least = fit.changes - fit.changes.mean() if is_smooth else fit.errors, None, _SEASON_LEVEL
     for period in PERIODS:
         if (turns := len(x) // period) < 3:
             break

@@ -88,3 +88,51 @@ def test_an_exact_law_is_drawn_with_its_size():
     x, y = t_ratio.get_xydata()[150]
     assert y == pytest.approx(law.pdf(x), rel=1e-4)
     assert (t_ratio.get_label()[-8:], kpss.get_label()) == ("$n$ = 60", "KPSS, a constant, $n$ = 9")
+
+
+def crosses_legend(ax):
+    ax.figure.draw_without_rendering()
+    return ax.get_legend().get_window_extent().overlaps(ax.get_window_extent())
+
+
+def test_the_stopping_plot_shows_the_bound_on_n_and_enlarges_a_short_sample():
+    y = np.random.default_rng(3).standard_normal(20_000).cumsum()
+    above, below = plots.stopping(y, bd.sequential_test(y, 2500, "st", adjust="first"))
+    (bound,) = (line for line in below.lines if "not reached" in line.get_label())
+    assert bound.get_xdata()[0] == 211  # 4.20853 sqrt(c), rounded up
+    assert above.get_xlim()[1] < 400
+    assert len(above.child_axes[0].lines[0].get_ydata()) == 20_000
+    assert not crosses_legend(below)
+
+
+@pytest.mark.parametrize(
+    "test",
+    [
+        bd.kpss_test,
+        bd.dickey_fuller_test,
+        lambda y: bd.dickey_fuller_test(y, "ct", gls=True, method="limit"),
+        lambda y: bd.phillips_perron_test(y, lags=0, statistic="coefficient"),
+    ],
+)
+def test_the_law_of_a_whole_test_has_its_level_beyond_the_critical_value(test):
+    y = np.random.default_rng(3).standard_normal(80).cumsum()
+    above, below = plots.verdict(y, result := test(y))
+    if result.method == "bootstrap":
+        heights, edges, _ = below.patches[0].get_data()
+        x, mass = edges[1:], np.cumsum(heights * np.diff(edges))
+    else:
+        x, density = below.lines[0].get_data()
+        mass = integrate.cumulative_trapezoid(density, x, initial=0)
+    critical, statistic = (line.get_xdata()[0] for line in below.lines[-2:])
+    assert np.interp(critical, x, mass) == pytest.approx(0.95 if test is bd.kpss_test else 0.05, abs=0.005)
+    assert statistic == pytest.approx(result.statistic) or "off the scale" in below.lines[-1].get_label()
+    assert_array_equal(above.lines[0].get_ydata(), y)
+    assert not crosses_legend(below)
+
+
+def test_the_chart_is_drawn_under_its_series():
+    y = pd.Series(np.random.default_rng(0).standard_normal(90), pd.period_range("1900", periods=90, freq="Y"))
+    above, below = plots.monitoring(y, result := bd.ControlChart(80, 20, 20, seed=0, replicates=200).run(y))
+    assert above.lines[-1].get_xydata()[0] == pytest.approx([below.lines[-1].get_xydata()[0, 0], y.iloc[result.signal]])
+    assert np.ptp(above.get_xlim()) > 80 * 365
+    assert not crosses_legend(below)

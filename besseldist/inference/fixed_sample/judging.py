@@ -117,7 +117,7 @@ def by_exact_law(value: float, null: Null, y: Array) -> Judgement:
         notices = (
             f"The exact law is for a series from 0, and this starts far off. Use {option('method', 'bootstrap')}.",
         )
-    remarks = ("The statistic is so remote that the p-value is an upper bound.",) * (point != value and tail < 0.5)
+    remarks = ("The statistic is so remote that the p-value is an upper bound.",) * bool(point != value and tail < 0.5)
     return Judgement(len(null.sides) * float(tail), dict(_critical_values(null, len(y) - 1)), notices, remarks)
 
 
@@ -131,13 +131,11 @@ def by_replicates(value: float, null: Null, replicates: Array) -> Judgement:
         for name, level in null.levels.items():
             most = math.ceil(level * total - 1e-9) - 2  # replicates as extreme as a sample that rejects
             bounds[name + side] = sign * (float(ordered[most]) if most >= 0 else -math.inf)
-    least, notices, remarks = len(null.sides) / total, [], []
+    least, notices = len(null.sides) / total, []
     if least >= null.alpha:
         notices.append(
             f"With {total - 1:,} replicates no p-value is below {least:.3g}, so the test cannot reject at this level. "
             f"Use {option('replicates', min(round(10 / null.alpha) - 1, 10**7 - 1))}, or {option('lags', 0)} for the "
             "exact law."
         )
-    elif min(tails) == 1:
-        remarks.append(f"No replicate was so extreme: the p-value is the least that {total - 1:,} of them can give.")
-    return Judgement(min(len(null.sides) * min(tails) / total, 1.0), bounds, tuple(notices), tuple(remarks), replicates)
+    return Judgement(min(len(null.sides) * min(tails) / total, 1.0), bounds, tuple(notices), (), replicates)

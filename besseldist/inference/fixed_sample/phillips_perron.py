@@ -14,8 +14,8 @@ from ..diagnostics import BY_MAIC, Remedies, troubles
 from ..results import FixedSampleResult
 from ..series import lag_option
 from . import judging
-from .bootstrap import Signs, require_affordable, sieve_order, under_unit_root
-from .samples import each_column, full_fit, long_run_variance, prepared, schwert_lags, verdict
+from .bootstrap import Signs, require_affordable, under_unit_root
+from .samples import checked_fit, each_column, full_fit, long_run_variance, prepared, schwert_lags, verdict
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -34,6 +34,12 @@ def _statistic(y: Array, terms: int, lags: int, statistic: str) -> tuple[Any, An
         return n * slope - n * n / squares * (long_run - short_run) / 2, slope
     ratio = slope * np.sqrt(squares / (short_run * n / (n - terms - 1)))
     return np.sqrt(short_run / long_run) * ratio - n * (long_run - short_run) / (2 * np.sqrt(long_run * squares)), slope
+
+
+def _sieve_order(y: Array, terms: int) -> int:
+    """Akaike's choice for the Dickey-Fuller regression, up to the cube root of n."""
+    most = min(math.floor(len(y) ** (1 / 3)), (len(y) - terms - 5) // 2)
+    return int(checked_fit(y, terms, most).best_lags("aic"))
 
 
 @overload
@@ -117,7 +123,7 @@ def phillips_perron_test(
         full_fit(values, terms, 0)
         value, slope = map(float, _statistic(values, terms, chosen, statistic))
         if used == "bootstrap":
-            sieve = sieve_order(values, terms, min(math.floor(rows ** (1 / 3)), (rows - 4) // 3)) if order else 0
+            sieve = _sieve_order(values, terms) if order else 0
             drawn = under_unit_root(values, terms, sieve, signs, lambda z: _statistic(z, terms, chosen, statistic)[0])
             found = judging.by_replicates(value, null, drawn)
         elif used == "exact":

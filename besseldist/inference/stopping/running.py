@@ -21,6 +21,9 @@ MAX_LAGS = 50
 MAX_AUTO_LAGS = 16
 FIRST_CHOICE = 12
 """The N at which automatic lags are first chosen. They are chosen anew each time that N has grown by a quarter."""
+KNOWN_PHI = 8.0
+"""N phi(1), from which phi(1) is known well enough. Its relative error is (N phi(1) / 2)^(-1/2)."""
+_LEAST_PHI = 0.05  # in a short sample, an estimate below this cannot be told from 0
 _CHUNK = 16_384
 
 
@@ -56,6 +59,11 @@ def adjusted_changes(adjust: str, change: Array, before: Array, t: Array) -> Arr
     return np.sqrt((t - 1) / t) * (change - before / np.maximum(t - 1, 1)) if adjust.startswith("trend") else change
 
 
+def floored(phi: Any, rows: Any) -> Any:
+    """An estimate of phi(1), or a floor that is below any estimate that is known."""
+    return np.maximum(phi, np.minimum(_LEAST_PHI, KNOWN_PHI / np.maximum(rows, 1)))
+
+
 def _next_choice(nobs: int) -> int:
     due = FIRST_CHOICE
     while due <= nobs:
@@ -69,7 +77,7 @@ class Fits:
 
     The first `skipped` observations gave no row. `plain_phi` is 1 less the sum of the lags' coefficients, estimated
     under the unit root: with the level in the regression it is too small just when the stopping time is large. `phi`
-    also allows for the share of the levels' squares that the lags take.
+    has a floor, and allows for the share of the levels' squares that the lags take.
     """
 
     nobs: Array
@@ -197,7 +205,7 @@ class RunningRegression:
         if chosen is not None and state.nobs == _next_choice(state.nobs - 1):
             chosen = _best_order(factor, state.nobs)
         # U1 is the law of the whole sum of squares, of which the lags take a share that vanishes only slowly.
-        phi = (1 - total) * np.sqrt(np.divide(squares, sxx, out=np.ones(len(t)), where=sxx > 0))
+        phi = floored(1 - total, t - skipped) * np.sqrt(np.divide(squares, sxx, out=np.ones(len(t)), where=sxx > 0))
         return replace(state, factor=factor, chosen=chosen), Fits(t, sxx, sxd, sdd, used, skipped, phi, 1 - total)
 
     def require_randomness(self, rss: float) -> None:

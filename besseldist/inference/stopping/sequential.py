@@ -10,7 +10,7 @@ from ...hints import Adjustment, Alternative, Array, Decision, Lags, Scalar, Tes
 from ...laws.u1 import U1
 from ..results import SequentialResult
 from . import regions
-from .running import Fits
+from .running import KNOWN_PHI, Fits, floored
 from .stopped import StoppedTest
 
 _NAMES = {
@@ -19,16 +19,9 @@ _NAMES = {
     "bonferroni": "Bonferroni test of the estimate and the stopping time",
     "joint": "Joint test of the estimate and the stopping time",
 }
-_LEAST_PHI = 0.05  # in a short sample, an estimate of phi(1) below this cannot be told from 0
-_KNOWN_PHI = 8.0  # N phi(1), from which phi(1) is known well enough
 _KNOWN_PHI_WITH_TREND = 20.0  # the law of u is then narrower, so the same error in phi(1) costs more
 _NO_EVIDENCE = 1.0  # a u below this is never in the upper tail
 _LEAST_SPREAD = 1.5  # steps; a stopping time with less spread than this is too coarse for its limit law
-
-
-def _unit(phi: Any, rows: Any) -> Any:
-    """phi(1), or a floor that is below any value that is known."""
-    return np.maximum(phi, np.minimum(_LEAST_PHI, _KNOWN_PHI / np.maximum(rows, 1)))
 
 
 class SequentialTest(StoppedTest):
@@ -72,7 +65,7 @@ class SequentialTest(StoppedTest):
 
     def _on_limit_scale(self, rows: Any, variance: Any, phi: Any, level: float) -> tuple[Any, Any]:
         """u, and the start. With lags, phi(L) dy = e, time runs in units of phi(1) sqrt(c)."""
-        unit = _unit(phi, rows)
+        unit = floored(phi, rows)
         return rows / (unit * math.sqrt(level)), self._start * np.sqrt(
             unit / np.maximum(variance, 1e-300)
         ) / level**0.25
@@ -83,8 +76,8 @@ class SequentialTest(StoppedTest):
         return regions.bound_levels(self.test, self.alternative, self.alpha, x0)
 
     def _knows_phi(self, fits: Fits) -> Array:
-        """Too small an estimate of phi(1) would pass for stationarity. Its relative error is (N phi(1) / 2)^(-1/2)."""
-        least = _KNOWN_PHI_WITH_TREND if self.adjust == "trend" else _KNOWN_PHI
+        """Too small an estimate of phi(1) would pass for stationarity."""
+        least = _KNOWN_PHI_WITH_TREND if self.adjust == "trend" else KNOWN_PHI
         return ((fits.nobs - fits.skipped) * fits.plain_phi >= least) | (fits.lags == 0)
 
     def _must_wait(self, fits: Fits, information: Array) -> Array | bool:
@@ -92,7 +85,7 @@ class SequentialTest(StoppedTest):
         if self.test == "t" or self.alternative == "explosive" or not self.lags:
             return False
         rows = fits.nobs - fits.skipped
-        return ~self._knows_phi(fits) & (rows > _NO_EVIDENCE * _unit(fits.phi, rows) * np.sqrt(information))
+        return ~self._knows_phi(fits) & (rows > _NO_EVIDENCE * fits.phi * np.sqrt(information))
 
     def _early_stop(self, fits: Fits, variance: Array, steps: slice) -> int | None:
         if self.test == "t" or self.alternative == "explosive":
