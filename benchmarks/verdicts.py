@@ -54,6 +54,7 @@ for _second in 0, 0.5, -0.5:
                 1 - (1 - root) * (1 - second),
             )
         )
+SERIES["root 1.02, from 0"] = lambda rng, n, _: (with_root(arma(rng, n), 1.02), 1.02)
 
 PROCEDURES = {
     "Dickey-Fuller": bd.dickey_fuller_test,
@@ -83,7 +84,7 @@ ROWS = [
     ("Dickey-Fuller", "a break of 10 sigma at the fifth value", [100], None),
     ("KPSS", "white noise", [50, 100], None),
     ("KPSS", "a line of slope 0.05 plus AR(0.5) noise", [100], None),
-    ("KPSS", "five 0s and two 1s, with noise", [70, 350], None),
+    ("KPSS", "five 0s and two 1s, with noise", [70, 140], None),
     ("KPSS", "AR(0.9)", [500], None),
     ("`st`, c = 775, a mean, automatic lags", "AR(0.9) differences", [1000], None),
     ("control chart", "one outlier of 10 sigma", [251], None),

@@ -85,7 +85,9 @@ def _places(y: Any, flag: str, text: str) -> list[int]:
     whole_part = re.compile(re.escape(text) + r"(?!\d)" + r"$" * (given.dates is None))
     if not text or not (places := [k for k, label in enumerate(labels) if whole_part.match(label)]):
         kind = "position" if given.dates is None else "date"
-        raise ValueError(f"{flag} takes a {kind} of the series, from {labels[0]} to {labels[-1]}, not {text!r:.100}")
+        raise ValueError(
+            f"{flag} takes a {kind} of the series, written as in {labels[0]} to {labels[-1]}, not {text!r:.100}"
+        )
     return places
 
 

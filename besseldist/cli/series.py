@@ -149,6 +149,7 @@ def test(
         whole.check_options(
             test, given := given | ({} if alternative == "stationary" else {"alternative": alternative})
         )
+        opt.refuse("a fixed number of --lags", criterion=lags not in (None, "auto") and criterion is not None)
         order, y = _lags(lags, "auto"), read()
         found = whole.show_test(y, test, "c" if trend is None else trend, order, form, alpha=alpha, **given)
         return write_picture(plot, lambda figures: figures.of_whole_test(y, found))

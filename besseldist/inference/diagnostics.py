@@ -57,10 +57,11 @@ class Remedies(NamedTuple):
 
 
 def _break_notice(given: Observations, at: int, how: str) -> str:
+    y = "y.sort_index()" if given.was_sorted else "y"
     if 2 * at < len(given.values):
-        part = f"--from {shlex.quote(given.label(at))} (in Python, y[{given.first + at}:])"
+        part = f"--from {shlex.quote(given.label(at))} (in Python, {y}[{given.first + at}:])"
     else:
-        part = f"--to {shlex.quote(given.label(at - 1))} (in Python, y[:{given.first + at}])"
+        part = f"--to {shlex.quote(given.label(at - 1))} (in Python, {y}[:{given.first + at}])"
     return (
         f"The level {how} at {given.place(at)}. A break can pass for a unit root, or for a return to a mean. "
         f"Use the longer part alone: {part}."
@@ -98,7 +99,7 @@ def _notices(given: Observations, lags: int, anchor: float, remedies: Remedies, 
     if period := symptoms.season(fit):
         if lags < period - 1:
             yield (
-                f"The series has seasons of {period} values, which pass for stationarity. "
+                f"The series has seasons of {period} values, which can mislead a test either way. "
                 f"Use --seasons {period} (in Python, remove_seasons(y, {period}))."
             )
         fit = symptoms.Fit.of(y := y - seasonal_pattern(y, period))

@@ -22,6 +22,7 @@ class Observations:
     name: str | None = None
     labels: Any = None
     first: int = 0
+    was_sorted: bool = False
 
     def label(self, at: int) -> str:
         """How a command names values[at]: by its date, or else by its position."""
@@ -89,16 +90,19 @@ def observations(y: Any, first_position: int = 0) -> Observations:
             f"y has {'a missing value (NaN)' if np.isnan(values[at]) else 'an infinite value'} at position "
             f"{first_position + at}{when}; drop or fill it first"
         )
+    was_sorted = dates is not None and not dates.is_monotonic_increasing
     if dates is not None:
         if (undated := dates.to_frame().isna().to_numpy().any(axis=1)).any():
             raise ValueError(f"y has no date at position {int(undated.argmax())}")
         if not dates.is_unique:
             raise ValueError(f"y has the date {shown(dates[dates.duplicated()][0])} more than once")
-        if not dates.is_monotonic_increasing:
+        if was_sorted:
             order = "newest first" if dates.is_monotonic_decreasing else "out of order"
             notify(f"The series is dated {order}, and was put oldest first.")
             values, labels, dates = values[dates.argsort()], labels[dates.argsort()], dates.sort_values()
-    return Observations(values, dates, str(y.name) if labelled and y.name is not None else None, labels, first_position)
+    return Observations(
+        values, dates, str(y.name) if labelled and y.name is not None else None, labels, first_position, was_sorted
+    )
 
 
 def unit_of(*values: float) -> float:

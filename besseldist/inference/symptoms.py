@@ -112,6 +112,8 @@ def jump(fit: Fit) -> Jump | None:
     if squares[k] < _JUMP_OVER_NEIGHBOURS**2 * near[: 2 * _NEIGHBOURS].mean():
         return None
     change = fit.changes - np.median(fit.changes)
+    if not change[k] ** 2 > 4 * np.mean(change * change):  # a smooth series has no jump, whatever its errors
+        return None
     undone = {at: -change[other] / change[k] for at, other in ((k + 1, k + 1), (k, k - 1)) if 0 <= other < n}
     at = max(undone, key=undone.__getitem__)
     if undone[at] > 0.5:

@@ -29,9 +29,9 @@ def test_the_samples_ratio_is_at_each_quantile_of_series_drawn_with_that_root(tr
     y = series([root], 150, 3)
     residuals = OLS(y[1:], np.c_[y[:-1], np.vander(np.arange(149), len(trend))]).fit().resid
     errors = np.random.default_rng(0).choice([-1, 1], (10_000, 150)) * np.r_[0, residuals]
-    errors[:, 0] = signal.detrend(y, type=kind)[0]
     low, high = (found := bd.persistence(y, trend, 0, alpha=0.1)).confidence_interval
     for beta, share, room in (low, 0.95, 0.017), (found.beta_hat, 0.5, 0.04), (high, 0.05, 0.017):  # 3.2 errors each
+        errors[:, 0] = signal.detrend(y, type=kind)[0] * (beta < 1)
         drawn = centred_ratios(signal.lfilter([1], [1, -beta], errors), beta, kind)
         assert np.mean(drawn < centred_ratios(y[None], beta, kind)) == pytest.approx(share, abs=room)
 
@@ -44,6 +44,11 @@ def test_far_from_1_a_long_series_has_the_normal_interval_for_the_sum_of_the_coe
     assert [*found.confidence_interval, found.beta_hat] == pytest.approx(
         [*fit.conf_int()[0], fit.params[0]], abs=0.25 * fit.bse[0]
     )
+
+
+def test_just_past_1_the_estimate_is_still_median_unbiased():
+    walks = signal.lfilter([1], [1, -1.03], np.random.default_rng(0).standard_normal((100, 80)))
+    assert 0.38 < np.mean([bd.persistence(y, lags=0).beta_hat > 1.03 for y in walks]) < 0.62
 
 
 @pytest.mark.parametrize("roots", [[1, 0.5], [0.9, -0.5]])

@@ -62,7 +62,8 @@ def test_the_command_that_a_notice_prints_runs_and_silences_it(capsys, words, co
         return [note for note in json.loads(capsys.readouterr().out)["notes"] if words in note]
 
     immune = {"persistence": ["standard deviation falls"], "estimate": ["level jumps", "negative moving-average"]}
-    assert len(found := notes(command)) == (words not in immune.get(command, []))
+    found = notes(command)
+    assert len(found) == (words not in immune.get(command, []))
     for note in found:
         other, flags = re.search(r"(?:besseldist (\w+) ?)?((?:--[^(]*)?)\(in Python", note).groups()
         assert not notes(f"{other or command} {flags}")
@@ -74,10 +75,26 @@ def test_kpss_is_told_of_a_line_and_of_a_persistent_root():
     slow, before, after = signal.lfilter([1], [1, -0.9], np.random.default_rng(0).standard_normal((150, 800))), 0, 0
     for y in slow[:, 100:]:
         before += (first := bd.kpss_test(y)).decision == "reject"
-        second = bd.kpss_test(y, lags=int(re.search(r"stationary but persistent.*lags=(\d+)", first.notes[-1])[1]))
+        if "persistent" not in first.notes[-1]:  # another notice came first
+            after += first.decision == "reject"
+            continue
+        second = bd.kpss_test(
+            y, lags=int(re.search(r"stationary but persistent.*--test kpss.*lags=(\d+)", first.notes[-1])[1])
+        )
         after += second.decision == "reject"
         assert not any("persistent" in note for note in second.notes)
     assert after < 12 < 20 < before
+
+
+def test_kpss_does_not_let_its_lags_cancel_a_cycle():
+    weeks = np.resize([0, 0, 0, 0, 0, 1, 1], 140) + 0.01 * ERRORS[:30, :140]
+    assert sum(bd.kpss_test(y, lags=6).decision == "reject" for y in weeks) > 20
+    assert not any(bd.kpss_test(y).decision == "reject" for y in weeks)
+
+
+def test_a_break_in_a_series_that_is_newest_first_is_cut_at_the_right_end():
+    y = pd.Series(AWKWARD["level jumps"](ERRORS[0]), pd.period_range("1990-01", periods=240, freq="M"))
+    pd.testing.assert_series_equal(followed(bd.dickey_fuller_test(y[::-1]).notes[0], y[::-1])[0], y[6:])
 
 
 def test_the_nile_has_a_conflict_and_a_break_and_is_stationary_after_it(capsys):
@@ -98,6 +115,7 @@ def test_the_nile_has_a_conflict_and_a_break_and_is_stationary_after_it(capsys):
         (ERRORS[4].cumsum(), [], "both tests point to a unit root"),
         (signal.lfilter([1], [1, -0.8], ERRORS[2, :30]), [], "neither test rejects"),
         (signal.lfilter([1], [1, -1.03], ERRORS[3]), ["--alternative", "two-sided"], "so it is explosive"),
+        (signal.lfilter([1], [1, -1.03], ERRORS[3]), [], "seems to grow faster"),
         (ERRORS[3].cumsum(), ["--alternative", "explosive"], "nothing shows that the series is explosive"),
     ],
 )

@@ -2,17 +2,23 @@
 
 from ..results import FixedSampleResult
 
-_ABOUT = {"n": "0", "c": "a level", "ct": "a line", "ctt": "a quadratic"}
+_ABOUT = {"c": " about a level", "ct": " about a line"}  # with other terms, the two tests differ in theirs
+_WRONG_SIDE = 0.995  # a p-value against stationarity
 
 
 def conclusion(unit_root: FixedSampleResult, kpss: FixedSampleResult | None) -> str:
     """One sentence. `kpss` is None if that test could not be run."""
     no_root, is_explosive = unit_root.decision == "reject", unit_root.statistic > 0
-    stationary = f"stationary about {_ABOUT[unit_root.trend]}"
+    stationary = "stationary" + _ABOUT.get(unit_root.trend, "")
     if no_root and (unit_root.alternative == "explosive" or (unit_root.alternative == "two-sided" and is_explosive)):
         found = "the series grows faster than a unit root allows, so it is explosive"
         if not is_explosive or (kpss and kpss.decision != "reject"):
             found = "the unit root is rejected on the explosive side, but narrowly or without KPSS, so be wary of it"
+    elif unit_root.alternative == "stationary" and unit_root.pvalue and unit_root.pvalue > _WRONG_SIDE and is_explosive:
+        found = (
+            "the series is not stationary, and it seems to grow faster than a unit root allows, which "
+            "--alternative explosive would test, and --log or --trend ct may explain"
+        )
     elif kpss is None:
         found = (
             f"by the one test that could be run, the series {f'is {stationary}' if no_root else 'may have a unit root'}"

@@ -36,7 +36,8 @@ def _lags_for_root(root: float, count: int) -> int:
     return int(2 * 1.1447 * (count * (2 * root / (1 - root * root)) ** 2) ** (1 / 3))
 
 
-def _lags_and_notices(residuals: Array, trend: str, order: Lags) -> tuple[int, list[str]]:
+def _lags_and_notices(residuals: Array, trend: str, order: Lags, is_plain: bool) -> tuple[int, list[str]]:
+    """A series `is_plain` if it shows no other trouble."""
     count, notices = len(residuals), []
     lags = _bandwidth(residuals) if isinstance(order, str) else whole("lags", order, 0, count - 1)
     sound = int(_SOUND_SHARE[trend] * count)
@@ -44,19 +45,26 @@ def _lags_and_notices(residuals: Array, trend: str, order: Lags) -> tuple[int, l
         asked, lags = lags, min(int(4 * (count / 100) ** 0.25), sound)  # the paper's l4
         notices.append(
             f"The rule asked for {asked} lags, so many that they and not the series would set the statistic. "
-            f"The test used {lags}; {option('lags')} sets another number."
+            f"The test used {lags}; --test kpss {option('lags')} sets another number."
         )
     elif lags > sound:
         notices.append(
             f"With {lags} lags of {count} values, the lags and not the series set the statistic, so the verdict "
             f"means little. Use {option('lags', 'auto')}."
         )
-    elif (root := persistent_root(residuals, trend_terms(trend))) and 3 * lags < 2 * (
-        enough := min(_lags_for_root(root, count), sound // 2)
+    elif order == "auto" and 2 * long_run_variance(residuals, lags) < long_run_variance(residuals, lags + 1):
+        notices.append(
+            f"The rule asked for {lags} lags, which span a cycle of the series and so cancel its variance. "
+            f"The test used {(lags := lags + 1)}."
+        )
+    elif (
+        is_plain
+        and (root := persistent_root(residuals, trend_terms(trend)))
+        and 3 * lags < 2 * (enough := min(_lags_for_root(root, count), sound // 2))
     ):
         notices.append(
             f"The series looks stationary but persistent, with a root near {root:.2f}. With only {lags} lags, KPSS "
-            f"takes such a series for a unit root too often. Use {option('lags', enough)}."
+            f"takes such a series for a unit root too often. Use --test kpss {option('lags', enough)}."
         )
     return lags, notices
 
@@ -111,11 +119,12 @@ def kpss_test(y: Any, trend: Literal["c", "ct"] = "c", lags: Lags = "auto", *, a
         given, residuals = prepared(series, terms)
         count, partial = len(residuals), np.cumsum(residuals)
         checked_fit(residuals, terms, min(4, count // 10))
-        used, notices = _lags_and_notices(residuals, trend, order)
+        found = troubles(given, 0, 0.0, remedies)
+        used, notices = _lags_and_notices(residuals, trend, order, not found)
         statistic = float(partial @ partial / (count * count * long_run_variance(residuals, used)))
         return verdict(
             given,
-            [*troubles(given, 0, 0.0, remedies), *notices],
+            [*found, *notices],
             [f"With {count} observations the limit law is only a rough guide."] * (count < _ROUGH),
             float(law.sf(statistic)),
             level,

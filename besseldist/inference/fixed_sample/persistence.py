@@ -34,6 +34,8 @@ _IN_TAIL = 50  # replicates beyond each end's quantile
 _FIRST_GRID = (-1.5, 0.0, 1.5, 3.0)  # standard errors from least squares
 _SETTLED = 0.04  # of a standard error: the most that a quantile may bend between the candidates about a crossing
 _MOST_CANDIDATES = 40
+_PLAIN_PUSH = 2.5  # standard errors
+_EXPLOSIVE_GROWTH = 1e3  # of the fitted path. Beyond it the level and the lags can hardly be told apart
 _MOST_GROWTH = 1e5  # of a series' path, beyond which the replicates' normal equations lose their digits
 
 
@@ -130,6 +132,18 @@ class _Grid:
         on_changes = self._on_lags @ [1, -slope]
         return np.r_[1 + slope, np.zeros(self._lags)] + np.r_[on_changes, 0] - np.r_[0, on_changes]
 
+    def _start(self, slope: float) -> Array:
+        """The first values, as distances from the level that the series returns to, or flees.
+
+        Past 1 that level is not the series' mean. It is taken to be the first value, unless the data say otherwise.
+        """
+        start = self._y[: self._lags + 1]
+        if slope <= 0 or not self._terms:
+            return start
+        pushes = np.convolve(self._y - start[0], np.r_[1, -self._coefficients(slope)], "valid")
+        is_elsewhere = self._terms == 1 and abs(pushes.mean()) > _PLAIN_PUSH * pushes.std() / math.sqrt(len(pushes))
+        return start - start[0] + (pushes.mean() / slope if is_elsewhere else 0.0)
+
     def growth(self, slope: float) -> float:
         """The logarithm of how far a path grows."""
         return len(self._y) * math.log(max(np.abs(np.roots(np.r_[1, -self._coefficients(slope)])).max(initial=0), 1))
@@ -140,7 +154,7 @@ class _Grid:
             with errstate(all="ignore"):
                 self.quantiles[slope] = ndtri(self._levels)
             return
-        coefficients, start, ratios = self._coefficients(slope), self._y[: self._lags + 1], []
+        coefficients, start, ratios = self._coefficients(slope), self._start(slope), []
         for block in self._signs.flipped(self._errors):
             paths = autoregressions(np.hstack([np.tile(start, (len(block), 1)), block]), coefficients)
             with np.errstate(all="ignore"):
@@ -221,9 +235,9 @@ def persistence(
     if (work := signs.replicates * len(values) * (used + 8)) > _MAX_WORK:
         raise ValueError(f"the bootstrap would take {work:.1e} steps; use fewer values or lags, or a larger alpha")
     grid = _Grid(values, terms, used, signs, np.array([1 - level / 2, 0.5, level / 2]))
-    if grid.growth(grid.slope) > math.log(_MOST_GROWTH) and grid.slope > 3 * grid.error:
+    if grid.growth(grid.slope) > math.log(_EXPLOSIVE_GROWTH) and grid.slope > 0:
         raise ValueError(
-            f"the series is explosive, with a beta near {1 + grid.slope:.4g}, and persistence reaches only just past "
+            "the series is explosive: its fitted path grows a thousandfold, and persistence reaches only just past "
             "a unit root; its logarithm may suit (--log)"
         )
     for step in _FIRST_GRID:

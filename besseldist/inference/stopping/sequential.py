@@ -13,7 +13,7 @@ from . import regions
 from .running import KNOWN_PHI, Fits, floored
 from .stopped import StoppedTest
 
-_NAMES = {
+NAMES = {
     "t": "Sequential t test",
     "st": "Stopping-time test",
     "bonferroni": "Bonferroni test of the estimate and the stopping time",
@@ -57,7 +57,7 @@ class SequentialTest(StoppedTest):
     ) -> None:
         super().__init__(c, alternative, alpha, sigma, adjust, lags, min_nobs)
         self.test = choice("test", test, regions.TESTS)
-        self._name = _NAMES[test]
+        self._name = NAMES[test]
         regions.check_adjustment(test, adjust)
 
     def _time_law(self, x0: Any) -> U1:

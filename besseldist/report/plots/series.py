@@ -10,6 +10,9 @@ from ...display import shown
 from ...inference.monitoring.chart import ChartResult
 from ...inference.results import FixedSampleResult, SequentialResult
 from ...inference.series import observations
+from ...inference.stopping.planning import null_region
+from ...inference.stopping.regions import TREND_OF
+from ...inference.stopping.sequential import NAMES
 from ...inference.stopping.stream import information_path
 from ...laws.dickey_fuller import DickeyFuller
 from ...laws.kpss import KPSS
@@ -66,14 +69,24 @@ def _overview(ax: Axes, values: Any, shown_count: int) -> None:
     strip.text(0.995, 0.93, f"all {len(values):,} values", ha="right", va="top", size=8, transform=strip.transAxes)
 
 
-def _bounds_on_n(result: SequentialResult) -> dict[str, int]:
+def _critical_values(result: SequentialResult, start: float) -> dict[str, float]:
+    """An undecided test has none, so these are the ones that it would have with the present estimates."""
+    test = next((test for test, name in NAMES.items() if name == result.name), "t")
+    if result.decision != "continue" or test == "t" or not (result.remaining and result.variance):
+        return result.critical_values
+    x0 = abs(start) / (result.sigma or result.variance**0.5) / result.c**0.25 * (result.adjust == "none")
+    return null_region(test, result.alternative, result.alpha, x0, TREND_OF[result.adjust]).critical_values()
+
+
+def _bounds_on_n(result: SequentialResult, start: float) -> dict[str, int]:
     """The N at which u would reach each of its critical values."""
+    bounds = _critical_values(result, start)
     rows = result.nobs - (0 if result.automatic_lags else result.lags)
     words = {"u_upper": "stationary if c is not reached by", "u_lower": "explosive if c is reached before"}
     return {
-        text: result.nobs - rows + int(rows * result.critical_values[name] / result.statistics["u"]) + 1
+        text: result.nobs - rows + int(rows * bounds[name] / result.statistics["u"]) + 1
         for name, text in words.items()
-        if name in result.critical_values
+        if name in bounds
     }
 
 
@@ -95,7 +108,8 @@ def stopping(y: Any, result: SequentialResult, axes: Sequence[Axes] | None = Non
     >>> y = bd.read_series(bd.example_path())
     >>> axes = bd.plots.stopping(y, bd.sequential_test(y, 500, adjust="mean", lags="auto"))
     """
-    axes, given, n, bounds = _two_axes(axes, True), observations(y), result.nobs, _bounds_on_n(result)
+    axes, given, n = _two_axes(axes, True), observations(y), result.nobs
+    bounds = _bounds_on_n(result, given.values[0])
     count = max(_SHOWN * n, *(int(1.15 * bound) + 2 for bound in bounds.values()), 0)
     count = count if len(given.values) > 2 * count else len(given.values)
     values, information = given.values[:count], information_path(given.values[:count], result)

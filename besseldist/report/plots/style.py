@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 
 from ...hints import Array
@@ -43,6 +44,8 @@ def axes_or_new(ax: Axes | None, **options: Any) -> Any:
 
 def finish(ax: Axes, xlabel: str, ylabel: str, legend: bool = True) -> Axes:
     ax.set(xlabel=xlabel, ylabel=ylabel)
+    if isinstance(locator := ax.xaxis.get_major_locator(), AutoDateLocator):  # whole dates would overprint
+        ax.xaxis.set_major_formatter(ConciseDateFormatter(locator))
     ax.spines[["top", "right"]].set_visible(False)
     if legend and ax.get_legend_handles_labels()[0]:
         ax.legend(frameon=False)
