@@ -53,6 +53,29 @@ def u1():
         show(f"peak memory, U1.{name} at ten million / input + output", peak / 1e6, 2 * x.nbytes / 1e6, target, "MB")
 
 
+def proofs():
+    def peer():
+        return talbot(dps=50)
+
+    def law():
+        return bd.U1(DELTA, X0)
+
+    for work, job, target in [
+        ("a U1 probability", lambda: bd.enclose(law().sf, 2.5, dps=50), 1),
+        ("one of 1e-10, which is 1 less the other tail", lambda: bd.enclose(law().cdf, 0.235, dps=50), 1),
+        ("one of 1e-290", lambda: bd.enclose(law().cdf, 0.0405, dps=50), None),
+        ("a U1 quantile", lambda: bd.enclose(law().ppf, "0.95", dps=50), 4),
+        ("a null U1 quantile", lambda: bd.enclose(bd.U1().ppf, "0.95", dps=50), 4),
+        ("a joint density", lambda: bd.enclose(bd.JointLaw(DELTA, X0).pdf, 0, 2.5, dps=50), None),
+        (
+            "the same from a stationary start",
+            lambda: bd.enclose(bd.JointLaw(DELTA, "stationary").pdf, 0, 2.5, dps=50),
+            None,
+        ),
+    ]:
+        show(f"{work}, proven / Talbot, at 50 digits", *race(job, peer, rounds=5), target)
+
+
 def integrals():
     in_talbots("DickeyFuller.cdf", lambda: bd.DickeyFuller().cdf(-2), 0.5)
     in_talbots("the same with a drift and a start", lambda: bd.DickeyFuller("t", DELTA, X0).cdf(-2), 0.5)

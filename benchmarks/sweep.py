@@ -4,7 +4,8 @@
 
 An answer is right if it meets its function's documented accuracy, and loud if it is an AccuracyError. A reference that
 cannot confirm its own value declines, and the input is drawn again. Identities, which compare the library with itself,
-are counted apart. It prints the table in docs/accuracy.md, and before it each call that is wrong, loud or slow.
+are counted apart, and so are the values that `enclose` proves, since it shares their transforms. It prints
+the table in docs/accuracy.md, and before it each call that is wrong, loud or slow.
 `trial(seed)` repeats one.
 """
 
@@ -29,6 +30,7 @@ from cases import (  # noqa: F401
     functions,
     identities,
     integrals,
+    proven,
     stopping,
 )
 from cases.dice import Dice
@@ -45,7 +47,7 @@ MOST_DRAWS = 200  # for one input, beyond which a case's reference is taken to b
 class Outcome(NamedTuple):
     function: str
     verdict: str
-    identity: bool
+    source: str  # of the expected value: "reference", "identity" or "proof"
     values: int
     declined: int
     seconds: float
@@ -107,23 +109,28 @@ def trial(seed):
     if verdict != "right" or seconds > SLOW:
         label, call = "slow" if verdict == "right" else verdict, check.call + f" == {check.wanted}" * identity
         print(f"{label} at the seed {seed}, in {seconds:.1f} s: {call} {reason}", file=sys.stderr, flush=True)
-    return Outcome(case.function, verdict, identity, len(listed(check.wanted)), declined, seconds)
+    source = "identity" if identity else "proof" if check.by_proof else "reference"
+    return Outcome(case.function, verdict, source, len(listed(check.wanted)), declined, seconds)
 
 
 def row(name, outcomes):
-    counts = Counter((each.identity, each.verdict) for each in outcomes)
-    outside, within = ([counts[identity, verdict] for verdict in ("right", "loud", "wrong")] for identity in (0, 1))
-    values = sum(each.values for each in outcomes if not each.identity)
+    counts = Counter((each.source, each.verdict) for each in outcomes)
+    outside, *others = (
+        [counts[source, verdict] for verdict in ("right", "loud", "wrong")]
+        for source in ("reference", "identity", "proof")
+    )
+    values = sum(each.values for each in outcomes if each.source == "reference")
     cells = [f"{number:,}" for number in (*outside, values, sum(each.declined for each in outcomes))]
-    return f"| {name} | {' | '.join(cells)} | {' / '.join(f'{number:,}' for number in within) * any(within)} |"
+    cells += [" / ".join(f"{number:,}" for number in each) * any(each) for each in others]
+    return f"| {name} | {' | '.join(cells)} |"
 
 
 def table(outcomes):
     names = sorted({each.function for each in outcomes}, key=str.lower)
     return "\n".join(
         [
-            "| function | right | loud | wrong | values | redrawn | identities: right / loud / wrong |",
-            "|---|--:|--:|--:|--:|--:|--:|",
+            "| function | right | loud | wrong | values | redrawn | identities: right / loud / wrong | by proof |",
+            "|---|--:|--:|--:|--:|--:|--:|--:|",
             *(row(name, [each for each in outcomes if each.function == name]) for name in names),
             row("all", outcomes),
         ]

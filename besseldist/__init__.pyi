@@ -46,6 +46,8 @@ from .notices import DataNotice as DataNotice
 from .numerics.engine.dispatch import compiled as compiled
 from .numerics.engine.threads import set_threads as set_threads
 from .numerics.errors import AccuracyError as AccuracyError
+from .proofs.enclosure import Enclosure as Enclosure
+from .proofs.enclosure import enclose as enclose
 from .reading import ReadError as ReadError
 from .reading import example_path as example_path
 from .reading import read_series as read_series

@@ -20,6 +20,7 @@ LAYERS = [
     {"transforms", "special", "besq", "symbolic"},
     {"simulate"},
     {"laws"},
+    {"proofs"},
     {"reading"},
     {"inference"},
     {"report", "plots"},

@@ -45,6 +45,8 @@ TARGETS = {
     "arrays of parameters": (CONTINUOUS, ["cdf", "sf", "pdf"]),
     "entropy": (ON_THE_LINE, ["entropy"]),
     "expect": (ON_THE_LINE, ["expect"]),
+    "float64, beside `enclose`": ([bd.U1], ["cdf"]),
+    "`dps`, beside `enclose`": ([bd.U1], ["cdf"]),
     "large arrays": (CONTINUOUS, ["cdf", "sf", "pdf", "ppf", "isf"]),
     "logcdf, logsf, logpdf": (CONTINUOUS, ["logcdf", "logsf", "logpdf"]),
     "median, interval": (ON_THE_LINE, ["median", "interval"]),
@@ -62,7 +64,8 @@ PROMISES = {
     ("DickeyFuller", "JointLaw: cdf", "JointLaw: laplace", "JointLaw: bessel_pdf", "efficiency_ratios"): 1e-10,
     ("QuadraticForm", "StoppingTime", "special", "U1(trend=)", "large arrays", "moments", "mse_constants"): 1e-11,
     ("JointLaw: moment", "JointLaw: bessel_moment", "JointLaw: mean", "JointLaw: cov", "log", "median"): 1e-11,
-    ("with dps",): 1e-16,
+    ("float64",): 1e-11,
+    ("with dps", "`dps`"): 1e-16,
 }
 ROWS = sorted({case.function for case in CASES})
 MOST_CHECKS = 60  # in which a fault must be caught
@@ -102,7 +105,7 @@ def is_caught(row, owners, name, fault):
 @pytest.mark.parametrize(("row", "name"), [(row, name) for row in ROWS for name in targets(row)[1]])
 def test_an_error_of_ten_times_the_promise_is_caught(row, name):
     factor = 1 + 10 * next((promise for starts, promise in PROMISES.items() if row.startswith(starts)), 1e-12)
-    times = partial(mp.fmul, exact=True) if row == "with dps" else np.multiply
+    times = partial(mp.fmul, exact=True) if "dps" in row else np.multiply
 
     def fault(function):
         return lambda *given, **named: times(function(*given, **named), factor)

@@ -5,12 +5,16 @@ from typing import Any, NamedTuple
 
 
 class Check(NamedTuple):
-    """A call, as the source that is run, and its value or values. If they are source too, this is an identity."""
+    """A call, as the source that is run, and its value or values. If they are source too, this is an identity.
+
+    A value that is found `by_proof` shares its transform with the call.
+    """
 
     call: str
     wanted: Any
     rtol: float
     atol: float = 0.0
+    by_proof: bool = False
 
 
 class Case(NamedTuple):

@@ -63,6 +63,9 @@ def quantiles(
     simulate: opt.Simulate = None,
     seed: opt.Seed = 0,
     dps: opt.Dps = None,
+    proven: Annotated[
+        bool, typer.Option("--proven", help="Print only digits that are proven: 15 of them, or --dps.")
+    ] = False,
     form: opt.Format = opt.Form.table,
 ) -> None:
     """Quantiles of U1, of another law, or with --beta and --c of the exact stopping time."""
@@ -82,7 +85,7 @@ def quantiles(
         law = bd.U1(delta or 0, x0, v or 1) if law is None else law
         sample = _sample(law, simulate, seed)
     with progress("Computing"):
-        table = quantile_table(law, wanted, dps, sample)
+        table = quantile_table(law, wanted, dps, sample, proven)
     show_table(table, form)
 
 

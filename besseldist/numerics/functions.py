@@ -35,7 +35,7 @@ FULL_DEPTH = 37.0 if EPS > 1e-20 else 73.0  # exp(-FULL_DEPTH) is below one roun
 _MAX_RECURRENCE = 300_000
 _EULER = 0.5772156649015329
 _EULER_REST = -4.942915152430645e-18  # what float64 leaves of Euler's constant
-_LARGE_ORDER = 8.0  # times the depth: from here a Bessel function's integral is near enough to a Gaussian one
+LARGE_ORDER = 8.0  # times the depth: from here a Bessel function's integral is near enough to a Gaussian one
 _SADDLE_STEP = 3.7  # a Gaussian allows pi sqrt(2), in its widths over the root of the depth
 
 
@@ -168,7 +168,7 @@ def bessel(a: Real, z: Complex) -> tuple[Complex, Complex, float]:
     right = -z if rough(re(z)) < 0 else z  # but for exp(-z), the function is even
     r, depth = size(z), -rough_log(radius(pi(a))) if is_ball(a) else FULL_DEPTH
     # One saddle is enough away from the turning points at z = +-i nu, and from the zeros beyond them.
-    one_saddle = rough(a) > _LARGE_ORDER * depth and (2 * r < a or rough(re(right)) > size(rough(im(z))))
+    one_saddle = rough(a) > LARGE_ORDER * depth and (2 * r < a or rough(re(right)) > size(rough(im(z))))
     longest = r * r / (2 * (sqrt(a * a + r * r) + a))  # the index of the series' largest term
     if is_ball(a):
         if not (one_saddle and longest > depth):

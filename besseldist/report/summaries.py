@@ -1,41 +1,67 @@
 """The tables of quantiles and moments that the commands print and the report shows."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
+from ..arguments import whole
 from ..hints import Array
 from ..laws.base import Law
 from ..laws.joint import JointLaw
+from ..numerics.errors import AccuracyError
+from ..proofs.enclosure import MAX_DPS, enclose, fraction_of
 from ..simulate.limits import LimitSample
-from .output import Exact, Table, digits_of
+from .output import Digits, Exact, Table, digits_of
 
 PROBABILITIES = ("0.01", "0.025", "0.05", "0.1", "0.25", "0.5", "0.75", "0.9", "0.95", "0.975", "0.99")
+_PROVEN_DIGITS = 15
+_SPARE_DIGITS = (4, 20)
 
 
-def quantile_table(
-    law: Law, probabilities: Sequence[str], dps: int | None = None, sample: Array | None = None
-) -> Table:
-    """Quantiles at probabilities that are given as text, and so are exact."""
+def proven_digits(function: Callable[..., Any], point: str, count: int) -> Digits:
+    """The value, correctly rounded to so many digits. If it is too near a tie for that to be proven, to fewer."""
+    whole("dps", count, 1, MAX_DPS)
+    for spare in _SPARE_DIGITS:
+        bounds = enclose(function, point, dps=min(count + spare, MAX_DPS))
+        for shown in range(count, 0 if spare == _SPARE_DIGITS[-1] else count - 1, -1):
+            text = digits_of(bounds.lower, shown)
+            half_unit = Fraction(10) ** (Decimal(text).adjusted() - shown + 1) / 2
+            if all(abs(Fraction(text) - fraction_of(bound)) <= half_unit for bound in bounds):
+                return text
+    raise AccuracyError("not one digit of this value could be proven")
+
+
+def _quantiles(law: Law, probabilities: Sequence[str], dps: int | None) -> list[Any]:
     exact = [Fraction(p) for p in probabilities]
     upper = [p for p in exact if p > 0.5]  # from the upper tail, so that 0.999... loses no digits
     lower = [p for p in exact if p <= 0.5]
     found = dict(zip(lower + upper, [*law.ppf(lower, dps=dps), *law.isf([1 - p for p in upper], dps=dps)], strict=True))
-    whole = hasattr(law, "pmf")
-    rows: list[list[Any]] = [
-        [Exact(text), int(found[p]) if whole else digits_of(found[p], dps)]
-        for text, p in zip(probabilities, exact, strict=True)
-    ]
+    return [int(found[p]) if hasattr(law, "pmf") else digits_of(found[p], dps) for p in exact]
+
+
+def quantile_table(
+    law: Law, probabilities: Sequence[str], dps: int | None = None, sample: Array | None = None, proven: bool = False
+) -> Table:
+    """Quantiles at probabilities that are given as text, and so are exact."""
+    if not proven:
+        found = _quantiles(law, probabilities, dps)
+    elif hasattr(law, "pmf"):
+        found = [int(fraction_of(enclose(law.ppf, p).lower)) for p in probabilities]
+    else:
+        found = [proven_digits(law.ppf, p, _PROVEN_DIGITS if dps is None else dps) for p in probabilities]
+    rows: list[list[Any]] = [[Exact(text), each] for text, each in zip(probabilities, found, strict=True)]
+    title = repr(law) + ", every digit proven" * proven
     if sample is None:
-        return Table(["probability", "quantile"], rows, repr(law))
-    simulated = np.quantile(sample, [float(p) for p in exact], method="inverted_cdf")
+        return Table(["probability", "quantile"], rows, title)
+    simulated = np.quantile(sample, [float(Fraction(p)) for p in probabilities], method="inverted_cdf")
     return Table(
         ["probability", "quantile", "simulated"],
         [[*r, s] for r, s in zip(rows, simulated, strict=True)],
-        repr(law),
+        title,
     )
 
 

@@ -12,7 +12,7 @@ is raised to keep that relative error, and a value 1e-340 times below the functi
 import math
 from collections.abc import Callable
 from functools import cache
-from typing import Any, overload
+from typing import Any, TypeAlias, overload
 
 import numpy as np
 
@@ -29,6 +29,7 @@ from . import series
 
 __all__ = ["es", "is_", "s"]
 
+_Columns: TypeAlias = tuple[tuple[int, ...], dict[str, Array]]
 _RTOL = 1e-11
 _SHORT_SERIES = 25  # up to this many shells, the series is quicker than an inversion with balls
 _WIDE_DPS = 25  # up to this many digits, an inversion in double-double is quicker than either
@@ -76,7 +77,7 @@ def _evaluate(
         return by(_route(*routes, math.inf))
 
 
-def _read(dps: int | None, least_nu: int, **arguments: Any) -> tuple[tuple[int, ...], dict[str, Array]]:
+def _read(dps: int | None, least_nu: int, **arguments: Any) -> _Columns:
     shape, columns = broadcast(dps, **arguments)
     named = dict(zip(arguments, columns, strict=True))
     v = named["v"][~np.isnan(named["v"].astype(float))]
@@ -92,6 +93,34 @@ def _require_decay(named: dict[str, Array], condition: str, extra: int = 0) -> N
     used = {name: named[name] for name in ("nu", "t", "r", "z") if name in named}
     nu, t, *shifts = map(exact_column, used.values())
     require((extra + nu) * t + sum(shifts) > 0, condition, **used)
+
+
+def _read_s(dps: int | None, v: Any, mu: Any, nu: Any, t: Any, z: Any) -> _Columns:
+    shape, named = _read(dps, 0, v=v, mu=mu, nu=nu, t=t, z=z)
+    _require_decay(named, "nu t + z > 0")
+    return shape, named
+
+
+def _read_es(dps: int | None, v: Any, mu: Any, nu: Any, t: Any, r: Any, z: Any) -> _Columns:
+    shape, named = _read(dps, 0, v=v, mu=mu, nu=nu, t=t, r=r, z=z)
+    _require_decay(named, "nu t + r + z > 0")
+    return shape, named
+
+
+def _read_is(dps: int | None, v: Any, nu: Any, t: Any, r: Any, z: Any, w: Any) -> _Columns:
+    shape, named = _read(dps, -1, v=v, nu=nu, t=t, r=r, z=z, w=w)
+    _require_decay(named, "t + nu t + r + z > 0", extra=1)
+    named["nu"] = np.where(exact_column(named["nu"]) == -1, 1.0, named["nu"])  # I_(-1) is I_1
+    order, size = exact_column(named["nu"]), exact_column(named["w"])
+    require(size >= 0, "w >= 0", w=named["w"])
+    require((size > 0) | (order >= 0), "w > 0 when -1 < nu < 0", w=named["w"], nu=named["nu"])
+    return shape, named
+
+
+def _check(function: Any, points: list[float]) -> None:
+    """Refuse what that function would refuse, if it took these exactly."""
+    read: Any = {s: _read_s, es: _read_es, is_: _read_is}[function]
+    read(1, *points)
 
 
 def _es(method: str, dps: int | None, v: Array, **named: Array) -> Array:
@@ -137,8 +166,7 @@ def s(
     >>> print(f"{special.s(1, 0, 0, 1, 1):.6f}")  # the density of a Brownian passage time
     0.241971
     """
-    shape, named = _read(dps, 0, v=v, mu=mu, nu=nu, t=t, z=z)
-    _require_decay(named, "nu t + z > 0")
+    shape, named = _read_s(dps, v, mu, nu, t, z)
     named |= {"r": named["z"], "z": np.zeros(len(named["v"]))}  # its z multiplies lam alone, as the r of es does
     return _es(method, dps, **named).reshape(shape)[()]
 
@@ -203,8 +231,7 @@ def es(
     >>> print(f"{special.es(1, 0.5, 0.5, 0.25, 0, 2.125, method='series'):.2e}")  # its largest term is 3
     7.98e-11
     """
-    shape, named = _read(dps, 0, v=v, mu=mu, nu=nu, t=t, r=r, z=z)
-    _require_decay(named, "nu t + r + z > 0")
+    shape, named = _read_es(dps, v, mu, nu, t, r, z)
     return _es(method, dps, **named).reshape(shape)[()]
 
 
@@ -260,13 +287,8 @@ def is_(
     >>> print(f"{special.is_(1, -0.5, 1, 0, 1.5, 0.5):.6f}")
     0.172740
     """
-    shape, named = _read(dps, -1, v=v, nu=nu, t=t, r=r, z=z, w=w)
-    _require_decay(named, "t + nu t + r + z > 0", extra=1)
-    named["nu"] = np.where(exact_column(named["nu"]) == -1, 1.0, named["nu"])  # I_(-1) is I_1
+    shape, named = _read_is(dps, v, nu, t, r, z, w)
     order, size = exact_column(named["nu"]), exact_column(named["w"])
-    require(size >= 0, "w >= 0", w=named["w"])
-    require((size > 0) | (order >= 0), "w > 0 when -1 < nu < 0", w=named["w"], nu=named["nu"])
-
     result = precision.filled(order.shape, 0.0, dps)
     result[np.isnan(named["v"].astype(float))] = precision.constant(np.nan, dps)
     rows = size > 0

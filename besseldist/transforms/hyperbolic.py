@@ -79,7 +79,7 @@ def bridge_kernel(lam: Complex, kernel: Kernel) -> Factors:
     return Factors(power - apart - level + exponent - damping, roundings + noise(damping), base)
 
 
-def _es_transform(g: Complex, es: Es) -> Factors:
+def es_transform(g: Complex, es: Es) -> Factors:
     lam, power = sqrt(2 * g), es.mu - es.nu
     h, log_power = hyperbolic(lam, es.t), power * log(lam)
     exponent = es.nu * h.log_ratio - es.r * lam - es.z * (h.ratio + h.half_tanh)
@@ -98,20 +98,23 @@ def inverse_es(v: Real, es: Es, depth: float) -> Estimate:
     power = es.mu - es.nu
     is_exact = power + es.nu == es.mu and es.mu - power == es.nu
     is_even = is_exact and power >= 0 and power == 2 * floor(power / 2) and es.r == 0 and es.z >= 0
-    return invert(one_sided(bind(_es_transform, es), v, bridge_singularity(es.t, 0) if is_even else 0.0), depth)
+    return invert(one_sided(bind(es_transform, es), v, bridge_singularity(es.t, 0) if is_even else 0.0), depth)
 
 
-def _kernel_transform(g: Complex, kernel: Kernel) -> Factors:
+def kernel_transform(g: Complex, kernel: Kernel) -> Factors:
     return bridge_kernel(sqrt(2 * g), kernel)
 
 
 def inverse_kernel(v: Real, kernel: Kernel, depth: float) -> Estimate:
     """The inverse of the kernel over Gamma(a)."""
     edge = bridge_singularity(kernel.t, 0) if kernel.r == 0 and not kernel.gap < 0 else 0.0
-    return times_exp(invert(one_sided(bind(_kernel_transform, kernel), v, edge), depth), -log_gamma(kernel.a))
+    return times_exp(invert(one_sided(bind(kernel_transform, kernel), v, edge), depth), -log_gamma(kernel.a))
+
+
+def kernel_of(given: Is) -> Kernel:
+    return Kernel(a=given.nu + 1, t=given.t, z=given.z, w=given.w, gap=given.z - 2 * given.w, r=given.r)
 
 
 def inverse_is(v: Real, given: Is, depth: float) -> Estimate:
     """Equation (53)."""
-    kernel = Kernel(a=given.nu + 1, t=given.t, z=given.z, w=given.w, gap=given.z - 2 * given.w, r=given.r)
-    return times_exp(inverse_kernel(v, kernel, depth), given.nu * log(given.w))
+    return times_exp(inverse_kernel(v, kernel_of(given), depth), given.nu * log(given.w))

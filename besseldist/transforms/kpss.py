@@ -16,7 +16,7 @@ class Kpss(NamedTuple):
     terms: int
 
 
-def _problem(v: Real, law: Kpss) -> Problem:
+def kpss_problem(v: Real, law: Kpss) -> Problem:
     """Equation (35)."""
     frame = frame_of(Process(delta=like(0.0, v), x0=like(0.0, v)), law.terms)
     edge = imaginary_edge(law.terms * pi(rough(v)), 1.0, 0.0)
@@ -24,8 +24,8 @@ def _problem(v: Real, law: Kpss) -> Problem:
 
 
 def kpss_odds(v: Real, law: Kpss, depth: float) -> Estimate:
-    return tail_odds(_problem(v, law), depth)
+    return tail_odds(kpss_problem(v, law), depth)
 
 
 def kpss_density(v: Real, law: Kpss, depth: float) -> Estimate:
-    return invert(_problem(v, law), depth) if v != 0 else certain(-INF, v)
+    return invert(kpss_problem(v, law), depth) if v != 0 else certain(-INF, v)

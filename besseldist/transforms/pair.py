@@ -7,7 +7,7 @@ from ..numerics.engine.scalar import Complex, Real, bind, exp, log, noise, pi, r
 from ..numerics.estimate import Estimate, log_bound, minus, times_exp
 from ..numerics.functions import exp_and_expm1
 from ..numerics.inversion import invert
-from ..numerics.problem import Factors, Kind, one_sided
+from ..numerics.problem import Factors, Kind, Problem, one_sided
 from .detrended import Edges, FramePart, detrended_part, detrended_transform
 from .frame import Frame, has_mean
 from .hyperbolic import slow_ratio
@@ -60,8 +60,8 @@ def _pair_kernel(g: Complex, paths: _Between) -> Factors:
     return Factors(exponent + (right - argument), roundings + noise(right - argument), sqrt(slow), 1 + exp(-2 * right))
 
 
-def pair_density(v: Real, area: Area, y: Real, z: Real, depth: float) -> Estimate:
-    """The density of (X_t^2, A_t) at (y, v) from X_0^2 = x, where z = (y - x - t) / 2 is given too, unrounded.
+def pair_problem(v: Real, area: Area, y: Real, z: Real) -> Problem:
+    """The inversion that gives sqrt(8 pi y) times `pair_density`.
 
     This is Jin and Nagai's Lemma 1 in dimension 1, where I_(-1/2) is a cosh, times the Girsanov tilt.
     The tilt is folded into lam = sqrt(delta^2 + 2 g) and the square is completed, for the two are
@@ -70,8 +70,12 @@ def pair_density(v: Real, area: Area, y: Real, z: Real, depth: float) -> Estimat
     t, delta, x = area.t, area.delta, area.start_square
     rise = y - x if rough(x + y) < rough(t) else 2 * z + t  # equal, so take the one that cancels less
     paths = _Between(t, delta, sqrt(x), sqrt(y), rise) if delta > 0 else _Between(t, delta, sqrt(y), sqrt(x), -rise)
-    found = invert(one_sided(bind(_pair_kernel, paths), v, bridge_singularity(t, delta)), depth)
-    return times_exp(found, -log(8 * pi(y) * y) / 2)
+    return one_sided(bind(_pair_kernel, paths), v, bridge_singularity(t, delta))
+
+
+def pair_density(v: Real, area: Area, y: Real, z: Real, depth: float) -> Estimate:
+    """The density of (X_t^2, A_t) at (y, v) from X_0^2 = x, where z = (y - x - t) / 2 is given too, unrounded."""
+    return times_exp(invert(pair_problem(v, area, y, z), depth), -log(8 * pi(y) * y) / 2)
 
 
 def mixture_kind(delta: Real, has_start: bool) -> Kind:

@@ -89,7 +89,7 @@ def area_until(t: Real, process: Process) -> Area:
     return Area(t, process.delta, process.x0 * process.x0, process.is_stationary)
 
 
-def _problem(t: Real, law: Passage, with_end_square: bool) -> Problem:
+def passage_problem(t: Real, law: Passage, with_end_square: bool) -> Problem:
     """Equations (9) and (30)."""
     process = law.process
     if law.terms == 0:
@@ -117,14 +117,14 @@ def _within_reach(t: Real, law: Passage) -> tuple[Real, float]:
 def passage_odds(t: Real, law: Passage, depth: float) -> Estimate:
     """P(U <= t) / P(U > t). Equation (9)."""
     near, stretch = _within_reach(t, law)
-    found = reciprocal(tail_odds(_problem(near, law, with_end_square=False), depth))
+    found = reciprocal(tail_odds(passage_problem(near, law, with_end_square=False), depth))
     return found._replace(scale=found.scale * stretch)
 
 
 def passage_density(t: Real, law: Passage, depth: float) -> Estimate:
     """Equation (9)."""
     near, stretch = _within_reach(t, law)
-    found = invert(_problem(near, law, with_end_square=True), depth)
+    found = invert(passage_problem(near, law, with_end_square=True), depth)
     return times(found._replace(scale=found.scale * stretch), 1 if law.terms == 0 else 1 / near)
 
 

@@ -168,7 +168,7 @@ def _signed(form: ChiSquares, sign: Real, depth: float) -> _Signed:
     return _Signed(form, sign, _SERIES_RADIUS / max(-form.least, form.greatest), mean + lost, bulk)
 
 
-def _problem(level: Real, sign: Real, form: ChiSquares, depth: float) -> Problem:
+def form_problem(level: Real, sign: Real, form: ChiSquares, depth: float) -> Problem:
     """The inversion of sign Q, on the whole interval about 0 in which its transform is finite."""
     slowest, other = form.greatest if sign > 0 else -form.least, -form.least if sign > 0 else form.greatest
     lower, upper = -0.5 / size(rough(slowest)), 0.5 / size(rough(other))
@@ -213,8 +213,8 @@ def _part(x: Real, form: ChiSquares, density: bool, depth: float) -> Estimate:
         if not extent * level < 1e-40 * sums.smallest or (depth > 90 and not extent < 1e70 * sums.smallest):
             return failure(x)
     if density:
-        return times_exp(invert(_problem(level, sign, form, depth), depth), further - log(form.unit))
-    found = tail_odds(_problem(level, sign, form, depth), depth)
+        return times_exp(invert(form_problem(level, sign, form, depth), depth), further - log(form.unit))
+    found = tail_odds(form_problem(level, sign, form, depth), depth)
     if further != 0:
         found = odds_of(times_exp(probability_of(found), further))
     return found if sign > 0 else reciprocal(found)

@@ -148,7 +148,7 @@ def _pinned_area(g: Complex, pinned: _Pinned) -> Factors:
     return Factors(found.exponent - pinned.norm, found.roundings + pinned.roundings + noise(pinned.norm), found.base)
 
 
-def _problem(v: Real, law: Integrated) -> Problem:
+def bessel_area_problem(v: Real, law: Integrated) -> Problem:
     process = law.process
     if not law.is_pinned:
         area = Area(process.t, law.delta, process.x)
@@ -160,13 +160,13 @@ def _problem(v: Real, law: Integrated) -> Problem:
 
 
 def bessel_area_odds(v: Real, law: Integrated, depth: float) -> Estimate:
-    return tail_odds(_problem(v, law), depth)
+    return tail_odds(bessel_area_problem(v, law), depth)
 
 
 def bessel_area_quantile(logit: Real, sought: Sought, depth: float) -> Estimate:
     """It may fail where a search of the odds would not."""
-    return level_of(_problem(first_guess(sought.line, logit), sought.law), logit, depth)
+    return level_of(bessel_area_problem(first_guess(sought.line, logit), sought.law), logit, depth)
 
 
 def bessel_area_density(v: Real, law: Integrated, depth: float) -> Estimate:
-    return invert(_problem(v, law), depth) if v != 0 else certain(-INF, v)
+    return invert(bessel_area_problem(v, law), depth) if v != 0 else certain(-INF, v)

@@ -165,7 +165,7 @@ def _squares_edge(m: float, b: float, stationary: bool) -> float:
     return -reach * reach / 2
 
 
-def _problem(n: Real, law: Stopping, of_last_step: bool) -> Problem:
+def stopping_problem(n: Real, law: Stopping, of_last_step: bool) -> Problem:
     squares = _Squares(law.series, floor(n) - 1)
     edge = _squares_edge(rough(squares.m), rough(law.series.b), law.series.is_stationary)
     return one_sided(bind(_last_square, squares) if of_last_step else bind(_squares, squares), law.level, edge)
@@ -181,7 +181,7 @@ def stopping_odds(n: Real, law: Stopping, depth: float) -> Estimate:
         return certain(INF if n >= 1 else -INF, n)
     if n < _first_time(law):
         return certain(-INF, n)
-    return reciprocal(tail_odds(_problem(n, law, of_last_step=False), depth))
+    return reciprocal(tail_odds(stopping_problem(n, law, of_last_step=False), depth))
 
 
 def stopping_mass(n: Real, law: Stopping, depth: float) -> Estimate:
@@ -193,7 +193,7 @@ def stopping_mass(n: Real, law: Stopping, depth: float) -> Estimate:
         return probability_of(stopping_odds(n, law, depth))
     # Where one step changes a tail by much, the two transforms differ too widely to share a contour.
     if size(log_size(stopping_odds(n, law, 9.0)) - log_size(stopping_odds(n - 1, law, 9.0))) < _SMALL_STEP:
-        return invert(_problem(n, law, of_last_step=True), depth)
+        return invert(stopping_problem(n, law, of_last_step=True), depth)
     now, before = stopping_odds(n, law, depth + 2), stopping_odds(n - 1, law, depth + 2)
     if log_size(before) < 0:
         return minus(probability_of(now), probability_of(before))

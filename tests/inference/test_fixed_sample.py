@@ -105,11 +105,11 @@ def test_phillips_perron_is_that_of_arch(trend, statistic, theirs, lags):
 
 @pytest.mark.parametrize("trend", ["c", "ct"])
 def test_kpss_takes_few_lags_where_its_rule_runs_away_and_says_so(trend):
-    weeks = np.resize([0, 0, 0, 0, 0, 1, 1], 70) + 0.05 * np.random.default_rng(0).standard_normal((20, 70))
-    runaways = [y for y in weeks if kpss(y, trend)[2] > 35]
+    weeks = np.resize([0, 0, 0, 0, 0, 1, 1], 200) + 0.05 * np.random.default_rng(0).standard_normal((20, 200))
+    runaways = [y for y in weeks if kpss(y, trend)[2] > 100]
     assert runaways
     for y in runaways:
         result = bd.kpss_test(y, trend)
-        assert (result.decision, result.statistic) == ("do not reject", pytest.approx(kpss(y, trend, 3)[0]))
+        assert (result.decision, result.statistic) == ("do not reject", pytest.approx(kpss(y, trend, 4)[0]))
         assert f"The rule asked for {kpss(y, trend)[2]} lags" in result.notes[-1]
-    assert "the verdict means little" in bd.kpss_test(y, trend, 69).notes[-1]
+    assert "the verdict means little" in bd.kpss_test(y, trend, 199).notes[-1]

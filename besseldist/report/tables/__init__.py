@@ -18,6 +18,7 @@ def index() -> str:
         "",
         "`besseldist tables` writes these files, and `--format latex` writes them as LaTeX.",
         "Negative `delta` is stationary. The papers are listed in `docs/mathematics.md`.",
+        "Every digit of `u1_quantiles.csv` is proven. The other tables' errors are only estimated.",
         "",
         "| file | content | columns | method |",
         "|---|---|---|---|",

@@ -16,7 +16,7 @@ from ...laws.kpss import KPSS
 from ...laws.u1 import U1
 from ...numerics.errors import AccuracyError
 from ..output import Digits, digits_of
-from ..summaries import PROBABILITIES
+from ..summaries import PROBABILITIES, proven_digits
 from . import printed
 from .recipe import Recipe, as_given, to_digits
 
@@ -32,8 +32,7 @@ def _confirmed(compute: Callable[[int], Any]) -> list[Digits]:
 
 
 def _quantiles(delta: float, x0: float) -> list[list[Any]]:
-    found = _confirmed(lambda dps: U1(delta, x0).ppf(PROBABILITIES, dps=dps))
-    return [[Digits(p), quantile] for p, quantile in zip(PROBABILITIES, found, strict=True)]
+    return [[Digits(p), proven_digits(U1(delta, x0).ppf, p, _SHOWN)] for p in PROBABILITIES]
 
 
 def _moments(delta: float, x0: float) -> list[list[Any]]:
@@ -96,12 +95,11 @@ def _beside_surfaces(test: str, trend: Any, nobs: int) -> list[list[Any]]:
     return [[Digits(level), to_digits(exact, 6), as_given(figure)] for level, exact, figure in rows]
 
 
-_TWICE = f"Inversion at {_COMPUTED} digits, confirmed at {_CONFIRMED}, shown to {_SHOWN}."
 RECIPES = [
     Recipe(
         "u1_quantiles",
         "Quantiles of U1.",
-        _TWICE,
+        f"Proven by `enclose` to be correctly rounded to {_SHOWN} digits.",
         ["delta", "x0", "probability", "quantile"],
         _GRID,
         _quantiles,
