@@ -5,7 +5,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any, NamedTuple, TypeAlias
 
-from flint import acb, arb
+from flint import acb, arb, ctx
 
 from ..exact import exactly, ratio
 from ..laws.bessel_area import BesselArea
@@ -160,9 +160,23 @@ def is_(v: Fraction, nu: Fraction, t: Fraction, r: Fraction, z: Fraction, w: Fra
 
 
 def null_moment(law: U1, order: int, aim: Aim) -> arb:
-    """E U^order, by Arb's own quadrature, in the current balls. Equation (100)."""
+    """E U^order, in the current balls."""
     if order == 0:
         return arb(1)
+    error = arb(-aim.depth).exp() * 2**order * arb(order).gamma()  # these two are about the size of the integral
+    end = arb(2 * math.ceil(aim.depth + 2 * order + 40))
+    while not _beyond(end, order) < error:
+        end *= 2
+    return moment_by_quadrature(law, order, end, error / 1000)
+
+
+def _beyond(end: arb, order: int) -> arb:
+    """It bounds the integral of (100) from an `end` of 10 or more."""
+    return 2 ** (order + 2) * (end / 2).gamma_upper(order + 2)
+
+
+def moment_by_quadrature(law: U1, order: int, end: arb, error: arb) -> arb:
+    """Equation (100). Arb integrates as far as `end`, aiming at this error."""
     transform = passage_problem(arb(1), Passage(Process(arb(0), arb(0)), arb(1), law._terms), False).transform
 
     def integrand(lam: acb, must_be_analytic: bool) -> acb:
@@ -177,10 +191,6 @@ def null_moment(law: U1, order: int, aim: Aim) -> arb:
         size = (mass * lam.abs_upper() ** (order - 1)).upper()
         return acb(arb(0, size), arb(0, size))
 
-    end, error = arb(2 * math.ceil(aim.depth + 2 * order + 40)), arb(-aim.depth).exp()
-    scale = 2**order * arb(order).gamma()  # about the size of the integral
-    while not (beyond := 2 ** (order + 2) * (end / 2).gamma_upper(order + 2)) < error * scale:
-        end *= 2
-    found = acb.integral(integrand, 0, end, rel_tol=error / 1000, abs_tol=error * scale / 1000).real
+    found = acb.integral(integrand, 0, end, rel_tol=arb(2) ** -ctx.prec, abs_tol=error).real
     half = arb(order) / 2
-    return (found + arb(0, beyond.upper())) * 2 * (ball(law.v) / 2) ** half / half.gamma()
+    return (found + arb(0, _beyond(end, order).upper())) * 2 * (ball(law.v) / 2) ** half / half.gamma()

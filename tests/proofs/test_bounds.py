@@ -1,6 +1,6 @@
 """That the bound is a bound: with a rule so coarse that its error is large, and slab by slab for every majorant."""
 
-from itertools import islice, pairwise
+from itertools import islice, pairwise, product
 
 import numpy as np
 import pytest
@@ -11,7 +11,7 @@ from besseldist.numerics import proof
 from besseldist.numerics.engine.balls import balls
 from besseldist.numerics.proof import Hyperbolas, Integrand, Majorant, Rule
 from besseldist.proofs import integrands
-from besseldist.proofs.values import _in_balls
+from besseldist.proofs.values import _in_balls, moment_by_quadrature
 from besseldist.transforms.hyperbolic import Es, Is
 from besseldist.transforms.kpss import kpss_problem
 from besseldist.transforms.ornstein import Area
@@ -87,8 +87,9 @@ def test_a_coarse_step_misses_the_value_and_its_bound_holds_it(name, step):
     assert proof.enclosed(integrand, coarse).contains(truth)
 
 
-@pytest.mark.parametrize("name", CLOSED)
-@pytest.mark.parametrize("edge", [0, 1])
+@pytest.mark.parametrize(
+    ("name", "edge"), [*product(CLOSED, [0]), *product(["chi-square", "Laplace at 0", "Levy"], [2, 4])]
+)
 def test_an_early_cut_misses_the_value_and_its_bound_holds_it(name, edge):
     integrand, truth = (each() for each in CLOSED[name])
     early = with_cut(integrand, rule(integrand).curves, 0.01, edge)
@@ -103,6 +104,14 @@ def test_few_bits_miss_the_value_and_the_ball_holds_it(name):
     with balls(30):
         found = proof.enclosed(make(), fine)
     assert abs(found.mid() - truth) > 1e6 * (fine.error_of_cut() + fine.error_of_step())
+    assert found.contains(truth)
+
+
+@pytest.mark.parametrize("end", [10, 30])
+def test_a_moments_integral_that_is_cut_early_misses_the_value_and_its_bound_holds_it(end):
+    truth = 2 * arb(2).sqrt() * arb(1.25).gamma() / arb(0.75).gamma()
+    found = moment_by_quadrature(bd.U1(), 1, arb(end), arb(1e-30))
+    assert truth - found.mid() > 1e-8
     assert found.contains(truth)
 
 
@@ -151,6 +160,14 @@ def test_the_majorants_bound_the_transform_throughout_the_sector_and_nearly_meet
             assert term.far is None or abs(integrand.transform(g)) <= term.far(c, g.imag).exp()
     if name != "is":  # its Bessel function is bounded for the whole sector at once
         assert bound(acb(c), 0) < 200 * integrand.transform(acb(c)).real
+
+
+def test_a_tail_that_falls_as_a_slight_power_is_bounded_whole():
+    integrand, curves = form(0, [1, -1], 2.0**-10), Hyperbolas(*exact(0.125, 0.5, 0.5))
+    slab = list(islice(proof.slabs(integrand, curves), 20))[-1]
+    q, sizes = moduli(integrand, curves, curves.angle, np.arange(20.0, 4000, 20))
+    assert q[0] > float(slab.edge)
+    assert 1000 < 40 * sum(sizes) < slab.beyond
 
 
 def test_a_majorant_that_never_falls_is_refused():
