@@ -22,6 +22,8 @@ def number(name: str, value: Any) -> float:
     """Any kind of real scalar, without rounding it."""
     if type(value) is float or isinstance(value, Precise):
         return value
+    if isinstance(value, np.longdouble) and np.isfinite(value):
+        value = Fraction(*value.as_integer_ratio())
     if type(value) is int and abs(value) <= 2**53:
         return float(value)
     if isinstance(value, np.ndarray) and value.ndim == 0:

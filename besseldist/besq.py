@@ -21,12 +21,14 @@ from .transforms.squared_bessel import (
     transition_density,
 )
 
-__all__ = ["bridge_laplace", "joint_laplace", "joint_pdf", "transition_pdf"]
+__all__ = ["bridge_laplace", "joint_laplace", "joint_pdf", "transition_logpdf", "transition_pdf"]
 
 _RTOL = 1e-12
 
 
-def _evaluate(formula: Formula, record: Any, dps: int | None, free: tuple[str, ...], **arguments: Any) -> Any:
+def _evaluate(
+    formula: Formula, record: Any, dps: int | None, free: tuple[str, ...], log: bool = False, **arguments: Any
+) -> Any:
     """The formula at its first argument. Those that are `free` are points, and the others are parameters.
 
     Its record is the process, or a `record` of that and of the one argument that is left.
@@ -44,7 +46,7 @@ def _evaluate(formula: Formula, record: Any, dps: int | None, free: tuple[str, .
     named = dict(rest)
     process = SquaredBessel(dim=named.pop("dim"), x=named.pop("x"), t=named.pop("t"))
     model = Model(record(process, **named) if record else process, HALF_LINE)
-    return precision.evaluate(formula, model, point, dps, _RTOL).reshape(shape)[()]
+    return precision.evaluate(formula, model, point, dps, _RTOL, log).reshape(shape)[()]
 
 
 @overload
@@ -81,6 +83,39 @@ def transition_pdf(y: Numbers, x: Numbers, t: Numbers, dim: Numbers, *, dps: int
     0.183940
     """
     return _evaluate(transition_density, None, dps, ("y",), y=y, x=x, t=t, dim=dim)
+
+
+@overload
+def transition_logpdf(y: Scalar, x: Scalar, t: Scalar, dim: Scalar, *, dps: None = None) -> float: ...
+@overload
+def transition_logpdf(y: Scalar, x: Scalar, t: Scalar, dim: Scalar, *, dps: int) -> Mpf: ...
+@overload
+def transition_logpdf(y: Numbers, x: Numbers, t: Numbers, dim: Numbers, *, dps: None = None) -> Floats: ...
+@overload
+def transition_logpdf(y: Numbers, x: Numbers, t: Numbers, dim: Numbers, *, dps: int) -> Mpfs: ...
+def transition_logpdf(y: Numbers, x: Numbers, t: Numbers, dim: Numbers, *, dps: int | None = None) -> Any:
+    """The logarithm of `transition_pdf`. It goes on past the density's underflow, as a CIR likelihood needs.
+
+    A variance dV = kappa (theta - V) dt + xi sqrt(V) dW has, after a time h, the law of exp(-kappa h) q_t. There
+    q starts at V_0, with dim = 4 kappa theta / xi^2 and t = xi^2 (exp(kappa h) - 1) / (4 kappa).
+
+    Parameters
+    ----------
+    y, x, t, dim, dps
+        As for `transition_pdf`.
+
+    Returns
+    -------
+    float or array
+        The logarithm, which is -inf for y < 0.
+
+    Examples
+    --------
+    >>> from besseldist import besq
+    >>> print(f"{besq.transition_logpdf(2000, 0, 1, dim=2):.4f}")  # -1000 - log(2)
+    -1000.6931
+    """
+    return _evaluate(transition_density, None, dps, ("y",), log=True, y=y, x=x, t=t, dim=dim)
 
 
 @overload

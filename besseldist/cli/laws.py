@@ -22,6 +22,7 @@ class Kind(StrEnum):
     surface = "surface"
     exact = "exact"
     models = "models"
+    constants = "constants"
     efficiency = "efficiency"
     paths = "paths"
     ratios = "ratios"
@@ -160,7 +161,7 @@ def plot(
             raise ValueError(f"the {kind} plot is for U1 with no trend; other laws have density, cdf and both")
         draws = [_sample(law, simulate, seed) for law in others] if simulate else []
         return write_picture(out, lambda figures: figures.of_curves(kind, others, draws))
-    if kind in (Kind.efficiency, Kind.paths, Kind.ratios):
+    if kind in (Kind.constants, Kind.efficiency, Kind.paths, Kind.ratios):
         opt.refuse(f"the {kind} plot", delta=delta, x0=x0 != "0", v=v, beta=beta, c=c, simulate=simulate)
         return write_picture(out, lambda figures: figures.of_paper(kind, seed))
     if kind == Kind.models:

@@ -130,6 +130,6 @@ class Nested(NamedTuple):
             significant = -np.diff(rss) * self.dof[1:] / rss[..., 1:] >= 1.6448536269514722**2
             return (lags[1:] * significant).max(axis=-1, initial=0)
         penalty = lags * (np.log(self.rows) if criterion == "bic" else 2.0)
-        if criterion == "maic":  # Ng and Perron's (2001) equation (12)
+        if criterion == "maic":  # Ng and Perron's (2001) modified criterion
             penalty = penalty + 2 * self.slopes**2 / self.inverses[..., :1] * self.rows / rss
         return np.nan_to_num(self.rows * np.log(rss + 1e-300) + penalty, nan=np.inf).argmin(axis=-1)

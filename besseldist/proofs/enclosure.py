@@ -12,7 +12,7 @@ from flint import arb
 
 from .. import special
 from ..arguments import number, whole
-from ..exact import exactly, keep, ratio
+from ..exact import ratio
 from ..hints import Mpf, Scalar
 from ..laws.bessel_area import BesselArea
 from ..laws.joint import JointLaw
@@ -20,9 +20,10 @@ from ..laws.kpss import KPSS
 from ..laws.quadratic_form import QuadraticForm
 from ..laws.stopping_time import StoppingTime
 from ..laws.u1 import U1
-from ..numerics.engine.balls import ball, balls, bits_for
+from ..numerics.engine.balls import balls, bits_for
 from ..numerics.errors import AccuracyError
 from . import values
+from .quantiles import quantile
 from .values import Aim, Value
 
 MAX_DPS = 1000
@@ -34,7 +35,6 @@ COVERED = (
 )
 _MARGIN = 3.0  # in the logarithm: the radius aims this far within what is needed
 _UNSEEN = (0, 15, 60, 200, 800, 1600)  # in the logarithm: how far below its guess a value is sought
-_QUANTILE_TRIES = (4, 30, 330)  # further digits of the estimate, which has few if the quantile is next to 0
 
 
 class Enclosure(NamedTuple):
@@ -60,12 +60,6 @@ class Enclosure(NamedTuple):
         if lower == self.upper or not lower:
             return max(bound._mpf_[3] for bound in self) + 20
         return max(int(mpmath.log10(abs(lower / (lower - self.upper)))), 0) + 2
-
-
-def fraction_of(x: Any) -> Fraction:
-    """A finite `mpmath.mpf`, exactly."""
-    sign, mantissa, exponent, _ = x._mpf_
-    return (-1) ** sign * int(mantissa) * Fraction(2) ** int(exponent)
 
 
 def _decimal(x: Any, rounding: str, digits: int) -> str:
@@ -133,51 +127,6 @@ def _tail(law: Any, x: float, upper: bool, dps: int) -> arb:
     return _narrowed(value, dps, _guessed(lambda: law.logsf(float(x)) if upper else law.logcdf(float(x))))
 
 
-def _is_past(law: Any, x: Fraction, q: Fraction, upper: bool, depth: float) -> bool:
-    """Whether the cdf at x is proven above its target, and False if below. The smaller tail keeps the digits."""
-    if q > Fraction(1, 2):
-        q, upper = 1 - q, not upper
-    value = values.tail(law, keep(x), upper)
-    for unseen in _UNSEEN[:-1]:
-        with balls((aim := Aim(depth + unseen, math.log(q.numerator) - math.log(q.denominator))).bits):
-            excess = value(aim) - ball(q)
-        if excess > 0 or excess < 0:
-            return bool(excess > 0) != upper
-    raise AccuracyError("the probability is too near the law's own value at a point for its quantile to be proven")
-
-
-def _lattice_quantile(law: StoppingTime, q: Fraction, upper: bool) -> arb:
-    n = int(law._precise_quantile(keep(q), upper, 20))
-    for _ in range(8):
-        if not _is_past(law, Fraction(n), q, upper, 30.0):
-            n += 1
-        elif _is_past(law, Fraction(n - 1), q, upper, 30.0):
-            n -= 1
-        else:
-            return arb(n)
-    raise AccuracyError("the estimate of this quantile was too far off to be proven")
-
-
-def _quantile(law: Any, level: float, upper: bool, dps: int) -> arb | float:
-    """The cdf is proven to be below its target at one end, and above it at the other."""
-    if not 0 <= exactly(level) <= 1:
-        raise ValueError(f"q must lie from 0 to 1, not {float(level)!r}")
-    if (q := ratio(level)) in (0, 1) or exactly(law._support[0]) == exactly(law._support[1]):
-        end = law._ends()[int((q == 0) == upper if q in (0, 1) else True)]
-        with balls(bits_for(dps) + 64):
-            return ball(end) if math.isfinite(end) else float(end)
-    if isinstance(law, StoppingTime):
-        return _lattice_quantile(law, q, upper)
-    for more in _QUANTILE_TRIES:
-        if not (estimate := fraction_of(law._precise_quantile(level, upper, dps + more))):
-            break
-        half, depth = abs(estimate) / (8 * 10**dps), dps * math.log(10) + 2 * _MARGIN
-        if _is_past(law, estimate + half, q, upper, depth) and not _is_past(law, estimate - half, q, upper, depth):
-            with balls(bits_for(dps) + 64):
-                return ball(estimate - half).union(ball(estimate + half))
-    raise AccuracyError(f"the quantile cannot be told from 0, or is too near it for {dps} proven digits")
-
-
 def _moments(law: U1, name: str, order: Any, dps: int) -> arb:
     def value(aim: Aim) -> arb:
         with balls(2 * aim.bits - aim.bits // 2 + 100):
@@ -207,7 +156,9 @@ def _uncovered(function: Any) -> ValueError:
 def _arguments(function: Callable[..., Any], given: tuple[Any, ...], wanted: int) -> dict[str, Any]:
     names = list(inspect.signature(function).parameters)[:wanted]
     if len(given) != wanted:
-        raise TypeError(f"{function.__name__} takes {', '.join(names) or 'no arguments'} here, and got {len(given)}")
+        raise TypeError(
+            f"{function.__name__} needs the arguments ({', '.join(names)}) here, but {len(given)} were given"
+        )
     return dict(zip(names, given, strict=True))
 
 
@@ -234,7 +185,7 @@ def _of_law(function: Any, given: tuple[Any, ...], dps: int) -> arb | float:
         return _tail(law, _points(function, given, 1)[0], name == "sf", dps)
     if has_tails and name in ("ppf", "isf", "median"):
         (level,) = _points(function, given, int(name != "median")) or [0.5]
-        return _quantile(law, level, name == "isf", dps)
+        return quantile(law, level, name == "isf", dps)
     if name == "pdf" and (type(law) is JointLaw or (type(law) is U1 and law.trend == "n")):
         points = _points(function, given, 1 if type(law) is U1 else 2)
         density: Any = values.passage_density if type(law) is U1 else values.joint_density

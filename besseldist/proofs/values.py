@@ -52,6 +52,12 @@ class Aim(NamedTuple):
 Value: TypeAlias = Callable[[Aim], arb]
 
 
+def fraction_of(x: Any) -> Fraction:
+    """A finite `mpmath.mpf`, exactly."""
+    sign, mantissa, exponent, _ = x._mpf_
+    return (-1) ** sign * int(mantissa) * Fraction(2) ** int(exponent)
+
+
 def exact(number: int) -> Value:
     return lambda aim: arb(number)
 
@@ -108,7 +114,7 @@ def _form_tail(law: QuadraticForm, x: float, upper: bool) -> Value:
     return _tail_from(lambda: integrands.form_tail(ball(sign * level), sign, _in_balls(law)), upper == (sign > 0))
 
 
-def tail(law: Any, x: float, upper: bool) -> Value:
+def tail(law: Any, x: Any, upper: bool) -> Value:
     """P(X > x) or P(X <= x), for a law of a kind that is covered."""
     (low, high), point = map(exactly, law._support), exactly(x)
     if point >= high or point < low or (point == low and not isinstance(law, StoppingTime)):

@@ -52,7 +52,7 @@ def of_models(comparisons: Sequence[Comparison]) -> Figure:
 
 
 def of_paper(kind: str, seed: int) -> Figure:
-    """ "efficiency", "paths" or "ratios"."""
+    """ "constants", "efficiency", "paths" or "ratios"."""
     if kind == "paths":
         figure = new_figure(12, 8)
         for fixed, part in zip(("size", "information"), np.ravel(np.array(figure.subfigures(2))), strict=True):
@@ -61,7 +61,9 @@ def of_paper(kind: str, seed: int) -> Figure:
         return figure
     figure = new_figure(10, 4)
     left, right = figure.subplots(1, 2, sharey=kind == "ratios")
-    if kind == "ratios":
+    if kind == "constants":
+        plots.constants([left, right])
+    elif kind == "ratios":
         plots.t_ratios("size", left, seed=seed)
         plots.t_ratios("information", right, seed=seed)
     else:

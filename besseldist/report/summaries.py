@@ -13,13 +13,14 @@ from ..hints import Array
 from ..laws.base import Law
 from ..laws.joint import JointLaw
 from ..numerics.errors import AccuracyError
-from ..proofs.enclosure import MAX_DPS, enclose, fraction_of
+from ..proofs.enclosure import MAX_DPS, enclose
+from ..proofs.values import fraction_of
 from ..simulate.limits import LimitSample
 from .output import Digits, Exact, Table, digits_of
 
 PROBABILITIES = ("0.01", "0.025", "0.05", "0.1", "0.25", "0.5", "0.75", "0.9", "0.95", "0.975", "0.99")
 _PROVEN_DIGITS = 15
-_SPARE_DIGITS = (4, 20)
+_SPARE_DIGITS = (4, 20, 200)
 
 
 def proven_digits(function: Callable[..., Any], point: str, count: int) -> Digits:

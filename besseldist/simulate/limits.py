@@ -13,7 +13,7 @@ from ..process import Start, drift_and_start, trend_terms
 from ..seeds import Seed, entropy
 from .sequential import MAX_STEPS, ar1
 
-_STEPS = 1000  # in a typical path
+STEPS = 1000  # in a typical path
 _CELLS = 1 << 20  # steps that are held at a time
 _GLS_DRIFTS = {1: -7.0, 2: -13.5}
 
@@ -29,7 +29,7 @@ class LimitSample:
 
 def resolution_for(law: Any) -> float:
     """Steps in a unit of time that make the error of discretisation a small part of a law's spread."""
-    return max(_STEPS / law.typical_time(), 40 * abs(law.delta))
+    return max(STEPS / law.typical_time(), 40 * abs(law.delta))
 
 
 def limit_sample(law: Any, size: int, seed: Seed, progress: Callable[[int], object] | None = None) -> LimitSample:
@@ -51,7 +51,7 @@ def limit_sample(law: Any, size: int, seed: Seed, progress: Callable[[int], obje
     return LimitSample(law.v * (law.delta + root * (run.beta_hat - beta)), run.tau / root, root)
 
 
-def _sizes(size: int, steps: int, seed: Seed) -> tuple[int, int, np.random.Generator]:
+def path_sizes(size: int, steps: int, seed: Seed) -> tuple[int, int, np.random.Generator]:
     steps = whole("steps", steps, 8, 10**6)
     return whole("size", size, 1, MAX_STEPS // steps), steps, np.random.default_rng(entropy(seed, 2))
 
@@ -126,7 +126,7 @@ def dickey_fuller(
     gls: bool = False,
     size: int = 10_000,
     seed: Seed = None,
-    steps: int = _STEPS,
+    steps: int = STEPS,
     nobs: int | None = None,
 ) -> Floats:
     """Dickey-Fuller statistics of simulated series, whose variance is known unless `nobs` is given.
@@ -166,7 +166,7 @@ def dickey_fuller(
         if not np.isfinite(found).all():
             raise ValueError(f"delta = {float(drift)!r} makes the series too explosive to be simulated in float64")
         return found
-    size, steps, rng = _sizes(size, steps, seed)
+    size, steps, rng = path_sizes(size, steps, seed)
     z, area = fixed_sample(parameter("delta", drift, above=-steps, below=100), start.x0, steps, size, rng, terms, gls)
     return z / np.sqrt(area) if is_t else z / area
 
@@ -176,7 +176,7 @@ def kpss(
     *,
     size: int = 10_000,
     seed: Seed = None,
-    steps: int = _STEPS,
+    steps: int = STEPS,
     nobs: int | None = None,
 ) -> Floats:
     """KPSS statistics of white noise, whose variance is known unless `nobs` is given.
@@ -204,7 +204,7 @@ def kpss(
     0.17
     """
     terms = trend_terms(trend, ("c", "ct"))
-    size, steps, rng = _sizes(size, steps, seed) if nobs is None else _finite_sizes(size, nobs, terms + 2, seed)
+    size, steps, rng = path_sizes(size, steps, seed) if nobs is None else _finite_sizes(size, nobs, terms + 2, seed)
     found = []
     for walks in ar1_paths(0.0, Start(0.0, False), steps, size, rng):
         residuals = _less_polynomial(np.diff(walks), terms)
@@ -248,7 +248,7 @@ def u1(
     (drift, start), terms, (size, steps, rng) = (
         drift_and_start(delta, x0),
         trend_terms(trend, ("n", "c", "ct")),
-        _sizes(size, steps, seed),
+        path_sizes(size, steps, seed),
     )
     level = float(parameter("v", v, above=0))
     step = 1 / max(steps / math.sqrt(level), 10 * abs(drift))
@@ -313,7 +313,7 @@ def bessel_area(
     )
     drift, (size, steps, rng) = (
         float(parameter("delta", delta, above=-300 / t, below=300 / t)),
-        _sizes(size, steps, seed),
+        path_sizes(size, steps, seed),
     )
     s, step = np.linspace(0, t, steps + 1), t / steps
 

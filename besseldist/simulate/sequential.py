@@ -15,7 +15,7 @@ from ..hints import Array, Scalar, Variance
 from ..numerics.engine.threads import Workers
 from ..process import Series
 from ..seeds import Seed, sequence
-from .errors import error_source
+from .errors import GARCH, error_source
 
 MAX_SIZE = 10**9
 MAX_STEPS = 10**10
@@ -30,11 +30,15 @@ _IN_FLIGHT = 256
 
 @dataclass(frozen=True)
 class Run:
-    """The stopping time `tau` and least-squares estimate `beta_hat` of each simulated path."""
+    """The stopping time `tau` and least-squares estimate `beta_hat` of each simulated path.
+
+    If the paths stopped by an estimated variance, `variance` holds each one's estimate of sigma^2 at its stop.
+    """
 
     c: float
     tau: Array
     beta_hat: Array
+    variance: Array | None = None
 
     @property
     def z(self) -> Array:
@@ -57,6 +61,7 @@ class _Experiment:
     estimated: bool
     min_nobs: int
     errors: Callable[..., Array] | None
+    garch: GARCH | None
 
     def typical_steps(self) -> float:
         excess = self.beta * self.beta - 1
@@ -68,22 +73,32 @@ class _Experiment:
 
     def burn_in(self) -> int:
         """Steps after which a normal start is forgotten, when the stationary law is not normal."""
-        if self.x0 is not None or self.errors is None:
+        if self.x0 is not None or (self.errors is None and self.garch is None):
             return 0
         return math.ceil(-12 / math.log(max(abs(self.beta), 1e-6)))
 
-    def advance(self, x: Array, steps: int, rng: np.random.Generator, room: Array) -> tuple[Array, Array]:
+    def run_in(self) -> int:
+        """The same for the variance of GARCH errors."""
+        return self.garch._run_in if self.garch else 0
+
+    def draw(self, out: Array, h: Array, rng: np.random.Generator) -> None:
+        """Errors, one row a step. `h` holds each path's conditional variance, and is kept up to date."""
+        if self.errors is None:
+            rng.standard_normal(out=out)
+        else:
+            errors = np.asarray(self.errors(rng, out.shape), dtype=float)
+            if errors.shape != out.shape or not np.isfinite(errors).all():
+                raise ValueError("errors(rng, shape) must return finite numbers in an array of that shape")
+            out[:] = errors
+        if self.garch:
+            self.garch._scale(out, h)
+
+    def advance(self, x: Array, h: Array, steps: int, rng: np.random.Generator, room: Array) -> tuple[Array, Array]:
         """The paths from `x` on, one row a step, and their errors. Both live in `room`, which is reused."""
         shape = (steps + 1, len(x))
         path, shocks, scratch = (part[: math.prod(shape)].reshape(shape) for part in room)
         shocks[0] = x
-        if self.errors is None:
-            rng.standard_normal(out=shocks[1:])
-        else:
-            errors = np.asarray(self.errors(rng, (steps, len(x))), dtype=float)
-            if errors.shape != (steps, len(x)) or not np.isfinite(errors).all():
-                raise ValueError("errors(rng, shape) must return finite numbers in an array of that shape")
-            shocks[1:] = errors
+        self.draw(shocks[1:], h, rng)
         # The recursion runs in all stretches of `lag` rows at once, and each then takes in the one before.
         # That is a few long array operations, in place of one short one for each step.
         lag = 1 + (steps if len(x) >= _WIDE else math.isqrt(steps))
@@ -98,15 +113,18 @@ class _Experiment:
             later += np.multiply(powers[: len(later)], path[first - 1], out=scratch[: len(later)])
         return path, shocks[1:]
 
-    def batch(self, size: int, seed: np.random.SeedSequence, budget: float) -> tuple[Array, Array]:
+    def batch(self, size: int, seed: np.random.SeedSequence, budget: float) -> tuple[Array, Array, Array]:
+        """tau, beta_hat and the variance by which each path stopped."""
         rng = np.random.Generator(np.random.SFC64(seed))
         x = np.full(size, self.x0) if self.x0 is not None else rng.standard_normal(size) / math.sqrt(1 - self.beta**2)
         longest = max(1, int(100 / math.log(max(abs(self.beta), 1.001))))  # so that no path overflows
-        room = np.empty((3, _CELLS + size))
-        for left in range(self.burn_in(), 0, -(block := _CELLS // size)):
-            x = self.advance(x, min(block, left), rng, room)[0][-1].copy()
+        room, h, block = np.empty((3, _CELLS + size)), np.ones(size), _CELLS // size
+        for left in range(self.run_in(), 0, -block):
+            self.draw(np.empty((min(block, left), size)), h, rng)
+        for left in range(self.burn_in(), 0, -block):
+            x = self.advance(x, h, min(block, left), rng, room)[0][-1].copy()
 
-        tau, beta_hat = np.empty(size, dtype=np.int64), np.empty(size)
+        tau, beta_hat, variance = np.empty(size, dtype=np.int64), np.empty(size), np.empty(size)
         running, sums, done = np.arange(size), np.zeros((3 if self.estimated else 2, size)), 0
         typical = math.ceil(self.typical_steps())
         while running.size:
@@ -114,7 +132,7 @@ class _Experiment:
             steps = min(wanted, _CELLS // running.size, longest)
             if (budget := budget - steps * running.size) < 0:
                 raise RuntimeError("the paths did not stop within max_steps; raise it, or check the errors")
-            path, e = self.advance(x, steps, rng, room)
+            path, e = self.advance(x, h, steps, rng, room)
             pairs = [(path[:-1], path[:-1]), (path[:-1], e), (e, e)][: len(sums)]
             after = sums + np.array([np.einsum("ij,ij->j", a, b) for a, b in pairs])
             # Sums of squares only grow, so few paths can have stopped in this block. Look closely at those.
@@ -129,11 +147,13 @@ class _Experiment:
             when, which = reached.argmax(axis=0)[stopped], near[stopped]
             tau[running[which]] = done + when + 1
             beta_hat[running[which]] = self.beta + partial[1, when, stopped] / partial[0, when, stopped]
+            variance[running[which]] = self.threshold(partial[:, when, stopped], done + when + 1) / self.c
             onward = np.ones(running.size, dtype=bool)
             onward[which] = False
             running, x, sums = running[onward], path[-1][onward], after.compress(onward, axis=1)
+            h = h[onward] if self.garch else h
             done += steps
-        return tau, beta_hat
+        return tau, beta_hat, variance
 
     def threshold(self, sums: Array, n: Any) -> Any:
         """c times the variance, known or estimated from the sums of x^2, x e and e^2."""
@@ -170,8 +190,8 @@ def ar1(
     variance
         "known", or "estimated" to stop by the residual variance at each N.
     errors
-        None for normal errors; a SciPy law, frozen or a random variable, which is standardised; or a function
-        (rng, shape) -> array of errors with mean 0 and variance 1.
+        None for normal errors; a SciPy law, frozen or a random variable, which is standardised; a function
+        (rng, shape) -> array of errors with mean 0 and variance 1; or a `GARCH`, for which "garch" is `GARCH()`.
     executor
         Any `concurrent.futures.Executor`. By default, threads on all cores.
     min_nobs
@@ -203,9 +223,13 @@ def ar1(
         else parameter("x0 / sigma", series.start.value / series.sigma, above=-1e50, below=1e50)
     )
     beta = float(parameter("beta", series.beta, above=-1e20, below=1e20))
-    experiment = _Experiment(beta, float(series.c), start, estimated, least, error_source(errors))
-    # However few the paths, a step costs about what it would for four.
-    expected = (experiment.typical_steps() + experiment.burn_in()) * max(size, 4)
+    garch = errors if isinstance(errors, GARCH) else GARCH() if isinstance(errors, str) and errors == "garch" else None
+    source = garch.shocks if garch else error_source(errors)
+    experiment = _Experiment(beta, float(series.c), start, estimated, least, source, garch)
+    # However few the paths, a step costs about what it would for four, or for 500 if GARCH takes it by itself.
+    expected = (experiment.typical_steps() + experiment.burn_in() + experiment.run_in()) * max(
+        size, 500 if garch else 4
+    )
     if expected > parameter("max_steps", max_steps, above=0):
         raise ValueError(
             f"this run would take about {expected:.1e} steps, more than max_steps = {max_steps:.1e}; "
@@ -216,13 +240,15 @@ def ar1(
     paths = np.clip(_BATCH_STEPS / experiment.typical_steps(), *_BATCH_PATHS)
     batch = size if size < _BATCH_PATHS[0] else math.ceil(size / (2 * math.ceil(size / paths / 2)))
     root, budget = sequence(seed), 2 * max_steps * batch / size
-    run = Run(float(series.c), np.empty(size, dtype=np.int64), np.empty(size))
-    pending: deque[tuple[int, Future[tuple[Array, Array]]]] = deque()
+    run = Run(float(series.c), np.empty(size, dtype=np.int64), np.empty(size), np.empty(size) if estimated else None)
+    pending: deque[tuple[int, Future[tuple[Array, Array, Array]]]] = deque()
 
     def collect(until: int) -> None:
         while len(pending) > until:
             first, future = pending.popleft()
-            run.tau[first : first + batch], run.beta_hat[first : first + batch] = future.result()
+            run.tau[first : first + batch], run.beta_hat[first : first + batch], variances = future.result()
+            if run.variance is not None:
+                run.variance[first : first + batch] = variances * float(series.sigma) * float(series.sigma)
             if progress:
                 progress(min(batch, size - first))
 

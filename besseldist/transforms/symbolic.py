@@ -23,6 +23,7 @@ __all__ = [
     "s",
     "series_kernel",
     "t",
+    "transform_kernel",
     "transition_pdf",
     "v",
     "x",
@@ -83,8 +84,8 @@ def bridge_laplace() -> Any:
     return pair_transform() / transition_pdf()
 
 
-def series_kernel(n: int, j: int, l: int) -> Any:
-    """J(v, s, -1/2, n, j, l) of Jin and Nagai's section 4.2, with its 2F1 written out as a polynomial."""
+def _kernel_parts(n: int, j: int, l: int) -> tuple[Any, Any]:
+    """What K and J share, with its 2F1 written out as a polynomial; and the power of 1 / g in K."""
     n, j, l = (whole(name, index, 0, _MAX_INDEX) for name, index in {"n": n, "j": j, "l": l}.items())
     nu = -_HALF
     polynomial = sum(
@@ -96,8 +97,24 @@ def series_kernel(n: int, j: int, l: int) -> Any:
         for k in range(min(j, n) + 1)
     )
     in_s = (1 + s) ** (-1 - j - nu - n) * s ** ((nu - 1) / 2) * sp.log(s) ** l * polynomial
-    in_v = v ** ((j + l - n - 1) * _HALF) / sp.gamma((j + l - n + 1) * _HALF)
-    return (-1) ** n * sp.ff(-n - nu - 1, j) * 2 ** ((j - 3 * l - n - 1) * _HALF + nu) * in_s * in_v
+    constant = (-1) ** n * sp.ff(-n - nu - 1, j) * 2 ** ((j - 3 * l - n - 1) * _HALF + nu)
+    return constant * in_s, (j + l - n + 1) * _HALF
+
+
+def transform_kernel(n: int, j: int, l: int) -> Any:
+    """K(g, s, -1/2, n, j, l) of Jin and Nagai's section 4.2.
+
+    Its integral over s from 0 to 1 is the derivative of their transform (11) at 0: n times in x, j times in alpha and
+    l times in beta.
+    """
+    shared, power = _kernel_parts(n, j, l)
+    return shared * g**-power
+
+
+def series_kernel(n: int, j: int, l: int) -> Any:
+    """J(v, s, -1/2, n, j, l) of the same section, which is K with its power of g inverted at v."""
+    shared, power = _kernel_parts(n, j, l)
+    return shared * v ** (power - 1) / sp.gamma(power)
 
 
 def null_bessel_moment(p: Any) -> Any:

@@ -9,10 +9,12 @@ from functools import reduce
 from pathlib import Path
 
 import mpmath as mp
+import numpy as np
 import pytest
 
 import besseldist as bd
 from besseldist.cli import main
+from besseldist.proofs.quantiles import Target, _by_secants
 from besseldist.report.summaries import proven_digits
 
 ROOT = Path(__file__).parents[2]
@@ -64,6 +66,14 @@ CLOSED = [
     (bd.QuadraticForm(-1, 2, loc="0.1").ppf, ["1e-300"], lambda: mp.mpf("0.1") + 2 * mp.log(mp.mpf("1e-300"))),
     (bd.QuadraticForm(1, 2).ppf, ["1e-300"], lambda: -2 * mp.log1p(-mp.mpf("1e-300"))),
     (bd.QuadraticForm(1, 2).ppf, [1 - Fraction(1, 10**40)], lambda: 80 * mp.log(10)),
+    (bd.QuadraticForm(1).ppf, ["1e-300"], lambda: mp.pi / 2 * mp.mpf("1e-600")),
+    (bd.QuadraticForm(-1, loc=1).isf, ["1e-300"], lambda: mp.mpf(1)),
+    (bd.QuadraticForm(1, "0.01").ppf, ["0.01"], lambda: 2 * (mp.gamma("1.005") / 100) ** 200),
+    (
+        bd.QuadraticForm(1, 2).cdf,
+        [np.longdouble(1) / 3],
+        lambda: -mp.expm1(-mp.fdiv(*(np.longdouble(1) / 3).as_integer_ratio()) / 2),
+    ),
     (bd.QuadraticForm(1, 2).median, [], lambda: 2 * mp.log(2)),
     (bd.QuadraticForm([1, -3], 2).cdf, [-900], lambda: mp.exp(-150) * 3 / 4),
     (bd.QuadraticForm([1, -3], 2).isf, ["1/40"], lambda: 2 * mp.log(10)),
@@ -120,6 +130,21 @@ def test_a_stopping_times_quantile_is_the_first_n_that_reaches_its_level(level):
     assert bd.enclose(bd.StoppingTime(0, 20).isf, 1 - Fraction(level)) == (first, first)
 
 
+def test_the_slow_search_for_a_quantile_finds_what_the_closed_form_gives():
+    for law, q, truth in (
+        (bd.QuadraticForm([1, -3], 2), "0.025", 6 * mp.log("1/30")),
+        (bd.BesselArea(1, 0), "0.95", None),
+    ):
+        found = _by_secants(Target(law, Fraction(q), False), 30)
+        found = mp.mpf(found.numerator) / found.denominator
+        assert abs(found / truth - 1 if truth else null_sf(found**-0.5) - mp.mpf(q)) < 1e-31
+
+
+def test_a_quantile_next_to_0_has_its_own_digits():
+    found = bd.enclose(bd.QuadraticForm([1, -2], 2).ppf, Fraction(2, 3) + Fraction(1, 10**25), dps=3)
+    assert_holds(found, -2 * mp.log1p(-3 * mp.mpf("1e-25")), 3)
+
+
 def test_values_off_the_support_are_exact():
     law, time = bd.U1(-1, 1), bd.StoppingTime(1, 4, 3)
     found = [(law.cdf, 0), (law.sf, -1), (law.cdf, mp.inf), (law.pdf, 0), (law.ppf, 0), (law.isf, 0), (time.cdf, 1)]
@@ -167,7 +192,7 @@ def test_any_other_function_is_refused_with_the_list(call):
     [
         ((bd.U1().cdf, [1, 2]), 30, TypeError, "one point"),
         ((bd.U1([0, 1]).cdf, 1), 30, TypeError, "single numbers"),
-        ((bd.U1().cdf,), 30, TypeError, "cdf takes x"),
+        ((bd.U1().cdf,), 30, TypeError, r"arguments \(x\)"),
         ((bd.U1().cdf, float("nan")), 30, ValueError, "NaN"),
         ((bd.U1().ppf, 1.5), 30, ValueError, "from 0 to 1"),
         ((bd.U1().cdf, 1), 1001, ValueError, "dps"),

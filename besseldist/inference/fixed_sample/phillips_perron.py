@@ -24,7 +24,7 @@ _FOURIER_COST = 60  # in lags: a replicate's long-run variance costs as much as 
 
 
 def _statistic(y: Array, terms: int, lags: int, statistic: str) -> tuple[Any, Any]:
-    """Z_t or Z_alpha, and beta_hat - 1, along the last axis. These are Hamilton's (17.6.12) and (17.6.8)."""
+    """Z_t or Z_alpha, and beta_hat - 1, along the last axis."""
     level, change, n = detrended(y[..., :-1], terms), detrended(np.diff(y), terms), y.shape[-1] - 1
     squares = (level * level).sum(axis=-1)
     slope = (level * change).sum(axis=-1) / squares

@@ -2,13 +2,14 @@
 
 from .joint import contours, surface
 from .laws import cdf, density, exact_cdfs, models
-from .procedures import efficiency, power, sample_size
+from .procedures import constants, efficiency, power, sample_size
 from .sampling import sample_paths, t_ratios
 from .series import control_chart, monitoring, stopping, verdict
 from .style import save
 
 __all__ = [
     "cdf",
+    "constants",
     "contours",
     "control_chart",
     "density",

@@ -2,18 +2,18 @@
 
 import math
 from collections.abc import Sequence
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from ...arguments import choice
 from ...hints import Array
-from ...inference.estimation.efficiency import efficiency_ratios
+from ...inference.estimation.efficiency import efficiency_ratios, mse_constants
 from ...inference.stopping import regions
 from ...inference.stopping.planning import Design, Experiment
 from ...process import Start
-from .style import axes_or_new, finish, line_style
+from .style import axes_or_new, colour, finish, line_style
 
 
 def _curve(experiment: Experiment, root: float, betas: Array, power: bool) -> list[float]:
@@ -102,3 +102,37 @@ def efficiency(
     ax.locator_params(axis="x", nbins=5)
     ax.set_title(score.replace("-", " ").capitalize())
     return finish(ax, r"$\delta$", "mean squared error over the optimal")
+
+
+def constants(axes: Sequence[Axes] | None = None) -> Sequence[Axes]:
+    """On two axes, L1' and L2' with two fitted parallel lines, and their residuals: Cox and Llatas's Figures 1 and 2.
+
+    The points are those of their Table I, whose beta is -delta.
+
+    Parameters
+    ----------
+    axes
+        Two axes. By default new ones.
+
+    Examples
+    --------
+    >>> import besseldist as bd
+    >>> axes = bd.plots.constants()
+    """
+    if axes is None:
+        from matplotlib import pyplot
+
+        axes = pyplot.subplots(1, 2, figsize=(10, 4), layout="constrained")[1]
+    betas = np.r_[0.2, 0.4, 0.6, 0.8, 1:21]
+    values = np.array([mse_constants(-beta) for beta in betas]).T
+    slope = np.polyfit(betas, values.mean(axis=0), 1)[0]  # at the same points, the common slope is the mean one
+    for k, points in enumerate(values):
+        line = slope * betas + (intercept := np.mean(points - slope * betas))
+        marks: dict[str, Any] = {"marker": "os"[k], "color": colour(k), "fillstyle": "none", "ms": 4}
+        axes[0].plot(betas, points, linestyle="", **marks)
+        axes[0].plot(betas, line, label=rf"$L_{k + 1}'$ = {intercept:.2f} + {slope:.2f} $\beta$", **line_style(k))
+        axes[1].plot(betas, points - line, linewidth=1, label=f"$L_{k + 1}'$", **marks)
+    axes[1].axhline(0, color="0.7", linewidth=1, zorder=0)
+    finish(axes[0], r"$\beta = -\delta$", "constant")
+    finish(axes[1], r"$\beta = -\delta$", "residual from the line")
+    return axes

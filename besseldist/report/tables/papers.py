@@ -14,14 +14,18 @@ from ...inference.monitoring.chart import ControlChart
 from ...inference.stopping.planning import null_region
 from ...inference.stopping.stream import MIN_NOBS
 from ...laws.comparison import compare_models
+from ...laws.dickey_fuller import DickeyFuller
 from ...notices import DataNotice
 from ...simulate.limits import fixed_sample
+from ..output import Digits
 from . import printed
 from .recipe import Recipe, as_given, to_digits
 
 _SEED = 2022
 _PATHS = 100_000
-_CHARTS, _REPLICATES = 500, 1000
+_CHARTS, _REPLICATES = 4000, 1000
+_THEIR_CHARTS = 10_000
+_WALKS = 400_000
 
 
 def _beside(figure: float | None, draws: Array) -> list[Any]:
@@ -61,8 +65,9 @@ def _jin(table: int, beta: float) -> list[list[Any]]:
 
 
 def _signals(kernel: Any, horizon: int, bandwidth: int, start: int, limit: Any, beta: float) -> Array:
-    """The time of each simulated chart's signal, or NaN."""
-    rng, y = np.random.default_rng(_SEED), np.zeros((horizon + 1, _CHARTS))
+    """The time of each simulated chart's signal, or NaN. Each cell of the table has a seed of its own."""
+    rng = np.random.default_rng([_SEED, *f"{kernel} {horizon} {bandwidth} {start} {limit} {beta}".encode()])
+    y = np.zeros((horizon + 1, _CHARTS))
     for t in range(horizon):
         y[t + 1] = beta * y[t] + rng.standard_normal(_CHARTS)
     charts = (ControlChart(horizon, start, bandwidth, kernel, rng, limit=limit, replicates=_REPLICATES) for _ in y.T)
@@ -70,14 +75,39 @@ def _signals(kernel: Any, horizon: int, bandwidth: int, start: int, limit: Any, 
         return np.array([chart.run(path).signal or np.nan for chart, path in zip(charts, y.T, strict=True)])
 
 
+def _with_gap(figure: float, draws: Array) -> list[Any]:
+    """`_beside`, and ours less the printed figure, in standard errors of that difference."""
+    error = draws.std(ddof=1) * math.sqrt((1 + _CHARTS / _THEIR_CHARTS) / len(draws))
+    return [*_beside(figure, draws), Digits(f"{(draws.mean() - figure) / error:.1f}")]
+
+
 def _steland(kernel: str, horizon: int, bandwidth: int, start: int, limit: str) -> list[list[Any]]:
     size, power, delay = printed.STELAND[kernel, horizon, bandwidth, start][3 * (limit == "residuals") :][:3]
     null, alternative = (_signals(kernel, horizon, bandwidth, start, limit, beta) for beta in (1, 0.9))
     return [
-        ["size", *_beside(size, ~np.isnan(null))],
-        ["power", *_beside(power, ~np.isnan(alternative))],
-        ["CARL", *_beside(delay, alternative[~np.isnan(alternative)] - start)],
+        ["size", *_with_gap(size, ~np.isnan(null))],
+        ["power", *_with_gap(power, ~np.isnan(alternative))],
+        ["CARL", *_with_gap(delay, alternative[~np.isnan(alternative)] - start)],
     ]
+
+
+def _chang_park(equation: int, changes: str) -> list[list[Any]]:
+    adjust: Any = {12: "first", 13: "mean", 14: "trend-first", 15: "trend"}[equation]
+    ratios = simulate.recursive_t_ratio(
+        adjust, size=_WALKS, seed=[_SEED, equation], steps=500, centred=changes == "centred"
+    )
+    rows = []
+    for level in printed.UNIT_ROOT_LEVELS:  # a quantile's error is half the span of one binomial error on each side
+        error = math.sqrt(level * (1 - level) / _WALKS)
+        low, point, high = np.quantile(ratios, [level - error, level, level + error])
+        rows.append([as_given(level), to_digits(point, 4), to_digits((high - low) / 2, 1)])
+    return rows
+
+
+def _cox_density(beta: int, lower: float, upper: float) -> list[list[Any]]:
+    """Their integral of x^2 over a range of the density of n (phi_hat - phi), which is our coefficient plus beta."""
+    found = DickeyFuller("coefficient", -beta).expect(lambda z: (z + beta) ** 2, lb=lower - beta, ub=upper - beta)
+    return [[as_given(printed.COX_DENSITY[beta]), to_digits(found, 7)]]
 
 
 def _cox_first(beta: float) -> list[list[Any]]:
@@ -116,10 +146,20 @@ RECIPES = [
         _jin,
     ),
     Recipe(
+        "chang_park_fixed_sample",
+        "Quantiles of the t-ratio at a fixed sample size, after each of their recursive adjustments.",
+        f"{_WALKS:,} seeded walks of 500 steps. The plain changes give the printed limit laws, and the centred ones "
+        "their regression with a line.",
+        ["equation", "changes", "probability", "quantile", "standard_error"],
+        [(12, "plain"), (13, "plain"), (14, "plain"), (14, "centred"), (15, "plain"), (15, "centred")],
+        _chang_park,
+    ),
+    Recipe(
         "steland_1",
         "Size of the control chart, its power at beta = 0.9, and its mean delay after the start (CARL).",
-        f"{_CHARTS} seeded charts, each with {_REPLICATES:,} bootstrap replicates and the rolling refresh.",
-        ["kernel", "horizon", "bandwidth", "start", "limit", "quantity", *_SIMULATED],
+        f"{_CHARTS:,} seeded charts a cell, each with {_REPLICATES:,} bootstrap replicates and the rolling refresh. "
+        "The gap is ours less the printed figure, in standard errors that allow for the paper's own simulation.",
+        ["kernel", "horizon", "bandwidth", "start", "limit", "quantity", *_SIMULATED, "gap"],
         [(*key, limit) for key in printed.STELAND for limit in ("differences", "residuals")],
         _steland,
     ),
@@ -138,5 +178,13 @@ RECIPES = [
         ["beta", "n", "constant", *_SIMULATED],
         list(printed.COX_II),
         _cox_second,
+    ),
+    Recipe(
+        "cox_llatas_2_density",
+        "That table's column of L1' as an integral of the density, over the paper's ranges and a wider one at beta = 2.",
+        "`DickeyFuller.expect`.",
+        ["beta", "lower", "upper", "printed", "ours"],
+        [(2, -35, 5.7), (2, -70, 5.7), (10, -70, 10), (20, -70, 20)],
+        _cox_density,
     ),
 ]

@@ -102,6 +102,8 @@ COX_II = {
     (20, 500): (None, 44.0196),
     (20, 1000): (51.3961, 44.4285),
 }
+# Its column "Density": beta -> L1'.
+COX_DENSITY = {2: 17.2655, 10: 33.1095, 20: 53.0627}
 
 UNIT_ROOT_LEVELS, KPSS_LEVELS = [0.01, 0.05, 0.1], [0.01, 0.025, 0.05, 0.1]
 # Critical values as statsmodels and arch carry them: for each level, the coefficients of the powers of 1 / n.
