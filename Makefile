@@ -6,7 +6,7 @@ ENGINE = setup.py $(wildcard translator/*.py besseldist/numerics/engine/native/*
 # One thread for each worker, since the workers already fill the cores.
 PYTEST = OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
 
-.PHONY: demo test test-lanes test-uncompiled test-lowest lint benchmark accuracy mutants tables notebooks docs
+.PHONY: demo test test-lanes test-uncompiled test-lowest lint benchmark accuracy mutants tables notebooks pictures docs
 
 demo: $(VENV)/.core
 	$(BIN)/besseldist --version
@@ -63,6 +63,9 @@ tables: $(VENV)/.core
 
 notebooks: $(VENV)/.extra-test
 	PATH="$(abspath $(BIN)):$$PATH" jupyter execute --inplace notebooks/*.ipynb
+
+pictures: $(VENV)/.core
+	cd docs/pictures && MPLBACKEND=Agg $(abspath $(BIN))/python -m doctest ../getting-started.md
 
 docs: $(VENV)/.extra-docs
 	$(BIN)/sphinx-build -q -W docs site

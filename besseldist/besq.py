@@ -3,6 +3,8 @@
 All arguments broadcast. Results have a relative error of 1e-12 or less, or `dps` digits.
 """
 
+from __future__ import annotations
+
 from typing import Any, overload
 
 from .arguments import broadcast, require, require_finite

@@ -1,6 +1,8 @@
 """Sphinx settings: the manual's pages, and reference pages from the docstrings."""
 
 import re
+import shutil
+from pathlib import Path
 from typing import Any
 
 from docutils import nodes
@@ -10,12 +12,13 @@ import besseldist
 
 project, release = "besseldist", besseldist.__version__
 author = copyright = "The besseldist developers"
-extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
+extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 html_theme, html_show_sourcelink = "furo", False
 autodoc_typehints, autodoc_member_order, napoleon_use_ivar = "none", "alphabetical", True
 autodoc_default_options = {"members": True}
 html_math_renderer, myst_enable_extensions = "mathml", ["dollarmath"]
 napoleon_use_param = False  # so that parameters that are described together stay together
+nb_execution_mode = "off"  # the notebooks are stored with their outputs, and a test runs them
 default_role, myst_heading_anchors = "code", 3
 
 # A wide formula scrolls, and its number stays in view.
@@ -39,5 +42,8 @@ def _formula(writer: Any, node: Any) -> None:
 
 
 def setup(app: Any) -> None:
+    here = Path(app.srcdir)  # Sphinx reads nothing outside it
+    shutil.rmtree(here / "notebooks", ignore_errors=True)
+    shutil.copytree(here.parent / "notebooks", here / "notebooks", ignore=shutil.ignore_patterns(".*"))
     app.add_html_math_renderer("mathml", (_formula, None), (_formula, None))
     app.connect("source-read", _outside_links)

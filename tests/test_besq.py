@@ -71,3 +71,22 @@ def test_the_transforms_and_densities_agree(dim):
 def test_a_broken_condition_is_named(function, arguments, condition):
     with pytest.raises(ValueError, match=condition):
         function(*arguments)
+
+
+def test_the_log_density_gives_a_cir_likelihood_where_the_density_underflows():
+    kappa, theta, xi, h, start = 2, 0.04, 0.01, 1 / 252, 0.04
+    dim, t = 4 * kappa * theta / xi**2, xi**2 * np.expm1(kappa * h) / (4 * kappa)
+    ends = np.array([0.0401, 0.06])
+    found = besq.transition_logpdf(ends * np.exp(kappa * h), start, t, dim) + kappa * h
+    with mpmath.workdps(40):  # Cox, Ingersoll and Ross's own form
+        c, order = 2 * kappa / (xi**2 * -mpmath.expm1(-kappa * h)), mpmath.mpf(dim) / 2 - 1
+        u, vs = c * start * mpmath.exp(-kappa * h), c * ends
+        wanted = [
+            mpmath.log(c * (v / u) ** (order / 2) * mpmath.besseli(order, 2 * mpmath.sqrt(u * v), maxterms=10**6))
+            - u
+            - v
+            for v in vs
+        ]
+    assert besq.transition_pdf(0.06, start, t, dim) == 0
+    assert found == pytest.approx(np.array(wanted, dtype=float), rel=1e-9)
+    assert list(besq.transition_logpdf([-1, 0, np.inf], 1, 1, 3)) == [-np.inf] * 3

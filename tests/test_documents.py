@@ -72,6 +72,28 @@ def test_a_signature_on_the_api_page_has_the_real_names_order_and_defaults(name,
     assert {key: real[key].default for key, _ in defaults} == {key: ast.literal_eval(value) for key, value in defaults}
 
 
+def public_callables():
+    for name in [*bd.__all__, "plots"]:
+        found = getattr(bd, name)
+        members = found.__all__ if inspect.ismodule(found) else dir(found) if inspect.isclass(found) else []
+        for each in found, *(getattr(found, member) for member in members if not member.startswith("_")):
+            if callable(each) and getattr(each, "__module__", None) and each.__module__.startswith("besseldist"):
+                yield name, each
+
+
+def test_help_names_each_type_and_does_not_spell_it_out():
+    for name, found in public_callables():
+        if not (inspect.isclass(found) and issubclass(found, Exception)):
+            assert not re.search(r"fractions\.|numpy\.|matplotlib\.", str(inspect.signature(found))), (name, found)
+
+
+def test_each_example_of_a_laws_method_calls_that_law():
+    for name, found in public_callables():
+        if hasattr(getattr(bd, name), "cdf") and inspect.isfunction(found) and not inspect.ismodule(getattr(bd, name)):
+            examples = found.__doc__.partition(">>>")[2]
+            assert "bd.U1" not in examples or f"bd.{name}" in examples, (name, found)
+
+
 def test_the_manual_links_only_to_what_exists():
     for page in PAGES:
         for target in re.findall(r"\]\(([^)#]+)", page.read_text("utf-8")):

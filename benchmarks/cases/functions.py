@@ -98,3 +98,11 @@ def special_to_many_digits(d):
     dps = d.pick(16, 20, 30, 40)
     check = d.pick(any_s, any_es, any_is)(d, dps + 2)
     return Check(with_dps(check.call, dps), check.wanted, 10.0**-dps)
+
+
+@case("besq.transition_logpdf", 10)
+def log_density(d):
+    check = squared_bessel("transition_pdf", d)
+    if not check.wanted > 0:
+        raise Declined
+    return Check(check.call.replace("_pdf", "_logpdf"), mp.log(check.wanted), 1e-12, 1e-12)

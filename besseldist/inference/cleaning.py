@@ -1,5 +1,7 @@
 """The remedies that change a series: for an outlier, and for seasons."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np

@@ -1,5 +1,7 @@
 """What a test returns."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 from typing import Any, Literal
 

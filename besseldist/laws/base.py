@@ -1,5 +1,7 @@
 """The methods that every one-dimensional law shares."""
 
+from __future__ import annotations
+
 import math
 from abc import abstractmethod
 from collections.abc import Callable, Sequence

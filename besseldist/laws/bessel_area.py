@@ -1,5 +1,7 @@
 """The law of the area under a squared Bessel or CIR process."""
 
+from __future__ import annotations
+
 from typing import Any, overload
 
 import numpy as np
@@ -18,8 +20,10 @@ from ..transforms.squared_bessel import (
     bessel_area_quantile,
 )
 from .continuous import ContinuousLaw
+from .examples import with_own_examples
 
 
+@with_own_examples("BesselArea(dim=3, x=1)", 2)
 class BesselArea(ContinuousLaw[Value, Exact]):
     r"""The law of the integral of a squared Bessel or CIR process, free or pinned at its end.
 
@@ -64,7 +68,7 @@ class BesselArea(ContinuousLaw[Value, Exact]):
 
     @overload
     def __init__(
-        self: "BesselArea[float, Mpf]",
+        self: BesselArea[float, Mpf],
         dim: Scalar,
         x: Scalar,
         t: Scalar = 1,
@@ -73,7 +77,7 @@ class BesselArea(ContinuousLaw[Value, Exact]):
     ) -> None: ...
     @overload
     def __init__(
-        self: "BesselArea[Floats, Mpfs]",
+        self: BesselArea[Floats, Mpfs],
         dim: Numbers,
         x: Numbers,
         t: Numbers = 1,

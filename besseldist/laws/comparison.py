@@ -1,5 +1,7 @@
 """Which approximation to use for the stopping time: the stationary one, or local to unity."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 from typing import Any

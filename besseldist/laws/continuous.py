@@ -1,5 +1,7 @@
 """What laws with a density share: the density, quantiles, and the fits that make large arrays quick."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from functools import partial
@@ -68,7 +70,7 @@ class ContinuousLaw(Law[Value, Exact]):
     _gap_share: ClassVar[float] = 1.0
     """A power of two. On the whole line, the pieces next to 0 span this share of the spread, or up to twice that."""
 
-    def _origin(self) -> tuple["ContinuousLaw", float]:
+    def _origin(self) -> tuple[ContinuousLaw, float]:
         """The law of X less the one point at which its density may be unbounded or not smooth, and that point."""
         return self, 0.0
 
@@ -307,7 +309,7 @@ class ContinuousLaw(Law[Value, Exact]):
             conditional,
         )
 
-    def _unshifted(self) -> "ContinuousLaw":
+    def _unshifted(self) -> ContinuousLaw:
         """The law less any constant term."""
         return self
 

@@ -1,5 +1,7 @@
 """The fixed-sample laws of Dickey and Fuller, and of Elliott, Rothenberg and Stock."""
 
+from __future__ import annotations
+
 import math
 from fractions import Fraction
 from functools import wraps
@@ -19,6 +21,7 @@ from ..process import Start, drift_and_start, trend_terms
 from ..transforms.dickey_fuller import Ratio, RatioPower, ratio_density, ratio_moment, ratio_odds
 from ..transforms.ornstein import Process
 from .continuous import ContinuousLaw
+from .examples import with_own_examples
 from .sizes import finite_class, sample_sizes
 
 # Under a unit root, for each number of deterministic terms: the medians of A and of -Z.
@@ -28,6 +31,7 @@ _GLS_COEFFICIENT_BOUND = keep(Fraction(3 * 243**2, 2 * 58**2))  # half of `detre
 _STEEPEST = 300.0  # of a drift whose exponential is a float64 when squared
 
 
+@with_own_examples('DickeyFuller("coefficient", trend="c")', -14)
 class DickeyFuller(ContinuousLaw[Value, Exact]):
     r"""The law of a unit-root statistic from n observations: in the limit, or with `nobs` exactly.
 
@@ -90,7 +94,7 @@ class DickeyFuller(ContinuousLaw[Value, Exact]):
 
     @overload
     def __init__(
-        self: "DickeyFuller[float, Mpf]",
+        self: DickeyFuller[float, Mpf],
         statistic: Statistic = "t",
         delta: Scalar = 0,
         x0: Scalar = 0,
@@ -101,7 +105,7 @@ class DickeyFuller(ContinuousLaw[Value, Exact]):
     ) -> None: ...
     @overload
     def __init__(
-        self: "DickeyFuller[Floats, Mpfs]",
+        self: DickeyFuller[Floats, Mpfs],
         statistic: Statistic = "t",
         delta: Numbers = 0,
         x0: Numbers = 0,

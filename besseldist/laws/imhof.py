@@ -6,6 +6,8 @@ oscillations. A smooth taper over a steady oscillation changes the integral by a
 amount, where a sharp cut would leave a whole half-wave.
 """
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from typing import Any, overload

@@ -1,5 +1,7 @@
 """The joint limit law of the sequential estimator and the stopping time."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from functools import partial
@@ -64,9 +66,9 @@ class JointLaw(PassageLaw[Value, Exact]):
     """
 
     @overload
-    def __init__(self: "JointLaw[float, Mpf]", delta: Scalar = 0, x0: Scalar = 0, v: Scalar = 1) -> None: ...
+    def __init__(self: JointLaw[float, Mpf], delta: Scalar = 0, x0: Scalar = 0, v: Scalar = 1) -> None: ...
     @overload
-    def __init__(self: "JointLaw[Floats, Mpfs]", delta: Numbers = 0, x0: Numbers = 0, v: Numbers = 1) -> None: ...
+    def __init__(self: JointLaw[Floats, Mpfs], delta: Numbers = 0, x0: Numbers = 0, v: Numbers = 1) -> None: ...
     def __init__(self, delta: Numbers = 0, x0: Numbers = 0, v: Numbers = 1) -> None:
         self._begin(delta, x0, v)
 
@@ -75,7 +77,7 @@ class JointLaw(PassageLaw[Value, Exact]):
         """The marginal law of U."""
         return U1.from_ar1(**self._series.arguments()) if self._series else U1(**self._parameters)
 
-    def _flat(self, dps: int | None, **given: Any) -> tuple[tuple[int, ...], "JointLaw", list[Array]]:
+    def _flat(self, dps: int | None, **given: Any) -> tuple[tuple[int, ...], JointLaw, list[Array]]:
         """The shape of a result, and the law and the points flattened to it."""
         arrays = {name: points(name, value, dps) for name, value in given.items()}
         shape = self._with_points(**arrays)
@@ -333,7 +335,7 @@ class JointLaw(PassageLaw[Value, Exact]):
         )
         return sum(terms) / 2**p
 
-    def _of_each(self, compute: Callable[["JointLaw", Precision], arb], dps: int | None) -> Any:
+    def _of_each(self, compute: Callable[[JointLaw, Precision], arb], dps: int | None) -> Any:
         def one(law: JointLaw) -> Any:
             return precision.resolve(lambda working: [compute(law, working)], dps, _MOMENT_RTOL)[0]
 

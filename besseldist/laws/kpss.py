@@ -1,5 +1,7 @@
 """The laws of the statistics of Kwiatkowski, Phillips, Schmidt and Shin (1992)."""
 
+from __future__ import annotations
+
 from functools import wraps
 from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
@@ -8,9 +10,11 @@ from ..numerics.engine.model import Formula
 from ..process import TRENDS, trend_terms
 from ..transforms.kpss import Kpss, kpss_density, kpss_odds
 from .continuous import ContinuousLaw
+from .examples import with_own_examples
 from .sizes import finite_class, sample_sizes
 
 
+@with_own_examples('KPSS("c")', 0.4)
 class KPSS(ContinuousLaw[float, Mpf]):
     r"""The law of the KPSS statistic for a series that is stationary about a level or a line.
 

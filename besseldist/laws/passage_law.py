@@ -1,5 +1,7 @@
 """What `U1` and `JointLaw` share: their parameters, and the choice of a route to their moments."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from typing import Any, Literal, Self
 
@@ -80,8 +82,8 @@ class PassageLaw(Family, Gives[Value, Exact]):
         Examples
         --------
         >>> import besseldist as bd
-        >>> print(bd.U1(-10).typical_time())
-        22.0
+        >>> print(bd.U1(-10).typical_time(), bd.JointLaw(-10).typical_time())
+        22.0 22.0
         """
         found = dispatch.attempt(typical_time, Model(self._record()), _NO_POINT, VALUE, 1.0)[0]
         return found if self._shape else float(found)  # type: ignore[return-value]

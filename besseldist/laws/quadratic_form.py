@@ -1,5 +1,7 @@
 """The law of a quadratic form in normal variables."""
 
+from __future__ import annotations
+
 import math
 from fractions import Fraction
 from typing import Any, Self
@@ -16,6 +18,7 @@ from ..numerics.engine.dispatch import Precision
 from ..numerics.engine.model import Model, NumberTable
 from ..transforms.quadratic import ChiSquares, form_density, form_odds
 from .continuous import ContinuousLaw
+from .examples import with_own_examples
 from .frozen import Frozen
 from .terms import Terms, read_terms, series_of
 
@@ -23,6 +26,7 @@ _LARGEST = 1e308
 _FAR_ORIGIN = 1e3  # spreads from the centre, where the end of the support is of no account
 
 
+@with_own_examples("QuadraticForm([2, -1], df=3)", 4)
 class QuadraticForm(ContinuousLaw[float, Mpf]):
     """The law of loc + sum_k weights[k] chi2(df[k], nc[k]) + normal_sd N(0, 1), all independent.
 

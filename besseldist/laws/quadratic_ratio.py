@@ -1,5 +1,7 @@
 """The law of a ratio of two quadratic forms in normal variables."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from functools import lru_cache
@@ -24,6 +26,7 @@ from ..transforms.quadratic_ratio import (
     quotient_odds,
 )
 from .continuous import ContinuousLaw
+from .examples import with_own_examples
 from .frozen import Frozen
 from .matrix_form import square_matrix, vector
 from .ratio_law import FLOAT_DEPTH, MOST_SINGULAR, RatioLaw
@@ -41,6 +44,7 @@ def _read_only(array: Any) -> Array:
     return found
 
 
+@with_own_examples("QuadraticRatio(np.diag(range(10)), np.eye(10))", 4)
 class QuadraticRatio(RatioLaw[float, Mpf]):
     """The law of x'Ax / x'Bx, where x is N(mean, cov).
 

@@ -1,5 +1,7 @@
 """The stationary approximation to the sequential experiment."""
 
+from __future__ import annotations
+
 import math
 from typing import Any
 

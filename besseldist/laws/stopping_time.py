@@ -1,5 +1,7 @@
 """The exact law of the stopping time of a Gaussian AR(1) series."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from fractions import Fraction
@@ -26,6 +28,7 @@ from ..process import Series
 from ..transforms.sum_of_squares import Autoregression, Stopping, stopping_mass, stopping_odds
 from .base import Law
 from .evaluation import target_logit
+from .examples import with_own_examples
 from .imhof import series_tail
 from .signatures import at_points
 
@@ -38,6 +41,7 @@ _SEARCH_COST = 12  # probabilities, for one quantile
 _MANY = 64  # points, from which it pays to look for equal ones
 
 
+@with_own_examples("StoppingTime(beta=0.95, c=400)", 60)
 class StoppingTime(Law[Value, Exact]):
     """The law of tau_c = min{N >= 1: x_0^2 + ... + x_(N-1)^2 >= c sigma^2}.
 
@@ -76,11 +80,11 @@ class StoppingTime(Law[Value, Exact]):
 
     @overload
     def __init__(
-        self: "StoppingTime[float, Mpf]", beta: Scalar, c: Scalar, x0: Scalar = 0, sigma: Scalar = 1
+        self: StoppingTime[float, Mpf], beta: Scalar, c: Scalar, x0: Scalar = 0, sigma: Scalar = 1
     ) -> None: ...
     @overload
     def __init__(
-        self: "StoppingTime[Floats, Mpfs]", beta: Numbers, c: Numbers, x0: Numbers = 0, sigma: Numbers = 1
+        self: StoppingTime[Floats, Mpfs], beta: Numbers, c: Numbers, x0: Numbers = 0, sigma: Numbers = 1
     ) -> None: ...
     def __init__(self, beta: Numbers, c: Numbers, x0: Numbers = 0, sigma: Numbers = 1) -> None:
         series = Series.of(beta, c, x0, sigma, arrays=True)

@@ -1,5 +1,7 @@
 """The limit law of the scaled stopping time."""
 
+from __future__ import annotations
+
 import math
 from typing import Any, Literal, cast, overload
 
@@ -61,7 +63,7 @@ class U1(PassageLaw[Value, Exact], ContinuousLaw[Value, Exact]):
 
     @overload
     def __init__(
-        self: "U1[float, Mpf]",
+        self: U1[float, Mpf],
         delta: Scalar = 0,
         x0: Scalar = 0,
         v: Scalar = 1,
@@ -70,7 +72,7 @@ class U1(PassageLaw[Value, Exact], ContinuousLaw[Value, Exact]):
     ) -> None: ...
     @overload
     def __init__(
-        self: "U1[Floats, Mpfs]",
+        self: U1[Floats, Mpfs],
         delta: Numbers = 0,
         x0: Numbers = 0,
         v: Numbers = 1,

@@ -1,5 +1,7 @@
 """`enclose`: which functions it covers, and how it narrows a ball to the width that was asked for."""
 
+from __future__ import annotations
+
 import inspect
 import math
 from collections.abc import Callable

@@ -1,5 +1,7 @@
 """Reading one series from a file as people really save them. What is ambiguous is refused, never guessed."""
 
+from __future__ import annotations
+
 import os
 from bisect import bisect_right
 from collections.abc import Collection, Mapping
@@ -101,7 +103,7 @@ def read_series(
     log: bool = False,
     where: Mapping[str, str | float] | None = None,
     frequency: Literal["annual", "quarterly", "monthly", "weekly", "daily"] | None = None,
-) -> "pd.Series[float]":
+) -> pd.Series[float]:
     """One series from a CSV, TSV, text, xlsx or Stata file, which may be packed by gzip or zip.
 
     The encoding, the separator, the decimal mark, title and footer rows and the form of the dates are

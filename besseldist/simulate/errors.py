@@ -1,5 +1,7 @@
 """The errors of a simulated series, from either kind of SciPy law, from a function, or from a GARCH process."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -1,5 +1,7 @@
 """Draws of quadratic forms in normal variables."""
 
+from __future__ import annotations
+
 import numpy as np
 
 from ..arguments import points, whole

@@ -1,5 +1,7 @@
 """Draws from finite samples, whose laws are the library's exact ones or tend to its limits."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass

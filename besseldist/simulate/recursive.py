@@ -1,5 +1,7 @@
 """The t-ratio after recursive demeaning or detrending, at a fixed sample size: Chang and Park's section 3.2."""
 
+from __future__ import annotations
+
 from typing import Literal
 
 import numpy as np

@@ -1,5 +1,7 @@
 """Monte Carlo for the sequential AR(1) experiment."""
 
+from __future__ import annotations
+
 import math
 from collections import deque
 from collections.abc import Callable

@@ -9,6 +9,8 @@ The relative error is 1e-11 or less, or 10^-dps. These functions change sign. Ne
 is raised to keep that relative error, and a value 1e-340 times below the function's local size is 0.
 """
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from functools import cache

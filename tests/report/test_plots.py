@@ -10,6 +10,7 @@ from scipy import integrate
 import besseldist as bd
 from besseldist import plots
 from besseldist.report.plots import joint
+from besseldist.report.tables.printed import COX_I
 
 
 def test_curves_are_drawn_on_the_given_axes():
@@ -136,3 +137,12 @@ def test_the_chart_is_drawn_under_its_series():
     assert above.lines[-1].get_xydata()[0] == pytest.approx([below.lines[-1].get_xydata()[0, 0], y.iloc[result.signal]])
     assert np.ptp(above.get_xlim()) > 80 * 365
     assert not crosses_legend(below)
+
+
+def test_the_constants_lines_are_the_least_squares_ones_through_table_i():
+    betas, printed = np.array(list(COX_I)), np.array(list(COX_I.values())).T
+    design = np.c_[np.kron(np.eye(2), np.ones((len(betas), 1))), np.tile(betas, 2)]
+    fitted = (design @ np.linalg.lstsq(design, printed.ravel())[0]).reshape(2, -1)
+    left, right = plots.constants()
+    assert np.array([line.get_ydata() for line in left.lines[1::2]]) == pytest.approx(fitted, abs=1e-5)
+    assert np.array([line.get_ydata() for line in right.lines[:2]]) == pytest.approx(printed - fitted, abs=1e-5)

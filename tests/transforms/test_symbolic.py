@@ -84,3 +84,12 @@ def test_the_printed_triple_series_sums_to_the_moment():
             )
     expected = float(total * mpmath.exp(-delta * (x + delta) / 2))  # to the fourth order in delta and x
     assert_allclose(bd.JointLaw(delta, 1 / 16).bessel_moment(0, 1, method="series"), expected, rtol=1e-6)
+
+
+@pytest.mark.parametrize(("n", "j", "l"), [(0, 0, 0), (1, 1, 0), (0, 1, 2), (2, 2, 1)])
+def test_the_kernel_k_integrates_to_a_derivative_of_the_transform_in_time(n, j, l):
+    """Jin and Nagai's (11), whose derivative in beta brings down -t."""
+    derivative = sp.diff(sy.joint_laplace(), sy.x, n, sy.alpha, j).subs({sy.x: 0, sy.alpha: 0, sy.dim: 1, sy.g: 0.7})
+    wanted = mpmath.quad(sp.lambdify(sy.t, (-sy.t) ** l * derivative, "mpmath"), [0, 2, 10, 90])
+    kernel = sp.lambdify(sy.s, sy.transform_kernel(n, j, l).subs(sy.g, 0.7), "mpmath")
+    assert mpmath.quad(lambda u: 4 * u**3 * kernel(u**4), [0, 1]) == pytest.approx(wanted, rel=1e-11)

@@ -1,5 +1,7 @@
 """Cox and Llatas's (1987) asymptotic mean squared errors of M-estimates near a unit root."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from typing import Any, overload
 

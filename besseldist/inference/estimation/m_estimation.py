@@ -1,5 +1,7 @@
 """M-estimates of a nearly nonstationary AR(1) coefficient, after Cox and Llatas (1987)."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -1,5 +1,7 @@
 """The augmented Dickey-Fuller and DF-GLS tests."""
 
+from __future__ import annotations
+
 from typing import TYPE_CHECKING, Any, NamedTuple, overload
 
 import numpy as np
@@ -109,7 +111,7 @@ def dickey_fuller_test(
 ) -> FixedSampleResult: ...
 @overload
 def dickey_fuller_test(
-    y: "DataFrame",
+    y: DataFrame,
     trend: Trend = "c",
     lags: Lags = "auto",
     *,
@@ -121,7 +123,7 @@ def dickey_fuller_test(
     method: Method = "auto",
     replicates: int = 1999,
     seed: Seed = 0,
-) -> "DataFrame": ...
+) -> DataFrame: ...
 def dickey_fuller_test(
     y: Any,
     trend: Trend = "c",

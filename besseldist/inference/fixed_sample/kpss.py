@@ -1,5 +1,7 @@
 """The test of Kwiatkowski, Phillips, Schmidt and Shin (1992)."""
 
+from __future__ import annotations
+
 from typing import TYPE_CHECKING, Any, Literal, overload
 
 import numpy as np
@@ -75,8 +77,8 @@ def kpss_test(
 ) -> FixedSampleResult: ...
 @overload
 def kpss_test(
-    y: "DataFrame", trend: Literal["c", "ct"] = "c", lags: Lags = "auto", *, alpha: Scalar = 0.05
-) -> "DataFrame": ...
+    y: DataFrame, trend: Literal["c", "ct"] = "c", lags: Lags = "auto", *, alpha: Scalar = 0.05
+) -> DataFrame: ...
 def kpss_test(y: Any, trend: Literal["c", "ct"] = "c", lags: Lags = "auto", *, alpha: Scalar = 0.05) -> Any:
     """The KPSS test, whose null hypothesis is stationarity, on the whole of a series.
 
@@ -112,7 +114,7 @@ def kpss_test(y: Any, trend: Literal["c", "ct"] = "c", lags: Lags = "auto", *, a
     levels = sorted({*LEVELS, 0.025, level})
     critical_values = {f"{100 * p:g}%": float(bound) for p, bound in zip(levels, law.isf(levels), strict=True)}
     remedies = Remedies(
-        trend=option("trend", "ct") if trend == "c" else None, variance=f"in place of KPSS {BY_BOOTSTRAP}"
+        trend=option("trend", "ct") if trend == "c" else None, variance=f"another test, {BY_BOOTSTRAP}"
     )
 
     def test(series: Any) -> FixedSampleResult:

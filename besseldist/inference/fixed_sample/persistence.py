@@ -5,6 +5,8 @@ candidates whose t-ratio, centred at the candidate, is not extreme among theirs.
 their median.
 """
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 from typing import Any

@@ -1,5 +1,7 @@
 """The test of Phillips and Perron (1988)."""
 
+from __future__ import annotations
+
 import math
 from typing import TYPE_CHECKING, Any, overload
 
@@ -56,7 +58,7 @@ def phillips_perron_test(
 ) -> FixedSampleResult: ...
 @overload
 def phillips_perron_test(
-    y: "DataFrame",
+    y: DataFrame,
     trend: Trend = "c",
     lags: Lags = "auto",
     *,
@@ -65,7 +67,7 @@ def phillips_perron_test(
     alpha: Scalar = 0.05,
     replicates: int = 1999,
     seed: Seed = 0,
-) -> "DataFrame": ...
+) -> DataFrame: ...
 def phillips_perron_test(
     y: Any,
     trend: Trend = "c",

@@ -1,5 +1,7 @@
 """Steland's Dickey-Fuller control chart, which watches a random walk for signs of stationarity."""
 
+from __future__ import annotations
+
 import copy
 import math
 from collections.abc import Callable

@@ -1,5 +1,7 @@
 """The law of a control chart's signal time, by simulation."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 from typing import Any, overload
 

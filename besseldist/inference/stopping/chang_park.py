@@ -1,5 +1,7 @@
 """Chang and Park's (2004) t-ratio on the contour of a fixed sum of squares."""
 
+from __future__ import annotations
+
 from typing import Any
 
 from ...hints import Adjustment, Alternative, Lags, Scalar, Vector

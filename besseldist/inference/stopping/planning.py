@@ -1,5 +1,7 @@
 """Choosing c: the power and the sample size of the sequential tests, by their limit laws or by simulation."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 from typing import Any, Literal

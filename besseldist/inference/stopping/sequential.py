@@ -1,5 +1,7 @@
 """The sequential unit-root tests of Nagai, Nishiyama and Hitomi (2018)."""
 
+from __future__ import annotations
+
 import math
 from typing import Any
 

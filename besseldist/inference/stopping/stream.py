@@ -1,5 +1,7 @@
 """Feeding a series to the running regression until its information reaches c."""
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from typing import Any, ClassVar

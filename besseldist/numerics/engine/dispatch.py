@@ -51,7 +51,7 @@ def _number(formula: Formula, model: Model) -> int | None:
     if (known := _numbers.get(key := (formula, type(model.record)), -1)) != -1:
         return known
     name = f"{formula.__module__}.{formula.__name__}"
-    _, record, _ = inspect.signature(formula).parameters.values()
+    _, record, _ = inspect.signature(formula, eval_str=True).parameters.values()
     require_kind(
         model.record, Any if record.annotation is record.empty else record.annotation, f"{name}: {record.name}"
     )

@@ -1,5 +1,7 @@
 """Plots of the joint density of (Z, U)."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from typing import Any

@@ -1,5 +1,7 @@
 """Plots of one-dimensional laws, and of the models of the stopping time against each other."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from typing import Any, Literal

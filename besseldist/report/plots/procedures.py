@@ -1,5 +1,7 @@
 """Plots of a design, and of the M-estimates' efficiency."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from typing import Any, Literal

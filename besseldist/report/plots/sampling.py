@@ -1,5 +1,7 @@
 """Random walks at a fixed sample size, beside those at fixed information: Chang and Park's Figures 1 to 3."""
 
+from __future__ import annotations
+
 import math
 from typing import Any, Literal
 

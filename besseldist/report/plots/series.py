@@ -1,5 +1,7 @@
 """Plots of a user's series, each with what a test made of it."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from typing import Any
 

@@ -1,5 +1,7 @@
 """What the plots share: colours, labels, new axes and saving."""
 
+from __future__ import annotations
+
 import io
 import math
 from pathlib import Path

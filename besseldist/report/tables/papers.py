@@ -181,7 +181,7 @@ RECIPES = [
     ),
     Recipe(
         "cox_llatas_2_density",
-        "That table's column of L1' as an integral of the density, over the paper's ranges and a wider one at beta = 2.",
+        "That table's L1' as an integral of the density, over the paper's ranges and a wider one at beta = 2.",
         "`DickeyFuller.expect`.",
         ["beta", "lower", "upper", "printed", "ours"],
         [(2, -35, 5.7), (2, -70, 5.7), (10, -70, 10), (20, -70, 20)],
