@@ -81,7 +81,11 @@ def public_callables():
             yield from ((f"{name}.{each}", getattr(found, each)) for each in found.__all__ if name != "symbolic")
         elif callable(found):
             yield name, found
-            if inspect.isclass(found) and not dataclasses.is_dataclass(found) and not issubclass(found, Exception):
+            if (
+                inspect.isclass(found)
+                and not dataclasses.is_dataclass(found)
+                and not issubclass(found, Exception | tuple)
+            ):
                 members = inspect.getmembers(found, lambda member: inspect.isroutine(member) and callable(member))
                 yield from ((f"{name}.{each}", member) for each, member in members if not each.startswith("_"))
 
@@ -89,7 +93,7 @@ def public_callables():
 def test_each_docstring_has_its_parameters_and_an_example():
     lacking = []
     for name, found in public_callables():
-        if dataclasses.is_dataclass(found) or (inspect.isclass(found) and issubclass(found, Exception)):
+        if dataclasses.is_dataclass(found) or (inspect.isclass(found) and issubclass(found, Exception | tuple)):
             continue
         text = inspect.getdoc(found) or ""
         listed = set(re.findall(r"\w+", " ".join(re.findall(r"^[\w, *]+$", text.partition("Parameters")[2], re.M))))

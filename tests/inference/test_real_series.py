@@ -8,10 +8,18 @@ from statsmodels.datasets import macrodata, nile
 
 import besseldist as bd
 
+STUDY = pytest.mark.study
 
-@pytest.mark.parametrize("differences", ["AR 0.5", "MA -0.5"])
+
+@pytest.mark.parametrize("differences", ["AR 0.5", pytest.param("MA -0.5", marks=STUDY)])
 @pytest.mark.parametrize(
-    ("test", "adjust"), [("t", "none"), ("st", "mean"), ("bonferroni", "trend"), ("joint", "first")]
+    ("test", "adjust"),
+    [
+        ("t", "none"),
+        ("st", "mean"),
+        pytest.param("bonferroni", "trend", marks=STUDY),
+        pytest.param("joint", "first", marks=STUDY),
+    ],
 )
 def test_automatic_lags_hold_the_size(test, adjust, differences):
     series = walks(500, 1500, *DIFFERENCES[differences])
@@ -19,6 +27,7 @@ def test_automatic_lags_hold_the_size(test, adjust, differences):
     assert 0.03 <= size <= 0.09 if test == "t" else 0.02 <= size <= 0.1
 
 
+@STUDY
 def test_the_chart_allows_for_correlated_differences():
     assert 0.02 <= chart_size("AR -0.5", 300, "auto") <= 0.1 < chart_size("AR -0.5", 50, 0)
 
@@ -81,7 +90,10 @@ def test_the_niles_flow_has_a_mean_of_its_own():
     assert bd.m_estimate(flow, adjust="mean").beta_hat == pytest.approx(0.5, abs=0.03)
 
 
-@pytest.mark.parametrize(("beta", "adjust"), [(1, "none"), (1, "mean"), (0.95, "mean"), (0.5, "mean")])
+@pytest.mark.parametrize(
+    ("beta", "adjust"),
+    [(1, "none"), pytest.param(1, "mean", marks=STUDY), (0.95, "mean"), pytest.param(0.5, "mean", marks=STUDY)],
+)
 def test_the_estimates_interval_covers(beta, adjust):
     series = autoregressions(400, 200, beta, "stationary" if beta < 1 else 0)
     low, high = np.transpose([bd.m_estimate(y, "huber", adjust=adjust).confidence_interval for y in series])

@@ -23,17 +23,43 @@ def holds_its_size(decisions, least=0.05):
     assert least - margin < np.mean([decision == "reject" for decision in decisions]) < 0.05 + margin
 
 
-@pytest.mark.parametrize("test", ["t", "st", "bonferroni", "joint"])
-@pytest.mark.parametrize("alternative", ["stationary", "explosive"])
-@pytest.mark.parametrize(("x0", "heavy"), [(0, False), (0, True), pytest.param(5, False, marks=STUDY), (10, False)])
+def sampled(grid, quick):
+    """Every case of the grid, of which all but the `quick` are left to the studies."""
+    return [pytest.param(*case, marks=[STUDY] * (case not in quick)) for case in grid]
+
+
+@pytest.mark.parametrize(
+    ("test", "alternative", "x0", "heavy"),
+    sampled(
+        [
+            (test, alternative, *start)
+            for test in ("t", "st", "bonferroni", "joint")
+            for alternative in ("stationary", "explosive")
+            for start in ((0, False), (0, True), (5, False), (10, False))
+        ],
+        quick=[
+            ("t", "stationary", 10, False),
+            ("st", "explosive", 10, False),
+            ("bonferroni", "stationary", 0, True),
+            ("joint", "stationary", 0, False),
+        ],
+    ),
+)
 def test_the_sequential_tests_hold_their_size(test, alternative, x0, heavy):
     decisions = [bd.SequentialTest(600, test, alternative).decide(y) for y in walks(1500, 400, x0, heavy)]
     holds_its_size(decisions, least={"t": 0.05, "bonferroni": 0.025}.get(test, 0.04))
 
 
-@pytest.mark.parametrize("adjust", ["none", "first", "mean", "trend-first", "trend"])
 @pytest.mark.parametrize(
-    ("x0", "heavy", "lags"), [pytest.param(5, False, 0, marks=STUDY), (10, False, 0), (0, True, 0), (0, False, 2)]
+    ("adjust", "x0", "heavy", "lags"),
+    sampled(
+        [
+            (adjust, *case)
+            for adjust in ("none", "first", "mean", "trend-first", "trend")
+            for case in ((5, False, 0), (10, False, 0), (0, True, 0), (0, False, 2))
+        ],
+        quick=[("mean", 10, False, 0), ("trend-first", 0, True, 0), ("trend", 0, False, 2)],
+    ),
 )
 def test_every_chang_park_variant_holds_its_size(adjust, x0, heavy, lags):
     series = walks(1200, 1200, x0, heavy, (1, -0.5, 0.2) if lags else (1,), 0.3 * adjust.startswith("trend"))
@@ -42,7 +68,14 @@ def test_every_chang_park_variant_holds_its_size(adjust, x0, heavy, lags):
 
 @pytest.mark.parametrize(
     ("kernel", "limit", "x0", "heavy"),
-    [("epanechnikov", "differences", 10, False), ("gaussian", "residuals", 5, True), ("flat", "differences", 0, False)],
+    sampled(
+        [
+            ("epanechnikov", "differences", 10, False),
+            ("gaussian", "residuals", 5, True),
+            ("flat", "differences", 0, False),
+        ],
+        quick=[("gaussian", "residuals", 5, True)],
+    ),
 )
 def test_the_control_chart_holds_its_size(kernel, limit, x0, heavy):
     def chart(seed):

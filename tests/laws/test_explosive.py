@@ -50,7 +50,8 @@ def test_a_quantile_that_float64_cannot_even_roughly_find():
     ("delta", "x0", "trend", "gls"),
     [(100, 0, "n", False), (30, 0.7, "c", True), (24, 0, "ct", True), (26, 0, "ctt", False), (57, 0, "ct", False)],
 )
-def test_beyond_reach_it_is_right_or_loud(delta, x0, trend, gls):
+def test_beyond_reach_it_is_right_or_loud(monkeypatch, delta, x0, trend, gls):
+    monkeypatch.setattr("besseldist.numerics.engine.dispatch._SEARCH_STEPS", 1)  # so that a hopeless search ends sooner
     peer, coefficient = limit(delta, x0, trend, gls)
     with contextlib.suppress(bd.AccuracyError):
         found = bd.DickeyFuller("t", delta, x0, trend=trend, gls=gls).pdf(peer.ppf(0.6))

@@ -34,13 +34,14 @@ def test_a_share_of_a_sum_of_squares_is_a_beta_law():
         assert abs(law.mean(dps=20) * 9 / 4 - 1) < 1e-20
 
 
-def test_two_independent_sums_give_a_noncentral_f_law():
+@pytest.mark.parametrize("remote", [1e-9, pytest.param(1e-30, marks=pytest.mark.study)])
+def test_two_independent_sums_give_a_noncentral_f_law(remote):
     law, peer = disguised([7] * 3 + [0] * 7, [0] * 3 + [3] * 7, [2, 1] + [0] * 8), stats.ncf(3, 7, 5)
     x = np.array([1e-6, 0.5, 4, 1e6])
     assert law.support() == (0, np.inf)
     assert_allclose([law.cdf(x), law.sf(x), law.pdf(x)], [peer.cdf(x), peer.sf(x), peer.pdf(x)], rtol=1e-10)
     assert_allclose(law.stats("mvsk"), [*peer.stats("mvs"), np.inf], rtol=1e-9)
-    assert_allclose(law.ppf([1e-30, 0.5]), peer.ppf([1e-30, 0.5]), rtol=1e-9)
+    assert_allclose(law.ppf([remote, 0.5]), peer.ppf([remote, 0.5]), rtol=1e-9)
 
 
 def test_a_regression_slope_is_students_t():

@@ -80,7 +80,10 @@ class TestBuilding:
 
     def test_inherited_fast_math_is_overruled_and_lanes_are_optional(self):
         plain = Path("compiler-without-avx").absolute()
-        plain.write_text('#!/bin/sh\ncase "$*" in *BESSELDIST_LANES=[48]*) exit 1;; esac\nexec c++ "$@"\n')
+        plain.write_text(  # it also spares the time of optimising
+            '#!/bin/sh\ncase "$*" in *BESSELDIST_LANES=[48]*) exit 1;; esac\n'
+            'for word do shift; [ "$word" = -O2 ] && word=-O0; set -- "$@" "$word"; done\nexec c++ "$@"\n'
+        )
         plain.chmod(0o755)
         flags = dict.fromkeys(["CFLAGS", "CXXFLAGS", "LDFLAGS"], "-Ofast -ffast-math") | {
             "CC": str(plain),

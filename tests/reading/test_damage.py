@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -122,19 +123,30 @@ def outcome(file):
             return str(question)
 
 
-def test_nearly_every_whole_file_is_read_and_none_is_misread():
+@pytest.mark.parametrize("count", [100, pytest.param(1000, marks=pytest.mark.study)])
+def test_nearly_every_whole_file_is_read_and_none_is_misread(count):
     asked = 0
-    for seed in range(300):
+    for seed in range(count):
         file = write(np.random.default_rng(seed))
         found = outcome(file)
         asked += isinstance(found, str)
         assert isinstance(found, str) or found == file.values, seed
-    assert asked <= 15
+    assert asked <= count / 20
 
 
-@settings(max_examples=400)
+@settings(max_examples=150)
 @given(st.integers(0, 2**32))
 def test_a_damaged_line_is_read_right_or_named(seed):
+    check_damage(seed)
+
+
+@pytest.mark.study
+def test_so_is_each_of_a_thousand_more():
+    for seed in range(1000):
+        check_damage(seed)
+
+
+def check_damage(seed):
     file = write(rng := np.random.default_rng(seed))
     whole = outcome(file)
     line = damage(file, rng)

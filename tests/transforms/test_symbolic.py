@@ -39,9 +39,10 @@ def test_the_transforms_solve_their_feynman_kac_equations(transform, drift, at_z
 def test_the_bridge_kernel_solves_its_feynman_kac_equation():
     u = sy.pair_transform()
     residual = sp.diff(u, sy.t) - sy.dim * sp.diff(u, sy.x) - 2 * sy.x * sp.diff(u, sy.x, 2) + sy.g * sy.x * u
-    for dim, t in product([sp.Rational(1, 2), 3], [sp.Rational(1, 3), 2]):
-        at = {sy.g: 2, sy.t: t, sy.x: sp.Rational(1, 2), sy.y: 3, sy.dim: dim}
-        assert abs((residual / u).subs(at).evalf(40, maxn=60)) < 1e-35
+    relative = sp.lambdify([sy.g, sy.t, sy.x, sy.y, sy.dim], residual / u, "mpmath")
+    with mpmath.workdps(45):
+        for dim, t in product([0.5, 3], ["1/3", 2]):
+            assert abs(relative(*map(mpmath.mpf, (2, t, 0.5, 3, dim)))) < 1e-35
 
 
 def test_the_stationary_transform_is_the_mean_over_the_start():

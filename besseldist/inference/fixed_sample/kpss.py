@@ -113,9 +113,7 @@ def kpss_test(y: Any, trend: Literal["c", "ct"] = "c", lags: Lags = "auto", *, a
     level = float(parameter("alpha", alpha, at_least=1e-10, at_most=0.5))
     levels = sorted({*LEVELS, 0.025, level})
     critical_values = {f"{100 * p:g}%": float(bound) for p, bound in zip(levels, law.isf(levels), strict=True)}
-    remedies = Remedies(
-        trend=option("trend", "ct") if trend == "c" else None, variance=f"another test, {BY_BOOTSTRAP}"
-    )
+    remedies = Remedies(trend=option("trend", "ct") if trend == "c" else None, variance=f"another test, {BY_BOOTSTRAP}")
 
     def test(series: Any) -> FixedSampleResult:
         given, residuals = prepared(series, terms)
