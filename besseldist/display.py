@@ -50,7 +50,7 @@ class Result(ABC):
     def _repr_html_(self) -> str:
         def cells(row: list[Any]) -> str:
             label, *values = (html.escape(shown(cell)) for cell in row)
-            left = ' style="text-align: left"'
+            left = ' style="text-align: left; padding-right: 1em"'
             return f"<tr><th{left}>{label}</th>" + "".join(f"<td{left}>{value}</td>" for value in values) + "</tr>"
 
         remarks = "".join(f"<p>{html.escape(text)}</p>" for text in self.remarks())
