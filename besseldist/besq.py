@@ -99,7 +99,8 @@ def transition_logpdf(y: Numbers, x: Numbers, t: Numbers, dim: Numbers, *, dps: 
     """The logarithm of `transition_pdf`. It goes on past the density's underflow, as a CIR likelihood needs.
 
     A variance dV = kappa (theta - V) dt + xi sqrt(V) dW has, after a time h, the law of exp(-kappa h) q_t. There
-    q starts at V_0, with dim = 4 kappa theta / xi^2 and t = xi^2 (exp(kappa h) - 1) / (4 kappa).
+    q starts at V_0, with dim = 4 kappa theta / xi^2 and t = xi^2 (exp(kappa h) - 1) / (4 kappa). So the log-likelihood
+    of V_1 is `transition_logpdf(V_1 exp(kappa h), V_0, t, dim) + kappa h`.
 
     Parameters
     ----------

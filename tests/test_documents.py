@@ -89,7 +89,7 @@ def test_help_names_each_type_and_does_not_spell_it_out():
 
 def test_each_example_of_a_laws_method_calls_that_law():
     for name, found in public_callables():
-        if hasattr(getattr(bd, name), "cdf") and inspect.isfunction(found) and not inspect.ismodule(getattr(bd, name)):
+        if hasattr(getattr(bd, name), "cdf") and inspect.isroutine(found) and not inspect.ismodule(getattr(bd, name)):
             examples = (found.__doc__ or "").partition(">>>")[2]
             assert "bd.U1" not in examples or f"bd.{name}" in examples, (name, found)
 

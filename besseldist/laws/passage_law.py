@@ -60,8 +60,8 @@ class PassageLaw(Family, Gives[Value, Exact]):
         Examples
         --------
         >>> import besseldist as bd
-        >>> bd.U1.from_ar1("0.95", 2500).delta
-        -2.5
+        >>> bd.U1.from_ar1("0.95", 2500).delta, bd.JointLaw.from_ar1("1.02", 2500).delta
+        (-2.5, 1.0)
         """
         series = Series.of(beta, c, x0, sigma, arrays=True)
         law = cls(*series.local_to_unity())  # type: ignore[call-arg]

@@ -34,14 +34,15 @@ class GARCH:
 
     .. math:: e_n = \sqrt{h_n} z_n, \qquad h_n = 1 - \alpha - \beta + \alpha e_{n-1}^2 + \beta h_{n-1}
 
-    Each path starts with h in its stationary state.
+    Each path starts with h in its stationary state. The limit laws hold as c grows, but slowly if the clusters are long
+    beside the sample: at alpha + beta = 0.99 and c = 1e6, the mean stopping time is still about 8% above its limit.
 
     Parameters
     ----------
     alpha, beta
         Each >= 0, with a sum of at most 0.999.
     shocks
-        The law of z, as `errors` in `simulate.ar1`. By default it is normal.
+        The law of z: a SciPy law, which is standardised, or a function (rng, shape) -> array. By default it is normal.
 
     Examples
     --------
@@ -58,7 +59,7 @@ class GARCH:
     def __init__(self, alpha: Scalar = 0.1, beta: Scalar = 0.8, shocks: Any = None) -> None:
         weights = {name: float(parameter(name, x, at_least=0)) for name, x in {"alpha": alpha, "beta": beta}.items()}
         parameter("alpha + beta", round(sum(weights.values()), 15), at_most=_MOST_PERSISTENT)
-        vars(self).update(weights, shocks=error_source(shocks))
+        vars(self).update(weights, shocks=error_source(shocks, "shocks"))
 
     @property
     def _run_in(self) -> int:
@@ -73,7 +74,7 @@ class GARCH:
             h += 1 - self.alpha - self.beta + self.alpha * row * row
 
 
-def error_source(errors: Any) -> Callable[..., Array] | None:
+def error_source(errors: Any, name: str = "errors") -> Callable[..., Array] | None:
     if hasattr(errors, "rvs") or hasattr(errors, "standard_deviation"):
         if isinstance(errors, type) or np.ndim(mean := errors.mean()):
             raise TypeError("errors must be one SciPy law, with its parameters given as scalars")
@@ -81,11 +82,11 @@ def error_source(errors: Any) -> Callable[..., Array] | None:
         if not (math.isfinite(mean) and 0 < std < math.inf):
             raise ValueError("errors must have a finite, positive variance")
         return _Standardised(errors, float(mean), std)
+    if errors is GARCH:
+        raise TypeError(f"{name} got the class GARCH, and not one of its objects, such as GARCH(0.1, 0.8)")
     if errors is None or callable(errors):
         return errors
-    raise TypeError(
-        "errors must be None, a SciPy distribution or a function (rng, shape) -> array; ar1 also takes a GARCH"
-    )
+    raise TypeError(f"{name} must be None, a SciPy distribution or a function (rng, shape) -> array")
 
 
 def kurtosis_of(errors: Any) -> float:

@@ -34,7 +34,8 @@ _IN_FLIGHT = 256
 class Run:
     """The stopping time `tau` and least-squares estimate `beta_hat` of each simulated path.
 
-    If the paths stopped by an estimated variance, `variance` holds each one's estimate of sigma^2 at its stop.
+    If the paths stopped by an estimated variance, `variance` holds each one's estimate of sigma^2 at its stop: the
+    residuals' sum of squares over tau.
     """
 
     c: float

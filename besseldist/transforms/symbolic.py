@@ -102,17 +102,17 @@ def _kernel_parts(n: int, j: int, l: int) -> tuple[Any, Any]:
 
 
 def transform_kernel(n: int, j: int, l: int) -> Any:
-    """K(g, s, -1/2, n, j, l) of Jin and Nagai's section 4.2.
+    """Jin and Nagai's kernel K (section 4.2), in the symbols g and s, for a Bessel process of dimension 1.
 
-    Its integral over s from 0 to 1 is the derivative of their transform (11) at 0: n times in x, j times in alpha and
-    l times in beta.
+    Their (11) is int_0^oo exp(-b t) `joint_laplace()` dt. Differentiate it n times in x, j times in alpha and l times
+    in b, and put all three to 0: that is the integral of K over s from 0 to 1.
     """
     shared, power = _kernel_parts(n, j, l)
     return shared * g**-power
 
 
 def series_kernel(n: int, j: int, l: int) -> Any:
-    """J(v, s, -1/2, n, j, l) of the same section, which is K with its power of g inverted at v."""
+    """Jin and Nagai's kernel J (section 4.2), in v and s: `transform_kernel` with its power of g inverted at v."""
     shared, power = _kernel_parts(n, j, l)
     return shared * v ** (power - 1) / sp.gamma(power)
 

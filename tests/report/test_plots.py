@@ -146,3 +146,9 @@ def test_the_constants_lines_are_the_least_squares_ones_through_table_i():
     left, right = plots.constants()
     assert np.array([line.get_ydata() for line in left.lines[1::2]]) == pytest.approx(fitted, abs=1e-5)
     assert np.array([line.get_ydata() for line in right.lines[:2]]) == pytest.approx(printed - fitted, abs=1e-5)
+
+
+def test_what_is_not_axes_is_refused_by_name():
+    for call in lambda: plots.efficiency("least-squares"), lambda: plots.constants(Figure().add_subplot()):
+        with pytest.raises(TypeError, match="Matplotlib axes"):
+            call()

@@ -15,7 +15,7 @@ from ...inference.estimation.efficiency import efficiency_ratios, mse_constants
 from ...inference.stopping import regions
 from ...inference.stopping.planning import Design, Experiment
 from ...process import Start
-from .style import axes_or_new, colour, finish, line_style
+from .style import axes_or_new, colour, finish, line_style, two_axes
 
 
 def _curve(experiment: Experiment, root: float, betas: Array, power: bool) -> list[float]:
@@ -121,10 +121,7 @@ def constants(axes: Sequence[Axes] | None = None) -> Sequence[Axes]:
     >>> import besseldist as bd
     >>> axes = bd.plots.constants()
     """
-    if axes is None:
-        from matplotlib import pyplot
-
-        axes = pyplot.subplots(1, 2, figsize=(10, 4), layout="constrained")[1]
+    axes = two_axes(axes, 1, 2, figsize=(10, 4))
     betas = np.r_[0.2, 0.4, 0.6, 0.8, 1:21]
     values = np.array([mse_constants(-beta) for beta in betas]).T
     slope = np.polyfit(betas, values.mean(axis=0), 1)[0]  # at the same points, the common slope is the mean one

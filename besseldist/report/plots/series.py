@@ -18,7 +18,7 @@ from ...inference.stopping.sequential import NAMES
 from ...inference.stopping.stream import information_path
 from ...laws.dickey_fuller import DickeyFuller
 from ...laws.kpss import KPSS
-from .style import as_text, axes_or_new, colour, finish
+from .style import as_text, axes_or_new, colour, finish, two_axes
 
 _UNUSED = "0.7"
 _SHOWN = 3  # times the used sample: more of the series goes into an inset
@@ -36,11 +36,7 @@ def _time_axis(dates: Any, positions: Any) -> tuple[Any, str]:
 
 
 def _two_axes(axes: Sequence[Axes] | None, sharex: bool) -> Sequence[Axes]:
-    if axes is not None:
-        return axes
-    from matplotlib import pyplot
-
-    return pyplot.subplots(2, sharex=sharex, layout="constrained", figsize=(8, 6))[1]
+    return two_axes(axes, 2, sharex=sharex, figsize=(8, 6))
 
 
 def _legend_below(ax: Axes, xlabel: str, ylabel: str) -> Axes:

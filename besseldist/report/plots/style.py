@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import math
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -38,10 +39,22 @@ def new_figure(width: float = 6.4, height: float = 4.4) -> Figure:
 
 def axes_or_new(ax: Axes | None, **options: Any) -> Any:
     if ax is not None:
+        if not isinstance(ax, Axes):
+            raise TypeError(f"ax must be Matplotlib axes, not {type(ax).__name__}; the options after it go by keyword")
         return ax
     from matplotlib import pyplot
 
     return pyplot.figure(layout="constrained").add_subplot(**options)
+
+
+def two_axes(axes: Any, *layout: int, **options: Any) -> Sequence[Axes]:
+    if axes is None:
+        from matplotlib import pyplot
+
+        return pyplot.subplots(*layout, layout="constrained", **options)[1]
+    if not hasattr(axes, "__len__") or len(axes) != 2 or not all(isinstance(ax, Axes) for ax in axes):
+        raise TypeError("axes must be two Matplotlib axes, such as those of pyplot.subplots(2)")
+    return axes
 
 
 def finish(ax: Axes, xlabel: str, ylabel: str, legend: bool = True) -> Axes:
