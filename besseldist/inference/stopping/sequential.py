@@ -23,6 +23,7 @@ NAMES = {
 }
 _KNOWN_PHI_WITH_TREND = 20.0  # the law of u is then narrower, so the same error in phi(1) costs more
 _NO_EVIDENCE = 1.0  # a u below this is never in the upper tail
+_AT_A_TIME = 16  # steps whose tails are computed together. One of the first few usually decides
 _LEAST_SPREAD = 1.5  # steps; a stopping time with less spread than this is too coarse for its limit law
 
 
@@ -99,8 +100,8 @@ class SequentialTest(StoppedTest):
         largest = self.alpha / regions.bounds_count("st" if self.test == "joint" else self.test, self.alternative)
         bounds = regions.least_upper_quantile(largest, x0, regions.TREND_OF[self.adjust])
         candidates = np.flatnonzero((u > bounds) & self._knows_phi(fits)[steps])
-        for first in range(0, len(candidates), 64):
-            some = candidates[first : first + 64]
+        for first in range(0, len(candidates), _AT_A_TIME):
+            some = candidates[first : first + _AT_A_TIME]
             if (passed := self._time_law(x0[some]).sf(u[some]) < self._bound_levels(x0[some])).any():
                 return int(some[passed.argmax()])
         return None

@@ -195,8 +195,7 @@ class Stream(Stored, ABC):
             unit = unit_of(first, values[run])
             self._regression = RunningRegression.starting_at(first, unit, self.adjust, self.lags)
             # The held values and the first that differs go in together, so no decision precedes that one.
-            yield np.array([*self._opening[1:], values[run]])
-            values = values[run + 1 :]
+            values = values[1:] if len(self._opening) == run else np.r_[self._opening[1:], values[run:]]
         if self._regression:
             yield from self._regression.chunks(values)
 
