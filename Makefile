@@ -6,7 +6,7 @@ ENGINE = setup.py $(wildcard translator/*.py besseldist/numerics/engine/native/*
 # One thread for each worker, since the workers already fill the cores.
 PYTEST = OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
 
-.PHONY: demo test test-lanes test-uncompiled test-lowest lint benchmark accuracy mutants tables notebooks pictures docs
+.PHONY: demo test test-slow test-lanes test-uncompiled test-lowest lint benchmark accuracy mutants tables notebooks pictures docs
 
 demo: $(VENV)/.core
 	$(BIN)/besseldist --version
@@ -16,7 +16,10 @@ demo: $(VENV)/.core
 	$(BIN)/besseldist report --out demo
 
 test: $(VENV)/.extra-test
-	$(PYTEST)
+	$(PYTEST) -m "not study and not slow"
+
+test-slow: $(VENV)/.extra-test
+	$(PYTEST) -m "slow and not study"
 
 # `make test` runs at the widest.
 test-lanes: $(VENV)/.extra-test
