@@ -37,6 +37,12 @@ def number(name: str, value: Any) -> float:
         raise ValueError(f"{name} must lie within the range of float64") from None
 
 
+def fraction_of(x: Any) -> Fraction:
+    """A finite `mpmath.mpf`, exactly."""
+    negative, mantissa, exponent, _ = x._mpf_
+    return (-1) ** negative * int(mantissa) * Fraction(2) ** int(exponent)
+
+
 def _rational(name: str, value: Any) -> Fraction | float:
     if isinstance(value, str):
         try:
@@ -52,12 +58,12 @@ def _rational(name: str, value: Any) -> Fraction | float:
     if isinstance(value, numbers.Rational) and not isinstance(value, bool):
         return Fraction(int(value.numerator), int(value.denominator))
     if hasattr(value, "_mpf_"):
-        negative, mantissa, exponent, _ = value._mpf_
+        _, mantissa, exponent, _ = value._mpf_
         if not mantissa:
             return float(value)
         if abs(exponent) > 4 * _MAX_DECIMAL_EXPONENT:
             raise OverflowError
-        return (-1) ** negative * int(mantissa) * Fraction(2) ** int(exponent)
+        return fraction_of(value)
     raise TypeError(f"{name} must be a real number, not {type(value).__name__}")
 
 

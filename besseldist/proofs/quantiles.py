@@ -7,13 +7,14 @@ from typing import Any, NamedTuple
 
 from flint import arb
 
+from ..arguments import fraction_of
 from ..exact import exactly, keep, ratio
 from ..laws.quadratic_form import QuadraticForm
 from ..laws.stopping_time import StoppingTime
 from ..numerics.engine.balls import ball, balls, bits_for, exact_middle
 from ..numerics.errors import AccuracyError
 from . import values
-from .values import Aim, fraction_of
+from .values import Aim
 
 _UNSEEN = (0, 15, 60, 200)  # in the logarithm: how much nearer than expected a cdf may lie to its target
 _MORE_DIGITS = (4, 60)  # of the library's estimate, which has few if the quantile is next to 0

@@ -52,12 +52,6 @@ class Aim(NamedTuple):
 Value: TypeAlias = Callable[[Aim], arb]
 
 
-def fraction_of(x: Any) -> Fraction:
-    """A finite `mpmath.mpf`, exactly."""
-    sign, mantissa, exponent, _ = x._mpf_
-    return (-1) ** sign * int(mantissa) * Fraction(2) ** int(exponent)
-
-
 def exact(number: int) -> Value:
     return lambda aim: arb(number)
 

@@ -8,13 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from ..arguments import whole
+from ..arguments import fraction_of, whole
 from ..hints import Array
 from ..laws.base import Law
 from ..laws.joint import JointLaw
 from ..numerics.errors import AccuracyError
 from ..proofs.enclosure import MAX_DPS, enclose
-from ..proofs.values import fraction_of
 from ..simulate.limits import LimitSample
 from .output import Digits, Exact, Table, digits_of
 

@@ -207,13 +207,11 @@ def dickey_fuller_test(
             require_affordable(signs.replicates, len(values), procedure.most)
         chosen, fits = procedure.of_sample(values)
         slope, error = map(float, fits.level(chosen))
-        if used == "bootstrap":
-            drawn = under_unit_root(values, terms, procedure.sieve(values, chosen), signs, procedure.of_replicates)
-            found = judging.by_replicates(slope / error, null, drawn)
-        elif used == "exact":
-            found = judging.by_exact_law(slope / error, null, values)
-        else:
-            found = judging.by_limit(slope / error, null, fits.rows)
+
+        def draw() -> Array:
+            return under_unit_root(values, terms, procedure.sieve(values, chosen), signs, procedure.of_replicates)
+
+        found = judging.judged(used, slope / error, null, values, fits.rows, draw)
         remedies = _remedies(trend, order == "auto", criterion, used)
         return verdict(
             given,

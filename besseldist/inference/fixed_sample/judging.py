@@ -1,6 +1,7 @@
 """The three ways to judge a unit-root statistic: by its limit law, by its exact law, or by a bootstrap."""
 
 import math
+from collections.abc import Callable
 from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
@@ -11,7 +12,8 @@ from ...hints import Array, Statistic, Trend
 from ...laws.dickey_fuller import DickeyFuller
 from ...notices import option
 from ...numerics.engine.dispatch import compiled
-from .samples import LEVELS
+from .bootstrap import MAX_REPLICATES
+from .samples import LEVELS, limit_remarks
 
 LONG = 200
 """The fewest values that the default judges by the limit law."""
@@ -19,7 +21,6 @@ _METHODS = ("auto", "limit", "exact", "bootstrap")
 _REMOTE = {"t": 40.0, "coefficient": 4000.0}  # beyond these each tail of the limit law is below LEAST_PVALUE
 _EXACT_REACH = 3000.0  # of the t-ratio. Beyond it an exact tail takes many seconds, and is below 1e-13
 _NEAR_ZERO = 2.5  # steps' standard deviations, within which a start moves the exact law's size by under a point
-_ROUGH = 50  # rows, below which the limit law is a rough guide
 _TIE = 1e-9  # a replicate that repeats the sample has the same statistic to this, but for rounding
 
 
@@ -97,18 +98,17 @@ def _critical_values(null: Null, nobs: int | None) -> dict[str, float]:
     }
 
 
-def by_limit(value: float, null: Null, rows: int) -> Judgement:
+def _by_limit(value: float, null: Null, rows: int) -> Judgement:
     law, point = _law(null, None), value if abs(value) < _REMOTE[null.statistic] else math.copysign(math.inf, value)
     tail = min(law._recurring_tail(point, upper) for upper in null.sides.values())
-    remarks = (f"With {rows} observations the limit law is only a rough guide.",) * (rows < _ROUGH)
-    return Judgement(len(null.sides) * tail, dict(_critical_values(null, None)), (), remarks)
+    return Judgement(len(null.sides) * tail, dict(_critical_values(null, None)), (), limit_remarks(rows))
 
 
-def by_exact_law(value: float, null: Null, y: Array) -> Judgement:
+def _by_exact_law(value: float, null: Null, y: Array) -> Judgement:
     law = _law(null, len(y) - 1)
     point = min(max(value, -_EXACT_REACH), _EXACT_REACH) if null.statistic == "t" else value
     if len(null.sides) == 2:  # the lower tail is near 1 only if the statistic is positive
-        tail = law.sf(point) if point > 0 else min(below := law.cdf(point), 1 - below)
+        tail = law.sf(point) if point > 0 else law.cdf(point)
         tail = min(tail, 1 - tail)
     else:
         tail = law.sf(point) if null.sides[""] else law.cdf(point)
@@ -121,7 +121,7 @@ def by_exact_law(value: float, null: Null, y: Array) -> Judgement:
     return Judgement(len(null.sides) * float(tail), dict(_critical_values(null, len(y) - 1)), notices, remarks)
 
 
-def by_replicates(value: float, null: Null, replicates: Array) -> Judgement:
+def _by_replicates(value: float, null: Null, replicates: Array) -> Judgement:
     """The sample counts as one more replicate. So does, on each side, any whose statistic is undefined."""
     tails, bounds, total = [], {}, len(replicates) + 1
     for side, upper in null.sides.items():
@@ -133,9 +133,18 @@ def by_replicates(value: float, null: Null, replicates: Array) -> Judgement:
             bounds[name + side] = sign * (float(ordered[most]) if most >= 0 else -math.inf)
     least, notices = len(null.sides) / total, []
     if least >= null.alpha:
+        enough = min(round(10 / null.alpha), MAX_REPLICATES) - 1
         notices.append(
             f"With {total - 1:,} replicates no p-value is below {least:.3g}, so the test cannot reject at this level. "
-            f"Use {option('replicates', min(round(10 / null.alpha) - 1, 10**7 - 1))}, or {option('lags', 0)} for the "
-            "exact law."
+            f"Use {option('replicates', enough)}, or {option('lags', 0)} for the exact law."
         )
     return Judgement(min(len(null.sides) * min(tails) / total, 1.0), bounds, tuple(notices), (), replicates)
+
+
+def judged(method: str, value: float, null: Null, y: Array, rows: int, draw: Callable[[], Array]) -> Judgement:
+    """By a `chosen_method`. Only the bootstrap calls `draw`, for its replicates of the statistic."""
+    if method == "bootstrap":
+        return _by_replicates(value, null, draw())
+    if method == "exact":
+        return _by_exact_law(value, null, y)
+    return _by_limit(value, null, rows)

@@ -15,14 +15,22 @@ from ..diagnostics import BY_BOOTSTRAP, Remedies, troubles
 from ..results import FixedSampleResult
 from ..series import lag_option
 from ..symptoms import persistent_root
-from .samples import LEVELS, autocovariances, checked_fit, each_column, long_run_variance, prepared, verdict
+from .samples import (
+    LEVELS,
+    autocovariances,
+    checked_fit,
+    each_column,
+    limit_remarks,
+    long_run_variance,
+    prepared,
+    verdict,
+)
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 # As the lags near n, the statistic nears lags / (2 n) whatever the series. Beyond these shares of n that decides it.
 _SOUND_SHARE = {"c": 0.5, "ct": 0.25}
-_ROUGH = 50  # values, below which the limit law is a rough guide
 
 
 def _bandwidth(residuals: Array) -> int:
@@ -125,7 +133,7 @@ def kpss_test(y: Any, trend: Literal["c", "ct"] = "c", lags: Lags = "auto", *, a
         return verdict(
             given,
             [*found, *notices],
-            [f"With {count} observations the limit law is only a rough guide."] * (count < _ROUGH),
+            limit_remarks(count),
             float(law.sf(statistic)),
             level,
             name="KPSS test",

@@ -124,14 +124,12 @@ def phillips_perron_test(
             require_affordable(signs.replicates, len(values), _FOURIER_COST)
         full_fit(values, terms, 0)
         value, slope = map(float, _statistic(values, terms, chosen, statistic))
-        if used == "bootstrap":
+
+        def draw() -> Array:
             sieve = _sieve_order(values, terms) if order else 0
-            drawn = under_unit_root(values, terms, sieve, signs, lambda z: _statistic(z, terms, chosen, statistic)[0])
-            found = judging.by_replicates(value, null, drawn)
-        elif used == "exact":
-            found = judging.by_exact_law(value, null, values)
-        else:
-            found = judging.by_limit(value, null, rows)
+            return under_unit_root(values, terms, sieve, signs, lambda z: _statistic(z, terms, chosen, statistic)[0])
+
+        found = judging.judged(used, value, null, values, rows, draw)
         remedies = Remedies.of_regression(trend, order != 0, used)._replace(moving_average=BY_MAIC)
         return verdict(
             given,

@@ -15,6 +15,7 @@ from ..series import Observations, observations, require_randomness, unit_of
 MAX_LAGS = 1000
 LEVELS = (0.01, 0.05, 0.1)
 _LEAST_DOF = 5
+_ROUGH = 50  # observations, below which a limit law is a rough guide
 
 
 def _period(values: Array) -> int | None:
@@ -60,6 +61,11 @@ def full_fit(y: Array, terms: int, lags: int) -> Nested:
 def schwert_lags(count: int) -> int:
     """Schwert's (1989) rule, for so many values."""
     return math.ceil(12 * (count / 100) ** 0.25)
+
+
+def limit_remarks(count: int) -> tuple[str, ...]:
+    """What qualifies a limit law's p-value from so many observations."""
+    return (f"With {count} observations the limit law is only a rough guide.",) if count < _ROUGH else ()
 
 
 def announce(given: Observations, notices: Sequence[str]) -> None:
