@@ -8,7 +8,6 @@ from __future__ import annotations
 from typing import Any, overload
 
 from .arguments import broadcast, require, require_finite
-from .exact import exact_column
 from .hints import Floats, Mpf, Mpfs, Numbers, Scalar
 from .numerics.engine import precision
 from .numerics.engine.model import HALF_LINE, Formula, Model
@@ -39,8 +38,8 @@ def _evaluate(
     for name, column in zip(arguments, columns, strict=True):
         if name not in free:
             require_finite(**{name: column})
-            exact, strict = exact_column(column), name in ("t", "dim")
-            require(exact > 0 if strict else exact >= 0, f"{name} {'>' if strict else '>='} 0", **{name: column})
+            strict = name in ("t", "dim")
+            require(column > 0 if strict else column >= 0, f"{name} {'>' if strict else '>='} 0", **{name: column})
     if "v" in free:  # a missing point gives NaN
         columns[0] = columns[0].copy()
         columns[0][columns[1] != columns[1]] = float("nan")

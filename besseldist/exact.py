@@ -1,7 +1,13 @@
-"""Numbers that float64 would round, kept exact beside it."""
+"""Numbers that float64 would round.
+
+Inside the library a caller's number is a plain float if one equals it, and otherwise an `ExactNumber`. That is no
+float, and has no arithmetic, so each use must choose: `ratio(x)` for the exact value, or `float(x)` for the nearest.
+"""
 
 import math
+import operator
 from collections.abc import Callable
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any, Self
 
@@ -9,9 +15,61 @@ import numpy as np
 
 from .hints import Array
 
+TINY = 1e-290
+"""Below it, float64 or the low part of a double-double may lose digits to underflow."""
+
+
+def _comparison(holds: Callable[[Any, Any], bool]) -> Callable[["ExactNumber", Any], Any]:
+    def compare(self: "ExactNumber", other: Any) -> Any:
+        if isinstance(other, ExactNumber | Precise):
+            return holds(self.ratio, other.ratio)
+        return holds(self.ratio, other) if isinstance(other, int | float | Fraction) else NotImplemented
+
+    return compare
+
+
+class ExactNumber:
+    """A rational number that no float equals. Its sign, its truth and its comparisons are exact."""
+
+    __slots__ = ("_nearest", "ratio")
+
+    def __init__(self, ratio: Fraction) -> None:
+        self.ratio, self._nearest = ratio, float(ratio)
+
+    __eq__, __lt__, __le__ = _comparison(operator.eq), _comparison(operator.lt), _comparison(operator.le)
+    __gt__, __ge__ = _comparison(operator.gt), _comparison(operator.ge)
+
+    def __hash__(self) -> int:
+        return hash(self.ratio)
+
+    def __float__(self) -> float:
+        return self._nearest
+
+    def __floor__(self) -> int:
+        return math.floor(self.ratio)
+
+    def __ceil__(self) -> int:
+        return math.ceil(self.ratio)
+
+    def __neg__(self) -> "ExactNumber":
+        return ExactNumber(-self.ratio)
+
+    def __abs__(self) -> "ExactNumber":
+        return ExactNumber(abs(self.ratio))
+
+    def __repr__(self) -> str:
+        return literal(self)
+
+    def __reduce__(self) -> tuple[type, tuple[int, int]]:
+        """It is stored only as a constructor's argument, where a Fraction means the same to every release."""
+        return Fraction, self.ratio.as_integer_ratio()
+
 
 class Precise(float):
-    """The float nearest to a rational number, which it remembers as `ratio` for use with `dps`."""
+    """How a law shows an `ExactNumber` to its user: as the nearest float, which is exact again if it is passed back.
+
+    The laws never compute with one. Pickles of release 1.2.0 name this class.
+    """
 
     ratio: Fraction
 
@@ -27,20 +85,58 @@ class Precise(float):
         return Precise(-self.ratio)
 
 
-def ratio(x: float) -> Fraction:
-    """The rational number that a finite float, or a `Precise` one, stands for."""
-    return x.ratio if isinstance(x, Precise) else Fraction(x)
+def as_attribute(value: Any) -> Any:
+    """A parameter, or an array of them, with a `Precise` for each `ExactNumber`."""
+    if type(value) is np.ndarray and value.dtype == object:
+        shown = elementwise(as_attribute, value)
+        shown.flags.writeable = False
+        return shown
+    return Precise(value.ratio) if type(value) is ExactNumber else value
 
 
-def exactly(x: float) -> Fraction | float:
-    """`x` in a form that compares exactly, infinities and NaN included."""
-    return x.ratio if isinstance(x, Precise) else x
+def ratio(x: Any) -> Fraction:
+    """The rational number that a finite one stands for."""
+    return x.ratio if isinstance(x, ExactNumber | Precise) else Fraction(x)
 
 
-def keep(value: Fraction) -> float:
-    """A plain float if one equals `value`, and otherwise a `Precise` one."""
-    kept = Precise(value)
-    return float(value) if Fraction(float(value)) == value else kept
+def keep(value: Fraction) -> Any:
+    """A plain float if one equals `value`, and otherwise an `ExactNumber`."""
+    kept = ExactNumber(value)
+    return float(kept) if Fraction(float(kept)) == value else kept
+
+
+def rounded(x: Any) -> Any:
+    """A number, or an array of them, in float64. It is for work that only steers, or that needs no more digits."""
+    return np.asarray(x, dtype=float)[()]
+
+
+def underflows(x: Any) -> bool:
+    """Whether rounding this number could lose more than its last digit, or all of them."""
+    return isinstance(x, ExactNumber | Precise | Fraction) and abs(float(x)) < TINY and ratio(x) != float(x)
+
+
+def neighbour(x: Any, is_outer: bool) -> Any:
+    """For a number that underflows, the float next to it on the side of 0, or on the other."""
+    if not underflows(x):
+        return x
+    nearest = float(x)
+    if (abs(nearest) > abs(ratio(x))) == is_outer:
+        return nearest
+    return math.nextafter(nearest, math.copysign(math.inf, nearest) if is_outer else 0.0)
+
+
+def _text(value: Fraction) -> str:
+    """The shortest of three spellings. Whole numbers go by way of Decimal, since `str` refuses a very long one."""
+    if Fraction(short := repr(float(value))) == value:
+        return short
+    quotient = f"{Decimal(value.numerator):f}/{Decimal(value.denominator):f}".removesuffix("/1")
+    places = value.denominator.bit_length()
+    scaled, rest = divmod(value.numerator * 10**places, value.denominator)
+    if rest:
+        return quotient
+    written = f"{Decimal(scaled):f}"
+    figures = written.rstrip("0")
+    return min(quotient, f"{figures}e{len(written) - len(figures) - places}", key=len)
 
 
 def literal(value: Any) -> str:
@@ -49,10 +145,7 @@ def literal(value: Any) -> str:
         return literal(value.tolist())
     if isinstance(value, list):
         return "[" + ", ".join(map(literal, value)) + "]"
-    if not isinstance(value, Precise):
-        return repr(value)
-    short = float.__repr__(value)
-    return repr(short if Fraction(short) == value.ratio else str(value.ratio))
+    return repr(_text(value.ratio) if isinstance(value, ExactNumber) else value)
 
 
 def elementwise(f: Callable[..., Any], *arguments: Any) -> Any:
@@ -67,7 +160,7 @@ def elementwise(f: Callable[..., Any], *arguments: Any) -> Any:
 
 
 def exact_column(column: Array) -> Array:
-    """A column on which sums, products and comparisons are exact, if it was read for `dps`."""
+    """A column on which sums and products are exact, if it was read for `dps`."""
     if column.dtype != object:
         return column
-    return np.array([ratio(x) if isinstance(x, float) and math.isfinite(x) else x for x in column], dtype=object)
+    return np.array([ratio(x) if math.isfinite(x) else x for x in column], dtype=object)

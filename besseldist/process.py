@@ -6,13 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .arguments import MAX_DPS, choice, parameter, parameters, shared_shape
+from .arguments import IRRATIONAL_BITS, choice, parameter, parameters, shared_shape
 from .exact import elementwise, keep, ratio
 from .hints import Numbers
 
 TRENDS = ("n", "c", "ct", "ctt")
 """Spelled as in statsmodels. The place of each is its number of deterministic terms."""
-_ROOT_BITS = 4 * MAX_DPS
 
 
 class Start(NamedTuple):
@@ -81,7 +80,7 @@ def _sqrt(x: Fraction) -> Fraction:
     product = x.numerator * x.denominator
     if isqrt(product) ** 2 == product:
         return Fraction(isqrt(product), x.denominator)
-    return Fraction(isqrt((x.numerator << 2 * _ROOT_BITS) // x.denominator), 1 << _ROOT_BITS)
+    return Fraction(isqrt((x.numerator << 2 * IRRATIONAL_BITS) // x.denominator), 1 << IRRATIONAL_BITS)
 
 
 def drift_and_start(delta: Numbers, x0: Numbers, arrays: bool = False) -> tuple[Any, Start]:
@@ -89,6 +88,12 @@ def drift_and_start(delta: Numbers, x0: Numbers, arrays: bool = False) -> tuple[
     if start.stationary and not np.all(drift < 0):
         raise ValueError(f"x0='stationary' needs delta < 0, not delta = {float(np.max(drift))!r}")
     return drift, start
+
+
+def rounded_drift_and_start(delta: Numbers, x0: Numbers) -> tuple[float, Start]:
+    """For work in float64 alone."""
+    drift, start = drift_and_start(delta, x0)
+    return drift_and_start(float(drift), start.rough())
 
 
 def trend_terms(trend: str, allowed: tuple[str, ...] = TRENDS) -> int:

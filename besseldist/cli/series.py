@@ -8,6 +8,7 @@ import typer
 
 import besseldist as bd
 
+from ..arguments import rounded_parameter
 from . import options as opt
 from . import whole
 from .printing import check_picture, note, progress, show_result, write_picture
@@ -134,7 +135,7 @@ def test(
     form: opt.Format = opt.Form.table,
 ) -> None:
     """Test a series for a unit root: the whole of it, or with --c only until its information reaches c."""
-    from ..arguments import choice, parameter
+    from ..arguments import choice
 
     if test is not None:
         choice("--test", test, whole.TESTS + _SEQUENTIAL)
@@ -158,7 +159,7 @@ def test(
         raise ValueError(_HOW_TO_CHOOSE)
     opt.refuse("--c", se=c and se)
     opt.refuse("a sequential test; give --adjust mean or --adjust trend", trend=trend)
-    level = c if se is None else (1 / parameter("--se", se, above=1e-100)) ** 2
+    level = c if se is None else (1 / rounded_parameter("--se", se, above=1e-100)) ** 2
     shared: Any = {"c": level, "alternative": alternative, "alpha": alpha, "sigma": sigma, "lags": _lags(lags, 0)}
     y = read()
     if test == "chang-park":

@@ -11,8 +11,8 @@ import numpy as np
 from flint import arb
 
 from .. import arguments
-from ..arguments import digits, number, points, whole
-from ..exact import elementwise, exactly, keep, ratio
+from ..arguments import digits, points, rounded_number, whole
+from ..exact import elementwise, keep, ratio
 from ..hints import Array, Exact, Floats, Mpfs, Numbers, Scalar, Size, Value, Vector
 from ..numerics.engine import precision
 from ..numerics.engine.answer import LOG_LOWER, LOG_UPPER, LOWER, UPPER
@@ -194,21 +194,25 @@ class Law(Evaluation, Gives[Value, Exact]):
 
     def _inverse(self, q: Any, dps: int | None, upper: bool) -> Any:
         dps = self._digits(dps)
-        q = points("q", q, dps)
+        levels = points("q", q, dps)
         if dps is not None:
-            return self._each(lambda law, one: law._exact_inverse(one, upper, dps), q, kind=object)
+            return self._each(lambda law, one: law._exact_inverse(one, upper, dps), levels, kind=object)
+        found = self._float_inverse(levels, upper)
+        if type(q) is not float:
+            self._mend_underflow("q", q, levels, found, lambda law, p: law._exact_inverse(p, upper, law._float_digits))
+        return found[()]
+
+    def _float_inverse(self, q: Array, upper: bool) -> Array:
         if q.size and (0 < q.item() < 1 if q.size == 1 else q.min() > 0 and q.max() < 1):
-            return self._quantiles(q, upper)[()]
+            return np.asarray(self._quantiles(q, upper))
         at_zero, at_one = (np.asarray(end, dtype=float) for end in self._ends()[:: -1 if upper else 1])
         inner = self._quantiles(np.where((q > 0) & (q < 1), q, np.nan), upper)
-        return np.where(q == 0, at_zero, np.where(q == 1, at_one, inner))[()]
+        return np.where(q == 0, at_zero, np.where(q == 1, at_one, inner))
 
     def _exact_inverse(self, q: float, upper: bool, dps: int) -> Any:
-        if 0 < exactly(q) < 1:
+        if 0 < q < 1:
             return self._precise_quantile(q, upper, dps)
-        return (
-            self._precise_end(bool(q == 1) != upper, dps) if exactly(q) in (0, 1) else precision.constant(math.nan, dps)
-        )
+        return self._precise_end(bool(q == 1) != upper, dps) if q in (0, 1) else precision.constant(math.nan, dps)
 
     @at_probabilities
     def ppf(self, q: Numbers, *, dps: int | None = None) -> Any:
@@ -310,7 +314,7 @@ class Law(Evaluation, Gives[Value, Exact]):
         0.7771 4.2085
         """
         level = points("confidence", confidence, dps)
-        if any(exactly(x) < 0 or exactly(x) > 1 for x in level.flat):
+        if any(x < 0 or x > 1 for x in level.flat):
             raise ValueError(f"confidence must lie between 0 and 1, not {confidence!r}")
         if dps is None:
             tail = (1 - level) / 2
@@ -624,8 +628,8 @@ class Law(Evaluation, Gives[Value, Exact]):
         >>> print(f"{bd.U1().expect(lambda u: 2 < u < 2.000001, points=[2, 2.000001]):.3e}")
         3.422e-07
         """
-        first = -math.inf if lb is None else float(number("lb", lb))
-        last = math.inf if ub is None else float(number("ub", ub))
+        first = -math.inf if lb is None else rounded_number("lb", lb)
+        last = math.inf if ub is None else rounded_number("ub", ub)
         if not first <= last:
             raise ValueError(f"lb must not exceed ub, but lb = {lb!r} and ub = {ub!r}")
         if func is not None and not callable(func):

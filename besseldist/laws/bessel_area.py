@@ -7,6 +7,7 @@ from typing import Any, overload
 import numpy as np
 
 from ..arguments import parameters
+from ..exact import rounded
 from ..hints import Array, Exact, Floats, Mpf, Mpfs, Numbers, Scalar, Value
 from ..numerics.engine import dispatch
 from ..numerics.engine.answer import LOGIT_QUANTILE, UPPER_QUANTILE, VALUE
@@ -94,8 +95,9 @@ class BesselArea(ContinuousLaw[Value, Exact]):
         )
 
     def _record(self) -> Integrated:
-        is_pinned = self.y is not None
-        return Integrated(SquaredBessel(self.dim, self.x, self.t), self.delta, self.y if is_pinned else 0.0, is_pinned)
+        given = self._parameters
+        process, is_pinned = SquaredBessel(given["dim"], given["x"], given["t"]), given["y"] is not None
+        return Integrated(process, given["delta"], given["y"] if is_pinned else 0.0, is_pinned)
 
     def _solve(self, targets: Array, mode: int) -> Array:
         """By the quick search, and where that fails by the sure one."""
@@ -109,8 +111,8 @@ class BesselArea(ContinuousLaw[Value, Exact]):
         return found
 
     def _bulk(self) -> tuple[Any, Any]:
-        dim, x, t, delta = (np.asarray(number, dtype=float) for number in (self.dim, self.x, self.t, self.delta))
-        y, pinned = np.asarray(self._record().y, dtype=float), self.y is not None
+        dim, x, t, delta = (rounded(self._parameters[name]) for name in ("dim", "x", "t", "delta"))
+        y, pinned = rounded(self._record().y), self._parameters["y"] is not None
         if pinned:  # a drift of either sign shortens the bridge's memory of its ends
             memory = t / np.hypot(3, 2 * delta * t)
             centre = (x + y + np.sqrt(x * y) * (3 * memory / t) ** 3 + dim * t * (1 - 1.5 * memory / t)) * memory

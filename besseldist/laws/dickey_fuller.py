@@ -11,7 +11,7 @@ import numpy as np
 from flint import arb
 
 from ..arguments import choice, flag
-from ..exact import keep
+from ..exact import keep, rounded
 from ..hints import Exact, Floats, Mpf, Mpfs, Numbers, Scalar, Statistic, Trend, Value
 from ..numerics.engine.dispatch import INTEGRAL_EXTRA_BITS, Precision, compiled
 from ..numerics.engine.model import Formula, Model
@@ -164,8 +164,8 @@ class DickeyFuller(ContinuousLaw[Value, Exact]):
     def _typical(self) -> tuple[Any, Any, Any]:
         """Rough values of A^k, of the statistic, and of its spread."""
         delta, x0 = (
-            np.minimum(np.asarray(self.delta, dtype=float), _STEEPEST),
-            np.asarray(self._start.value, dtype=float),
+            np.minimum(rounded(self._parameters["delta"]), _STEEPEST),
+            rounded(self._start.value),
         )
         terms = self._terms - self.gls
         with np.errstate(all="ignore"):
@@ -180,16 +180,19 @@ class DickeyFuller(ContinuousLaw[Value, Exact]):
             coefficient = delta * kept ** (delta > 0) * (1 - (x * kept / area if self.gls else 0)) - _NULL_PULL[
                 terms
             ] * noise / _NULL_AREA[terms] / area / (1 + np.maximum(delta, 0) ** 2)
-            coefficient = np.minimum(coefficient, 0.8 * self._support[1])
+            coefficient = np.minimum(coefficient, 0.8 * float(self._support[1]))
             root = np.sqrt(area)
             if self.statistic == "t":
                 return root[()], (coefficient * root)[()], np.maximum(1.0, coefficient * root / 2)[()]
             return area[()], coefficient[()], (1.5 / root)[()]
 
+    @property
+    def _process(self) -> Process:
+        return Process(self._parameters["delta"], self._start.value, self._start.stationary)
+
     def _record(self) -> Ratio:
-        process = Process(self.delta, self._start.value, self._start.stationary)
         typical_a, typical_ratio, _ = self._typical
-        return Ratio(self.statistic == "t", process, self._terms, bool(self.gls), typical_a, typical_ratio)
+        return Ratio(self.statistic == "t", self._process, self._terms, bool(self.gls), typical_a, typical_ratio)
 
     def _bulk(self) -> tuple[Any, Any]:
         return self._typical[1:]

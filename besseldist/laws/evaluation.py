@@ -2,13 +2,14 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import Any, ClassVar
 
 import numpy as np
 from flint import arb
 
-from ..arguments import MAX_DPS, digits, points
-from ..exact import exactly, ratio
+from ..arguments import MAX_DPS, digits, points, underflowing_points
+from ..exact import neighbour, ratio
 from ..hints import Array
 from ..numerics.engine import dispatch, precision
 from ..numerics.engine.answer import LOG, LOG_LOWER, LOG_UPPER, LOGIT, LOWER, UNDERFLOW, UPPER, VALUE
@@ -21,6 +22,7 @@ from ..numerics.roots import Line
 from .frozen import Family
 
 _ROUGH = 1e-3  # the relative error of a value that only decides what to do next
+_FLOAT_DIGITS = 17
 _NEAR_ZERO = 1e-100  # a point that stands for all those below it
 _MAX_LOG = 1e13  # past it, an inversion cannot place its contour
 _PROBES = 16.0 ** np.array([1, 2, 3, 4, 6, 8, 12, 20, 40])  # in spreads from the centre
@@ -78,9 +80,31 @@ class Evaluation(Family, ABC):
     def _at(self, x: Any, mode: int, dps: int | None) -> Any:
         """A tail or the density, or the logarithm of one, as the caller asked for it."""
         if dps is None:
-            return self._values(points("x", x, None), mode)[()]
+            found = self._values(rounded := points("x", x, None), mode)
+            if type(x) is not float:
+                self._mend_underflow("x", x, rounded, found, lambda law, point: law._at_tiny_point(point, mode))
+            return found[()]
         dps = self._digits(dps)
         return self._each(lambda law, point: law._precise_or_told(point, mode, dps), points("x", x, dps), kind=object)
+
+    def _mend_underflow(self, name: str, given: Any, rounded: Array, out: Array, f: Callable[[Any, Any], Any]) -> None:
+        """Put f(law, point) in `out` for each point that was given exactly, and lies below the range of float64."""
+        for place, point in underflowing_points(name, given, rounded):
+            is_there = np.arange(rounded.size).reshape(rounded.shape) == place
+            for k in np.flatnonzero(np.broadcast_to(is_there, out.shape)):
+                out.flat[k] = float(f(self._take(out.shape, k), point))
+
+    def _at_tiny_point(self, x: Any, mode: int) -> Any:
+        """In float64 if the law is the same at the floats on each side, since balls cannot reach every such point."""
+        sides = np.array([neighbour(x, is_outer) for is_outer in (False, True)])
+        found, tails = self._values(sides, mode), self._values(sides, LOWER)
+        if all(math.isclose(*pair, rel_tol=self._rtol / 8) for pair in (found, tails)):
+            return found[0]
+        return self._precise_or_told(x, mode, self._float_digits)
+
+    @property
+    def _float_digits(self) -> int:
+        return min(_FLOAT_DIGITS, self._max_dps)
 
     def _values(self, x: Array, mode: int) -> Array:
         """In float64, each point by itself."""
@@ -118,13 +142,13 @@ class Evaluation(Family, ABC):
     def _precise(self, x: float, mode: int, dps: int) -> Any:
         if math.isnan(x):
             return precision.constant(math.nan, dps)
-        bits, (low, high) = bits_for(dps), map(exactly, self._outer_support())
+        bits, (low, high) = bits_for(dps), self._outer_support()
         if mode <= LOG:
-            if math.isinf(x) or not low <= exactly(x) <= high:
+            if math.isinf(x) or not low <= x <= high:
                 return precision.constant(0.0 if mode == VALUE else -math.inf, dps)
             return to_mpf(self._precise_density(x, bits, mode == LOG), dps)
         upper, log = mode in (UPPER, LOG_UPPER), mode in (LOG_LOWER, LOG_UPPER)
-        side = 1 if exactly(x) >= high else -1 if exactly(x) <= low and not self._has_mass_at(x) else 0
+        side = 1 if x >= high else -1 if x <= low and not self._has_mass_at(x) else 0
         # The larger tail may be 1 to all the digits asked for, where the smaller is beyond reach.
         inner = max(float(x), _NEAR_ZERO) if upper and low == 0 else float(x)
         if side == 0 and not log and float(low) < inner < float(high):
@@ -175,7 +199,7 @@ class Evaluation(Family, ABC):
         return precision.tighten(lambda working: [self._odds_at(x, working)], bits, extra=self._extra_bits)[0]
 
 
-def target_logit(q: float, upper: bool, bits: int) -> arb:
+def target_logit(q: Any, upper: bool, bits: int) -> arb:
     """The logit of the cdf at the quantile of an exact probability."""
     with balls(bits + 16):
         odds = ratio(q) / (1 - ratio(q))

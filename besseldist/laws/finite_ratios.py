@@ -10,6 +10,7 @@ import numpy as np
 from flint import arb
 
 from ..exact import elementwise
+from ..hints import Array
 from ..numerics.engine import dispatch, precision
 from ..numerics.engine.answer import VALUE
 from ..numerics.engine.dispatch import INTEGRAL_EXTRA_BITS, Precision
@@ -19,6 +20,7 @@ from ..numerics.lazy import lazy
 from ..process import trend_terms
 from ..transforms.ornstein import Process
 from ..transforms.regression import Design
+from ..transforms.sample_matrices import coefficient_forms, kpss_forms
 from ..transforms.sample_ratio import (
     SamplePower,
     SampleRatio,
@@ -29,9 +31,10 @@ from ..transforms.sample_ratio import (
 )
 from .finite_regression import FiniteRegression
 from .kpss import KPSS
-from .ratio_law import FLOAT_DEPTH, RatioLaw
+from .ratio_law import FLOAT_DEPTH, MOST_SINGULAR_POINTS, RatioLaw
 
 _MAX_MOMENT_DPS = 40
+_SHORT = MOST_SINGULAR_POINTS + 5  # observations. A longer sample has more, with any trend
 _END_RTOL = 1e-17  # so that an end is the nearest float64, or all but
 
 
@@ -95,6 +98,10 @@ class FiniteCoefficient(_FiniteRatio, FiniteRegression):
     def _ratio(self) -> SampleRatio:
         return SampleRatio(self._design, is_kpss=False)
 
+    def _forms(self) -> tuple[Array, Array] | None:
+        starts_at_zero = not self._start.stationary and self._start.value == 0 and not self._terms
+        return coefficient_forms(self.nobs, self._terms, self.gls, starts_at_zero) if self.nobs <= _SHORT else None
+
     def _bulk(self) -> tuple[Any, Any]:
         sums = self._sums
         return self._within_support(self.nobs * sums.products / sums.levels, 1.5 * self.nobs / np.sqrt(sums.levels))
@@ -124,6 +131,9 @@ class FiniteKPSS(_FiniteRatio, KPSS):
 
     def _ratio(self) -> SampleRatio:
         return _null_ratio(self.nobs, trend_terms(self.trend), is_kpss=True)
+
+    def _forms(self) -> tuple[Array, Array] | None:
+        return kpss_forms(self.nobs, trend_terms(self.trend)) if self.nobs <= _SHORT else None
 
     def _bulk(self) -> tuple[Any, Any]:
         (low, high), (centre, spread) = self._support, KPSS._bulk(self)

@@ -5,13 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..exact import elementwise, exactly
+from ..exact import elementwise
 from ..numerics.engine import dispatch
 from ..numerics.engine.answer import VALUE
 from ..numerics.engine.model import Model
 from ..numerics.errors import AccuracyError
 from ..numerics.lazy import lazy
-from ..transforms.ornstein import Process
 from ..transforms.regression import Design, mean_sum
 from .dickey_fuller import DickeyFuller
 from .ratio_law import RatioLaw
@@ -28,7 +27,7 @@ class Sums(NamedTuple):
 
 
 def _require_stable(delta: float, nobs: int) -> None:
-    if not exactly(delta) > -2 * nobs:
+    if not delta > -2 * nobs:
         raise ValueError(f"x0='stationary' needs beta > -1, so delta > -2 nobs, not delta = {float(delta)!r}")
 
 
@@ -36,15 +35,14 @@ class FiniteRegression(RatioLaw[Any, Any], DickeyFuller[Any, Any]):
     def __init__(self, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)
         if self._start.stationary:
-            elementwise(_require_stable, self.delta, self.nobs)
+            elementwise(_require_stable, self._parameters["delta"], self.nobs)
 
     def _recipe(self) -> tuple[Callable[..., Any], dict[str, Any]]:
         return DickeyFuller, self._parameters
 
     @lazy
     def _design(self) -> Design:
-        process = Process(self.delta, self._start.value, self._start.stationary)
-        return Design(process, 1.0 * self.nobs, self._terms, bool(self.gls))
+        return Design(self._process, 1.0 * self.nobs, self._terms, bool(self.gls))
 
     @lazy
     def _sums(self) -> Sums:

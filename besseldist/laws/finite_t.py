@@ -9,6 +9,7 @@ import numpy as np
 from flint import arb
 
 from .. import simulate
+from ..exact import rounded
 from ..hints import Array
 from ..numerics import on_logits
 from ..numerics.engine import dispatch, precision
@@ -78,7 +79,7 @@ class FiniteTRatio(FiniteRegression):
     def _bulk(self) -> tuple[Any, Any]:
         sums = self._sums
         centre = sums.products / np.sqrt(sums.levels)
-        share = np.where(np.abs(1 + np.asarray(self.delta, dtype=float) / self.nobs) > 1, 0.5, 0.0)
+        share = np.where(np.abs(1 + rounded(self._process.delta) / self.nobs) > 1, 0.5, 0.0)
         spread = 1 + np.abs(centre) * np.maximum(share, np.sqrt(0.5 / degrees_of_freedom(self._design)))
         return self._within_support(centre, spread)
 
@@ -114,7 +115,7 @@ class FiniteTRatio(FiniteRegression):
     def _mending_bits(self) -> int:
         return 0
 
-    def _precise(self, x: float, mode: int, dps: int) -> Any:
+    def _precise(self, x: Any, mode: int, dps: int) -> Any:
         """Float64 has all the digits that may be asked for."""
         found = float(self._values(np.array(float(x)), mode))
         low, high = self._support

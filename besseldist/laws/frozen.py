@@ -7,8 +7,10 @@ from typing import Any, Self
 import numpy as np
 
 from ..arguments import shared_shape
-from ..exact import literal
+from ..exact import ExactNumber, as_attribute, literal
 from ..hints import Array
+
+_MAY_BE_EXACT = frozenset({ExactNumber, np.ndarray})
 
 
 def _rebuild(build: Callable[..., Any], arguments: dict[str, Any]) -> Any:
@@ -19,9 +21,12 @@ class Frozen:
     """Equality, hashing, pickling and a `repr` that rebuilds the object, all from its parameters."""
 
     _parameters: dict[str, Any]
+    """As they were checked, and so exact. The public attributes of the same names are floats, for the user alone."""
 
     def _freeze(self, **parameters: Any) -> None:
         self.__dict__.update(parameters, _parameters=parameters)
+        if not _MAY_BE_EXACT.isdisjoint(map(type, parameters.values())):
+            self.__dict__.update({name: as_attribute(value) for name, value in parameters.items()})
 
     def _set(self, **attributes: Any) -> None:
         self.__dict__.update(attributes)
@@ -61,7 +66,8 @@ class Family(Frozen):
 
     def _freeze(self, **parameters: Any) -> None:
         self.__dict__.update(parameters, _parameters=parameters)
-        if np.ndarray in map(type, parameters.values()):
+        if not _MAY_BE_EXACT.isdisjoint(map(type, parameters.values())):
+            super()._freeze(**parameters)
             self._set(_shape=shared_shape(**parameters))
 
     def _take(self, shape: tuple[int, ...], places: Any) -> Self:

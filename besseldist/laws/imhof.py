@@ -16,7 +16,7 @@ import numpy as np
 from flint import arb
 
 from ..arguments import points
-from ..exact import elementwise, exactly
+from ..exact import elementwise
 from ..hints import Array, Floats, Mpf, Mpfs, Numbers, Scalar, Vector
 from ..numerics.eigen import tridiagonal_eigenvectors
 from ..numerics.engine import dispatch, precision
@@ -166,11 +166,11 @@ def imhof(q: Numbers, weights: Numbers, df: Numbers = 1, nc: Numbers = 0, *, dps
     def tail(level: float) -> Any:
         if math.isnan(level):
             return precision.constant(math.nan, dps)
-        if level == math.inf or (exactly(level) >= 0 and terms.greatest == 0):
+        if level == math.inf or (level >= 0 and terms.greatest == 0):
             return precision.constant(0.0, dps)
-        if level == -math.inf or (exactly(level) <= 0 and terms.least == 0):
+        if level == -math.inf or (level <= 0 and terms.least == 0):
             return precision.constant(1.0, dps)
-        return _absolute(lambda working: _upper_tail(table, ball(level) / unit, working), dps)
+        return _absolute(lambda working: _upper_tail(table, ball(level) / ball(unit), working), dps)
 
     found = elementwise(tail, levels)
     return found if dps else np.asarray(found, dtype=float)[()]

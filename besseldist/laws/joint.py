@@ -102,11 +102,12 @@ class JointLaw(PassageLaw[Value, Exact]):
 
     def _rough_parameters(self) -> list[Array]:
         """delta, x0 and v in float64."""
-        return [np.asarray(number, dtype=float) for number in (self.delta, self._start.value, self.v)]
+        numbers = self._parameters["delta"], self._start.value, self._parameters["v"]
+        return [np.asarray(number, dtype=float) for number in numbers]
 
     def _in_support(self, z: Array, t: Array) -> Array:
         rough_z, rough_t = z.astype(float, copy=False), t.astype(float, copy=False)
-        inside = np.isfinite(rough_z) & np.isfinite(rough_t) & (exact_column(t) > 0)
+        inside = np.isfinite(rough_z) & np.isfinite(rough_t) & (t > 0)
         if self._start.stationary:
             return inside
         x = np.asarray(self._start.value, dtype=float) ** 2
@@ -304,7 +305,7 @@ class JointLaw(PassageLaw[Value, Exact]):
         (delta, x0, v), stationary = law._rough_parameters(), self._start.stationary
         with np.errstate(all="ignore"):  # rho is at most its start, its drift and a Bessel process from 0
             beyond = (-1e3 / delta if stationary else x0 * x0) + np.maximum(delta, 0) * v + 100 * np.sqrt(v)
-            rows = ~(x.astype(float) >= (beyond if dps is None else np.inf)) & ~(exact_column(x) <= 0)
+            rows = ~(x.astype(float) >= (beyond if dps is None else np.inf)) & ~(x <= 0)
         result = precision.filled(x.shape, 0.0, dps)
         result[rows] = law._where(rows, bessel_density, x, lambda passage: passage, dps, _INTEGRAL_RTOL)
         return result.reshape(shape)[()]
@@ -315,7 +316,8 @@ class JointLaw(PassageLaw[Value, Exact]):
         return working.ball(passage_moment, Model(powers), centre or 0.0)
 
     def _moment(self, p: int, q: int, working: Precision) -> arb:
-        v, mean = ball(self.v), ball(self.delta) * ball(self.v)
+        v = ball(self._parameters["v"])
+        mean = ball(self._parameters["delta"]) * v
         if q == 0:
             return sum(
                 math.comb(p, k) * mean ** (p - k) * v ** (k // 2) * math.prod(range(1, k, 2))
@@ -323,7 +325,7 @@ class JointLaw(PassageLaw[Value, Exact]):
             )
         if not self._series_is_quicker(p, q + p, working, sums=(p + 1) * (p + 2) // 2):
             return self._integrated(1, p, q, working)
-        x = ball(self.x0) ** 2
+        x = ball(self._start.value) ** 2
         terms = (
             math.comb(p, i)
             * math.comb(p - i, j)
@@ -467,7 +469,8 @@ class JointLaw(PassageLaw[Value, Exact]):
 
         def matrix(law: JointLaw) -> list[list[Any]]:
             covariance = law._of_each(between, dps)
-            return [[precision.constant(law.v, dps), covariance], [covariance, law.stopping_time.var(dps=dps)]]
+            v = precision.constant(law._parameters["v"], dps)
+            return [[v, covariance], [covariance, law.stopping_time.var(dps=dps)]]
 
         return self._each(matrix, kind=object if digits(dps) else float, more=(2, 2))
 

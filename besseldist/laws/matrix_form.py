@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from flint import arb
 
-from ..arguments import points
+from ..arguments import is_sparse, points
 from ..exact import keep
 from ..hints import Array
 from ..numerics.eigen import product
@@ -21,16 +21,24 @@ from ..numerics.engine.scalar import EPS
 
 MAX_REFINED = 60
 """The most rows for which the reduction is carried out in balls, so that small eigenvalues keep their digits."""
+MAX_SPARSE_ROWS = 10_000
+"""A sparse matrix is made dense, and all its eigenvectors are found."""
 _BITS = 256
 _HARMLESS = 1e3  # standard deviations; a completed square that is smaller may be rounded
 _as_balls = np.frompyfunc(arb, 1, 1)
 
 
-def square_matrix(name: str, matrix: Any, size: int | None = None) -> Array:
-    square = points(name, matrix, None)
-    if square.ndim != 2 or square.shape[0] != square.shape[1] or size not in (None, len(square)) or not square.size:
+def square_matrix(name: str, matrix: Any, size: int | None = None, most: int | None = None) -> Array:
+    """A dense array. The shape is checked first, since a sparse matrix may be far too large to be made one."""
+    if not hasattr(matrix, "shape"):
+        matrix = points(name, matrix, None)
+    shape, most = matrix.shape, most or (MAX_SPARSE_ROWS if is_sparse(matrix) else None)
+    if len(shape) != 2 or shape[0] != shape[1] or size not in (None, shape[0]) or not shape[0]:
         wanted = "a square matrix" if size is None else f"a {size} x {size} matrix"
-        raise ValueError(f"{name} must be {wanted}, not an array of shape {square.shape}")
+        raise ValueError(f"{name} must be {wanted}, not an array of shape {shape}")
+    if most and size is None and shape[0] > most:
+        raise ValueError(f"{name} may have at most {most:,} rows, not {shape[0]:,}")
+    square = points(name, matrix, None)
     if not np.isfinite(square).all():
         raise ValueError(f"{name} must be finite")
     return square
@@ -38,6 +46,8 @@ def square_matrix(name: str, matrix: Any, size: int | None = None) -> Array:
 
 def vector(name: str, values: Any, size: int) -> Array:
     given = np.zeros(size) if values is None else points(name, values, None)
+    if is_sparse(values) and given.size == size:  # a sparse matrix has no shape but a row's or a column's
+        given = given.ravel()
     if given.shape not in ((), (size,)) or not np.isfinite(given).all():
         raise ValueError(f"{name} must be {size} finite numbers, one for each row of the matrix")
     return given + np.zeros(size)

@@ -69,7 +69,8 @@ class PassageLaw(Family, Gives[Value, Exact]):
         return law
 
     def _record(self) -> Passage:
-        return Passage(Process(self.delta, self._start.value, self._start.stationary), self.v, self._terms)
+        given = self._parameters
+        return Passage(Process(given["delta"], self._start.value, self._start.stationary), given["v"], self._terms)
 
     def typical_time(self) -> Value:
         """U to within a small factor, at no cost.

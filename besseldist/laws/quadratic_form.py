@@ -9,8 +9,8 @@ from typing import Any, Self
 import numpy as np
 from flint import arb
 
-from ..arguments import parameter
-from ..exact import Precise, keep, literal, ratio
+from ..arguments import parameter, rounded_parameter
+from ..exact import keep, literal, ratio
 from ..hints import Floats, Mpf, Numbers, Scalar, Vector
 from ..numerics.cumulants import last_moment
 from ..numerics.engine.balls import ball
@@ -59,7 +59,7 @@ class QuadraticForm(ContinuousLaw[float, Mpf]):
     normal_sd: float
     loc: float
     _terms: Terms
-    _unit: float
+    _unit: Any
     _table: NumberTable
     _series: NumberTable
     # Its terms may act on many scales, where the error estimate is least sure, so it aims below its promise.
@@ -93,7 +93,7 @@ class QuadraticForm(ContinuousLaw[float, Mpf]):
         Parameters
         ----------
         matrix
-            Square. It may be unsymmetric or singular.
+            Square. It may be unsymmetric or singular, or a SciPy sparse matrix of up to 10,000 rows.
         mean, cov
             By default those of a standard normal. `cov` may be singular.
         linear, constant
@@ -115,37 +115,45 @@ class QuadraticForm(ContinuousLaw[float, Mpf]):
         """
         from .matrix_form import reduce_form
 
-        return cls(**reduce_form(matrix, mean, cov, linear, float(parameter("constant", constant))))
+        return cls(**reduce_form(matrix, mean, cov, linear, rounded_parameter("constant", constant)))
+
+    @property
+    def _loc(self) -> Any:
+        return self._parameters["loc"]
+
+    @property
+    def _normal_sd(self) -> Any:
+        return self._parameters["normal_sd"]
 
     def _key(self) -> tuple[str, ...]:
-        size = len(self.weights)
-        columns = (np.broadcast_to(np.asarray(c, dtype=object), size) for c in (self.weights, self.df, self.nc))
-        return (*map(literal, columns), literal(self.normal_sd), literal(self.loc))
+        given, size = self._parameters, len(self._parameters["weights"])
+        columns = (np.broadcast_to(np.asarray(given[name], dtype=object), size) for name in ("weights", "df", "nc"))
+        return (*map(literal, columns), literal(self._normal_sd), literal(self._loc))
 
     def _record(self) -> ChiSquares:
-        terms, unit = self._terms, self._unit
-        normal_sd, least, greatest = _over(self.normal_sd, unit), _over(terms.least, unit), _over(terms.greatest, unit)
-        rest = keep(self.loc.ratio - Fraction(float(self.loc))) if isinstance(self.loc, Precise) else 0.0
-        return ChiSquares(self._table, self._series, unit, normal_sd, least, greatest, float(self.loc), rest)
+        terms, unit, loc = self._terms, self._unit, self._loc
+        normal_sd, least, greatest = _over(self._normal_sd, unit), _over(terms.least, unit), _over(terms.greatest, unit)
+        rest = 0.0 if type(loc) is float else keep(ratio(loc) - Fraction(float(loc)))
+        return ChiSquares(self._table, self._series, unit, normal_sd, least, greatest, float(loc), rest)
 
-    def _exact_point(self, x: float) -> tuple[Model, float]:
-        return Model(self._record()._replace(loc=0.0, loc_rest=0.0)), keep(ratio(x) - ratio(self.loc))
+    def _exact_point(self, x: Any) -> tuple[Model, Any]:
+        return Model(self._record()._replace(loc=0.0, loc_rest=0.0)), keep(ratio(x) - ratio(self._loc))
 
-    def _origin(self) -> tuple[ContinuousLaw, float]:
+    def _origin(self) -> tuple[ContinuousLaw, Any]:
         centre, spread = self._search_model.line.centre, self._search_model.line.spread
-        if not self.loc or abs(centre - self.loc) > _FAR_ORIGIN * spread:
+        if not self._loc or abs(centre - float(self._loc)) > _FAR_ORIGIN * spread:
             return self, 0.0
-        return self._unshifted(), self.loc
+        return self._unshifted(), self._loc
 
     def _unshifted(self) -> ContinuousLaw:
-        return QuadraticForm(**self._parameters | {"loc": 0}) if self.loc else self
+        return QuadraticForm(**self._parameters | {"loc": 0}) if self._loc else self
 
     def _bulk(self) -> tuple[float, float]:
-        (w, df, nc), unit = self._table.doubles.T, self._unit
-        spread = math.hypot(math.sqrt(2 * (w * w) @ (df + 2 * nc)), self.normal_sd / unit)
-        mean = float(w @ (df + nc)) * unit + self.loc
+        (w, df, nc), unit = self._table.doubles.T, float(self._unit)
+        spread = math.hypot(math.sqrt(2 * (w * w) @ (df + 2 * nc)), float(_over(self._normal_sd, self._unit)))
+        mean = float(w @ (df + nc)) * unit + float(self._loc)
         if self._terms.cells.dtype == object:  # the constant may cancel a large noncentrality
-            mean = float(sum(w * (df + nc) for w, df, nc in self._terms.cells) + ratio(self.loc))
+            mean = float(sum(w * (df + nc) for w, df, nc in self._terms.cells) + ratio(self._loc))
         low, high = np.nextafter(np.array(self._support, dtype=float), np.array(self._support[::-1], dtype=float))
         return min(max(mean, low, -_LARGEST), high, _LARGEST), min(spread * unit, _LARGEST)
 
@@ -157,14 +165,14 @@ class QuadraticForm(ContinuousLaw[float, Mpf]):
         terms = [[ball(x) for x in row] for row in self._terms.cells.tolist()]
         cumulants = [
             2 ** (k - 1) * math.factorial(k - 1) * sum((w**k * (df + k * nc) for w, df, nc in terms), arb(0))
-            + {1: ball(self.loc) - centre, 2: ball(self.normal_sd) ** 2}.get(k, 0)
+            + {1: ball(self._loc) - centre, 2: ball(self._normal_sd) ** 2}.get(k, 0)
             for k in range(1, order + 1)
         ]
         return last_moment(cumulants)
 
 
-def _over(x: Any, unit: float) -> float:
+def _over(x: Any, unit: Any) -> Any:
     """x / unit, exactly."""
-    if type(x) is not Fraction and type(x) is not Precise and (x == 0 or abs(x / unit) > 1e-300):
+    if isinstance(x, float) and type(unit) is float and (x == 0 or abs(x / unit) > 1e-300):
         return x / unit
-    return keep((x if type(x) is Fraction else ratio(x)) / Fraction(unit))
+    return keep(ratio(x) / ratio(unit))

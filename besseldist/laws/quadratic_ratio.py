@@ -35,6 +35,8 @@ from .ratio_reduction import Given, Reduced, Reduction
 MAX_ROWS = 2000
 MAX_PRECISE_ROWS = 300
 """The most for which eigenvectors are found in balls."""
+_MOST_ROWS_FOR_ROOTS = 300  # the QZ algorithm is far slower than a symmetric one
+_OFF_CENTRE = 20.0  # spreads from 0
 _MAX_MOMENT_DEPTH = 160.0
 
 
@@ -51,7 +53,8 @@ class QuadraticRatio(RatioLaw[float, Mpf]):
     Parameters
     ----------
     numerator, denominator
-        A and B: square, of up to 2,000 rows. Only their symmetric parts count. B must be positive semidefinite.
+        A and B: square, dense or sparse, of up to 2,000 rows. Only their symmetric parts count. B must be positive
+        semidefinite.
     mean, cov
         By default those of a standard normal. `cov` may be singular.
 
@@ -83,9 +86,7 @@ class QuadraticRatio(RatioLaw[float, Mpf]):
     def __init__(
         self, numerator: Vector, denominator: Vector, mean: Numbers | None = None, cov: Vector | None = None
     ) -> None:
-        if hasattr(numerator, "__len__") and np.ndim(numerator) and len(numerator) > MAX_ROWS:
-            raise ValueError(f"numerator may have at most {MAX_ROWS:,} rows, not {len(numerator):,}")
-        a = square_matrix("numerator", numerator)
+        a = square_matrix("numerator", numerator, most=MAX_ROWS)
         given = Given(
             a,
             square_matrix("denominator", denominator, len(a)),
@@ -168,11 +169,23 @@ class QuadraticRatio(RatioLaw[float, Mpf]):
             )
         return out
 
-    def _expect(self, func: Callable[[Any], Any], lb: float, ub: float, breaks: Array, conditional: bool) -> Any:
+    def _forms(self) -> tuple[Array, Array] | None:
+        standard = self._reduced.standard
+        return (standard.numerator, np.diag(standard.b)) if self._coordinates <= _MOST_ROWS_FOR_ROOTS else None
+
+    def _centred(self) -> tuple[RatioLaw[Any, Any], float]:
+        (a, b, mean, variance), (_, _, centre, spread) = self._reduced.standard, self._search_model.line
+        if abs(centre) < _OFF_CENTRE * spread or self._forms() is None:
+            return self, 0.0
+        return QuadraticRatio(a - np.diag(centre * b), np.diag(b), mean, np.diag(variance)), float(centre)
+
+    def _general_expect(
+        self, func: Callable[[Any], Any], lb: float, ub: float, breaks: Array, conditional: bool
+    ) -> Any:
         """Only the density follows a heavy tail far enough."""
         if self._least_power < math.inf and self._coordinates > MOST_SINGULAR:
             return ContinuousLaw._expect(self, func, lb, ub, breaks, conditional)
-        return super()._expect(func, lb, ub, breaks, conditional)
+        return super()._general_expect(func, lb, ub, breaks, conditional)
 
     def _precise_end(self, is_high: bool, dps: int) -> Any:
         if math.isinf(end := self._support[is_high]):

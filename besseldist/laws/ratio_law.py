@@ -1,5 +1,6 @@
 """What the laws of ratios of quadratic forms share: rounded ends, tails that are powers, and densities with kinks."""
 
+import bisect
 import math
 from abc import abstractmethod
 from collections.abc import Callable
@@ -9,9 +10,12 @@ from typing import Any
 import numpy as np
 
 from ..hints import Array, Exact, Value
-from ..numerics import fit, on_logits
+from ..numerics import fit, on_logits, stretches
+from ..numerics.eigen import pencil_roots
 from ..numerics.engine import dispatch, precision
 from ..numerics.engine.answer import LOGIT, LOGIT_QUANTILE, LOWER, UNDERFLOW, UPPER_QUANTILE, VALUE
+from ..numerics.engine.balls import balls
+from ..numerics.engine.dispatch import Precision
 from ..numerics.errors import AccuracyError
 from ..numerics.expectation import at_each, entropy
 from .continuous import ContinuousLaw
@@ -26,6 +30,10 @@ _SAMPLE, _EAGERNESS = 2000, 40.0  # points that say where to fit, and their wort
 MOST_SINGULAR = 5  # coordinates. With more, the density is bounded and has a slope
 _ALL_THE_MASS = np.array([-30.0, 30.0])  # logits, beyond which the entropy gains nothing
 _EXPECT_RTOL = 1e-9
+MOST_SINGULAR_POINTS = 6  # for which the density is fitted between them
+_DISTINCT = 1e-10  # of their size and the spread, by which two singular points must differ
+_NARROW = 3.0  # spreads. With no singular point so near the centre, the law is cut there too
+_DENSITY_DEPTH = 29.0
 
 
 class RatioLaw(ContinuousLaw[Value, Exact]):
@@ -124,18 +132,81 @@ class RatioLaw(ContinuousLaw[Value, Exact]):
 
         return on_logits.expect(composed, low, high, np.array(marks), conditional, rtol)
 
+    def _forms(self) -> tuple[Array, Array] | None:
+        """The matrices of the numerator and the denominator, if the law has two that are small."""
+        return None
+
+    def _centred(self) -> tuple["RatioLaw[Any, Any]", float]:
+        """The law less a constant, and that constant. Far from 0, floats are too coarse to come near a singularity."""
+        return self, 0.0
+
+    def _log_density_and_error(self, x: float, log_length: float) -> tuple[float, float]:
+        """In float64, or in double-double if that leaves much mass or a far tail in doubt. Balls take too long."""
+        value, error = math.nan, math.inf
+        is_far = log_length > math.log(self._search_model.line.spread)
+        for bits in 53, 106:
+            with balls(bits + 11):
+                found = Precision(_DENSITY_DEPTH, bits, True).estimate(type(self)._density, self._model, x)
+                if found.value > 0 and found.error / found.value < error:
+                    value, error = found.scale + float(found.value.log()), float(found.error / found.value)
+            if error < _ROUGH / 100 and error * (1 if is_far else math.exp(min(value + log_length, 0))) < self._rtol:
+                break
+        return value, error
+
+    def _stretches(self) -> list[stretches.Stretch]:
+        """Those between the density's singular points, where N - r D loses rank.
+
+        With many such points each is mild, and the general rules are as quick. With few, those take minutes.
+        """
+        if (forms := self._forms()) is None:
+            raise stretches.Unfit
+        (low, high), (centre, spread) = self._support, map(float, self._search_model.line[2:])
+        points = [float(low)]
+        for root in [*pencil_roots(*forms).tolist(), math.inf]:
+            margin = _DISTINCT * (abs(root) + spread)
+            if points[-1] + margin < root < high - margin and abs(root - centre) < spread / _DISTINCT**0.5:
+                points.append(root if abs(root) > margin / 1e4 else 0.0)
+        points.append(float(high))
+        if sum(map(math.isfinite, points)) > MOST_SINGULAR_POINTS:
+            raise stretches.Unfit
+        if min(abs(point - centre) for point in points) > _NARROW * spread:
+            bisect.insort(points, centre)
+        return stretches.stretches_between(self._log_density_and_error, points, centre, spread)
+
     def _expect(self, func: Callable[[Any], Any], lb: float, ub: float, breaks: Array, conditional: bool) -> Any:
-        """The density may be unbounded, and is dear next to an end and far out in a tail. Quantiles are neither."""
         if self._support[0] == self._support[1]:
             return super()._expect(func, lb, ub, breaks, conditional)
+        law, centre = self._centred()
+
+        def moved(x: Array) -> Array:
+            return at_each(func, np.clip(x + centre, lb, ub).tolist())
+
+        try:
+            return stretches.expect(law._stretches(), moved, lb - centre, ub - centre, breaks - centre, conditional)
+        except stretches.Unfit:
+            return self._general_expect(func, lb, ub, breaks, conditional)
+
+    def _general_expect(
+        self, func: Callable[[Any], Any], lb: float, ub: float, breaks: Array, conditional: bool
+    ) -> Any:
+        """The density may be unbounded, and is costly next to an end and far out in a tail. Quantiles are neither."""
         return self._expect_on_logits(func, lb, ub, breaks, conditional, _EXPECT_RTOL / 10)
 
     def _entropy(self, dps: int | None) -> Any:
-        """Only the rule of float64 can follow the kinks."""
-        if self._coordinates <= MOST_SINGULAR or self._support[0] == self._support[1]:
-            return self._rounded(super()._entropy(None), _EXPECT_RTOL, 1.0, dps)
+        """Only the rules of float64 can follow the kinks."""
+        if self._support[0] == self._support[1]:
+            return super()._entropy(dps)
+        try:
+            found = stretches.entropy(self._centred()[0]._stretches())
+        except stretches.Unfit:
+            found = self._general_entropy()
+        return self._rounded(found, _EXPECT_RTOL, 1.0, dps)
+
+    def _general_entropy(self) -> float:
+        if self._coordinates <= MOST_SINGULAR:
+            return super()._entropy(None)
         low, high = np.where(np.array(self._support) == 0, 0.0, self._rough_quantiles(_ALL_THE_MASS)).tolist()
-        return self._rounded(entropy(self._as_density(0.0), low, high), _EXPECT_RTOL, 1.0, dps)
+        return entropy(self._as_density(0.0), low, high)
 
     def _rounded(self, found: float, rtol: float, floor: float, dps: int | None) -> Any:
         """A float64 as `dps` asks for it, if its error of `rtol` times the larger of its size and `floor` allows."""

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ..arguments import choice, parameter
+from ..arguments import choice, parameter, rounded_parameter
+from ..exact import ratio
 from ..hints import Floats, Scalar, Variance
 from .frozen import Frozen
 
@@ -40,6 +41,7 @@ class StationaryModel(Frozen):
     kurtosis: float
 
     def __init__(self, beta: Scalar, c: Scalar, variance: Variance = "known", kurtosis: Scalar = 3) -> None:
+        rounded_parameter("c", c, above=0)  # the variance of beta_hat is 1 / c, in float64
         self._freeze(
             beta=parameter("beta", beta, above=-1, below=1),
             c=parameter("c", c, above=0),
@@ -56,7 +58,8 @@ class StationaryModel(Frozen):
         >>> bd.StationaryModel(0.5, 100).mean()
         (0.5, 75.0)
         """
-        return float(self.beta), self.c * (1 - self.beta) * (1 + self.beta)
+        beta, c = ratio(self._parameters["beta"]), ratio(self._parameters["c"])
+        return float(beta), float(c * (1 - beta * beta))
 
     def cov(self) -> Floats:
         """The covariance matrix of (beta_hat, tau).
@@ -67,8 +70,13 @@ class StationaryModel(Frozen):
         >>> bd.StationaryModel(0.5, 100).cov().tolist()
         [[0.01, -1.0], [-1.0, 250.0]]
         """
-        from_errors = self.mean()[1] * (self.kurtosis - 1) if self.variance == "known" else 0.0
-        return np.array([[1 / self.c, -2 * self.beta], [-2 * self.beta, 4 * self.beta**2 * self.c + from_errors]])
+        beta, c, kurtosis = (
+            float(self._parameters["beta"]),
+            float(self._parameters["c"]),
+            self._parameters["kurtosis"],
+        )
+        from_errors = self.mean()[1] * float(ratio(kurtosis) - 1) if self.variance == "known" else 0.0
+        return np.array([[1 / c, -2 * beta], [-2 * beta, 4 * beta**2 * c + from_errors]])
 
     def to_scipy(self) -> Any:
         """The normal law of tau.

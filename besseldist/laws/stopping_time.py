@@ -11,7 +11,7 @@ import numpy as np
 from flint import arb
 
 from ..arguments import choice, points
-from ..exact import elementwise, exactly, keep, ratio
+from ..exact import elementwise, keep, ratio
 from ..hints import Array, Exact, Floats, Mpf, Mpfs, Numbers, Scalar, Value, Vector
 from ..numerics.engine import dispatch, precision
 from ..numerics.engine.answer import LATTICE_MOMENT, LATTICE_QUANTILE, LOG, LOGIT, LOWER, UPPER, VALUE
@@ -123,16 +123,16 @@ class StoppingTime(Law[Value, Exact]):
         return Model(self._record())  # the formulas know the support, at whose lower end there is mass
 
     def _has_mass_at(self, x: float) -> bool:
-        return exactly(x) == self._support[0]
+        return x == self._support[0]
 
     def _on_support(self, x: Array) -> Array:
         return np.floor(x)
 
     def _exact_point(self, x: float) -> tuple[Model, float]:
-        return self._model, keep(Fraction(math.floor(exactly(x))))
+        return self._model, keep(Fraction(math.floor(x)))
 
     def _precise_density(self, x: float, bits: int, log: bool = False) -> arb:
-        if exactly(x) % 1:
+        if ratio(x) % 1:
             return arb(-math.inf if log else 0)
         return super()._precise_density(x, bits, log)
 
@@ -152,9 +152,9 @@ class StoppingTime(Law[Value, Exact]):
             raise ValueError(f"n must be at most {limit} for method='imhof'; the default method has no limit")
 
         def tail(law: StoppingTime, n: float) -> Any:
-            if not law._support[0] <= exactly(n) < law._support[1]:
+            if not law._support[0] <= n < law._support[1]:
                 return law._at(n, mode, dps)
-            return series_tail(math.floor(exactly(n)) - 1, law._record(), mode == LOWER, dps)
+            return series_tail(math.floor(n) - 1, law._record(), mode == LOWER, dps)
 
         return self._each(tail, places, kind=object if dps else float)
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arguments import exact_array
-from ..exact import exact_column
+from ..exact import exact_column, keep, ratio, underflows
 from ..hints import Array
 from ..numerics.engine.model import NO_TABLE, NumberTable
 from ..transforms.quadratic import SERIES_ORDERS, Term
@@ -18,6 +18,13 @@ _CROWD = 1000  # terms of about the largest weight, among which one series saves
 _MANY_TERMS = 1000  # from here, looking for equal weights costs less than it can save
 
 
+def _power_of_two(x: Any) -> Any:
+    """The greatest that is at most x, to within a rounding. It may lie below the range of float64."""
+    if float(x) or not x:
+        return math.ldexp(0.5, math.frexp(x)[1])
+    return keep(Fraction(1, 2 ** math.floor(1 / ratio(x)).bit_length()))
+
+
 class Terms(NamedTuple):
     """A row of w, df and nc for each nonzero weight, in float64 or exact, and the extremes of the weights and 0."""
 
@@ -25,19 +32,23 @@ class Terms(NamedTuple):
     least: Any
     greatest: Any
 
-    def scaled(self, normal_sd: float = 0.0) -> tuple[float, NumberTable]:
+    def scaled(self, normal_sd: Any = 0.0) -> tuple[Any, NumberTable]:
         """A power of two that brings the largest weight near 1, and the table with the weights in that unit."""
-        unit = math.ldexp(0.5, math.frexp(max(-self.least, self.greatest, normal_sd))[1])
+        unit = _power_of_two(max(-self.least, self.greatest, normal_sd))
 
         def exact() -> list[Any]:
-            return [Fraction(x) / Fraction(unit) if k % 3 == 0 else x for k, x in enumerate(self.cells.flat)]
+            return [Fraction(x) / ratio(unit) if k % 3 == 0 else x for k, x in enumerate(self.cells.flat)]
 
+        if self.cells.dtype == object or not float(unit):
+            numbers = exact()
+            doubles = np.array(numbers, dtype=float).reshape(-1, 3)
+            return unit, NumberTable(doubles, exact, Term, underflows=any(map(underflows, numbers)))
         doubles = self.cells.astype(float, copy=unit != 1)
         if unit != 1:
             with np.errstate(under="ignore"):
                 doubles[:, 0] /= unit
-        rounded = self.cells.dtype == object or (unit > 1 and len(doubles) and np.abs(doubles[:, 0]).min() < 1e-300)
-        return unit, NumberTable(doubles, exact if rounded else None, Term)
+        is_rounded = unit > 1 and len(doubles) and np.abs(doubles[:, 0]).min() < 1e-300
+        return unit, NumberTable(doubles, exact if is_rounded else None, Term)
 
 
 def series_of(table: NumberTable) -> NumberTable:

@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 import math
-from typing import Any, Literal, cast, overload
+from typing import Any, Literal, overload
 
 import numpy as np
 from flint import arb
 
-from ..exact import exactly
+from ..exact import rounded, underflows
 from ..hints import Exact, Floats, Mpf, Mpfs, Numbers, Scalar, Value
 from ..numerics.engine import precision
-from ..numerics.engine.balls import depth_for
 from ..numerics.engine.dispatch import Precision
 from ..process import trend_terms
 from ..transforms import null_series
@@ -88,26 +87,30 @@ class U1(PassageLaw[Value, Exact], ContinuousLaw[Value, Exact]):
 
     def _bulk(self) -> tuple[Any, Any]:
         centre: Any = self.typical_time()
-        return centre, np.minimum(centre / 2, 2 * np.sqrt(np.asarray(self.v, dtype=float)))
+        return centre, np.minimum(centre / 2, 2 * np.sqrt(rounded(self._parameters["v"])))
 
-    def _has_series_at(self, x: float, depth: float) -> bool:
-        delta, v = cast(float, self.delta), cast(float, self.v)
-        is_null = self._terms == 0 and exactly(delta) == 0 and exactly(self._start.value) == 0
-        return is_null and null_series.is_quicker(float(x), float(v), depth)
+    @property
+    def _is_null(self) -> bool:
+        """With a mean or a line removed, a fixed start plays no part."""
+        return self._parameters["delta"] == 0 and (self._terms > 0 or self._start.value == 0)
 
-    def _odds_at(self, x: float, working: Precision) -> arb:
+    def _has_series_at(self, x: Any, depth: float) -> bool:
+        return self._terms == 0 and self._is_null and null_series.is_quicker(x, self._parameters["v"], depth)
+
+    def _odds_at(self, x: Any, working: Precision) -> arb:
         if working.native or not self._has_series_at(x, working.depth):
             return super()._odds_at(x, working)
-        return null_series.null_odds(x, cast(float, self.v))
+        return null_series.null_odds(x, self._parameters["v"])
 
-    def _precise_density(self, x: float, bits: int, log: bool = False) -> arb:
-        if exactly(x) == 0:
+    def _precise_density(self, x: Any, bits: int, log: bool = False) -> arb:
+        if x == 0:
             return arb(-math.inf if log else 0)
-        if bits <= precision.WIDE_BITS or not self._has_series_at(x, depth_for(bits)):
+        v = self._parameters["v"]
+        if (bits <= precision.WIDE_BITS and not underflows(v)) or not self._has_series_at(x, bits * math.log(2)):
             return super()._precise_density(x, bits, log)
 
         def compute(_: Precision) -> list[arb]:
-            density = null_series.null_density(x, cast(float, self.v))
+            density = null_series.null_density(x, v)
             return [density.log() if log else density]
 
         return precision.tighten(compute, bits, log)[0]

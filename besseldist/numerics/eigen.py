@@ -10,6 +10,9 @@ from .errors import AccuracyError
 
 _MAX_SWEEPS = 60
 _APART = 1e6  # eigenvalues nearer than this many of the off-diagonal entries are a cluster
+_SCALE_GAP = 8.0  # between the sizes of two eigenvalues, from which they count as on different scales
+_SETTLED = 1e-26  # the square of a rotation that no longer matters
+_NULL = 1e-12  # of a norm, below which a singular value or an imaginary part is rounding
 _middle = np.frompyfunc(arb.mid, 1, 1)
 _as_balls = np.frompyfunc(arb, 1, 1)
 
@@ -83,6 +86,34 @@ def product(*factors: Array) -> Array:
     )
 
 
+def graded_eigen(matrix: Array) -> tuple[Array, Array]:
+    """`symmetric_eigen` in float64, for a matrix whose rows differ widely in size.
+
+    The solver's error is a share of the largest eigenvalue, which can swamp the small ones. So their space is made
+    orthogonal to the large ones' under the matrix, by first-order rotations, and is then solved on its own scale.
+    """
+    values, vectors = np.linalg.eigh(matrix)
+    small = np.arange(len(values))
+    while True:
+        sizes = np.abs(values[small])
+        ordered = np.sort(sizes)
+        if not (gaps := np.flatnonzero(ordered[:-1] * _SCALE_GAP < ordered[1:])).size:
+            break
+        small = small[sizes <= ordered[gaps[-1]]]
+        large = np.setdiff1d(np.arange(len(values)), small, assume_unique=True)
+        for _ in range(_MAX_SWEEPS):
+            space = vectors[:, small]
+            pulled = matrix @ space
+            values[small], turn = np.linalg.eigh(space.T @ pulled)
+            angles = (vectors[:, large].T @ pulled @ turn) / (values[large, None] - values[small])
+            shift = vectors[:, large] @ angles
+            vectors[:, small] = space @ turn - shift
+            if not np.any(np.abs(matrix).max(axis=0) @ shift**2 > _SETTLED * np.abs(values[small]).max()):
+                break
+    order = np.argsort(values)
+    return values[order], vectors[:, order]
+
+
 def symmetric_eigen(matrix: Array) -> tuple[Array, Array]:
     """Rising eigenvalues, and unit eigenvectors as columns.
 
@@ -102,3 +133,13 @@ def symmetric_eigen(matrix: Array) -> tuple[Array, Array]:
             return np.diag(inner)[order], _as_array(vectors)[:, order]
         vectors = (vectors * arb_mat(_correction(inner, off).tolist())).mid()
     raise AccuracyError("the eigenvalues did not converge")
+
+
+def pencil_roots(numerator: Array, denominator: Array) -> Array:
+    """The real r, rising, at which the symmetric part of N - r D loses rank. A root may be repeated, or spurious."""
+    from scipy.linalg import eigvals, orth
+
+    forms = [(each + each.T) / 2 for each in (numerator, denominator)]
+    basis = orth(np.hstack([each / (np.abs(each).max() or 1.0) for each in forms]), _NULL)  # where either is not 0
+    roots = eigvals(*(basis.T @ each @ basis for each in forms))
+    return np.sort(roots.real[np.isfinite(roots) & (np.abs(roots.imag) <= _NULL * np.abs(roots))])

@@ -101,7 +101,8 @@ class _Integral:
         probes = np.clip(np.r_[marks, marks[0] - down, marks[-1] + up] if 0 in marks else marks, low, high)
         probes = probes[probes != 0]
         lengths = np.minimum(np.abs(probes), min(high - low, law.spread))
-        self.f = Weighted(func, law.log_density, law.origin, float(np.max(law.log_density(probes) + np.log(lengths))))
+        log_unit = float(np.max(law.log_density(probes) + np.log(lengths), initial=-math.inf))
+        self.f = Weighted(func, law.log_density, law.origin, log_unit)
         if not math.isfinite(self.f.log_unit):
             raise AccuracyError("the range is too remote for its density to be computed")
 

@@ -229,6 +229,8 @@ class Valley:
     def _lowest(self, middle: float) -> tuple[float, float]:
         left, right = middle - 1, middle + 1
         for _ in range(400):
+            if not left < middle < right:  # the valley is narrower than float64 can resolve
+                break
             rises = self._rise(left, middle), self._rise(right, middle)
             if min(rises) < -0.1:  # downhill, in ever longer strides
                 if rises[0] < rises[1]:

@@ -23,6 +23,7 @@ from ..laws.quadratic_form import QuadraticForm
 from ..laws.stopping_time import StoppingTime
 from ..laws.u1 import U1
 from ..numerics.engine.balls import balls, bits_for
+from ..numerics.engine.model import Model
 from ..numerics.errors import AccuracyError
 from . import values
 from .quantiles import quantile
@@ -101,8 +102,10 @@ def _is_narrow(found: arb, dps: int) -> bool:
         return bool(found.is_finite() and 2.01 * found.rad() * arb(10) ** dps <= found.abs_lower())
 
 
-def _guessed(log_value: Callable[[], Any]) -> float | None:
-    """The library's own estimate of a size. It only saves a second sum."""
+def _guessed(law: Any, log_value: Callable[[], Any]) -> float | None:
+    """The library's own estimate of a size. It only saves a second sum, so it is not sought where it may be slow."""
+    if Model(law._record()).underflows:
+        return None
     try:
         with np.errstate(all="ignore"):
             found = float(log_value())
@@ -126,7 +129,7 @@ def _narrowed(value: Value, dps: int, log_size: float | None) -> arb:
 
 def _tail(law: Any, x: float, upper: bool, dps: int) -> arb:
     value = values.tail(law, x, upper)
-    return _narrowed(value, dps, _guessed(lambda: law.logsf(float(x)) if upper else law.logcdf(float(x))))
+    return _narrowed(value, dps, _guessed(law, lambda: law.logsf(float(x)) if upper else law.logcdf(float(x))))
 
 
 def _moments(law: U1, name: str, order: Any, dps: int) -> arb:
@@ -182,7 +185,9 @@ def _of_law(function: Any, given: tuple[Any, ...], dps: int) -> arb | float:
     law, name = function.__self__, function.__name__
     if law._shape:
         raise TypeError("enclose takes a law whose parameters are single numbers, not arrays")
-    has_tails = type(law) in (U1, KPSS, StoppingTime, QuadraticForm) or (type(law) is BesselArea and law.y is None)
+    has_tails = type(law) in (U1, KPSS, StoppingTime, QuadraticForm) or (
+        type(law) is BesselArea and law._parameters["y"] is None
+    )
     if has_tails and name in ("cdf", "sf"):
         return _tail(law, _points(function, given, 1)[0], name == "sf", dps)
     if has_tails and name in ("ppf", "isf", "median"):
@@ -191,8 +196,8 @@ def _of_law(function: Any, given: tuple[Any, ...], dps: int) -> arb | float:
     if name == "pdf" and (type(law) is JointLaw or (type(law) is U1 and law.trend == "n")):
         points = _points(function, given, 1 if type(law) is U1 else 2)
         density: Any = values.passage_density if type(law) is U1 else values.joint_density
-        return _narrowed(density(law, *points), dps, _guessed(lambda: law.logpdf(*map(float, points))))
-    if name in ("moment", "mean", "var", "std") and type(law) is U1 and values.is_null(law):
+        return _narrowed(density(law, *points), dps, _guessed(law, lambda: law.logpdf(*map(float, points))))
+    if name in ("moment", "mean", "var", "std") and type(law) is U1 and law._is_null:
         order = _arguments(function, given, int(name == "moment")).get("order", 1)
         return _moments(law, name, whole("order", order, 0, MAX_ORDER), dps)
     raise _uncovered(function)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from flint import arb
 
 from ..arguments import fraction_of
-from ..exact import exactly, keep, ratio
+from ..exact import keep, ratio
 from ..laws.quadratic_form import QuadraticForm
 from ..laws.stopping_time import StoppingTime
 from ..numerics.engine.balls import ball, balls, bits_for, exact_middle
@@ -51,7 +51,7 @@ class Target(NamedTuple):
 def _bracket(target: Target, dps: int) -> tuple[Fraction, Fraction]:
     """Two points about the quantile, between which the cdf is nearly straight. Their distance from the law's origin may
     lie far outside the range of float64, so it is found by its binary exponent."""
-    origin = ratio(target.law.loc) if isinstance(target.law, QuadraticForm) else Fraction(0)
+    origin = ratio(target.law._loc) if isinstance(target.law, QuadraticForm) else Fraction(0)
     side = 1 if target.signed_excess(origin, _SPARE_DEPTH) < 0 else -1
 
     def beyond(distance: Fraction) -> float:
@@ -126,10 +126,10 @@ def _on_lattice(target: Target) -> arb:
 
 def quantile(law: Any, level: float, upper: bool, dps: int) -> arb | float:
     """A ball of the width that `dps` allows, or an infinite end of the support."""
-    if not 0 <= exactly(level) <= 1:
+    if not 0 <= level <= 1:
         raise ValueError(f"q must lie from 0 to 1, not {float(level)!r}")
     target = Target(law, ratio(level), upper)
-    if target.q in (0, 1) or exactly(law._support[0]) == exactly(law._support[1]):
+    if target.q in (0, 1) or law._support[0] == law._support[1]:
         end = law._ends()[0 if target.q == upper else 1]
         with balls(bits_for(dps) + 64):
             return ball(end) if math.isfinite(end) else float(end)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from flint import acb, arb, ctx
 
-from ..exact import exactly, ratio
+from ..exact import ratio
 from ..laws.bessel_area import BesselArea
 from ..laws.joint import JointLaw
 from ..laws.kpss import KPSS
@@ -82,11 +82,6 @@ def _tail_from(make: Callable[[], Integrand], is_complement: bool) -> Value:
     return complement if is_complement else _inverse(make)
 
 
-def is_null(law: U1) -> bool:
-    """With a mean or a line removed, a fixed start plays no part."""
-    return exactly(law.delta) == 0 and (law._terms > 0 or exactly(law._start.value) == 0)
-
-
 def _passage_tail(law: U1, t: float, upper: bool) -> Value:
     by_inversion = _tail_from(lambda: integrands.lower_tail(passage_problem(ball(t), _in_balls(law), False)), not upper)
 
@@ -94,7 +89,7 @@ def _passage_tail(law: U1, t: float, upper: bool) -> Value:
         if not law._has_series_at(t, aim.depth):
             return by_inversion(aim)
         with balls(aim.bits):
-            odds = null_series.null_odds(t, law.v)
+            odds = null_series.null_odds(t, law._parameters["v"])
             return (1 if upper else odds) / (1 + odds)
 
     return value
@@ -103,14 +98,14 @@ def _passage_tail(law: U1, t: float, upper: bool) -> Value:
 def _form_tail(law: QuadraticForm, x: float, upper: bool) -> Value:
     if len(law._terms.cells) > MAX_TERMS:
         raise ValueError(f"a proof takes a form of at most {MAX_TERMS:,} terms, not {len(law._terms.cells):,}")
-    level = (ratio(x) - ratio(law.loc)) / Fraction(law._unit)
+    level = (ratio(x) - ratio(law._loc)) / ratio(law._unit)
     sign = -1 if level < 0 else 1
     return _tail_from(lambda: integrands.form_tail(ball(sign * level), sign, _in_balls(law)), upper == (sign > 0))
 
 
 def tail(law: Any, x: Any, upper: bool) -> Value:
     """P(X > x) or P(X <= x), for a law of a kind that is covered."""
-    (low, high), point = map(exactly, law._support), exactly(x)
+    (low, high), point = law._support, x
     if point >= high or point < low or (point == low and not isinstance(law, StoppingTime)):
         return exact(int((point >= high) != upper))
     if isinstance(law, U1):
@@ -127,18 +122,20 @@ def tail(law: Any, x: Any, upper: bool) -> Value:
 
 
 def passage_density(law: U1, t: float) -> Value:
-    if not 0 < exactly(t) < math.inf:
+    if not 0 < t < math.inf:
         return exact(0)
-    return _inverse(lambda: integrands.passage_density(ball(law.v), area_until(ball(t), _in_balls(law).process)))
+    return _inverse(
+        lambda: integrands.passage_density(ball(law._parameters["v"]), area_until(ball(t), _in_balls(law).process))
+    )
 
 
 def joint_density(law: JointLaw, z: float, t: float) -> Value:
     """Equation (14)."""
-    if not (0 < exactly(t) < math.inf and math.isfinite(z)):
+    if not (0 < t < math.inf and math.isfinite(z)):
         return exact(0)
-    time, v, rise = ratio(t), ratio(law.v), 2 * ratio(z) + ratio(t)
+    time, v, rise = ratio(t), ratio(law._parameters["v"]), 2 * ratio(z) + ratio(t)
     if law._start.stationary:
-        scaled = v / time**2, ratio(law.delta) * time, rise / time
+        scaled = v / time**2, ratio(law._parameters["delta"]) * time, rise / time
         return _inverse(lambda: integrands.stationary_pair_density(*map(ball, scaled)), lambda: ball(2 / time**2))
     if (y := ratio(law._start.value) ** 2 + rise) <= 0:
         return exact(0)
@@ -193,4 +190,4 @@ def moment_by_quadrature(law: U1, order: int, end: arb, error: arb) -> arb:
 
     found = acb.integral(integrand, 0, end, rel_tol=arb(2) ** -ctx.prec, abs_tol=error).real
     half = arb(order) / 2
-    return (found + arb(0, _beyond(end, order).upper())) * 2 * (ball(law.v) / 2) ** half / half.gamma()
+    return (found + arb(0, _beyond(end, order).upper())) * 2 * (ball(law._parameters["v"]) / 2) ** half / half.gamma()

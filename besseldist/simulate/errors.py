@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arguments import parameter
+from ..arguments import parameter, rounded_parameter
 from ..hints import Array, Scalar
 
 _MOST_PERSISTENT = 0.999  # alpha + beta. The run-in grows as 1 over its distance from 1
@@ -57,7 +57,7 @@ class GARCH:
     shocks: Callable[..., Array] | None
 
     def __init__(self, alpha: Scalar = 0.1, beta: Scalar = 0.8, shocks: Any = None) -> None:
-        weights = {name: float(parameter(name, x, at_least=0)) for name, x in {"alpha": alpha, "beta": beta}.items()}
+        weights = {name: rounded_parameter(name, x, at_least=0) for name, x in {"alpha": alpha, "beta": beta}.items()}
         parameter("alpha + beta", round(sum(weights.values()), 15), at_most=_MOST_PERSISTENT)
         vars(self).update(weights, shocks=error_source(shocks, "shocks"))
 

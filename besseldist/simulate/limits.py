@@ -9,9 +9,9 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ..arguments import choice, flag, parameter, whole
+from ..arguments import choice, flag, parameter, rounded_parameter, whole
 from ..hints import Array, Floats, Scalar, Statistic, Trend
-from ..process import Start, drift_and_start, trend_terms
+from ..process import Start, rounded_drift_and_start, trend_terms
 from ..seeds import Seed, entropy
 from .sequential import MAX_STEPS, ar1
 
@@ -155,7 +155,7 @@ def dickey_fuller(
     >>> print(f"{bd.simulate.dickey_fuller(trend='c', seed=1).mean():.1f}")
     -1.5
     """
-    (drift, start), terms = drift_and_start(delta, x0), trend_terms(trend)
+    (drift, start), terms = rounded_drift_and_start(delta, x0), trend_terms(trend)
     is_t = choice("statistic", statistic, ("t", "coefficient")) == "t"
     if flag("gls", gls) and terms not in _GLS_DRIFTS:
         raise ValueError(f"gls=True goes with trend 'c' or 'ct', not {trend!r}")
@@ -163,10 +163,10 @@ def dickey_fuller(
         size, n, rng = _finite_sizes(size, nobs, terms + 2, seed)
         drift = parameter("delta", drift, above=-2 * n if start.stationary else None)
         with np.errstate(all="ignore"):
-            blocks = ar1_paths(float(drift), start, n, size, rng, exact_start=True)
+            blocks = ar1_paths(drift, start, n, size, rng, exact_start=True)
             found = np.concatenate([_regressed(paths, terms, gls)[is_t] for paths in blocks])
         if not np.isfinite(found).all():
-            raise ValueError(f"delta = {float(drift)!r} makes the series too explosive to be simulated in float64")
+            raise ValueError(f"delta = {drift!r} makes the series too explosive to be simulated in float64")
         return found
     size, steps, rng = path_sizes(size, steps, seed)
     z, area = fixed_sample(parameter("delta", drift, above=-steps, below=100), start.x0, steps, size, rng, terms, gls)
@@ -248,11 +248,11 @@ def u1(
     3
     """
     (drift, start), terms, (size, steps, rng) = (
-        drift_and_start(delta, x0),
+        rounded_drift_and_start(delta, x0),
         trend_terms(trend, ("n", "c", "ct")),
         path_sizes(size, steps, seed),
     )
-    level = float(parameter("v", v, above=0))
+    level = rounded_parameter("v", v, above=0)
     step = 1 / max(steps / math.sqrt(level), 10 * abs(drift))
     if (3 * math.sqrt(level) - 2 * min(drift, 0) * level) / step * size > MAX_STEPS:
         raise ValueError(f"this run would take more than {MAX_STEPS:.0e} steps; lower size")
@@ -309,12 +309,12 @@ def bessel_area(
     2.5
     """
     dim, x, t = (
-        float(parameter("dim", dim, above=0)),
-        float(parameter("x", x, at_least=0)),
-        float(parameter("t", t, above=0)),
+        rounded_parameter("dim", dim, above=0),
+        rounded_parameter("x", x, at_least=0),
+        rounded_parameter("t", t, above=0),
     )
     drift, (size, steps, rng) = (
-        float(parameter("delta", delta, above=-300 / t, below=300 / t)),
+        rounded_parameter("delta", delta, above=-300 / t, below=300 / t),
         path_sizes(size, steps, seed),
     )
     s, step = np.linspace(0, t, steps + 1), t / steps
@@ -334,7 +334,7 @@ def bessel_area(
         return area(
             dim, x, np.full(steps, math.exp(-drift * step) * sinh(step)), np.full(steps, math.exp(2 * drift * step))
         )
-    end, shrinking = float(parameter("y", y, at_least=0)), sinh(t - s[1:]) / sinh(t - s[:-1])
+    end, shrinking = rounded_parameter("y", y, at_least=0), sinh(t - s[1:]) / sinh(t - s[:-1])
     gaps, growths = sinh(step) / np.where(shrinking > 0, shrinking, 1), shrinking**2
     excess = 4 * _bessel_counts(dim / 2, math.sqrt(x * end) / sinh(t), size, rng)
     return area(dim + excess, x, gaps, growths) + area(0.0, end, gaps, growths)

@@ -12,7 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from ..arguments import choice, parameter, whole
+from ..arguments import choice, rounded_parameter, whole
+from ..exact import ratio
 from ..hints import Array, Scalar, Variance
 from ..numerics.engine.threads import Workers
 from ..process import Series
@@ -223,17 +224,17 @@ def ar1(
     start = (
         None
         if series.start.stationary
-        else parameter("x0 / sigma", series.start.value / series.sigma, above=-1e50, below=1e50)
+        else rounded_parameter("x0 / sigma", ratio(series.start.value) / ratio(series.sigma), above=-1e50, below=1e50)
     )
-    beta = float(parameter("beta", series.beta, above=-1e20, below=1e20))
+    beta = rounded_parameter("beta", series.beta, above=-1e20, below=1e20)
     garch = errors if isinstance(errors, GARCH) else GARCH() if isinstance(errors, str) and errors == "garch" else None
     source = garch.shocks if garch else error_source(errors)
-    experiment = _Experiment(beta, float(series.c), start, estimated, least, source, garch)
+    experiment = _Experiment(beta, rounded_parameter("c", series.c, above=0), start, estimated, least, source, garch)
     # However few the paths, a step costs about what it would for four, or for 500 if GARCH takes it by itself.
     expected = (experiment.typical_steps() + experiment.burn_in() + experiment.run_in()) * max(
         size, 500 if garch else 4
     )
-    if expected > parameter("max_steps", max_steps, above=0):
+    if expected > (max_steps := rounded_parameter("max_steps", max_steps, above=0)):
         raise ValueError(
             f"this run would take about {expected:.1e} steps, more than max_steps = {max_steps:.1e}; "
             "lower size or c, or raise max_steps"

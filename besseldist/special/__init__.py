@@ -84,9 +84,9 @@ def _read(dps: int | None, least_nu: int, **arguments: Any) -> _Columns:
     named = dict(zip(arguments, columns, strict=True))
     v = named["v"][~np.isnan(named["v"].astype(float))]
     require_finite(**named | {"v": v})
-    require(exact_column(v) > 0, "v > 0", v=v)
-    require(exact_column(named["t"]) > 0, "t > 0", t=named["t"])
-    require(exact_column(named["nu"]) >= least_nu, f"nu >= {least_nu}", nu=named["nu"])
+    require(v > 0, "v > 0", v=v)
+    require(named["t"] > 0, "t > 0", t=named["t"])
+    require(named["nu"] >= least_nu, f"nu >= {least_nu}", nu=named["nu"])
     return shape, named
 
 
@@ -112,8 +112,8 @@ def _read_es(dps: int | None, v: Any, mu: Any, nu: Any, t: Any, r: Any, z: Any) 
 def _read_is(dps: int | None, v: Any, nu: Any, t: Any, r: Any, z: Any, w: Any) -> _Columns:
     shape, named = _read(dps, -1, v=v, nu=nu, t=t, r=r, z=z, w=w)
     _require_decay(named, "t + nu t + r + z > 0", extra=1)
-    named["nu"] = np.where(exact_column(named["nu"]) == -1, 1.0, named["nu"])  # I_(-1) is I_1
-    order, size = exact_column(named["nu"]), exact_column(named["w"])
+    named["nu"] = np.where(named["nu"] == -1, 1.0, named["nu"])  # I_(-1) is I_1
+    order, size = named["nu"], named["w"]
     require(size >= 0, "w >= 0", w=named["w"])
     require((size > 0) | (order >= 0), "w > 0 when -1 < nu < 0", w=named["w"], nu=named["nu"])
     return shape, named
@@ -290,7 +290,7 @@ def is_(
     0.172740
     """
     shape, named = _read_is(dps, v, nu, t, r, z, w)
-    order, size = exact_column(named["nu"]), exact_column(named["w"])
+    order, size = named["nu"], named["w"]
     result = precision.filled(order.shape, 0.0, dps)
     result[np.isnan(named["v"].astype(float))] = precision.constant(np.nan, dps)
     rows = size > 0

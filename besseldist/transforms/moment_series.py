@@ -12,11 +12,13 @@ shows the rest to be negligible, and that majorant also gives the precision that
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from flint import arb, arb_mat, arb_poly, ctx
 from scipy.special import errstate, gammaln, logsumexp
 
+from ..exact import TINY
 from ..hints import Array
 from ..numerics.engine.balls import ball, balls, spread
 from ..numerics.errors import AccuracyError
@@ -52,8 +54,8 @@ def _log_power(base: float, exponents: Array) -> Array:
     return exponents * math.log(base) if base > 0 else np.where(exponents == 0, 0, -np.inf)
 
 
-def _majorant(p: int, q: int, delta: float, x: float, v: float, starts: int, drifts: int) -> Array:
-    """log of a bound on the sum of |terms| with each n and each m = j + l.
+def _majorant(p: int, q: int, delta: float, x: float, starts: int, drifts: int) -> Array:
+    """log of a bound on the sum of |terms| with each n and each m = j + l, at v = 1.
 
     M(a, l) <= l! 2^(l + 1), and the 2F1's coefficients sum to at most a Delannoy number.
     """
@@ -72,20 +74,25 @@ def _majorant(p: int, q: int, delta: float, x: float, v: float, starts: int, dri
         + _log_power(x / math.sqrt(2), n)
         - gammaln(n + 0.5)
         + (q * np.log(m + q + 1) + (p + q + 4) / 2 * math.log(2))
-        + (half - 1) * math.log(v)
         + reciprocal_gamma
-        - delta * (x + delta * v) / 2
+        - delta * (x + delta) / 2
     )
 
 
-def plan(p: int, q: int, delta: float, x0: float, v: float, depth: float) -> Cut | None:
+def _bounding(x: arb) -> float:
+    """A float of the same sign, and no smaller but for its rounding."""
+    return float(x) if x == 0 or abs(x) > TINY else TINY if x > 0 else -TINY
+
+
+def plan(p: int, q: int, delta: Any, x0: Any, v: Any, depth: float) -> Cut | None:
     """Where to cut for an error of exp(-depth) in units of v, or None if that is past the limits."""
-    x = x0 * x0
-    unit = (p + q) / 2 * math.log(v)
-    starts, drifts = 32 if x else 1, 32 if delta else 1
+    with balls(64):  # the three may lie below the range of float64
+        root = ball(v).sqrt()
+        unit, drift, x = (p + q) * float(root.log()), _bounding(ball(delta) * root), _bounding(ball(x0) ** 2 / root)
+    starts, drifts = 32 if x else 1, 32 if drift else 1
     while True:
         with np.errstate(all="ignore"), errstate(all="ignore"):
-            bound = _majorant(p, q, delta, x, v, starts, drifts) - unit
+            bound = _majorant(p, q, drift, x, starts, drifts)
             by_n, by_m = logsumexp(bound, axis=1), logsumexp(bound, axis=0)
         # Beyond the table the bounds fall faster than geometrically, so its far edge speaks for them.
         more_n, more_m = (len(b) > 1 and not b[-1] < min(b[-3] - 0.1, -depth - 12) for b in (by_n, by_m))
@@ -170,7 +177,7 @@ def _sum(p: int, q: int, delta: arb, x: arb, v: arb, cut: Cut) -> arb:
     return total * half_root ** -(first + q) * (-delta * (x + delta * v) / 2).exp()
 
 
-def bessel_moment(p: int, q: int, delta: float, x0: float, v: float, depth: float) -> arb:
+def bessel_moment(p: int, q: int, delta: Any, x0: Any, v: Any, depth: float) -> arb:
     """E[(2 rho)^p U^q], as a ball that takes in the truncation error."""
     cut = plan(p, q, delta, x0, v, depth)
     if cut is None:

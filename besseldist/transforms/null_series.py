@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 from flint import arb, ctx
 
@@ -16,15 +17,21 @@ def _cancelled(t: float) -> float:
     return math.pi**2 / 8 / t / t
 
 
-def is_quicker(t: float, v: float, depth: float) -> bool:
+def _scaled_time(t: Any, v: Any) -> float:
+    """t / sqrt(v), though either may lie below the range of float64."""
+    with balls(64):
+        return float(ball(t) / ball(v).sqrt())
+
+
+def is_quicker(t: Any, v: Any, depth: float) -> bool:
     """Whether the series beats an inversion, which costs as much as two or more terms for each unit of depth."""
-    t = t / math.sqrt(v)
+    t = _scaled_time(t, v)
     return 1e-3 < t < _FARTHEST and math.sqrt(2 * (depth + _cancelled(t))) / (2 * t) < 1.5 * depth
 
 
-def _bits_for(t: float, v: float) -> int:
+def _bits_for(t: Any, v: Any) -> int:
     """With room for what cancels near 0, and for the slope of the exponent far out."""
-    t = t / math.sqrt(v)
+    t = _scaled_time(t, v)
     return ctx.prec + math.ceil(_cancelled(t) / math.log(2) + 2 * math.log2(2 + t))
 
 
@@ -46,14 +53,14 @@ def _alternating(term: Callable[[float, arb], arb], scaled: arb) -> arb:
         total, binomial, k = total + binomial * found, binomial * -(2 * k + 1) / (2 * k + 2), k + 1
 
 
-def null_odds(t: float, v: float) -> arb:
+def null_odds(t: Any, v: Any) -> arb:
     """P(U <= t) / P(U > t). Equation (70)."""
     with balls(_bits_for(t, v)):
         upper = arb(2).sqrt() * _alternating(lambda _, x: x.erfc(), ball(t) / (2 * ball(v)).sqrt())
         return (1 - upper) / upper
 
 
-def null_density(t: float, v: float) -> arb:
+def null_density(t: Any, v: Any) -> arb:
     """Equation (71)."""
     with balls(_bits_for(t, v)):
         total = _alternating(lambda a, x: a * (-x * x).exp(), ball(t) / (2 * ball(v)).sqrt())

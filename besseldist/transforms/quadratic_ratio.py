@@ -9,7 +9,7 @@ from flint import arb, ctx
 
 from ..hints import Array
 from ..numerics.cumulants import last_moment
-from ..numerics.eigen import product, symmetric_eigen
+from ..numerics.eigen import graded_eigen, product, symmetric_eigen
 from ..numerics.engine.balls import balls
 from ..numerics.engine.dispatch import Precision
 from ..numerics.engine.model import Formula, Model, NumberTable
@@ -22,6 +22,7 @@ from .pencil import Axis, Pencil, pencil_density, pencil_odds
 SPARE_BITS = 40
 """Eigenvectors are found to so many more bits than they are then trusted to."""
 _SOLVER_ROUNDINGS = 4.0  # of a matrix's norm, by which float64's eigenvalues and the reduction before them may err
+_FAR = 10.0  # r b over the numerator's norm, from which the weights fall apart into scales
 
 
 class Standard(NamedTuple):
@@ -74,28 +75,58 @@ def _axes(form: Array) -> tuple[Array, Array]:
     ), vectors + blur
 
 
+def _is_diagonal(law: Standard) -> bool:
+    return np.count_nonzero(law.numerator) == np.count_nonzero(np.diag(law.numerator))
+
+
 def _doubts(r: Real, law: Standard, inherited: float, weights: Array, vectors: Array) -> Array:
     """For each axis, the size whose rounding its weight may be wrong by. Only a diagonal form escapes its norm."""
     if is_ball(r):
         return 0 * weights
     count, shift = len(weights), np.abs(r * law.b)
-    if np.count_nonzero(law.numerator) == np.count_nonzero(np.diag(law.numerator)):
+    if _is_diagonal(law):
         return _SOLVER_ROUNDINGS * (np.abs(np.diag(law.numerator)) + shift)[:count] @ vectors**2
     norm = np.abs(weights).max() + 2 * shift.max() + np.linalg.norm(law.numerator[count:])
     return np.full(count, _SOLVER_ROUNDINGS * norm + inherited)
 
 
-def _pencil(r: Real, law: Standard, inherited: float) -> Pencil:
+def _far_axes(r: float, law: Standard, form: Array, quotient: Quotient) -> tuple[Array, Array, Array]:
+    """The weights, axes and doubts far out in a heavy tail, where the weights have the sizes r, 1 and 1 / r.
+
+    The zeros of b, and a block of zeros that they pick out of the numerator, are exact. So an axis owes its doubt to
+    its small part outside that block. What the solver leaves off the diagonal is measured, and counts as well.
+    """
+    weights, vectors = graded_eigen(form)
+    is_null, shift = law.b == 0, abs(r) * quotient.denominator_norm
+    outside = np.linalg.norm(vectors[~is_null], axis=0) + quotient.numerator_norm / shift
+    exposed = 1.0 if law.numerator[np.ix_(is_null, is_null)].any() else np.minimum(2 * outside, 1)
+    condition = quotient.denominator_norm / law.b[~is_null].min()  # by which rounding may have turned the null space
+    sizes = condition * quotient.numerator_norm * exposed + shift * outside**2
+    roots = np.sqrt(sizes)
+    left = np.linalg.norm((vectors.T @ form @ vectors - np.diag(weights)) / roots / roots[:, None])
+    return weights, vectors, sizes * (_SOLVER_ROUNDINGS + left / EPS)
+
+
+def _is_far(r: Real, law: Standard, quotient: Quotient) -> bool:
+    if is_ball(r) or law.b.all() or not law.variance.all() or _is_diagonal(law):
+        return False
+    return abs(r) * law.b[law.b > 0].min() > _FAR * quotient.numerator_norm
+
+
+def _pencil(r: Real, quotient: Quotient) -> Pencil:
     """N - r D, with arrays for its tables."""
+    law = _standard(quotient)
     form, count = law.numerator - np.diag(r * law.b), int(np.count_nonzero(law.variance.astype(float)))
-    weights, vectors = _axes(form[:count, :count])
+    if _is_far(r, law, quotient):
+        weights, vectors, doubts = _far_axes(r, law, form, quotient)
+    else:
+        weights, vectors = _axes(form[:count, :count])
+        doubts = _doubts(r, law, quotient.numerator_norm + abs(r) * quotient.denominator_norm, weights, vectors)
     mean, slopes = product(vectors.T, np.column_stack([law.mean[:count], form[:count, count:].sum(axis=1) + 0 * r])).T
     mixing = np.sqrt(law.b[:count, None]) * vectors
     has_mean = count < len(form) or bool(law.mean.astype(float).any())
     return Pencil(
-        np.column_stack(
-            [weights, slopes, mean, (mixing * mixing).sum(axis=0), _doubts(r, law, inherited, weights, vectors)]
-        ),  # type: ignore[arg-type]
+        np.column_stack([weights, slopes, mean, (mixing * mixing).sum(axis=0), doubts]),  # type: ignore[arg-type]
         mixing[law.b[:count].astype(float) > 0].ravel() if has_mean else weights[:0],  # type: ignore[arg-type]
         constant=form[count:, count:].sum() + 0 * r,
         floor=law.b[count:].sum() + 0 * r,
@@ -107,7 +138,7 @@ def _pencil(r: Real, law: Standard, inherited: float) -> Pencil:
 def _inverted(formula: Formula, r: Real, law: Quotient, depth: float) -> Estimate:
     if not abs(float(r)) < 1e150:
         return failure(r)
-    pencil: Any = _pencil(r, _standard(law), law.numerator_norm + abs(r) * law.denominator_norm)
+    pencil: Any = _pencil(r, law)
     depth = min(depth, float(law.deepest))
     if is_ball(r):
         return formula(arb(0), pencil._replace(axes=[Axis(*row) for row in pencil.axes]), np.float64(depth))

@@ -7,7 +7,7 @@ from typing import Any, overload
 
 import numpy as np
 
-from ...arguments import broadcast, parameter, require
+from ...arguments import broadcast, require, rounded_parameter
 from ...hints import Floats, Mpf, Numbers, Scalar
 from ...laws.dickey_fuller import DickeyFuller
 from ...numerics.engine import precision
@@ -126,7 +126,11 @@ def mse_criterion(
     law, (l1, l2) = error_law(errors, df), mse_constants(delta, x0)
     if not callable(score):
         name = score_name(score)
-        score = law.blend(l1, l2) if name == "optimal" else named_score(name, law, parameter("tuning", tuning, above=0))
+        score = (
+            law.blend(l1, l2)
+            if name == "optimal"
+            else named_score(name, law, rounded_parameter("tuning", tuning, above=0))
+        )
     z, mass = law.rule()
     psi = np.asarray(score(z), dtype=float)
     if psi.shape != z.shape or not np.isfinite(psi).all():

@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ...arguments import choice, parameter
+from ...arguments import choice, rounded_parameter
 from ...display import Result
 from ...hints import Array, Scalar, Vector
 from ...notices import notify, option
@@ -161,8 +161,8 @@ def m_estimate(
     >>> print(f"{bd.m_estimate(y, errors='t', adjust='mean').beta_hat:.2f}")
     0.97
     """
-    name, level = score_name(score), float(parameter("alpha", alpha, at_least=0.005, at_most=0.5))
-    law, corner = error_law(errors, df), float(parameter("tuning", tuning, above=0))
+    name, level = score_name(score), rounded_parameter("alpha", alpha, at_least=0.005, at_most=0.5)
+    law, corner = error_law(errors, df), rounded_parameter("tuning", tuning, above=0)
     given = observations(y)
     nobs = len(given.values) - 1
     if nobs < _LEAST_NOBS:
@@ -180,7 +180,7 @@ def m_estimate(
     require_randomness(residuals @ residuals, 0.0, nobs * 1e-28)
     scale = math.sqrt(residuals @ residuals / nobs)
     if sigma is not None:
-        scale = parameter("sigma", sigma, above=0) / unit
+        scale = rounded_parameter("sigma", sigma, above=0) / unit
     elif name == "huber" and (median := np.median(np.abs(residuals))) > 1e-8 * scale:
         scale = median / 0.6744897501960817
     spread = scale / math.sqrt(size)

@@ -7,7 +7,7 @@ from typing import Any, Literal, Protocol, TypeAlias
 
 import numpy as np
 
-from ...arguments import choice, parameter
+from ...arguments import choice, rounded_parameter
 from ...hints import Array, Scalar
 
 
@@ -112,7 +112,7 @@ def error_law(errors: Any, df: Scalar) -> ErrorLaw:
             rate**2 / 3,
             lambda z: -2 * np.logaddexp(rate * z / 2, -rate * z / 2),
         )
-    nu = float(parameter("df", df, above=2))
+    nu = rounded_parameter("df", df, above=2)
     return ErrorLaw(
         f"Student t({nu:g})",
         lambda z: (nu + 1) * z / (nu - 2 + z * z),

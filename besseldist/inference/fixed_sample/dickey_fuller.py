@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, overload
 
 import numpy as np
 
-from ...arguments import choice, flag, parameter, whole
+from ...arguments import choice, flag, rounded_parameter, whole
 from ...hints import Alternative, Array, Criterion, Lags, Method, Scalar, Trend, Vector
 from ...notices import option
 from ...process import trend_terms
@@ -187,7 +187,7 @@ def dickey_fuller_test(
     terms, order = trend_terms(trend), lag_option(lags, MAX_LAGS)
     judging.limit_law("t", trend, flag("gls", gls))
     choice("criterion", criterion, ("aic", "bic", "t-stat", "maic"))
-    level = float(parameter("alpha", alpha, at_least=1e-10, at_most=0.5))
+    level = rounded_parameter("alpha", alpha, at_least=1e-10, at_most=0.5)
     null = judging.Null("t", trend, bool(gls), choice("alternative", alternative, ALTERNATIVES), level)
     if max_lags is not None and order != "auto":
         raise ValueError("max_lags goes with lags='auto'")

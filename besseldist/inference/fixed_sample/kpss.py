@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Literal, overload
 
 import numpy as np
 
-from ...arguments import parameter, whole
+from ...arguments import rounded_parameter, whole
 from ...hints import Array, Lags, Scalar, Vector
 from ...laws.kpss import KPSS
 from ...notices import option
@@ -118,7 +118,7 @@ def kpss_test(y: Any, trend: Literal["c", "ct"] = "c", lags: Lags = "auto", *, a
     0.232 0.2132 9 do not reject
     """
     law, terms, order = KPSS(trend), trend_terms(trend), lag_option(lags, 10**9)
-    level = float(parameter("alpha", alpha, at_least=1e-10, at_most=0.5))
+    level = rounded_parameter("alpha", alpha, at_least=1e-10, at_most=0.5)
     levels = sorted({*LEVELS, 0.025, level})
     critical_values = {f"{100 * p:g}%": float(bound) for p, bound in zip(levels, law.isf(levels), strict=True)}
     remedies = Remedies(trend=option("trend", "ct") if trend == "c" else None, variance=f"another test, {BY_BOOTSTRAP}")

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import errstate, ndtri
 
-from ...arguments import parameter
+from ...arguments import rounded_parameter
 from ...display import Result
 from ...hints import Array, Lags, Scalar, Trend, Vector
 from ...notices import option
@@ -228,7 +228,7 @@ def persistence(
     0.97, half-life 11 to inf
     """
     terms, order = trend_terms(trend), lag_option(lags, MAX_LAGS)
-    level = float(parameter("alpha", alpha, at_least=0.005, at_most=0.5))
+    level = rounded_parameter("alpha", alpha, at_least=0.005, at_most=0.5)
     signs = Signs(max(round(2 * _IN_TAIL / level), 2000) - 1, seed)
     given, values = prepared(y, terms, _LEAST_VALUES, MAX_VALUES)
     used = _chosen_lags(values, terms) if isinstance(order, str) else order

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 
-from ...arguments import choice, parameter, whole
+from ...arguments import choice, rounded_parameter, whole
 from ...hints import Array, Lags, Method, Scalar, Statistic, Trend, Vector
 from ...process import trend_terms
 from ...seeds import Seed
@@ -110,7 +110,7 @@ def phillips_perron_test(
     -2.033 15 do not reject
     """
     terms, order = trend_terms(trend), lag_option(lags, 10**9)
-    level = float(parameter("alpha", alpha, at_least=1e-10, at_most=0.5))
+    level = rounded_parameter("alpha", alpha, at_least=1e-10, at_most=0.5)
     choice("statistic", statistic, ("t", "coefficient"))
     null = judging.Null(statistic, trend, False, "stationary", level)
     judging.check_method(method, order != 0)

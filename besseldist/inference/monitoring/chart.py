@@ -10,7 +10,7 @@ from typing import Any, ClassVar, Literal
 
 import numpy as np
 
-from ...arguments import choice, parameter, whole
+from ...arguments import choice, rounded_parameter, whole
 from ...hints import Array, Decision, Lags, Scalar, Vector
 from ...notices import notify, option
 from ...seeds import Seed, entropy
@@ -110,8 +110,8 @@ class ControlChart(Stored):
     ) -> None:
         self.horizon = whole("horizon", horizon, 5, MAX_HORIZON)
         self.start = whole("start", start, 5, self.horizon)
-        self.bandwidth = float(parameter("bandwidth", bandwidth, above=0))
-        self.alpha = float(parameter("alpha", alpha, at_least=1e-5, at_most=0.5))
+        self.bandwidth = rounded_parameter("bandwidth", bandwidth, above=0)
+        self.alpha = rounded_parameter("alpha", alpha, at_least=1e-5, at_most=0.5)
         self.limit = choice("limit", limit, ("differences", "residuals", "asymptotic"))
         self.lags = lag_option(lags, min(MAX_LAGS, (self.start - 5) // 3))
         if self.lags and limit == "asymptotic":
@@ -236,7 +236,7 @@ class ControlChart(Stored):
         0.5
         """
         count = whole("size", size, math.ceil(5 / self.alpha), MAX_STEPS // (2 * self.horizon))
-        coefficient = float(parameter("beta", beta, above=-1, at_most=1 + 5 / self.horizon))
+        coefficient = rounded_parameter("beta", beta, above=-1, at_most=1 + 5 / self.horizon)
         return signal_law(self._fine_weights[:: self._fineness], self.start, self.alpha, coefficient, count, seed)
 
     def update(self, value: Scalar, date: Any = None) -> ChartResult:

@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ...arguments import choice, parameter, whole
+from ...arguments import choice, parameter, rounded_parameter, whole
 from ...display import Result
 from ...hints import Adjustment, Alternative, Array, Scalar, Test
 from ...laws.u1 import U1
@@ -233,13 +233,13 @@ def design(
     >>> print(plan.test, f"{plan.c:.0f} {plan.power:.2f}")
     st 1448 0.94
     """
-    coefficient, start = float(parameter("beta", beta, above=-1)), Start.of(x0)
+    coefficient, start = rounded_parameter("beta", beta, above=-1), Start.of(x0)
     if coefficient == 1:
         raise ValueError("beta must differ from 1: it is the alternative to be detected")
     if start.stationary and coefficient > 1:
         raise ValueError(f"x0='stationary' needs beta < 1, not beta = {coefficient!r}")
-    level = float(parameter("alpha", alpha, at_least=1e-10, at_most=0.5))
-    wanted = float(parameter("power", power, above=level, at_most=1 - 1e-8))
+    level = rounded_parameter("alpha", alpha, at_least=1e-10, at_most=0.5)
+    wanted = rounded_parameter("power", power, above=level, at_most=1 - 1e-8)
     side = "stationary" if coefficient < 1 else "explosive"
     sides = choice("alternative", alternative or side, (side, "two-sided"))
     used = "st" if choice("test", test, regions.TESTS) == "t" and nobs is not None else test

@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ...arguments import choice, parameter, whole
+from ...arguments import choice, rounded_parameter, whole
 from ...hints import Adjustment, Alternative, Array, Lags, Scalar, Vector
 from ..autoregression import Nested
 from ..results import SequentialResult
@@ -48,10 +48,10 @@ class Stream(Stored, ABC):
         lags: Lags,
         min_nobs: int | None,
     ) -> None:
-        self.c = float(parameter("c", c, above=0))
+        self.c = rounded_parameter("c", c, above=0)
         self.alternative = choice("alternative", alternative, ALTERNATIVES)
-        self.alpha = float(parameter("alpha", alpha, at_least=1e-10, at_most=0.5))
-        self.sigma = None if sigma is None else float(parameter("sigma", sigma, above=0))
+        self.alpha = rounded_parameter("alpha", alpha, at_least=1e-10, at_most=0.5)
+        self.sigma = None if sigma is None else rounded_parameter("sigma", sigma, above=0)
         self.adjust = choice("adjust", adjust, ADJUSTMENTS)
         self.lags = lag_option(lags, MAX_LAGS)
         if isinstance(self.lags, str):

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from flint import arb, ctx, fmpq
 
-from ...exact import Precise
+from ...exact import ExactNumber, Precise
 
 GUARD_BITS = 24
 _lock = threading.RLock()
@@ -50,7 +50,7 @@ def balls(bits: int) -> Iterator[None]:
 
 def ball(x: Any) -> arb:
     """One real number as a ball of the current precision."""
-    if isinstance(x, Precise):
+    if isinstance(x, ExactNumber | Precise):
         x = x.ratio
     if isinstance(x, Fraction):
         return arb(fmpq(x.numerator, x.denominator))

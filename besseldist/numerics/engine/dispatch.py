@@ -10,11 +10,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from flint import arb
 
+from ...exact import underflows
 from ...hints import Array
 from ..errors import AccuracyError
 from ..estimate import Estimate
 from . import uncompiled
-from .answer import LOGIT, LOGIT_QUANTILE, LOWER_QUANTILE, VALUE, answer, outcome
+from .answer import LOG, LOGIT, LOGIT_QUANTILE, LOWER_QUANTILE, VALUE, answer, outcome
 from .balls import GUARD_BITS, ball, balls, depth_for
 from .loading import engines
 from .model import Formula, Model, pairs, require_kind
@@ -37,6 +38,8 @@ _COSTLY_SPARE_DEPTHS = 2.0, 12.0  # what double-double adds to that, where each 
 _PROMISING = 1e-2  # float64 that gets this near leaves no doubt that double-double will do
 _DOUBTFUL = 2.5e6  # exponentials in double-double that any other point may take: a few seconds
 _SEARCH_STEPS = 10  # such points, in the search for a quantile
+_AGREEMENT = 0.125  # of the tolerance: what the margin of an answer leaves over
+_FAILURE = Estimate(0.0, arb(1), arb(math.nan))
 _BLOCK = 1 << 16  # rows of parameters that are laid out at a time
 
 
@@ -79,8 +82,25 @@ def _run(
         abandoned[0] = 1
 
 
+def _agreed(inner: Array, outer: Array, mode: int, rtol: float) -> Array:
+    """The answers of a model's two neighbours, where they are the same. There the underflow does not matter.
+
+    Two densities of 0 show nothing, since all the mass may lie between them.
+    """
+    is_blank = (inner == (0 if mode == VALUE else -math.inf)) & (mode <= LOG)
+    with np.errstate(all="ignore"):
+        return np.where(np.isclose(inner, outer, rtol=_AGREEMENT * rtol, atol=0) & ~is_blank, inner, np.nan)
+
+
 def attempt(formula: Formula, model: Model, x: Array, mode: int, rtol: float) -> tuple[Array, int]:
-    """The answers in float64, with NaN where that falls short, and the number of those."""
+    """The answers in float64, with NaN where that falls short, and the number of those.
+
+    An `rtol` of 1 asks for a guess, which no underflow can spoil.
+    """
+    if model.underflows and rtol < 1:
+        inner, outer = (attempt(formula, each, x, mode, rtol)[0] for each in model.neighbours())
+        out = _agreed(inner, outer, mode, rtol)
+        return out, int(np.count_nonzero(np.isnan(out) & ~np.isnan(x)))
     depth = depth_of(rtol)
     if model.cells is not None:
         out = np.empty(x.shape)
@@ -104,13 +124,19 @@ def mend(formula: Formula, model: Model, x: Array, mode: int, rtol: float, out: 
     With no `extra` bits it raises where double-double fails. That is for formulas so costly that a
     refusal would otherwise take minutes.
     """
+    if model.underflows:
+        inner, outer = out.copy(), out.copy()
+        for each, copy in zip(model.neighbours(), (inner, outer), strict=True):
+            mend(formula, each, x, mode, rtol, copy, 0 if extra == 0 else None)
+        out[...] = _agreed(inner, outer, mode, rtol)
     places = np.flatnonzero(np.isnan(out) & ~np.isnan(x))
     points = np.broadcast_to(x, out.shape).flat[places]
     exact = model.rows(out.shape, places, object) if model.cells is None else np.array(model.numbers, dtype=object)
-    if extra == 0 and compiled:
+    if extra == 0 and compiled and not model.underflows:
         out.flat[places] = _costly_answers(formula, model, points, exact, mode, rtol)
         return
-    for depth in (depth_of(rtol) + 9, WIDE_DEPTH) if _number(formula, model) is not None else ():
+    has_wide = _number(formula, model) is not None and not model.underflows
+    for depth in (depth_of(rtol) + 9, WIDE_DEPTH) if has_wide else ():
         if not places.size:
             return
         found = np.empty(len(places), dtype=complex)
@@ -163,6 +189,14 @@ def _uncertain(x: float) -> AccuracyError:
     return AccuracyError(f"the result at {x:g} is still uncertain at the highest working precision")
 
 
+def _out_of_range() -> AccuracyError:
+    """Float64 places every contour, so more bits would only take longer to fail."""
+    return AccuracyError(
+        "the result depends on a parameter below the range of float64, and could not be computed. "
+        "Change the units, or try enclose"
+    )
+
+
 def _in_balls(
     formula: Formula, numbers: Sequence[Any], model: Model, x: float, mode: int, rtol: float, extra: int
 ) -> float:
@@ -173,6 +207,8 @@ def _in_balls(
             found = answer(bind(formula, record), ball(x), line, mode, rtol, np.float64(depth_for(least + more)))
         if not math.isnan(found):
             return found
+        if model.underflows:
+            raise _out_of_range()
     raise _uncertain(x)
 
 
@@ -196,7 +232,14 @@ class Precision(NamedTuple):
         number = _number(formula, model)
         if not self.native:
             record, line = model.at(model.numbers, in_balls=True)
-            return outcome(bind(formula, record), ball(x), line, mode, np.float64(self.depth))
+            found = outcome(bind(formula, record), ball(x), line, mode, np.float64(self.depth))
+            if model.underflows and not found.error < abs(found.value):
+                raise _out_of_range()
+            return found
+        if underflows(x):
+            return _FAILURE
+        if model.underflows:
+            return _spanning(*(self.estimate(formula, each, x, mode) for each in model.neighbours()))
         if self.bits > 53:
             parts = np.full(3, complex(math.nan))
             if number is not None:
@@ -215,6 +258,14 @@ class Precision(NamedTuple):
     def ball(self, formula: Formula, model: Model, x: Any, mode: int = VALUE) -> arb:
         """The same as one ball that takes in the error."""
         return as_ball(self.estimate(formula, model, x, mode))
+
+
+def _spanning(inner: Estimate, outer: Estimate) -> Estimate:
+    """An estimate that takes in those of a model's two neighbours."""
+    if not math.isfinite(outer.scale - inner.scale):
+        return _FAILURE
+    factor = arb(outer.scale - inner.scale).exp()
+    return inner._replace(error=inner.error + outer.error * factor + abs(outer.value * factor - inner.value))
 
 
 def as_ball(found: Estimate) -> arb:

@@ -4,12 +4,13 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from enum import Enum
 from fractions import Fraction
+from functools import partial
 from typing import Any, TypeAlias, get_args, get_origin
 
 import numpy as np
 from flint import arb
 
-from ...exact import Precise
+from ...exact import ExactNumber, Precise, elementwise, neighbour, ratio, underflows
 from ...hints import Array
 from ..estimate import Estimate
 from ..lazy import lazy
@@ -23,14 +24,15 @@ WHOLE_LINE = Line(-math.inf, math.inf, 0.0, 1.0)
 """For a formula that has no support of its own."""
 HALF_LINE = Line(0.0, math.inf, 1.0, 1.0)
 _PAIR_BITS = 128
-_PLAIN = frozenset({float, int, bool})
+_PLAIN = frozenset({float, int, bool, np.float64})
 
 
 def _pair(x: Any) -> complex:
     if isinstance(x, arb):
         return complex(high := float(x), float(x - high))
-    exact = x.ratio if isinstance(x, Precise) else x
-    return complex(x, exact - Fraction(float(x))) if isinstance(exact, Fraction) else complex(x)
+    if isinstance(x, ExactNumber | Precise | Fraction):
+        return complex(high := float(x), ratio(x) - Fraction(high))
+    return complex(x)
 
 
 def pairs(numbers: Any) -> Array:
@@ -44,16 +46,31 @@ def pairs(numbers: Any) -> Array:
 class NumberTable(Sequence[Any]):
     """What a record's `Sequence` field is given: numbers, or with an `item` class one record for each row of them.
 
-    `exact` gives the numbers at the current precision, if they are not exactly `doubles`.
+    `exact` gives the numbers at the current precision, if they are not exactly `doubles`. `underflows` says whether any
+    of them does.
     """
 
-    def __init__(self, doubles: Array, exact: Callable[[], Sequence[Any]] | None = None, item: Any = None) -> None:
+    def __init__(
+        self,
+        doubles: Array,
+        exact: Callable[[], Sequence[Any]] | None = None,
+        item: Any = None,
+        underflows: bool = False,
+    ) -> None:
+        self.underflows = underflows
         self.doubles, self._exact, self.item = np.ascontiguousarray(doubles, dtype=float), exact, item
 
     @classmethod
     def of(cls, exact: Callable[[], Sequence[Any]], item: Any = None) -> "NumberTable":
         with balls(_PAIR_BITS):
             return cls(np.array([float(x) for x in exact()]), exact, item)
+
+    def moved(self, move: Callable[[Any], Any]) -> "NumberTable":
+        """With this function of each number, if any underflows."""
+        if not (self.underflows and self._exact):
+            return self
+        numbers = [move(x) for x in self._exact()]
+        return NumberTable.of(lambda: numbers, self.item)
 
     @property
     def is_exact(self) -> bool:
@@ -130,10 +147,19 @@ def _rebuilt(
     return type(record)(*fields)
 
 
-class Model:
-    """A formula's record, and the line on which it lives. Their real numbers may be arrays, which broadcast."""
+def _underflows(number: Any) -> bool:
+    if type(number) is np.ndarray:
+        return number.dtype == object and any(map(underflows, number.flat))
+    return underflows(number)
 
-    __slots__ = ("cells", "doubles", "line", "numbers", "record", "shape", "tables")
+
+class Model:
+    """A formula's record, and the line on which it lives. Their real numbers may be arrays, which broadcast.
+
+    If one of them `underflows`, float64 and double-double see another model, which may differ in kind.
+    """
+
+    __slots__ = ("cells", "doubles", "line", "numbers", "record", "shape", "tables", "underflows")
 
     def __init__(self, record: Any, line: Line = WHOLE_LINE) -> None:
         self.record, self.line, self.numbers = record, line, [*line]
@@ -142,10 +168,23 @@ class Model:
         self.doubles = tuple([table.doubles for table in self.tables]) if self.tables else ()
         self.shape: tuple[int, ...] = ()
         self.cells: Any = None  # the numbers in float64, if none is an array
-        if np.ndarray in map(type, self.numbers):
+        kinds = set(map(type, self.numbers))
+        if np.ndarray in kinds:
             self.shape = np.broadcast_shapes(*map(np.shape, self.numbers))
         else:
             self.cells = np.array(self.numbers, dtype=float)
+        self.underflows = not kinds <= _PLAIN and any(map(_underflows, self.numbers))
+        for table in self.tables:
+            self.underflows |= table.underflows
+
+    def neighbours(self) -> list["Model"]:
+        """The two models between which this one lies, in which nothing underflows."""
+        return [self._moved(partial(neighbour, is_outer=is_outer)) for is_outer in (False, True)]
+
+    def _moved(self, move: Callable[[Any], Any]) -> "Model":
+        numbers, ways = iter(self.numbers), (partial(elementwise, move), lambda table: table.moved(move))
+        line = _rebuilt(self.line, numbers, *ways)
+        return Model(_rebuilt(self.record, numbers, *ways), line)
 
     @property
     def pairs(self) -> tuple[Array, ...]:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from ...arguments import parameter
+from ...arguments import rounded_parameter
 from ...hints import Array
 from ...laws.joint import JointLaw
 from ...process import Start
@@ -102,7 +102,7 @@ def contours(
     >>> ax = bd.plots.contours([bd.JointLaw(0), bd.JointLaw(-2)])
     """
     laws, ax = several(laws), axes_or_new(ax)
-    levels = sorted({float(parameter("levels", p, at_least=0.01, at_most=0.999)) for p in levels}, reverse=True)
+    levels = sorted({rounded_parameter("levels", p, at_least=0.01, at_most=0.999) for p in levels}, reverse=True)
     samples = sample_list(samples, 2)
     corners, drawn = [], []
     for k, law in enumerate(laws):
