@@ -1,7 +1,5 @@
 """Settings for the tests, and for the examples in the docstrings and the manual."""
 
-from pathlib import Path
-
 import matplotlib
 import pytest
 from hypothesis import HealthCheck, settings
@@ -11,15 +9,6 @@ settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=25, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
-
-
-@pytest.hookimpl(tryfirst=True)  # before -m picks the tests by their marks
-def pytest_collection_modifyitems(items):
-    lines = (Path(__file__).parent / "tests" / "slow.txt").read_text().splitlines()
-    slow = [line for line in lines if line and not line.startswith("#")]
-    for item in items:
-        if any(part in item.nodeid for part in slow):
-            item.add_marker(pytest.mark.slow)
 
 
 @pytest.fixture(autouse=True)

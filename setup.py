@@ -27,9 +27,22 @@ X86_LANES = {
     "sse2": ["-DBESSELDIST_LANES=2"],
 }
 ARM_LANES = {"neon": ["-DBESSELDIST_LANES=2"]}
+NO_COMPILER = "a working C++17 compiler"
+NO_HEADERS = "Python.h, which comes with Python's development package (python3-dev, or python3-devel)"
+LACK = "besseldist/numerics/engine/lack.txt"  # `loading.py` tells the user what is written here
 
 
 class BuildEngine(build_ext):
+    lack = ""
+
+    def run(self) -> None:
+        super().run()
+        note = Path("" if self.inplace else self.build_lib, LACK)
+        note.unlink(missing_ok=True)
+        if self.lack:
+            note.parent.mkdir(parents=True, exist_ok=True)
+            note.write_text(self.lack, "utf-8")
+
     def build_extensions(self) -> None:
         try:
             text = translator.engine_source()
@@ -40,10 +53,11 @@ class BuildEngine(build_ext):
                 setattr(self.compiler, name, [word for word in command if word not in UNSAFE_FLAGS])
         flags = MSVC_FLAGS if self.compiler.compiler_type == "msvc" else GNU_FLAGS
         Path(self.build_temp).mkdir(parents=True, exist_ok=True)
-        if not self.can_compile(flags):
+        if lack := self.lacking(flags):
+            self.lack = lack
             if os.environ.get("BESSELDIST_REQUIRE_COMPILED"):
-                sys.exit("There is no working C++17 compiler, and BESSELDIST_REQUIRE_COMPILED is set.")
-            self.warn("there is no working C++17 compiler, so besseldist will run uncompiled")
+                sys.exit(f"BESSELDIST_REQUIRE_COMPILED is set, but the build lacks {lack}.")
+            self.warn(f"besseldist will run uncompiled, because the build lacks {lack}")
             self.extensions = []
             return
         for extension in self.extensions:  # each has a copy, so that its object file has a name of its own
@@ -55,10 +69,17 @@ class BuildEngine(build_ext):
         self.parallel, self.force = True, True
         super().build_extensions()
 
-    def can_compile(self, flags: list[str]) -> bool:
-        """Compile and link the engine's vocabulary, which asks of the compiler all that the engine does."""
+    def lacking(self, flags: list[str]) -> str:
+        """What keeps the engine from being built, if anything. Its vocabulary asks all that the engine does."""
+        if self.can_compile('"vocabulary.hpp"', flags):
+            return ""
+        has_compiler = self.can_compile("<tuple>", flags)
+        return NO_HEADERS if has_compiler and not self.can_compile("<Python.h>", flags) else NO_COMPILER
+
+    def can_compile(self, header: str, flags: list[str]) -> bool:
+        """Whether a file that includes this header compiles and links."""
         probe = Path(self.build_temp, "probe.cpp")
-        probe.write_text('#include "vocabulary.hpp"\n')
+        probe.write_text(f"#include {header}\n")
         try:
             objects = self.compiler.compile(
                 [str(probe)], self.build_temp, include_dirs=[str(translator.NATIVE)], extra_postargs=flags

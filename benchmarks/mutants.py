@@ -1,4 +1,4 @@
-"""Plant small faults in `inference/`, `laws/` and `reading/` with mutmut, and count those that the quick tests miss.
+"""Plant small faults in the layers that `TESTS` lists with mutmut, and count those that the quick tests miss.
 
 python benchmarks/mutants.py                              every module
 python benchmarks/mutants.py inference/chart laws/kpss    these modules
@@ -24,7 +24,9 @@ WORK = ROOT / "build" / "mutants"
 TESTS = {
     "inference": ["tests/inference", "tests/test_stored.py"],
     "laws": ["tests/laws", "tests/test_exact_inputs.py", "tests/test_stored.py"],
+    "proofs": ["tests/proofs", "tests/test_exact_inputs.py"],
     "reading": ["tests/reading", "tests/test_other_libraries.py"],
+    "report": ["tests/report", "tests/cli"],
 }
 # A survivor runs every test that reaches its function, so the simulations and the longest sums are left out.
 SLOW = [
@@ -58,7 +60,14 @@ SLOW = [
     "damaged_line_is_read",
 ]
 # pytest starts once for each mutant, and what is turned off here would cost more than most tests do.
-LEAN = ["-o", "addopts=--import-mode=importlib -m 'not study'", "--assert=plain", "--tb=no", "-p", "mutants"]
+LEAN = [
+    "-o",
+    "addopts=--import-mode=importlib -m 'not study and not slow'",
+    "--assert=plain",
+    "--tb=no",
+    "-p",
+    "mutants",
+]
 LEAN += [f"-pno:{name}" for name in ("unraisableexception", "cacheprovider", "xdist", "hypothesispytest")]
 KEPT_DECORATORS = {"overload", "abstractmethod", "classmethod", "staticmethod"}
 
@@ -104,7 +113,7 @@ def modules_of(target):
 def stage(folder, layer, modules):
     """Copy the project to `folder`, with mutmut's settings."""
     shutil.rmtree(folder, ignore_errors=True)
-    for name in "besseldist", "tests", "benchmarks":
+    for name in "besseldist", "tests", "benchmarks", "tables":
         shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
     for name in "conftest.py", "pyproject.toml":
         shutil.copy(ROOT / name, folder)
@@ -114,7 +123,7 @@ def stage(folder, layer, modules):
     settings["mutmut"] = {
         "source_paths": "besseldist",
         "only_mutate": "\n".join(module.as_posix() for module in modules),
-        "also_copy": "conftest.py\nbenchmarks",
+        "also_copy": "conftest.py\nbenchmarks\ntables",
         "pytest_add_cli_args_test_selection": "\n".join([*TESTS[layer], "-k", f"not ({' or '.join(SLOW)})"]),
         "pytest_add_cli_args": "\n".join(LEAN),
         "disable_mutation_types": "string.lower\nstring.upper",  # a third kind already spoils each string

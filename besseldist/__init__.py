@@ -12,7 +12,7 @@ from typing import Any
 
 from .old_paths import OldPaths
 
-__version__ = "1.2.0"
+__version__ = "1.3.0"
 
 # Last in line, so that it is asked only for what no file provides.
 sys.meta_path.append(OldPaths())

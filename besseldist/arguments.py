@@ -18,6 +18,8 @@ from .hints import Array, Numbers
 MAX_DPS = 2000
 IRRATIONAL_BITS = 4 * MAX_DPS
 """Of a number that no fraction equals: 2,400 digits, which is well beyond any `dps`."""
+MAX_SPARSE_ROWS = 10_000
+"""A sparse matrix is made dense."""
 _MAX_DECIMAL_EXPONENT = 100_000
 _QUICK_CONSTANTS = (
     "pi",
@@ -258,6 +260,8 @@ def points(name: str, values: Any, dps: int | None) -> Array:
     if type(values) is float and dps is None:
         return np.array(values)
     if is_sparse(values):
+        if math.prod(values.shape) > MAX_SPARSE_ROWS**2:
+            raise ValueError(f"{name} is too large to be made dense: its shape is {values.shape}")
         values = values.toarray()
     if _is_masked(values):  # a masked point is a missing one
         values = values.astype(float if values.dtype != object else object).filled(np.nan)

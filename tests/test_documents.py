@@ -8,7 +8,9 @@ import shutil
 from functools import reduce
 from pathlib import Path
 
+import numpy as np
 import pytest
+from scipy import linalg
 
 import besseldist as bd
 from besseldist.cli import main
@@ -26,6 +28,7 @@ COMMANDS = sorted(
 
 
 @pytest.mark.parametrize("path", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda path: path.stem)
+@pytest.mark.slow
 def test_a_notebook_runs_and_is_stored_with_its_pictures(path):
     nbclient, nbformat = pytest.importorskip("nbclient"), pytest.importorskip("nbformat")
 
@@ -40,7 +43,9 @@ def test_a_notebook_runs_and_is_stored_with_its_pictures(path):
     assert not any(output.get("name") == "stderr" for output in outputs(stored))
 
 
-@pytest.mark.parametrize("command", COMMANDS)
+@pytest.mark.parametrize(
+    "command", [pytest.param(line, marks=[pytest.mark.slow] * (line == "validate")) for line in COMMANDS]
+)
 def test_a_documented_command_runs(command):
     shutil.copy(bd.example_path(), "data.csv")
     assert main(shlex.split(command)) == 0
@@ -98,3 +103,14 @@ def test_the_manual_links_only_to_what_exists():
     for page in PAGES:
         for target in re.findall(r"\]\(([^)#]+)", page.read_text("utf-8")):
             assert (page.parent / target).exists(), (page.name, target)
+
+
+def test_the_durbin_watson_recipe_keeps_a_badly_scaled_regressor():
+    page = (ROOT / "docs" / "api.md").read_text("utf-8")
+    recipe = re.search(r">>> X = .*?\n(.*?)>>> d = ", page, re.S)[1].replace(">>> ", "")
+    names = {"np": np, "X": np.vander(np.arange(60) + 1960.0, 4)}
+    exec(recipe, names)
+    m, d = names["M"], names["D"]
+    basis = linalg.null_space(np.vander(np.linspace(-1, 1, 60), 4).T)  # the same cubics, well scaled
+    expected = bd.imhof(0, 1.8 - np.linalg.eigvalsh(basis.T @ d.T @ d @ basis))
+    assert bd.QuadraticRatio(m @ d.T @ d @ m, m).cdf(1.8) == pytest.approx(expected, rel=1e-6)

@@ -51,6 +51,7 @@ def test_one_seed_gives_the_same_numbers_under_any_executor():
     assert not np.array_equal(simulate.ar1(**MODEL | {"seed": 8}).tau, expected.tau)
 
 
+@pytest.mark.slow
 def test_a_local_dask_cluster_gives_the_same_numbers():
     distributed = pytest.importorskip("distributed")
     options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
@@ -68,6 +69,7 @@ def test_a_stationary_start_has_the_stationary_law_of_its_errors():
     assert np.mean(run.tau == 1) == pytest.approx(2 * stats.norm.sf(2 * 0.6), rel=0.02)
 
 
+@pytest.mark.slow
 def test_memory_beyond_the_results_does_not_grow_with_size():
     def extra(size):
         tracemalloc.start()

@@ -102,7 +102,14 @@ def is_caught(row, owners, name, fault):
     return False
 
 
-@pytest.mark.parametrize(("row", "name"), [(row, name) for row in ROWS for name in targets(row)[1]])
+@pytest.mark.parametrize(
+    ("row", "name"),
+    [
+        pytest.param(row, name, marks=[pytest.mark.slow] * (row == "DickeyFuller t-ratio: ppf, isf"))
+        for row in ROWS
+        for name in targets(row)[1]
+    ],
+)
 def test_an_error_of_ten_times_the_promise_is_caught(row, name):
     factor = 1 + 10 * next((promise for starts, promise in PROMISES.items() if row.startswith(starts)), 1e-12)
     times = partial(mp.fmul, exact=True) if "dps" in row else np.multiply
@@ -164,7 +171,12 @@ def altered(parameter, change):
 
 
 @pytest.mark.parametrize(
-    ("row", "law", "parameter", "value"), [(row, law, *pair) for row, law, fixed in IGNORED for pair in fixed.items()]
+    ("row", "law", "parameter", "value"),
+    [
+        pytest.param(row, law, *pair, marks=[pytest.mark.slow] * (row == "JointLaw: cdf"))
+        for row, law, fixed in IGNORED
+        for pair in fixed.items()
+    ],
 )
 def test_an_ignored_parameter_is_caught(row, law, parameter, value):
     assert is_caught(row, [bd], law, altered(parameter, lambda _: value))

@@ -41,7 +41,7 @@ class Law(Evaluation, Gives[Value, Exact]):
     """A law on the line, with the methods of a frozen SciPy distribution.
 
     Points and parameters broadcast, and a scalar gives a scalar. Without `dps` results are float64. With it they
-    are `mpmath.mpf`, right to that many significant digits, and str, Fraction and mpf inputs are taken exactly.
+    are `mpmath.mpf`, right to that many significant digits, and str, Fraction and mpf points are taken exactly.
     """
 
     _max_entropy_dps: ClassVar[int] = 100
@@ -658,7 +658,8 @@ class Law(Evaluation, Gives[Value, Exact]):
         Returns
         -------
         frozen distribution
-            It also serves `scipy.stats.make_distribution`, and `scipy.stats.fit` for a location and a scale.
+            If every parameter is a single number, it also serves `scipy.stats.make_distribution`, and
+            `scipy.stats.fit` for a location and a scale. With arrays of parameters it serves neither.
 
         Examples
         --------

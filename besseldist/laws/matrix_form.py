@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from flint import arb
 
-from ..arguments import is_sparse, points
+from ..arguments import MAX_SPARSE_ROWS, is_sparse, points
 from ..exact import keep
 from ..hints import Array
 from ..numerics.eigen import product
@@ -21,8 +21,6 @@ from ..numerics.engine.scalar import EPS
 
 MAX_REFINED = 60
 """The most rows for which the reduction is carried out in balls, so that small eigenvalues keep their digits."""
-MAX_SPARSE_ROWS = 10_000
-"""A sparse matrix is made dense, and all its eigenvectors are found."""
 _BITS = 256
 _HARMLESS = 1e3  # standard deviations; a completed square that is smaller may be rounded
 _as_balls = np.frompyfunc(arb, 1, 1)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any, NamedTuple, TypeAlias
 
-from flint import acb, arb, ctx
+from flint import acb, arb
 
 from ..exact import ratio
 from ..laws.bessel_area import BesselArea
@@ -14,7 +14,7 @@ from ..laws.kpss import KPSS
 from ..laws.quadratic_form import QuadraticForm
 from ..laws.stopping_time import StoppingTime
 from ..laws.u1 import U1
-from ..numerics.engine.balls import ball, balls
+from ..numerics.engine.balls import ball, ball_integral, balls
 from ..numerics.engine.model import Model
 from ..numerics.errors import AccuracyError
 from ..numerics.proof import Integrand, proven_inverse
@@ -188,6 +188,6 @@ def moment_by_quadrature(law: U1, order: int, end: arb, error: arb) -> arb:
         size = (mass * lam.abs_upper() ** (order - 1)).upper()
         return acb(arb(0, size), arb(0, size))
 
-    found = acb.integral(integrand, 0, end, rel_tol=arb(2) ** -ctx.prec, abs_tol=error).real
+    found = ball_integral(integrand, end, error).real
     half = arb(order) / 2
     return (found + arb(0, _beyond(end, order).upper())) * 2 * (ball(law._parameters["v"]) / 2) ** half / half.gamma()

@@ -65,6 +65,7 @@ def test_streaming_gives_the_batch_chart():
     assert (result.statistics < result.limits).tolist() == [False] * (len(result.times) - 1) + [True]
 
 
+@pytest.mark.slow
 def test_the_power_is_near_the_papers():
     series = signal.lfilter([1], [1, -0.9], np.c_[np.zeros(600), np.random.default_rng(0).standard_normal((600, 150))])
     signals = [bd.ControlChart(150, 50, 50, "gaussian", k, replicates=1000).run(y).signal for k, y in enumerate(series)]

@@ -52,6 +52,7 @@ def test_just_past_1_the_estimate_is_still_median_unbiased():
 
 
 @pytest.mark.parametrize("roots", [[1, 0.5], [0.9, -0.5]])
+@pytest.mark.slow
 def test_the_estimate_is_as_often_above_the_truth_as_below_and_least_squares_is_not(roots):
     found, truth = [bd.persistence(series(roots, 60, seed)) for seed in range(120)], 1 - np.prod(1 - np.array(roots))
     assert 0.38 < np.mean([each.beta_hat > truth for each in found]) < 0.62

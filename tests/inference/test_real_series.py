@@ -64,6 +64,7 @@ def test_notices_are_rare_on_random_walks(test):
 
 
 @pytest.mark.parametrize(("test", "adjust", "method"), [("t", "first", "simulation"), ("st", "mean", "limit laws")])
+@pytest.mark.slow
 def test_a_design_keeps_its_word(test, adjust, method):
     plan = bd.design(0.95, test=test, adjust=adjust, x0="stationary")
     assert (plan.method, designed_power(plan, 1500)) == (method, pytest.approx(0.8, abs=0.03))

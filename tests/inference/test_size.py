@@ -77,6 +77,7 @@ def test_every_chang_park_variant_holds_its_size(adjust, x0, heavy, lags):
         quick=[("gaussian", "residuals", 5, True)],
     ),
 )
+@pytest.mark.slow
 def test_the_control_chart_holds_its_size(kernel, limit, x0, heavy):
     def chart(seed):
         return bd.ControlChart(100, 40, 25, kernel, seed, limit=limit, replicates=500)

@@ -37,9 +37,9 @@ LAWS = [
     BesselArea(40, 1, 0.5, 1, y=30),
     DickeyFuller("coefficient", -3, 0.5, trend="c", nobs=40),
     DickeyFuller("coefficient", -2, "stationary", trend="ct", gls=True, nobs=60),
-    DickeyFuller("t", -5, nobs=80),
+    EXACT_T := DickeyFuller("t", -5, nobs=80),
     KPSS("ct", nobs=50),
-    QuadraticRatio(np.diag(np.arange(40.0)) + np.eye(40, k=1), np.eye(40), np.linspace(0, 1, 40)),
+    RATIO := QuadraticRatio(np.diag(np.arange(40.0)) + np.eye(40, k=1), np.eye(40), np.linspace(0, 1, 40)),
 ]
 TAILS = np.array([1e-30, 1e-9, 0.02, 0.45])
 
@@ -47,6 +47,12 @@ TAILS = np.array([1e-30, 1e-9, 0.02, 0.45])
 @pytest.fixture(params=LAWS, ids=repr)
 def law(request):
     return request.param
+
+
+def slow_for(costly):
+    """Every law, of which this one is left to `make test-slow`."""
+    laws = [pytest.param(law, marks=[pytest.mark.slow] * (law is costly)) for law in LAWS]
+    return pytest.mark.parametrize("law", laws, ids=repr)
 
 
 def within(law, rtol):
@@ -77,6 +83,7 @@ def test_every_public_law_is_among_these():
     }
 
 
+@slow_for(EXACT_T)
 def test_tails_are_monotone_sum_to_one_and_match_their_logarithms(law):
     x = points(law)
     lower, upper = law.cdf(x), law.sf(x)
@@ -88,6 +95,7 @@ def test_tails_are_monotone_sum_to_one_and_match_their_logarithms(law):
     assert_allclose(law.logcdf(x[-1]), -upper[-1], rtol=1e-10)
 
 
+@slow_for(EXACT_T)
 def test_quantiles_round_trip(law):
     low, high = law.ppf(TAILS), law.isf(TAILS)
     if discrete(law):
@@ -101,6 +109,7 @@ def test_quantiles_round_trip(law):
     assert law.median() == law.ppf(0.5)
 
 
+@slow_for(EXACT_T)
 def test_the_density_is_the_slope_of_the_cdf(law):
     low, high = law.ppf([0.3, 0.4])
     if discrete(law):
@@ -111,6 +120,7 @@ def test_the_density_is_the_slope_of_the_cdf(law):
     assert_allclose(between, law.cdf(high) - law.cdf(low), rtol=within(law, 1e-10))
 
 
+@slow_for(EXACT_T)
 def test_each_far_tail_is_the_integral_of_the_density(law):
     """The tails come from one primitive, so their summing to 1 says little. The density has a formula of its own."""
     nodes, weights = special.roots_legendre(20)
@@ -123,6 +133,7 @@ def test_each_far_tail_is_the_integral_of_the_density(law):
         assert_allclose(between, abs(tail(high) - tail(low)), rtol=within(law, 1e-9))
 
 
+@slow_for(RATIO)
 def test_float64_agrees_with_high_precision(law):
     x, before = points(law)[[1, -1]], mpmath.mp.dps
     for method in law.cdf, law.logsf, mass(law):
@@ -145,6 +156,7 @@ def test_points_follow_scipy(law):
     assert law.ppf([]).shape == law.cdf([]).shape == mass(law)([]).shape == (0,)
 
 
+@slow_for(EXACT_T)
 def test_moments_are_those_of_the_density(law):
     mean, variance, skewness, kurtosis = law.stats("mvsk")
     assert (law.mean(), law.var(), law.std() ** 2) == pytest.approx((mean, variance, variance), rel=within(law, 1e-11))
@@ -177,6 +189,7 @@ def test_it_is_immutable_and_is_rebuilt_by_repr_and_pickle(law):
         law.x0 = 1
 
 
+@slow_for(RATIO)
 def test_threads_may_share_it(law):
     x = law.median()
     asked = [None, None, None] if isinstance(law, DickeyFuller) else [20, 60, None, 35] * 3

@@ -24,7 +24,10 @@ def limit(delta, x0, trend, gls):
     return stats.foldnorm(x0 * np.sqrt(2 * delta), scale=np.exp(delta) * z / np.sqrt(2 * delta * area)), z / area
 
 
-@pytest.mark.parametrize(("delta", "x0", "trend"), [(18, 0, "n"), (24, 0.7, "n"), (16, 0, "c"), (12, 0.5, "ct")])
+@pytest.mark.parametrize(
+    ("delta", "x0", "trend"),
+    [(18, 0, "n"), (24, 0.7, "n"), (16, 0, "c"), pytest.param(12, 0.5, "ct", marks=pytest.mark.slow)],
+)
 def test_the_t_ratio_is_a_folded_normal(delta, x0, trend):
     law, (peer, _) = bd.DickeyFuller("t", delta, x0, trend=trend), limit(delta, x0, trend, False)
     x = peer.isf(0.3)
@@ -41,6 +44,7 @@ def test_a_median_with_a_constant():
     assert np.mean(ratios < bd.DickeyFuller("t", 5, trend="c").median()) == pytest.approx(0.5, abs=0.012)
 
 
+@pytest.mark.slow
 def test_a_quantile_that_float64_cannot_even_roughly_find():
     peer, _ = limit(15, 1, "c", False)
     assert bd.DickeyFuller("t", 15, 1, trend="c").median() == pytest.approx(peer.median(), rel=1e-5)
@@ -48,7 +52,13 @@ def test_a_quantile_that_float64_cannot_even_roughly_find():
 
 @pytest.mark.parametrize(
     ("delta", "x0", "trend", "gls"),
-    [(100, 0, "n", False), (30, 0.7, "c", True), (24, 0, "ct", True), (26, 0, "ctt", False), (57, 0, "ct", False)],
+    [
+        pytest.param(100, 0, "n", False, marks=pytest.mark.slow),
+        (30, 0.7, "c", True),
+        (24, 0, "ct", True),
+        (26, 0, "ctt", False),
+        (57, 0, "ct", False),
+    ],
 )
 def test_beyond_reach_it_is_right_or_loud(monkeypatch, delta, x0, trend, gls):
     monkeypatch.setattr("besseldist.numerics.engine.dispatch._SEARCH_STEPS", 1)  # so that a hopeless search ends sooner

@@ -44,7 +44,15 @@ def test_both_statistics_follow_the_simulator(sample):
         assert law_of(statistic, sample).cdf(np.quantile(draws, p)) == pytest.approx(p, abs=0.005)
 
 
-@pytest.mark.parametrize(("trend", "gls"), [("n", False), ("ctt", False), ("c", True), ("ct", True)])
+@pytest.mark.parametrize(
+    ("trend", "gls"),
+    [
+        ("n", False),
+        pytest.param("ctt", False, marks=pytest.mark.slow),
+        ("c", True),
+        pytest.param("ct", True, marks=pytest.mark.slow),
+    ],
+)
 def test_the_t_ratio_is_that_of_the_test_on_one_more_value(trend, gls):
     walks = np.random.default_rng(0).standard_normal((3, 13)).cumsum(axis=1)
     found = [bd.dickey_fuller_test(y, trend, 0, gls=gls).statistic for y in walks]

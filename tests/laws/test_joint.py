@@ -100,7 +100,7 @@ def test_the_moments_of_z_and_of_the_bessel_process_are_consistent(law):
         assert_allclose(law.bessel_moment(p, q, "series"), law.bessel_moment(p, q), rtol=2e-11)
 
 
-@pytest.mark.parametrize("x0", [0, 1])
+@pytest.mark.parametrize("x0", [0, pytest.param(1, marks=pytest.mark.slow)])
 def test_the_series_is_right_where_the_papers_table_broke_down(x0):
     law = bd.JointLaw(-10, x0)
     mean = law.bessel_moment(0, 1, "series")

@@ -28,6 +28,7 @@ def test_the_null_law_is_the_erfc_series(t):
         assert_allclose([bd.U1().sf(t), bd.U1().cdf(t)], [float(upper), float(1 - upper)], rtol=1e-12)
 
 
+@pytest.mark.slow
 def test_a_thousand_digits():
     with mpmath.workdps(1020):
         assert abs(bd.U1().sf("7.1", dps=1000) / null_sf(mpmath.mpf("7.1")) - 1) < mpmath.mpf(10) ** -1000

@@ -78,6 +78,7 @@ class TestBuilding:
         for path in engines(copy):
             path.unlink()
 
+    @pytest.mark.slow
     def test_inherited_fast_math_is_overruled_and_lanes_are_optional(self):
         plain = Path("compiler-without-avx").absolute()
         plain.write_text(  # it also spares the time of optimising
@@ -103,3 +104,16 @@ class TestBuilding:
         assert run(*build, **tools, BESSELDIST_REQUIRE_COMPILED="1").returncode != 0
         assert run(*build, **tools, BESSELDIST_REQUIRE_COMPILED="").returncode == 0
         assert answer() == (False, "")
+
+    def test_missing_headers_are_not_blamed_on_the_compiler(self):
+        bare = Path("compiler-without-headers").absolute()
+        bare.write_text(
+            '#!/bin/sh\nfor word do shift; case "$word" in -I*) [ -e "${word#-I}/Python.h" ] && continue;; esac\n'
+            'set -- "$@" "$word"; done\nexec c++ "$@"\n'
+        )
+        bare.chmod(0o755)
+        build, tools = ("setup.py", "-q", "build_ext", "--inplace"), {"CC": str(bare), "CXX": str(bare)}
+        refusal = run(*build, **tools, BESSELDIST_REQUIRE_COMPILED="1").stderr.splitlines()[-1]
+        assert run(*build, **tools, BESSELDIST_REQUIRE_COMPILED="").returncode == 0
+        for message in refusal, run("-m", "besseldist", "--version").stdout:
+            assert ("python3-dev" in message, "compiler" in message) == (True, False)

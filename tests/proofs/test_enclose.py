@@ -67,7 +67,7 @@ CLOSED = [
     (bd.QuadraticForm(1, 2).ppf, ["1e-300"], lambda: -2 * mp.log1p(-mp.mpf("1e-300"))),
     (bd.QuadraticForm(1, 2).ppf, [1 - Fraction(1, 10**40)], lambda: 80 * mp.log(10)),
     (bd.QuadraticForm(1).ppf, ["1e-300"], lambda: mp.pi / 2 * mp.mpf("1e-600")),
-    (bd.QuadraticForm(-1, loc=1).isf, ["1e-300"], lambda: mp.mpf(1)),
+    pytest.param(bd.QuadraticForm(-1, loc=1).isf, ["1e-300"], lambda: mp.mpf(1), marks=pytest.mark.slow),
     (bd.QuadraticForm(1, "0.01").ppf, ["0.01"], lambda: 2 * (mp.gamma("1.005") / 100) ** 200),
     (
         bd.QuadraticForm(1, 2).cdf,
@@ -118,6 +118,7 @@ def test_the_stationary_joint_density_is_the_mean_over_the_start(z):
     assert_holds(bd.enclose(law.pdf, z, "1.5", dps=10), mean, 10, 11)
 
 
+@pytest.mark.slow
 def test_a_thousand_digits():
     with mp.workdps(1100):
         assert_holds(bd.enclose(bd.QuadraticForm(1, 1).sf, "0.7", dps=1000), mp.erfc(mp.sqrt("0.35")), 1000, 1050)
@@ -140,6 +141,7 @@ def test_the_slow_search_for_a_quantile_finds_what_the_closed_form_gives():
         assert abs(found / truth - 1 if truth else null_sf(found**-0.5) - mp.mpf(q)) < 1e-31
 
 
+@pytest.mark.slow
 def test_a_quantile_next_to_0_has_its_own_digits():
     found = bd.enclose(bd.QuadraticForm([1, -2], 2).ppf, Fraction(2, 3) + Fraction(1, 10**25), dps=3)
     assert_holds(found, -2 * mp.log1p(-3 * mp.mpf("1e-25")), 3)
@@ -197,7 +199,7 @@ def test_any_other_function_is_refused_with_the_list(call):
         ((bd.U1().ppf, 1.5), 30, ValueError, "from 0 to 1"),
         ((bd.U1().cdf, 1), 1001, ValueError, "dps"),
         ((bd.special.es, -1, 1, 1, 1, 0, 1), 30, ValueError, "v > 0"),
-        ((bd.QuadraticForm([1, -1]).median,), 30, bd.AccuracyError, "told from 0"),
+        pytest.param((bd.QuadraticForm([1, -1]).median,), 30, bd.AccuracyError, "told from 0", marks=pytest.mark.slow),
         ((bd.U1(-1).cdf, "1e-5"), 30, bd.AccuracyError, "too long"),
     ],
 )

@@ -71,6 +71,7 @@ AS_NUMBERS = [  # in a header these could be values
 
 @settings(max_examples=300)
 @given(st.integers(0, 2**32))
+@pytest.mark.slow
 def test_a_random_layout_gives_its_values_and_months_and_asks_only_which_of_two_series(seed):
     rng = np.random.default_rng(seed)
 

@@ -83,6 +83,7 @@ def test_the_t_ratio_is_near_normal_only_at_fixed_information():
         assert (np.abs(density - np.exp(-x * x / 2) / np.sqrt(2 * np.pi)).max() < 0.03) == near
 
 
+@pytest.mark.slow
 def test_an_exact_law_is_drawn_with_its_size():
     law = bd.DickeyFuller(delta=-30, trend="c", nobs=60)
     t_ratio, kpss = plots.density(law).lines[0], plots.density(bd.KPSS(nobs=9)).lines[0]

@@ -46,6 +46,7 @@ def computed(name, stride=1):
 
 
 @pytest.mark.parametrize("stride", [5, pytest.param(1, marks=pytest.mark.study)])
+@pytest.mark.slow
 def test_the_simulated_tests_agree_with_nagai_nishiyama_and_hitomi(stride):
     for row in computed("nagai_nishiyama_hitomi_1_to_4", stride):
         if row["printed"]:  # they used 10,000 series, and critical values of their own simulation

@@ -56,7 +56,7 @@ def case(n, body):
 SOURCE = HEADER + GIVEN + WALK + "".join(case(n, body) for n, body in enumerate(BODIES))
 
 
-@pytest.fixture(scope="module", params=WIDTHS)
+@pytest.fixture(scope="module", params=[pytest.param(n, marks=[pytest.mark.slow] * (n == 8)) for n in WIDTHS])
 def run(request, tmp_path_factory):
     names = ["walk", *(f"all{n}" for n in range(len(BODIES)))]
     return probes.in_lanes(tmp_path_factory.mktemp("lanes"), SOURCE, names, request.param)

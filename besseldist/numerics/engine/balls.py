@@ -3,13 +3,13 @@
 import math
 import os
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
-from flint import arb, ctx, fmpq
+from flint import acb, arb, ctx, fmpq
 
 from ...exact import ExactNumber, Precise
 
@@ -65,6 +65,32 @@ def exact_middle(x: arb) -> Fraction:
 def spread(log_radius: float) -> arb:
     """The ball about 0 of radius exp(log_radius)."""
     return arb(0) if log_radius == -math.inf else arb(0, 1) * ball(log_radius).exp()
+
+
+def ball_integral(integrand: Callable[[acb, bool], acb], end: arb, error: arb) -> acb:
+    """Arb's integral from 0 to `end`, which aims at this error.
+
+    Its C loop cannot carry an exception, and would turn Ctrl-C into SystemError. So one is held until the loop ends.
+    """
+    raised: list[BaseException] = []
+
+    def guarded(x: acb, must_be_analytic: bool) -> acb:
+        try:
+            return acb(0) if raised else integrand(x, must_be_analytic)
+        except BaseException as problem:
+            raised.append(problem)
+            return acb(0)
+
+    try:
+        found = acb.integral(guarded, 0, end, rel_tol=arb(2) ** -ctx.prec, abs_tol=error)
+    except SystemError as problem:  # a signal may come just outside the guard
+        raised.insert(0, problem)
+    if raised:
+        first = raised[0]
+        while isinstance(first, SystemError) and first.__cause__:
+            first = first.__cause__
+        raise first from None
+    return found
 
 
 def bits_for(dps: int) -> int:

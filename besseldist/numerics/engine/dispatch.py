@@ -128,7 +128,7 @@ def mend(formula: Formula, model: Model, x: Array, mode: int, rtol: float, out: 
         inner, outer = out.copy(), out.copy()
         for each, copy in zip(model.neighbours(), (inner, outer), strict=True):
             mend(formula, each, x, mode, rtol, copy, 0 if extra == 0 else None)
-        out[...] = _agreed(inner, outer, mode, rtol)
+        np.copyto(out, _agreed(inner, outer, mode, rtol), where=np.isnan(out))
     places = np.flatnonzero(np.isnan(out) & ~np.isnan(x))
     points = np.broadcast_to(x, out.shape).flat[places]
     exact = model.rows(out.shape, places, object) if model.cells is None else np.array(model.numbers, dtype=object)

@@ -15,8 +15,8 @@ LANES = {"avx512": 8, "avx2": 4, "sse2": 2, "neon": 2, "scalar": 1}
 """The instruction sets, and the doubles in a vector of each."""
 _PATIENCE = 3.0  # seconds of uncompiled work, after which the user is told why it is slow
 _REBUILD = (
-    "To rebuild it, have a C++17 compiler and run `pip install --force-reinstall --no-deps --no-cache-dir` on the "
-    "checkout or git URL. Without --no-cache-dir, pip may reuse the wheel that it built before."
+    "To rebuild it, install anything that is missing, and run `pip install --force-reinstall --no-deps --no-cache-dir` "
+    "on the checkout or git URL. Without --no-cache-dir, pip may reuse the wheel that it built before."
 )
 
 
@@ -81,13 +81,21 @@ def use_lanes(double: Any, cap: int) -> str:
     return name
 
 
+def _lack() -> str:
+    """What the build found missing, as `setup.py` wrote it down."""
+    try:
+        return Path(__file__).with_name("lack.txt").read_text("utf-8")
+    except OSError:
+        return "a working C++17 compiler, or without Python.h"
+
+
 def _load() -> Engines:
     if os.environ.get("BESSELDIST_UNCOMPILED", "") not in ("", "0"):
         return Engines(cause="BESSELDIST_UNCOMPILED is set", remedy="Unset it to use the compiled engine.")
     try:
         double, wide = import_module("._double", __package__), import_module("._wide", __package__)
     except ModuleNotFoundError:
-        return Engines(cause="it was installed without a working C++17 compiler")
+        return Engines(cause=f"it was installed without {_lack()}")
     except (ImportError, OSError) as problem:
         return Engines(cause=f"its compiled engine cannot be loaded ({problem})")
     if edited := _edited_source(double) or (getattr(wide, "SOURCES", None) != double.SOURCES and "its source"):
@@ -106,7 +114,7 @@ def _load() -> Engines:
 def _explain(found: Engines) -> None:
     global _told
     _told = True
-    message = f"besseldist is running uncompiled, 10 to 250 times more slowly, because {found.cause}. {found.remedy}"
+    message = f"besseldist is running uncompiled, 10 to 800 times more slowly, because {found.cause}. {found.remedy}"
     warnings.warn(message, stacklevel=2)
 
 

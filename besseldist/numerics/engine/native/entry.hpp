@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <iterator>
 #include <tuple>
+#include <utility>
 
 namespace bd {
 
@@ -164,18 +165,22 @@ static Parameter argument(Arrays& arrays, PyObject* given) {
     else return writable(arrays.take(given));
 }
 
-template <class... Parameters>
-static PyObject* call_with(Int (*function)(Parameters...), PyObject* arguments) {
+template <class... Parameters, std::size_t... PLACES>
+static PyObject* call_with(Int (*function)(Parameters...), PyObject* arguments, std::index_sequence<PLACES...>) {
     Arrays arrays;
     if (!arrays.are(PyTuple_GET_SIZE(arguments) == sizeof...(Parameters))) return nullptr;
-    Int k = 0;
-    std::tuple<Parameters...> values{argument<Parameters>(arrays, PyTuple_GetItem(arguments, k++))...};
+    std::tuple<Parameters...> values{argument<Parameters>(arrays, PyTuple_GetItem(arguments, PLACES))...};
     if (!PyErr_Occurred()) {
         Py_BEGIN_ALLOW_THREADS
         std::apply(function, values);
         Py_END_ALLOW_THREADS
     }
     return arrays.release(0);
+}
+
+template <class... Parameters>
+static PyObject* call_with(Int (*function)(Parameters...), PyObject* arguments) {
+    return call_with(function, arguments, std::index_sequence_for<Parameters...>{});
 }
 
 static PyObject* recur(PyObject*, PyObject* arguments) { return call_with(inference_::many_series_::recur_, arguments); }

@@ -1,6 +1,13 @@
 // The vocabulary of scalar.py, and Python's own constructs, for the compiled engine:
 // in double, with BESSELDIST_WIDE in double-double, or with BESSELDIST_LANES in double and in lanes of doubles.
 #pragma once
+// A fused product would spoil the exact sums. GCC has no such pragma, and is told so by a flag, in setup.py.
+#if defined(_MSC_VER) && !defined(__clang__)
+#pragma fp_contract(off)
+#elif defined(__clang__)
+#pragma STDC FP_CONTRACT OFF
+#endif
+
 #include <Python.h>
 
 #include <atomic>
