@@ -5,7 +5,7 @@ import numbers
 import operator
 import re
 import sys
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 from typing import Any
@@ -20,6 +20,7 @@ IRRATIONAL_BITS = 4 * MAX_DPS
 """Of a number that no fraction equals: 2,400 digits, which is well beyond any `dps`."""
 MAX_SPARSE_ROWS = 10_000
 """A sparse matrix is made dense."""
+_PLAIN, _PLAIN_DTYPES = frozenset({float, int}), "efdbhilqBHILQ"  # which float64 holds, or rounds with no underflow
 _MAX_DECIMAL_EXPONENT = 100_000
 _QUICK_CONSTANTS = (
     "pi",
@@ -277,14 +278,16 @@ def points(name: str, values: Any, dps: int | None) -> Array:
     return kept.astype(float) if dps is None else kept
 
 
-def underflowing_points(name: str, values: Any, rounded: Array) -> Iterator[tuple[int, Any]]:
+def underflowing_points(name: str, values: Any, rounded: Array) -> list[tuple[int, Any]]:
     """The flat place and the exact value of each point that lost digits to underflow, when it was `rounded`."""
-    if type(values) is float or getattr(getattr(values, "dtype", None), "char", "O") in "efdbhilqBHILQ":
-        return
-    if (places := np.flatnonzero(np.abs(rounded) < sys.float_info.min)).size:
-        for place, value in zip(places.tolist(), np.asarray(values, dtype=object).flat[places], strict=True):
-            if not isinstance(value, bool | np.bool_) and underflows(point := number(name, value)):
-                yield place, point
+    if type(values) is list and _PLAIN.issuperset(map(type, values)):
+        return []
+    if type(values) in _PLAIN or getattr(getattr(values, "dtype", None), "char", "O") in _PLAIN_DTYPES:
+        return []
+    places = np.flatnonzero(np.abs(rounded) < sys.float_info.min).tolist()
+    small = zip(places, np.asarray(values, dtype=object).flat[places] if places else (), strict=True)
+    exact = [(place, number(name, value)) for place, value in small if not isinstance(value, bool | np.bool_)]
+    return [(place, point) for place, point in exact if underflows(point)]
 
 
 def broadcast(dps: int | None, **arguments: Any) -> tuple[tuple[int, ...], list[Array]]:

@@ -121,7 +121,7 @@ class Stretch:
             start = pieces[-1].end if pieces else 0.0
             try:
                 pieces += self._fitted(side, start, start + (_WIDTH if start < _EVEN_REACH else start))
-                self._is_complete[side] = pieces[-1].series(pieces[-1].end) < _NEGLIGIBLE
+                self._is_complete[side] = bool(pieces[-1].series(pieces[-1].end) < _NEGLIGIBLE)
             except Unfit:
                 self._is_complete[side] = True
         if not pieces:

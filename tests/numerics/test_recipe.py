@@ -100,13 +100,13 @@ def test_a_field_of_another_type_than_its_record_declares_is_refused(field, give
         "Factors, ", "Factors, Kind, ", 1
     )
     law = law_from(
-        f"from collections.abc import Sequence\n{formulas}", LAW.replace("a=self.shape", f"self.shape, {given}")
+        f"from collections.abc import Sequence\n{formulas}", LAW.replace('a=self._parameters["shape"]', f"1.0, {given}")
     )
     with pytest.raises(TypeError, match=r"law\.b must be|NumberTable"):
         law(3).cdf(1)
 
 
 def test_another_formulas_record_is_refused():
-    law = LAW.replace("Shape(a=self.shape)", "Kpss(1)") + "from ..transforms.kpss import Kpss\n"
+    law = LAW.replace('Shape(a=self._parameters["shape"])', "Kpss(1)") + "from ..transforms.kpss import Kpss\n"
     with pytest.raises(TypeError, match="Shape"):
         law_from(FORMULAS, law)(3).cdf(1)
