@@ -25,7 +25,9 @@ def _remedy(help: str, *names: str, metavar: str = "DATE") -> Any:
 def _read(
     file: Annotated[
         str | None,
-        typer.Argument(help="A CSV, TSV, text, xlsx or Stata file, plain or packed, or - for standard input."),
+        typer.Argument(
+            help="A CSV, TSV, text, xlsx, xls, ods or Stata file, plain or packed, or - for standard input."
+        ),
     ] = None,
     example: Annotated[bool, _option("Use the example series: US unemployment, 1959 to 2009.", "--example")] = False,
     column: Annotated[str | None, _option("The values: a name, or a position from 1.")] = None,
@@ -42,6 +44,7 @@ def _read(
     encoding: Annotated[str | None, _option("Such as cp1251.")] = None,
     sheet: Annotated[str | None, _option("The sheet of a workbook, or the file of a zip archive.")] = None,
     missing: Annotated[list[str] | None, _option("Another mark for a missing value; may be repeated.")] = None,
+    zero: Annotated[list[str] | None, _option("A mark that stands for 0, such as a dash; may be repeated.")] = None,
     duplicates: Annotated[str | None, _option("Which row of a repeated date to keep.", metavar="first|last")] = None,
     skip_rows: Annotated[int, _option("Rows to leave unread at the top.")] = 0,
     skip_footer: Annotated[int, _option("Rows to leave unread at the bottom.")] = 0,

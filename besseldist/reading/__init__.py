@@ -16,7 +16,7 @@ from ..arguments import choice, whole
 from ..hints import Array
 from ..notices import notify
 from . import sources
-from .across import find_header, grid_columns, months_across, periods_across
+from .across import find_header, grid_columns, months_across, one_line, periods_across
 from .down import down
 from .layout import find_sheet
 from .problems import Ledger, ReadError, option, quoted
@@ -67,6 +67,8 @@ def _observations(table: Table, rows: Array, options: Options, ledger: Ledger) -
         raise ReadError("the file is empty, or no rows are left after those skipped")
     if header := find_header(table, rows, options.date_format):
         return periods_across(table, rows, header, options, ledger)
+    if found := one_line(table, rows, options, ledger):
+        return found
     block = next((key for key in options.where if str(key).casefold() == BLOCK), None)
     if block is not None and BLOCK not in map(str.casefold, (sheet := find_sheet(table, rows, Ledger())).names):
         tables, wanted = find_stack(sheet, Ledger()).tables(rows) + 1, str(options.where[block])
@@ -103,8 +105,9 @@ def read_series(
     log: bool = False,
     where: Mapping[str, str | float] | None = None,
     frequency: Literal["annual", "quarterly", "monthly", "weekly", "daily"] | None = None,
+    zero: str | Collection[str] = (),
 ) -> pd.Series[float]:
-    """One series from a CSV, TSV, text, xlsx or Stata file, which may be packed by gzip or zip.
+    """One series from a CSV, TSV, text, xlsx, xls, ods or Stata file, which may be packed by gzip or zip.
 
     The encoding, the separator, the decimal mark, title and footer rows and the form of the dates are
     worked out from the file. Whatever was skipped or reordered is told in a `DataNotice` warning. Where
@@ -133,6 +136,8 @@ def read_series(
         Keys and their values, such as {"Country Code": "FRA"}, that pick one series from a panel or a wide table.
     frequency
         Picks the rows of this frequency from a file that holds several. It never resamples.
+    zero
+        Marks that stand for 0, as a dash does in many official tables.
 
     Returns
     -------
@@ -153,12 +158,19 @@ def read_series(
         raise TypeError("where must map each key's name to one value, as in {'Country Code': 'FRA'}")
     top, footer = whole("skip_rows", skip_rows, 0, 10**9), whole("skip_footer", skip_footer, 0, 10**9)
     ledger, marks = Ledger(), [missing] if pd.api.types.is_scalar(missing) else list(missing)  # type: ignore[arg-type]
+    zeros = [zero] if pd.api.types.is_scalar(zero) else list(zero)
+    if not all(isinstance(mark, str) for mark in zeros):
+        raise TypeError("zero must be a mark such as '-', or several")
+    if both := {mark.casefold() for mark in map(str, zeros)} & {str(mark).casefold() for mark in marks}:
+        raise ReadError(f"{quoted(both.pop())} cannot be both {option('missing')} and {option('zero')}; give one")
     table = _table(path, sheet, encoding, separator, decimal, ledger)
     rows = table.rows[bisect_right(table.rows, top, key=table.line) if top else 0 :]
     rows = rows[: max(len(rows) - footer, 0)]
     ledger.enter(len(table.rows) - len(rows), "Skipped {} at the top or the bottom, as asked.")
     where = where or {}
-    options = Options(column, date_column, dayfirst, date_format, decimal, marks, duplicates, log, where, frequency)
+    options = Options(
+        column, date_column, dayfirst, date_format, decimal, marks, duplicates, log, where, frequency, zeros
+    )
     series = series_of(_observations(table, rows, options, ledger), options, table.separator, ledger)
     for notice in ledger.notices:
         notify(notice)

@@ -10,7 +10,7 @@ from .cells import is_missing, is_number, shape_of
 from .clocks import numeric_kind, read_numbers
 from .columns import Column
 from .dates import period_kind
-from .layout import CODE, DATE, NUMBER, Sheet, evenly, has_values, kind_of, share
+from .layout import CODE, DATE, NOTHING, NUMBER, Sheet, evenly, has_values, kind_of, share
 from .order import is_regular, one_way
 from .problems import Ledger, ReadError, listed, option
 from .rows import damaged
@@ -21,6 +21,7 @@ from .times import Times, read_dates, read_formatted
 
 _HEADER_ROWS = 60  # among which a header of periods is sought
 _LABELS = 30  # columns that may stand before the first period
+_FEWEST_ON_A_LINE = 4  # numbers, for it to be a series
 _FOOTNOTES = 300  # last rows that may be footnotes
 _NUMBERED = [("Q", ["I", "II", "III", "IV"]), ("Q", [*"1234"]), ("M", [str(k + 1) for k in range(12)])]
 Header = tuple[int, Array, Times]
@@ -178,6 +179,27 @@ def periods_across(table: Table, rows: Array, header: Header, options: Options, 
     beside = partial(table.column, evenly(columns, 200), evenly(rows[start + 1 :], 200))
     found = _turned(values, times, table.across(columns, top), keys)
     return found._replace(name=name or "value", beside=beside)
+
+
+def one_line(table: Table, rows: Array, options: Options, ledger: Ledger) -> Observations | None:
+    """A series that lies on the only line of numbers, perhaps after its name. Under a header, that is one row."""
+    is_asked = options.column is not None or options.where or options.date_format or options.date_column is not None
+    if len(rows) > _HEADER_ROWS or (is_asked and not options.keeps_order):
+        return None
+    widest = rows[np.argmax([len(table.cells(row)) for row in rows])]
+    cells, others = table.cells(widest), [table.cells(row) for row in rows if row != widest]
+    kinds = list(map(kind_of, cells))
+    first = next((k for k, kind in enumerate(kinds) if kind in (NUMBER, CODE, DATE)), len(kinds))
+    if sum(map(is_number, cells)) < _FEWEST_ON_A_LINE or DATE in kinds:
+        return None
+    if any(has_values(table, other) or 2 * len(other) > len(cells) for other in others):
+        return None
+    while first and kinds[first - 1] == NOTHING and cells[first - 1]:  # the first values are missing
+        first -= 1
+    ledger.enter_margins(len(others))
+    ledger.turn(1, len(cells) - first)
+    values, name = table.across(range(first, len(cells)), widest), " ".join(filter(None, cells[:first]))
+    return Observations(values, name or None, np.zeros(len(values), np.int8), dict, lambda: values)
 
 
 def grid_columns(sheet: Sheet) -> tuple[int, Array] | None:

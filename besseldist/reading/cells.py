@@ -9,9 +9,10 @@ import unicodedata
 from functools import lru_cache
 from typing import NamedTuple
 
-_MARKS = ". .. ... \u2026 - -- --- \u2013 \u2014 : ? \\n <na> #n/a #na #nv"
+DASHES = frozenset(["-", "--", "---", "\u2013", "\u2014"])
+_MARKS = ". .. ... \u2026 : ? \\n <na> #n/a #na #nv"
 _WORDS = "na n/a n.a. n.a nan null none nil nd n.d. missing"
-MISSING = frozenset(["", *_MARKS.split(), *_WORDS.split()])
+MISSING = frozenset(["", *DASHES, *_MARKS.split(), *_WORDS.split()])
 SURE_POINT = "\x01"
 """The decimal point of a number that a workbook stores as a number, whatever mark its text cells use."""
 NO_STORED_VALUE = "#FORMULA!"

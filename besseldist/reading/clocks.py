@@ -9,11 +9,11 @@ import numpy as np
 from ..hints import Array
 from .cells import is_missing
 from .columns import Column
-from .dates import date_form, period_kind
+from .dates import date_form, is_roman, period_kind
 from .layout import TIME_HINT, TIME_NAME, Sheet
 from .order import epoch_of, is_regular, may_be_reversed, one_way
 from .problems import ReadError, listed, option, quoted
-from .times import DOTTED, NO_TIME, Times, read_dates, read_formatted
+from .times import CARRIED, DOTTED, NO_TIME, Times, read_dates, read_formatted
 
 _JUDGED = 3000  # rows
 _DATE_LIKE = re.compile(r"(?<!\d)(1[6-9]|20)\d\d(?!\d)|\d\d?[-/.]\w{1,4}[-/.]\d")
@@ -30,6 +30,8 @@ _PARTS = {
 }
 # What stands before a part's cell to make the shape of a date, from the finest part on.
 _PREFIXES = {"day of year": "0000 day ", "week": "0000w", "word": "0000 ", "month": "0000m", "quarter": "0000q"}
+_ROMAN_NAMES = f"{_PARTS['quarter'][0]}|{_PARTS['month'][0]}"
+_LEADING = 6  # columns, among which a year or a month may be written once
 _A_DAY = "0000-00-00 "
 
 
@@ -37,19 +39,27 @@ class Clock(NamedTuple):
     """The columns that give a row's time, by their roles.
 
     The "time" is a date, or a year with other parts beside it. If `is_number` it only orders the rows, unless it is a
-    spreadsheet's serial or a Unix time.
+    spreadsheet's serial or a Unix time. In the columns that are `carried`, a blank cell repeats the one above.
     """
 
     columns: dict[str, int]
     is_number: bool = False
     date_format: str | None = None
+    carried: frozenset[int] = frozenset()
 
     @property
     def part(self) -> str | None:
         return next((role for role in _PREFIXES if role in self.columns), None)
 
     def read(self, sheet: Sheet) -> Times:
-        cells = {role: sheet.column(k) for role, k in self.columns.items()}
+        written = {role: sheet.column(k) for role, k in self.columns.items()}
+        carried = [role for role, k in self.columns.items() if k in self.carried]
+        times = self._of(written | {role: written[role].carried_down() for role in carried})
+        for role in carried:
+            times.traits[~written[role].each(bool)] |= CARRIED
+        return times
+
+    def _of(self, cells: dict[str, Column]) -> Times:
         if self.is_number:
             return read_numbers(cells["time"])
         if self.part:
@@ -123,6 +133,11 @@ def numeric_kind(cells: Column, name: str) -> str | None:
     return "counter" if whole and np.all(np.diff(values) > 0) and step == 1 else None
 
 
+def _are_period_words(cells: Column) -> bool:
+    kinds = cells.each(period_kind, object)
+    return bool(len(kinds) and kinds.astype(bool).mean() > 0.8 and {*kinds} - {None, "A"})
+
+
 class ClockSearch:
     """Among the first rows of a sheet, in the columns that are not `taken`."""
 
@@ -130,12 +145,25 @@ class ClockSearch:
         self.sheet, self.names, self.rows = sheet, sheet.names, sheet.rows[:_JUDGED]
         numeric = [k for k in sheet.numeric if k not in taken] if sheet.numeric[1:] or sheet.dated else []
         self.text = sorted({*range(sheet.width)} - {*sheet.numeric, *taken})[:50]
+        self.once = frozenset(k for k in range(min(sheet.width - 2, _LEADING)) if k not in taken and self._is_once(k))
         self.values = {k: (found := self.cells(k).numbers())[~np.isnan(found)] for k in numeric[:50]}
         self.kinds = {k: kind for k in self.values if (kind := numeric_kind(self.cells(k), self.names[k]))}
         self.parts = self._find_parts()
 
+    def _is_once(self, k: int) -> bool:
+        """Whether a column holds years or months, each written once above blanks, with finer parts beside it."""
+        cells, finer = (self.sheet.table.column(j, self.rows) for j in (k, k + 1))
+        is_written, is_finer = cells.each(bool), finer.each(bool)
+        if is_written.all() or not is_written[0] or is_finer.sum() <= is_written.sum() > 1:
+            return False
+        years, parts = cells.take(is_written).numbers(), finer.take(is_finer)
+        is_coarse = _are_years(years) or np.isin(years, range(1, 13)).all() or _are_period_words(cells.take(is_written))
+        is_numbered = len(parts) and np.mean(np.isin(parts.numbers(), range(1, 367))) > 0.9
+        return bool(is_coarse and (is_numbered or _are_period_words(parts) or parts.each(is_roman).all()))
+
     def cells(self, k: int) -> Column:
-        return self.sheet.table.column(k, self.rows)
+        cells = self.sheet.table.column(k, self.rows)
+        return cells.carried_down() if k in self.once else cells
 
     def variety(self, k: int) -> int:
         return len(self.cells(k).distinct()[1])
@@ -144,7 +172,8 @@ class ClockSearch:
         """The columns that divide a year: by their words, by their names if their values fit, or by their cycle."""
         parts, whole = {}, {k: values for k, values in self.values.items() if len(values) and not np.any(values % 1)}
         for k in self.text[::-1]:
-            if (kinds := self.cells(k).each(period_kind, object)).astype(bool).mean() > 0.8 and {*kinds} - {None, "A"}:
+            is_named = self.names[k].isdecimal() or re.fullmatch(_ROMAN_NAMES, self.names[k], re.I)
+            if _are_period_words(self.cells(k)) or (is_named and self.cells(k).each(is_roman).mean() > 0.8):
                 parts["word"] = parts["month"] = k
         for role, (names, most, needed) in _PARTS.items():
             for k, values in whole.items():
@@ -157,6 +186,12 @@ class ClockSearch:
             if role and not (parts.keys() & _PREFIXES or k in parts.values() or _KEY_NAME.fullmatch(self.names[k])):
                 turns = max(np.count_nonzero(way * np.diff(values) % cycle == 1) for way in (1, -1))
                 parts |= {role: k} if turns > 0.8 * (len(values) - 1) else {}
+        # Where a month is written once, the columns' places say what they are.
+        for k in sorted(self.once & whole.keys()):
+            if k - 1 in whole and _are_years(whole[k - 1]) and not parts.keys() & _PREFIXES:
+                parts["month"] = k
+        if (k := parts.get("month", -2) + 1) - 1 in self.once and k in whole and "day" not in parts:
+            parts |= {"day": k} if whole[k].max() <= 31 else {}
         return parts
 
     def idle(self) -> set[int]:
@@ -170,7 +205,7 @@ class ClockSearch:
         parts = self.parts
         unwanted = ["day of year", "week"] if "day" in parts else [] if "day of year" in parts else ["hour", "minute"]
         clock = Clock({role: k for role, k in parts.items() if role not in unwanted} | {"time": year})
-        return clock if clock.part else Clock({"time": year})
+        return clock._replace(carried=self.once) if clock.part else Clock({"time": year})
 
     def _written(self, k: int) -> Clock:
         """Dates, with any time of day beside them."""
@@ -228,6 +263,17 @@ class ClockSearch:
         return self._written(best)._replace(date_format=date_format)
 
 
+def _calendar_falls(cells: Column) -> bool:
+    """Whether a column of months, or of years that are each written once, runs backward."""
+    written = cells.take(is_written := cells.each(bool))
+    if _are_period_words(written):
+        months = read_dates(written, "0000 ", year=np.full(len(written), 2000)).day_first.astype("M8[M]")
+        steps = np.diff(months[~np.isnat(months)].astype(int)) % 12
+        return bool(np.sum(steps > 6) > 3 * np.sum((steps > 0) & (steps <= 6)))
+    years = written.numbers()
+    return is_written.mean() < 0.6 and len(years) > 1 and _are_years(years) and bool(np.all(np.diff(years) == -1))
+
+
 def require_known_order(sheet: Sheet, value: int) -> None:
     """With no time in sight, a column whose numbers keep falling may be the time, newest first."""
     for k in sorted({*sheet.numeric[:50], *range(min(sheet.width, 50))} - {value}):
@@ -237,5 +283,6 @@ def require_known_order(sheet: Sheet, value: int) -> None:
         keys += [] if is_text else [[x] for x in cells.numbers().tolist() if not np.isnan(x)]
         falls, rises = (sum(map(rule, keys, keys[1:])) for rule in (operator.gt, operator.lt))
         enough = 1 if len({*labels}) == len(keys) > 3 else 3 if falls == len(keys) - 1 else 5
-        if falls >= enough and rises <= falls / 3 * (is_text or bool(TIME_NAME.fullmatch(sheet.names[k]))):
+        keeps_falling = falls >= enough and rises <= falls / 3 * (is_text or bool(TIME_NAME.fullmatch(sheet.names[k])))
+        if keeps_falling or _calendar_falls(cells):
             raise may_be_reversed(f"the column {quoted(sheet.names[k])} keeps falling")

@@ -65,6 +65,10 @@ class Column:
         taken._shapes = self._shapes and (self._shapes[0][places], self._shapes[1])
         return taken
 
+    def carried_down(self) -> "Column":
+        """With the cell above in place of each blank one."""
+        return self.take(np.maximum.accumulate(np.where(self.each(bool), np.arange(len(self)), 0)))
+
     def text(self, i: Any) -> str:
         return tidy(self.data[self.starts[i] : self.ends[i]].decode()).replace(SURE_POINT, ".")
 

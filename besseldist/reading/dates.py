@@ -30,6 +30,7 @@ _MONTH_OF = {
     for length in range(3, len(name) + 1)
     if name[:length] != "jui"
 }
+_ROMAN = ["i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "xii"]
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +")
 _FILLER = re.compile(r"(?<=0)(?:st|nd|rd|th|er)\b|\b(?:de|of)\b")
 _EAST_ASIAN = re.compile(r"(?<=0) ?[\u5e74\u6708\u65e5] ?")  # year, month and day
@@ -44,6 +45,7 @@ _PIECES = {
     "<d>": "(?P<day>00?)",
     "<p>": r"(?P<period>00?)(?:\.(?P<zero>0+))?",  # of the year; the one after the last is the whole year
     "<name>": r"(?P<name>[a-z]{3,})\.?",
+    "<roman>": f"(?P<roman>{'|'.join(_ROMAN)})",
     "~": "[-/., ]*",
     "=": "[-/.][ ]?",
 }
@@ -58,7 +60,12 @@ _FORMS = [
     ("", "<name>~<d>[-/., ]+<y>"),
     ("M", "<y>~<name>"),
     ("M", "<name>~<y>"),
+    ("M", "<Y>[-/](?P<month_or_year>00)"),  # 2021-03, or the split year 1997-98
+    ("A", "<Y> ?[-/\u2013] ?(?P<month_or_year>0000|00)"),
     ("M", "<Y>[-/]<m>"),
+    ("Q", "<Y>:(?P<part>00?)"),  # or a month: its column tells
+    ("Q", "<Y>[-:/. ]*q?<roman>"),
+    ("Q", "<roman>[-/. ]+<Y>"),
     ("M", "<m>[-/]<Y>"),
     ("M", "<Y>[- ]?mm?<p>"),
     ("Q", "<y>[-:/. ]{0,3}(?:[qtk]|qtr ?|quarter )<p>"),
@@ -89,6 +96,7 @@ class DateForm(NamedTuple):
     month: int | None
     half: str | None  # of the day
     sign: int  # of the UTC offset
+    roman: int = 0  # a part of the year
 
 
 @lru_cache(maxsize=4096)
@@ -107,7 +115,9 @@ def date_form(shape: str) -> DateForm | None:
                 for field, digits in found.groupdict().items()
                 if digits and digits[0] == "0"
             }
-            return DateForm(kind, fields, _MONTH_OF.get(name or ""), found["half"], -1 if found["sign"] == "-" else 1)
+            sign, roman = -1 if found["sign"] == "-" else 1, found.groupdict().get("roman")
+            part = _ROMAN.index(roman) + 1 if roman else 0
+            return DateForm(kind, fields, _MONTH_OF.get(name or ""), found["half"], sign, part)
     return None
 
 
@@ -119,4 +129,10 @@ def is_date(cell: str) -> bool:
 def period_kind(cell: str) -> str | None:
     """The frequency of a word that goes with a year, such as March, M03, Q1 or Annual."""
     form = date_form(f"0000 {shape_of(cell)}") if any(map(str.isalpha, cell)) and not is_number(cell) else None
-    return form.kind if form and form.kind and "hour" not in form.fields and unflagged(f"0 {cell}") != "0" else None
+    is_period = form and form.kind and not form.roman and "hour" not in form.fields and unflagged(f"0 {cell}") != "0"
+    return form.kind if form and is_period else None
+
+
+def is_roman(cell: str) -> bool:
+    """Alone, such a numeral may be a quarter or a month, or name a class."""
+    return cell.isupper() and cell.casefold() in _ROMAN

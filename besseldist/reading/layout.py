@@ -12,7 +12,7 @@ from ..hints import Array
 from .cells import is_missing, is_number, looks_numeric, shape_of
 from .columns import Column
 from .dates import is_date
-from .problems import Ledger, ReadError, listed, option, quoted
+from .problems import Ledger, ReadError, is_cut_from, listed, option, quoted
 from .table import UNUSED, Table, cell_at
 from .times import read_dates
 
@@ -193,6 +193,8 @@ class Sheet:
                     return found[0]
         if is_position:
             return int(wanted) - 1
+        if len(found := [k for k, full in enumerate(self.names) if is_cut_from(str(wanted), full)]) == 1:
+            return found[0]
         cause = self.doubt or f"there is no column {quoted(wanted)}"
         raise ReadError(f"{cause}; choose one of {listed(self.names)} with {option(name)}")
 

@@ -9,7 +9,7 @@ import pandas as pd
 from ..display import shown
 from ..hints import Array
 from .problems import KEEP_ORDER, ReadError, option
-from .times import DAY_OR_MONTH, DOTTED, SHORT_YEAR, Times
+from .times import CARRIED, DAY_OR_MONTH, DOTTED, SHORT_YEAR, Times
 
 Place = Callable[[Any], str]
 """It describes a row's time, for a message."""
@@ -93,6 +93,8 @@ def _doubt(index: Any, times: Times, against: Array, named: bool, formatted: boo
         if wraps or not (named or index.dtype.kind == "M"):
             return f"these numbers were not read as dates; if they are dates {form}"
         return None
+    if len(np.unique(np.sign(np.diff(keys))[times.traits[1:] & CARRIED > 0])) > 1:
+        return "the blank cells may not mean the year or the month above them; fill them in, or "
     if (times.traits & SHORT_YEAR).any() and steps.max() > 50 * 365:
         return "with years of two digits the century is in doubt; write the years in full, or "
     if (times.traits & (SHORT_YEAR | DOTTED)).any() and not formatted:

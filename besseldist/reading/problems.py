@@ -1,12 +1,15 @@
 """How the reader says what is wrong with a file, and what it left out."""
 
+import glob
 import re
 from collections.abc import Iterable
+from fnmatch import fnmatchcase
 from typing import Any
 
 from ..notices import option as option
 
 MAX_MESSAGE = 480
+_GAP = "..."
 KEEP_ORDER = option("date_column", "none")
 
 
@@ -23,10 +26,25 @@ def quoted(cell: Any, most: int = 40) -> str:
     return text if len(text) <= most else f"{text[: most - 4]}...{text[-1]}"
 
 
+def _without_shared_words(names: list[str]) -> list[str]:
+    shared = set.intersection(*(set(name.split()) for name in names))
+    marked = (" ".join(_GAP if word in shared else word for word in name.split()) for name in names)
+    return [re.sub(r"(?:\.{3} )+\.{3}", _GAP, name) for name in marked]
+
+
 def listed(names: Iterable[Any], most: int = 6) -> str:
-    """A few of some names, and how many more there are."""
+    """A few of some names, and how many more there are. Of long names that begin alike, it shows what differs."""
     more = len(names := list(names)) - most
-    return ", ".join(map(quoted, names[:most])) + f" and {more:,} more" * (more > 0)
+    shown = list(map(quoted, names[: 100 * most]))
+    if len(set(shown)) < len(set(names[: 100 * most])):
+        shown = [quoted(name, 60) for name in _without_shared_words(list(map(str, names[: 100 * most])))]
+    return ", ".join(shown[:most]) + f" and {more:,} more" * (more > 0)
+
+
+def is_cut_from(shown: str, name: str) -> bool:
+    """Whether a message could have shown this name so."""
+    pieces = [" ".join(piece.split()) for piece in shown.split(_GAP)]
+    return len(pieces) > 1 and any(pieces) and fnmatchcase(" ".join(name.split()), "*".join(map(glob.escape, pieces)))
 
 
 def rows(count: Any) -> str:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..hints import Array
 from .columns import Column
-from .problems import Ledger, ReadError, listed, option, quoted
+from .problems import Ledger, ReadError, is_cut_from, listed, option, quoted
 from .times import Times
 
 BLOCK = "block"
@@ -44,7 +44,8 @@ def chosen(conditions: Iterable[tuple[str, Column, Any]], count: int, ledger: Le
         if len(keys) - 1 == len(labelled) < count / 2 and keys[0]:  # each label stands once, over its group
             codes = codes[labelled].repeat(np.diff(labelled, append=count))
         same = [key == _key(wanted) for key in keys]
-        if not any(same) and not any(same := [key.casefold() == _key(wanted).casefold() for key in keys]):
+        same = same if any(same) else [key.casefold() == _key(wanted).casefold() for key in keys]
+        if not any(same) and sum(same := [is_cut_from(str(wanted), key) for key in keys]) != 1:
             cause = f"no row has {quoted(name)} = {quoted(wanted)}"
             raise ReadError(f"{cause}; with {option('where')} choose one of {listed(keys)}")
         kept &= np.array(same)[codes]

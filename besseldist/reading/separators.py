@@ -14,6 +14,8 @@ _NAMED = {"tab": "\t", "\\t": "\t", "space": " ", "none": UNUSED, "": UNUSED}
 _SEPARATORS = ["\t", ";", "|", ",", " ", "  "]  # on a tie, the first wins
 _PIECES, _PIECE = 16, 16_000  # of a long file, in which its typical line is sought
 _COMMA_HEADER = re.compile(r",0|(?!\s*\d)[^,\t;|]*(,(?![\d ])[^,\t;|]*)+")  # pandas writes the first
+_QUOTED_LINE = re.compile(rb'(?m)^"((?:[^"\n]++|"")*+)"[;,\t ]*$')
+_LONG_PIECE = 1 << 20
 _LONGEST = 1000  # characters of a line that count
 
 
@@ -87,10 +89,29 @@ def _found(data: bytes, decimal: str | None) -> str:
     return _as_one_or_two(lines, sample, best, decimal) if best in (",", " ") and stray[UNUSED] == 0 else best
 
 
+def _without_line_quotes(data: bytes) -> bytes:
+    """A spreadsheet that took each line for one cell saves it in one pair of quotes. A quoted number stays as it is."""
+    lines = [line for line in COMMENT.sub(b"", data[: 4 * _PIECE]).split(b"\n") if line.strip()]
+    inner = [found[1].decode(errors="ignore") for line in lines if (found := _QUOTED_LINE.fullmatch(line))]
+    if len(inner) < max(0.9 * len(lines) - 3, len(lines) / 2, 1):
+        return data
+    has_names = "," in inner[0] and _COMMA_HEADER.fullmatch(inner[0])
+    if not has_names and 2 * sum(is_number(tidy(line)) for line in inner) > len(inner) - 2:
+        return data
+    pieces, begin = [], 0
+    while begin < len(data):
+        end = data.find(b"\n", begin + _LONG_PIECE) + 1 or len(data)
+        pieces.append(_QUOTED_LINE.sub(lambda found: found[1].replace(b'""', b'"'), data[begin:end]))
+        begin = end
+    return b"".join(pieces)
+
+
 def separator_of(data: bytes, given: str | None, decimal: str | None) -> tuple[bytes, str]:
-    """The text without any line that names its separator, and the separator."""
+    """The text without any line that names its separator, or quotes round whole lines; and the separator."""
     if hint := re.match(rb'(?i)"?sep=(.)"?(?=\n)', data):
         given, data = given or hint[1].decode(errors="replace"), data[hint.end() :]
+    if _NAMED.get(given or ",") != UNUSED and given != UNUSED:
+        data = _without_line_quotes(data)
     separator = _found(data, decimal) if given is None else _NAMED.get(given, given)
     if (len(separator) > 1 and separator != "  ") or separator in '"\n\r':
         raise ReadError(f"separator must be one character, 'tab', 'space' or 'none', not {quoted(separator)}")

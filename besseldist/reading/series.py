@@ -15,7 +15,7 @@ from .order import require_sure_order, tell_of_holes, to_index
 from .problems import KEEP_ORDER, Ledger, ReadError, option, rows
 from .selection import of_frequency, several_series, stacked
 from .times import FLAGGED, SHORT_YEAR, Times
-from .values import decimal_mark, read_values
+from .values import decimal_mark, read_values, require_known_dashes
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,7 @@ class Options:
     log: bool
     where: Mapping[Any, Any]
     frequency: str | None
+    zero: Collection[Any] = ()
 
     @property
     def keeps_order(self) -> bool:
@@ -109,7 +110,8 @@ def series_of(found: Observations, options: Options, separator: str, ledger: Led
     if times is not None:
         require_dates(times, found.stamps or found.cells, found.cells, options)
     decimal = options.decimal or decimal_mark(found.cells, options.missing, found.beside, separator == ";")
-    values = read_values(found.cells, name or "of values", decimal, options.missing, ledger.notices)
+    values = read_values(found.cells, name or "of values", decimal, options.missing, options.zero, ledger.notices)
+    require_known_dashes(found.cells, values, [*options.missing, *options.zero], options.missing, found.beside)
     kept = ~np.isnan(values)
     ledger.enter(len(kept) - kept.sum(), "Skipped {} with no value.")
     if times is None and options.frequency:

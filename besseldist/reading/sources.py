@@ -17,7 +17,7 @@ _PIECE = 1 << 20
 _MARKS = [("\ufeff".encode(name), name) for name in ("utf-32-le", "utf-32-be", "utf-8", "utf-16-le", "utf-16-be")]
 # By their opening bytes.
 _REFUSED = {
-    "an old xls workbook, or one with a password": (b"\xd0\xcf\x11\xe0",),
+    "an EViews workfile": (b"New MicroTSP Workfile", b"EViews File"),
     "a PDF document": (b"%PDF",),
     "a Parquet or Feather file": (b"PAR1", b"ARROW1"),
     "an HDF5 or netCDF file": (b"\x89HDF", b"CDF\x01", b"CDF\x02"),
@@ -31,12 +31,17 @@ _REFUSED = {
     "JSON": (b'{"', b"{\n", b"{\r\n", b"[{", b"[[", b"[\n"),
     "an RTF document": (b"{\\rtf",),
 }
-_TABLES = ".csv", ".tsv", ".txt", ".dat", ".xlsx", ".dta", ".gz"
+_TABLES = ".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xls", ".ods", ".dta", ".gz"
+_ODS = b"application/vnd.oasis.opendocument.spreadsheet"
 _NOTES = re.compile(r"(?i)^metadata_|(?:^|_)metadata\.|^(?:read_?me|licen[cs]e)\.")
 
 
 def refuse_format(name: str) -> ReadError:
     return ReadError(f"the file is {name}, which cannot be read; unpack it, or save it as CSV or xlsx")
+
+
+def _not_text() -> ReadError:
+    return ReadError("the file is neither text nor a workbook; save it as CSV or xlsx")
 
 
 def require_size(size: int, unpacked: bool = False) -> None:
@@ -70,7 +75,7 @@ def _member(archive: zipfile.ZipFile, sheet: str | int | None, notices: list[str
     """The one table in an archive. Agencies pack notes and metadata beside it."""
     files = [f for f in archive.infolist() if not f.is_dir() and not f.filename.startswith("__MACOSX")]
     if any(f.filename in ("mimetype", "[Content_Types].xml") for f in files):
-        raise refuse_format("an OpenDocument, xlsb or Office file that is not an xlsx workbook")
+        raise refuse_format("an Office or OpenDocument file that is not an xlsx, xls or ods workbook")
     tables = [f for f in files if f.filename.lower().endswith(_TABLES)] or files
     named = [f for f in files if str(sheet).casefold() in (f.filename.casefold(), Path(f.filename).name.casefold())]
     found = named or [f for f in tables if not _NOTES.search(Path(f.filename).name)] or tables
@@ -82,6 +87,12 @@ def _member(archive: zipfile.ZipFile, sheet: str | int | None, notices: list[str
     return found[0]
 
 
+def _is_workbook(archive: zipfile.ZipFile) -> bool:
+    if "mimetype" in (names := archive.namelist()):
+        return archive.open("mimetype").read(len(_ODS)) == _ODS
+    return "xl/workbook.xml" in names
+
+
 def content(source: Any, sheet: str | int | None, notices: list[str]) -> tuple[bytes, bool, str | int | None]:
     """What a file holds once it is unpacked; whether it is known to be UTF-8; and `sheet`, unless that named it."""
     data, was_text = _opened(source)
@@ -91,7 +102,7 @@ def content(source: Any, sheet: str | int | None, notices: list[str]) -> tuple[b
                 data = _read(gzip.GzipFile(fileobj=io.BytesIO(data)), unpacked=True)[0]
             elif data.startswith(b"PK") and data[2:4] in (b"\3\4", b"\5\6"):
                 archive = zipfile.ZipFile(io.BytesIO(data))
-                if "xl/workbook.xml" in archive.namelist():
+                if _is_workbook(archive):
                     require_size(sum(f.file_size for f in archive.infolist()), unpacked=True)
                     break
                 member = _member(archive, sheet, notices)
@@ -101,7 +112,9 @@ def content(source: Any, sheet: str | int | None, notices: list[str]) -> tuple[b
         except (ReadError, MemoryError):
             raise
         except Exception:  # each method of packing has errors of its own
-            raise ReadError("the file is a damaged archive or xlsx workbook, or has a password; get it again") from None
+            raise ReadError(
+                "the file is a damaged archive, xlsx or ods workbook, or has a password; get it again"
+            ) from None
     opening = data[:300].removeprefix(codecs.BOM_UTF8).lstrip(b" \r\n")
     for name, marks in _REFUSED.items():
         if opening.startswith(marks):
@@ -119,7 +132,8 @@ def _transcoded(data: bytes, encoding: str, errors: str = "strict") -> bytes:
 def in_utf8(data: bytes, encoding: str | None, notices: list[str]) -> bytes:
     """With no byte-order mark, and with a line feed at the end of each line."""
     known = encoding or next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if known is None and data[:2000].count(0) > len(data[:2000]) / 4:
+    is_guess = known is None
+    if is_guess and data[:2000].count(0) > len(data[:2000]) / 4:
         known = "utf-16-be" if data[:2000:2].count(0) > data[1:2000:2].count(0) else "utf-16-le"
     try:
         b"a".decode(known or "utf-8", "ignore")  # refuses a codec that is not for text
@@ -127,6 +141,8 @@ def in_utf8(data: bytes, encoding: str | None, notices: list[str]) -> bytes:
     except LookupError:
         raise ReadError(f"there is no encoding called {encoding!r}") from None
     except UnicodeError:
+        if known and is_guess:
+            raise _not_text() from None
         if known:
             raise ReadError(f"the file is not valid {known}; name its encoding with {option('encoding')}") from None
         text = _transcoded(data, "cp1252", "replace")
@@ -134,7 +150,7 @@ def in_utf8(data: bytes, encoding: str | None, notices: list[str]) -> bytes:
         notices.append(f"The file is not UTF-8 and was read as Windows-1252. {advice}")
     text = text.removeprefix(codecs.BOM_UTF8).rstrip(b"\0")
     if b"\0" in text:
-        raise ReadError("the file is neither text nor an xlsx workbook; save it as CSV or xlsx")
+        raise _not_text()
     return text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in text else text
 
 

@@ -2,8 +2,9 @@
 
 import datetime as dt
 import re
+from collections.abc import Iterator
 from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -16,7 +17,7 @@ from .problems import ReadError, option, quoted
 from .table import UNUSED
 
 NO_TIME = np.datetime64("NaT", "us")
-SHORT_YEAR, DAY_OR_MONTH, DOTTED, FLAGGED = 1, 2, 4, 8
+SHORT_YEAR, DAY_OR_MONTH, DOTTED, FLAGGED, CARRIED = 1, 2, 4, 8, 16
 _MONTH_STARTS = np.arange("0000-01", "10000-02", dtype="M8[M]").astype("M8[D]").astype(np.int32)
 _PER_YEAR = {"M": 12, "Q": 4, "S": 2}
 _DAY = 86_400_000_000  # microseconds
@@ -115,11 +116,48 @@ def _of_form(form: DateForm, fields: dict[str, Any]) -> tuple[Array, Array, Any]
     return found, found, np.where(whole_year, b"A", b"" if "day" in fields else form.kind.encode())
 
 
+_Cells: TypeAlias = tuple[DateForm, Array, dict[str, Any]]
+"""A form, the places of some cells that have it, and their fields."""
+
+
+def _joined(cells: list[_Cells], field: str) -> Array:
+    return np.concatenate([fields[field] for _, _, fields in cells])
+
+
+def _as_parts_of_years(cells: list[_Cells]) -> Iterator[_Cells]:
+    """1990:2 and 1990 II are of the least frequency that has room for the whole column."""
+    parts, years = _joined(cells, "part"), _joined(cells, "year")
+    is_padded = any(form.fields.get("part", slice(0, 0)).stop == 6 for form, _, _ in cells)  # as 1990:02 is
+    most, wraps = np.quantile(parts, 0.95, method="higher"), np.ptp(years) > 0
+    kind = "W" if most > 13 else "M" if most > 4 or (is_padded and not wraps) else "S" if most == 2 and wraps else "Q"
+    for form, places, fields in cells:
+        yield form._replace(kind=kind), places, fields | {"period" if kind == "W" else "quarter": fields["part"]}
+
+
+def _as_months_or_split_years(cells: list[_Cells]) -> Iterator[_Cells]:
+    """2001-02 is the year that began in 2001, if its column goes on in that way. Otherwise it is February."""
+    years, seconds = _joined(cells, "year"), _joined(cells, "month_or_year")
+    follows = (seconds == years + 1) | (seconds == (years + 1) % 100)
+    are_split = follows.mean() > 0.5 and (np.ptp(years[follows]) > 0 or not 1 <= seconds[follows][0] <= 12)
+    for form, places, fields in cells:
+        year, second = fields["year"], fields["month_or_year"]
+        if are_split or form.kind == "A":
+            year = np.where((second == year + 1) | (second == (year + 1) % 100), year, 0)
+            yield form._replace(kind="A"), places, fields | {"year": year}
+        else:
+            yield form, places, fields | {"month": second}
+
+
+_BY_COLUMN = {"part": _as_parts_of_years, "month_or_year": _as_months_or_split_years}
+"""The fields whose meaning only the whole column shows."""
+
+
 def read_dates(column: Column, prefix: str = "", **given: Array) -> Times:
     """With no time where a cell is no date. If the year is `given`, `prefix` is the shape that would have held it."""
     found, hidden = Times.plain(np.full(len(column), NO_TIME)), prefix.count("0")
     given = {name: np.where(part % 1 == 0, part, -1).clip(-1, 1e4).astype(np.int32) for name, part in given.items()}
     forms = column.by_form(lambda shape: (form := date_form(prefix + shape)) and (form, shape))
+    undecided: dict[str, list[_Cells]] = {}
     for (form, shape), places, digits in forms:
         spans = {name: span for name, span in form.fields.items() if span.start >= hidden}
         fields = {name: whole_number(digits[:, at.start - hidden : at.stop - hidden]) for name, at in spans.items()}
@@ -132,11 +170,19 @@ def read_dates(column: Column, prefix: str = "", **given: Array) -> Times:
             fields["year"] = np.where((fields["year"] >= 1000) & (fields["year"] < 2300), fields["year"], 0)
         if "either" in fields and found.month_first is found.day_first:
             found = found._replace(month_first=found.day_first.copy())
-        found.day_first[places], found.month_first[places], found.kinds[places] = _of_form(form, fields)
+        if form.roman:
+            fields["part"] = np.full(len(places), form.roman)
+        if field := next((name for name in _BY_COLUMN if name in fields), None):
+            undecided.setdefault(field, []).append((form, places, fields))
+        else:
+            found.day_first[places], found.month_first[places], found.kinds[places] = _of_form(form, fields)
         if "zone" in fields:
             found.offsets[places] = form.sign * (60 * fields["zone"] + fields.get("zone_minute", 0))
         traits = SHORT_YEAR * short + DAY_OR_MONTH * ("either" in fields) + FLAGGED * (unflagged(shape) != shape)
         found.traits[places] = traits + DOTTED * (fields.get("dotted", 0) != 0)
+    for field, cells in undecided.items():
+        for form, places, fields in _BY_COLUMN[field](cells):
+            found.day_first[places], found.month_first[places], found.kinds[places] = _of_form(form, fields)
     return found
 
 

@@ -1,25 +1,24 @@
-"""One sheet of an xlsx workbook, or a Stata file, as text in which each row keeps its number."""
+"""One sheet of a workbook, or a Stata file, as text in which each row keeps its number."""
 
 import datetime as dt
 import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
 from contextlib import suppress
-from itertools import islice
 from typing import Any
 
 import pandas as pd
 
-from .cells import NO_STORED_VALUE, SURE_POINT, is_number
+from .books import Book, CalamineBook, OpenpyxlBook, damaged
+from .cells import SURE_POINT, is_number
 from .problems import ReadError, listed, option
-from .sources import refuse_format
+from .sources import refuse_format, require_size
 from .table import UNUSED
 
 _GLANCE = 500  # rows of each sheet, to see whether it holds a table
+_XLS = b"\xd0\xcf\x11\xe0"
 _STATA = re.compile(rb"(?s)<stata_dta>|[h-s][\x01\x02]\x01\x00.{106}")
-_UNSTORED = re.compile(rb"(?:</(?:\w+:)?f>|<(?:\w+:)?f [^<>]*/>)\s*(?:<(?:\w+:)?v ?/>|<(?:\w+:)?v></|</(?:\w+:)?c>)")
 
 
 def _text(cell: Any) -> str:
@@ -31,52 +30,57 @@ def _text(cell: Any) -> str:
     return '"{}"'.format(text.replace('"', '""')) if '"' in text or text[:1] == "#" else text
 
 
-def _rows(sheet: Any) -> Iterator[tuple[int, list[str]]]:
-    sheet.reset_dimensions()  # one stray cell would otherwise pad every row out to it
-    rows = enumerate(sheet.iter_rows(values_only=True))
-    return ((number, list(map(_text, row))) for number, row in rows if row and row.count(None) < len(row))
-
-
-def _chosen(book: Any, sheet: str | int | None) -> str:
-    sheets = {each.title: each for each in book.worksheets}
-    if sheet is None:
-        glances = {name: islice(_rows(each), _GLANCE) for name, each in sheets.items()}
-        counts = {name: sum(any(map(is_number, row)) for _, row in rows) for name, rows in glances.items()}
+def _chosen(book: Book, sheet: str | int | None) -> str:
+    """A position counts the tabs that a spreadsheet shows. A very hidden sheet is read only by its name."""
+    sheets = [tab.name for tab in book.tabs if tab.has_cells]
+    offered = [tab.name for tab in book.tabs if tab.has_cells and tab.state != "veryHidden"]
+    if sheet is None and len(offered) > 1:
+        glances = book.first_rows(_GLANCE).items()
+        counts = {name: sum(any(is_number(_text(cell)) for cell in row) for _, row in rows) for name, rows in glances}
         names = [name for name, count in counts.items() if count >= min(5, max(counts.values()))]
+    elif sheet is None:
+        names = offered
     else:
+        shown = [tab.name for tab in book.tabs if tab.state == "visible"]
         names = [name for name in sheets if name.casefold() == str(sheet).casefold()]
-        names = names or [name for k, name in enumerate(sheets, 1) if str(k) == str(sheet)]
+        names = names or [name for k, name in enumerate(shown, 1) if str(k) == str(sheet) and name in sheets]
+    if not sheets:
+        raise ReadError("the workbook has no sheet of cells")
     if len(names) != 1:
-        cause = f"there is no sheet {sheet!r}" if sheet is not None else "several sheets hold numbers"
-        raise ReadError(f"{cause}; choose one of {listed(names or sheets)} with {option('sheet')}")
+        several = "several sheets hold numbers" if names else "every sheet is hidden"
+        cause = several if sheet is None else f"there is no sheet {sheet!r} of cells"
+        raise ReadError(f"{cause}; choose one of {listed(names or offered or sheets)} with {option('sheet')}")
     return names[0]
 
 
-def _lines(data: bytes, sheet: str | int | None) -> dict[int, str]:
-    from openpyxl import load_workbook
-
-    archive = zipfile.ZipFile(io.BytesIO(data))
-    if b"purl.oclc.org/ooxml" in archive.read("xl/workbook.xml"):
-        raise refuse_format("a Strict Open XML workbook")
-    book = load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-    name = _chosen(book, sheet)
-    lines = {number: UNUSED.join(row).rstrip(UNUSED) for number, row in _rows(book[name])}
-    if any(_UNSTORED.search(archive.read(part)) for part in archive.namelist() if part.startswith("xl/worksheets/")):
-        for number, row in _rows(load_workbook(io.BytesIO(data), read_only=True)[name]):
-            stored = zip(lines.get(number, "").split(UNUSED) + [""] * len(row), row, strict=False)
-            lines[number] = UNUSED.join(value or _text(NO_STORED_VALUE) * bool(formula) for value, formula in stored)
-    return lines
+def _sheet_text(book: Book, sheet: str | int | None) -> bytes:
+    text, lines = bytearray(), 0
+    for number, row in book.rows(_chosen(book, sheet)):
+        text += b"\n" * (number - lines) + UNUSED.join(map(_text, row)).rstrip(UNUSED).encode(errors="replace")
+        lines = number
+        require_size(len(text), unpacked=True)
+    return bytes(text)
 
 
-def _workbook_text(data: bytes, sheet: str | int | None) -> bytes:
+def _xlsx_text(data: bytes, sheet: str | int | None) -> bytes:
     try:
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        if b"purl.oclc.org/ooxml" in archive.read("xl/workbook.xml"):
+            raise refuse_format("a Strict Open XML workbook")
         with warnings.catch_warnings(action="ignore"):  # they are about styles and extensions
-            lines = _lines(data, sheet)
+            return _sheet_text(OpenpyxlBook(data), sheet)
     except (ReadError, MemoryError):
         raise
     except Exception:  # openpyxl raises whatever its parsing trips on
-        raise ReadError("the xlsx workbook is damaged; get it again, or open it and save it as CSV") from None
-    return "\n".join(lines.get(k, "") for k in range(max(lines, default=0) + 1)).encode(errors="replace")
+        return _sheet_text(CalamineBook(_intact(data)), sheet)
+
+
+def _intact(data: bytes) -> bytes:
+    """Calamine stops reading a part where it has what it needs, and so may not come to the checksum."""
+    with suppress(Exception):  # each method of packing has errors of its own
+        if zipfile.ZipFile(io.BytesIO(data)).testzip() is None:
+            return data
+    raise damaged()
 
 
 def _stata_text(data: bytes) -> bytes:
@@ -97,7 +101,11 @@ def _stata_text(data: bytes) -> bytes:
 def stored_cells(data: bytes, sheet: str | int | None) -> bytes | None:
     """None for a file of any other kind."""
     if data.startswith(b"PK\x03\x04") and b"xl/workbook.xml" in data:
-        return _workbook_text(data, sheet)
+        return _xlsx_text(data, sheet)
+    if data.startswith(_XLS):
+        return _sheet_text(CalamineBook(data), sheet)
+    if data.startswith(b"PK\x03\x04") and b"content.xml" in data:
+        return _sheet_text(CalamineBook(_intact(data)), sheet)
     if sheet not in (None, 1, "1"):
         raise ReadError(f"there is no sheet {sheet!r}, since the file is one table; leave out {option('sheet')}")
     return _stata_text(data) if _STATA.match(data) else None
