@@ -6,6 +6,7 @@ float, and has no arithmetic, so each use must choose: `ratio(x)` for the exact 
 
 import math
 import operator
+import sys
 from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
@@ -116,10 +117,15 @@ def underflows(x: Any) -> bool:
 
 
 def neighbour(x: Any, is_outer: bool) -> Any:
-    """For a number that underflows, the float next to it on the side of 0, or on the other."""
+    """For a number that underflows, a float beside it on the side of 0, or on the other.
+
+    Neither is subnormal, since arithmetic could round two such floats to one.
+    """
     if not underflows(x):
         return x
     nearest = float(x)
+    if abs(nearest) < sys.float_info.min:
+        return math.copysign(TINY, nearest) if is_outer else 0.0
     if (abs(nearest) > abs(ratio(x))) == is_outer:
         return nearest
     return math.nextafter(nearest, math.copysign(math.inf, nearest) if is_outer else 0.0)

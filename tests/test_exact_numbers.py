@@ -105,6 +105,16 @@ UNDERFLOWS = {
     "point of a density": (lambda: bd.QuadraticForm(1).pdf(TINY, dps=9), lambda: 1e200 / mp.sqrt(2 * mp.pi), 9),
     "probability": (lambda: bd.QuadraticForm(1, 2).isf(TINY), lambda: 800 * mp.log(10), 12),
     "normal": (lambda: bd.QuadraticForm([], normal_sd=TINY).cdf(TINY, dps=9), lambda: mp.ncdf(1), 9),
+    "matrix's constant": (
+        lambda: bd.QuadraticForm.from_matrix([[1]], constant="-1e-400").cdf(0),
+        lambda: chi2_cdf(TINY, 1),
+        11,
+    ),
+    "subnormal dimension": (
+        lambda: bd.besq.transition_pdf(1, 0, 1, "1e-320", dps=20),
+        lambda: mp.exp(-0.5) * mp.mpf("5e-321"),
+        20,
+    ),
     "noncentrality": (lambda: bd.QuadraticForm(1, nc=TINY).cdf(1), lambda: chi2_cdf(1, 1), 11),
 }
 
@@ -119,6 +129,14 @@ def test_a_number_below_float64_is_not_taken_for_0(name):
 def test_a_result_that_hangs_on_an_underflow_is_loud_if_it_is_out_of_reach(call):
     with pytest.raises(bd.AccuracyError):
         call(bd.U1(-1, v=TINY))
+
+
+def test_the_joint_law_does_not_take_a_tiny_level_for_0():
+    law = bd.JointLaw(v=TINY)
+    assert 1e-201 < law.typical_time() < 1e-199
+    for call in lambda: law.pdf(0, 3e-199), lambda: law.bessel_pdf(1e-200), lambda: law.cdf(0, 1e-200), law.rvs:
+        with pytest.raises(bd.AccuracyError):
+            call()
 
 
 def test_a_point_that_underflows_harmlessly_gives_what_0_gives():

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import sys
 from collections.abc import Callable
 from functools import partial
 from typing import Any, overload
@@ -17,6 +18,7 @@ from ..numerics.engine import precision
 from ..numerics.engine.balls import ball
 from ..numerics.engine.dispatch import INTEGRAL_EXTRA_BITS, Precision
 from ..numerics.engine.model import HALF_LINE, WHOLE_LINE, Formula, Model
+from ..numerics.errors import AccuracyError
 from ..numerics.lazy import lazy
 from ..numerics.rules import gauss_hermite
 from ..seeds import Seed, generator
@@ -103,7 +105,10 @@ class JointLaw(PassageLaw[Value, Exact]):
     def _rough_parameters(self) -> list[Array]:
         """delta, x0 and v in float64."""
         numbers = self._parameters["delta"], self._start.value, self._parameters["v"]
-        return [np.asarray(number, dtype=float) for number in numbers]
+        delta, x0, v = (np.asarray(number, dtype=float) for number in numbers)
+        if np.any(v < sys.float_info.min):
+            raise AccuracyError("v lies below the range of float64; change the units, or try enclose")
+        return [delta, x0, v]
 
     def _in_support(self, z: Array, t: Array) -> Array:
         rough_z, rough_t = z.astype(float, copy=False), t.astype(float, copy=False)

@@ -9,9 +9,11 @@ import numpy as np
 from flint import arb
 
 from ..arguments import parameters
+from ..exact import elementwise, rounded
 from ..hints import Exact, Numbers, Value
 from ..numerics.engine import dispatch
 from ..numerics.engine.answer import VALUE
+from ..numerics.engine.balls import ball, balls
 from ..numerics.engine.dispatch import Precision
 from ..numerics.engine.model import Model
 from ..numerics.errors import TooManyDigits
@@ -86,7 +88,11 @@ class PassageLaw(Family, Gives[Value, Exact]):
         >>> print(bd.U1(-10).typical_time(), bd.JointLaw(-10).typical_time())
         22.0 22.0
         """
-        found = dispatch.attempt(typical_time, Model(self._record()), _NO_POINT, VALUE, 1.0)[0]
+        found = dispatch.attempt(typical_time, model := Model(self._record()), _NO_POINT, VALUE, 1.0)[0]
+        if model.underflows and not np.all(found > 0):  # at so low a level the process has no time to drift
+            with balls(64):
+                roots = elementwise(lambda v: float(ball(v).sqrt()), self._parameters["v"])
+            found = np.where(found > 0, found, rounded(roots))
         return found if self._shape else float(found)  # type: ignore[return-value]
 
     def _recipe(self) -> tuple[Callable[..., Any], dict[str, Any]]:

@@ -9,7 +9,7 @@ from typing import Any, Self
 import numpy as np
 from flint import arb
 
-from ..arguments import parameter, rounded_parameter
+from ..arguments import parameter
 from ..exact import keep, literal, ratio
 from ..hints import Floats, Mpf, Numbers, Scalar, Vector
 from ..numerics.cumulants import last_moment
@@ -115,7 +115,9 @@ class QuadraticForm(ContinuousLaw[float, Mpf]):
         """
         from .matrix_form import reduce_form
 
-        return cls(**reduce_form(matrix, mean, cov, linear, rounded_parameter("constant", constant)))
+        exact = parameter("constant", constant)
+        found = reduce_form(matrix, mean, cov, linear, float(exact))
+        return cls(**found | {"loc": keep(ratio(found["loc"]) + ratio(exact) - ratio(float(exact)))})
 
     @property
     def _loc(self) -> Any:

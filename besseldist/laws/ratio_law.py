@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 
 from ..hints import Array, Exact, Value
-from ..numerics import fit, on_logits, stretches
+from ..numerics import expectation, fit, on_logits, stretches
 from ..numerics.eigen import pencil_roots
 from ..numerics.engine import dispatch, precision
-from ..numerics.engine.answer import LOGIT, LOGIT_QUANTILE, LOWER, UNDERFLOW, UPPER_QUANTILE, VALUE
+from ..numerics.engine.answer import LOG, LOGIT, LOGIT_QUANTILE, LOWER, UNDERFLOW, UPPER_QUANTILE, VALUE
 from ..numerics.engine.balls import balls
 from ..numerics.engine.dispatch import Precision
 from ..numerics.errors import AccuracyError
-from ..numerics.expectation import at_each, entropy
+from ..numerics.expectation import Density, at_each, entropy
 from .continuous import ContinuousLaw
 
 FLOAT_DEPTH = 36.0
@@ -131,6 +131,13 @@ class RatioLaw(ContinuousLaw[Value, Exact]):
             return at_each(func, np.clip(self._at_logits(logits), lb, ub).tolist())
 
         return on_logits.expect(composed, low, high, np.array(marks), conditional, rtol)
+
+    def _as_density(self, origin: float) -> Density:
+        def rough(x: Array) -> Array:
+            found, failures = dispatch.attempt(type(self)._density, self._model, x, LOG, expectation.ROUGH)
+            return self._log_density(x) if failures else found
+
+        return super()._as_density(origin)._replace(rough_log_density=rough)
 
     def _forms(self) -> tuple[Array, Array] | None:
         """The matrices of the numerator and the denominator, if the law has two that are small."""

@@ -24,6 +24,7 @@ NEGLIGIBLE = 1e-11
 """The share of the whole at which a march ends."""
 LEAST = 1e-300
 """An absolute error that is always allowed, and the nearest that a march comes to 0."""
+ROUGH = 1e-7
 _AIM = 3e-10  # of an error estimate, for a promise of 1e-9
 _PARTS = 8  # cells, to begin with, in each stretch
 _LARGEST_SHARE = 1 / 128  # of the mass in one cell. Its nodes are then less than a thousandth of the mass apart
@@ -44,6 +45,8 @@ class Density(NamedTuple):
     quantiles: Array
     spread: float
     origin: float
+    rough_log_density: Callable[[Array], Array] | None = None
+    """Good to `ROUGH`, for scouting a far tail in which the full accuracy would be costly."""
 
 
 @dataclass
@@ -180,7 +183,7 @@ class _Integral:
         """The logarithm of the weight at a front, for each unit of its step. It notes whether the integrand falls."""
         place = np.array([front.place])
         try:
-            log_weight = float(self.law.log_density(place)[0]) - self.f.log_unit
+            log_weight = float((self.law.rough_log_density or self.law.log_density)(place)[0]) - self.f.log_unit
         except AccuracyError:
             return -math.inf
         log_weight += math.log(abs(front.place)) if front.inward else 0.0

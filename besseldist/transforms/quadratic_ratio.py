@@ -22,7 +22,9 @@ from .pencil import Axis, Pencil, pencil_density, pencil_odds
 SPARE_BITS = 40
 """Eigenvectors are found to so many more bits than they are then trusted to."""
 _SOLVER_ROUNDINGS = 4.0  # of a matrix's norm, by which float64's eigenvalues and the reduction before them may err
-_FAR = 10.0  # r b over the numerator's norm, from which the weights fall apart into scales
+_DEEPER, _DEEPEST = 8.0, 36.0  # of a sum in float64
+_NEAR_THE_AIM = 15.0  # times the error at which a sum aims
+_FAR = 4.0  # r b over the numerator's norm, from which the weights fall apart into scales
 
 
 class Standard(NamedTuple):
@@ -143,7 +145,10 @@ def _inverted(formula: Formula, r: Real, law: Quotient, depth: float) -> Estimat
     if is_ball(r):
         return formula(arb(0), pencil._replace(axes=[Axis(*row) for row in pencil.axes]), np.float64(depth))
     tables = pencil._replace(axes=NumberTable(pencil.axes, item=Axis), mixing=NumberTable(pencil.mixing))
-    scale, value, error = Precision(depth, 53, True).estimate(formula, Model(tables), 0.0)
+    for deeper in 0.0, _DEEPER:  # a second sum costs little beside the eigenproblem, and far less than balls
+        scale, value, error = Precision(min(depth + deeper, _DEEPEST), 53, True).estimate(formula, Model(tables), 0.0)
+        if error <= _NEAR_THE_AIM * math.exp(-depth) * abs(value):
+            break
     return Estimate(scale, np.float64(float(value)), np.float64(float(error)))
 
 

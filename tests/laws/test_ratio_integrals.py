@@ -24,14 +24,14 @@ def eigenproblems(monkeypatch):
     monkeypatch.setattr(quadratic_ratio, "_pencil", lambda r, law: points.append(r) or solve(r, law))
     yield points
     assert len(points) < 1700
-    assert sum(not isinstance(r, float) for r in points) < 3
+    assert sum(not isinstance(r, float) for r in points) == 0
 
 
 def autocorrelation(n):
     return QuadraticRatio((np.eye(n + 1, k=1) + np.eye(n + 1, k=-1)) / 2, np.diag([1] * n + [0]))
 
 
-@pytest.mark.parametrize("n", [4, 30])
+@pytest.mark.parametrize("n", [4, 30, 50, 100])
 def test_the_mean_square_of_the_ar1_estimate_of_white_noise(n, eigenproblems):
     """The n - 1 inner products each give 1 / (n (n + 2)), and the last 1 / (n (n - 2))."""
     law = autocorrelation(n)

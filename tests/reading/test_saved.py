@@ -202,7 +202,7 @@ def xls(rows=ROWS):
 
 
 def ods(rows=ROWS):
-    frame = pd.DataFrame([[None, *row] for row in rows])
+    frame = pd.DataFrame([[None, *row, None, None][:3] for row in rows])
     frame.to_excel(file := io.BytesIO(), engine="odf", header=False, index=False)
     return file.getvalue()
 
