@@ -16,6 +16,7 @@ from typing import Annotated
 import typer
 
 from .. import __version__
+from ..notices import in_command
 from ..numerics.errors import AccuracyError
 from . import checks, laws, series
 
@@ -87,7 +88,7 @@ def _explained(problem: BaseException) -> tuple[str, int]:
 
 
 def _run(arguments: list[str]) -> int:
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), in_command(arguments):
         warnings.simplefilter("default", UserWarning)
         warnings.simplefilter("ignore", DeprecationWarning)  # some libraries make theirs a UserWarning too
         warnings.showwarning = lambda message, *_, **__: print(f"Note: {message}", file=sys.stderr)

@@ -40,7 +40,7 @@ Level = Annotated[str | None, number("The level v of the limit law. By default 1
 Beta = Annotated[str | None, number("The AR(1) coefficient. With --c, for a finite sample.")]
 Information = Annotated[str | None, number("The information at which sampling stops.", "--c", "-c")]
 Sigma = Annotated[str | None, number("The standard deviation of the errors, if it is known.")]
-Alpha = Annotated[str, number("The level of the test.")]
+Alpha = Annotated[str, number("The significance level.")]
 Seed = Annotated[int, typer.Option(help="The seed of any simulation.")]
 Simulate = Annotated[int | None, typer.Option(metavar="SIZE", min=2, help="Show this many simulated series too.")]
 Plot = Annotated[Path | None, typer.Option(metavar="FILE", help="Write a plot: .png, .pdf or .svg.")]

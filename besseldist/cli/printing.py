@@ -3,11 +3,13 @@
 import dataclasses
 import json
 import sys
+import textwrap
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ..notices import quietly
 from .options import Form
 
 if TYPE_CHECKING:
@@ -17,6 +19,15 @@ if TYPE_CHECKING:
 
 def note(message: str) -> None:
     print(message, file=sys.stderr)
+
+
+def paragraph(text: str) -> str:
+    return textwrap.fill(text, 100, break_on_hyphens=False)
+
+
+def noting_once(form: Form) -> Any:
+    """A context for a procedure. Its summary in words holds its notices, so they are not issued as well."""
+    return quietly(form == Form.table)
 
 
 def show_table(table: "Table", form: Form) -> None:

@@ -10,14 +10,14 @@ import besseldist as bd
 
 from .options import shared
 
-_NOT_THE_READERS = ("file", "example", "first", "last", "outlier", "seasons")
+_NOT_THE_READERS = ("file", "example", "first", "last", "diff", "outlier", "seasons")
 
 
 def _option(help: str, *names: str, **more: Any) -> Any:
     return typer.Option(*names, help=help, rich_help_panel="Reading the file", **more)
 
 
-def _remedy(help: str, *names: str, metavar: str = "DATE") -> Any:
+def _remedy(help: str, *names: str, metavar: str | None = "DATE") -> Any:
     panel = "Mending the series (with no dates, give positions from 0)"
     return typer.Option(*names, help=help, metavar=metavar, rich_help_panel=panel)
 
@@ -48,6 +48,9 @@ def _read(
     duplicates: Annotated[str | None, _option("Which row of a repeated date to keep.", metavar="first|last")] = None,
     skip_rows: Annotated[int, _option("Rows to leave unread at the top.")] = 0,
     skip_footer: Annotated[int, _option("Rows to leave unread at the bottom.")] = 0,
+    diff: Annotated[
+        bool, _remedy("Take first differences: after --log, and before the options below.", "--diff", metavar=None)
+    ] = False,
     first: Annotated[str | None, _remedy("The first date to use.", "--from")] = None,
     last: Annotated[str | None, _remedy("The last date to use.", "--to")] = None,
     outlier: Annotated[
@@ -67,6 +70,10 @@ def _read(
     if where:
         settings["where"] = _pairs(where)
     y = bd.read_series(bd.example_path() if example else "-" if file is None else file, **settings)
+    if diff:
+        if len(y) < 2:
+            raise ValueError("--diff needs at least two values")
+        y = y.diff().iloc[1:].rename(y.name and f"change in {y.name}")
     for text in outlier or ():
         if len(places := _places(y, "--outlier", text)) > 1:
             raise ValueError(f"--outlier takes one date, and {text!r:.100} stands for {len(places)}")

@@ -1,6 +1,5 @@
 """The commands on a user's own series: design, test, monitor, estimate and persistence."""
 
-import textwrap
 from collections.abc import Callable
 from typing import Annotated, Any
 
@@ -11,15 +10,16 @@ import besseldist as bd
 from ..arguments import rounded_parameter
 from . import options as opt
 from . import whole
-from .printing import check_picture, note, progress, show_result, write_picture
+from .printing import check_picture, note, noting_once, paragraph, progress, show_result, write_picture
 from .reading import takes_a_series
 
 _HOW_TO_CHOOSE = (
-    "choose the information level before looking at the data: give --c, or --se for the standard error of beta "
+    "choose c before looking at the data: give --c, or --se for the standard error of beta "
     "that you want (c = 1 / se^2), or run 'besseldist design --beta 0.95' for the c that detects a given beta"
 )
 _SEQUENTIAL = ("t", "st", "bonferroni", "joint", "chang-park")
 _WHOLE_PANEL: dict[str, Any] = {"rich_help_panel": "On a sample that has ended"}
+_TERMS = "c (a constant; the default, with ct tried beside it)", "ct (a linear trend)", "ctt (a quadratic)", "n (none)"
 _TESTS = """On a sample that has ended, with no --c:
 adf (the default there) is the augmented Dickey-Fuller test;
 gls has more power, if the series starts near its mean;
@@ -34,8 +34,8 @@ _ADJUSTMENTS = """With --c, what a stationary series would return to:
 first (the default), its first value;
 none, zero;
 mean, a mean of its own, which suits most real series;
-trend, a line;
-trend-first, a line through its first value."""
+trend, a linear trend;
+trend-first, a linear trend through its first value."""
 
 
 def _lags(text: str | None, default: Any) -> Any:
@@ -61,10 +61,9 @@ def _for_the_default_test(plan: Any) -> str:
         ).c
     except ValueError:
         return advice
-    return textwrap.fill(
+    return paragraph(
         "By default 'besseldist test' subtracts the first value. For a series in its stationary state that needs "
-        f"--c {c:.0f} for the same power, by simulation. {advice}",
-        100,
+        f"--c {c:.0f} for the same power, by simulation. {advice}"
     )
 
 
@@ -108,9 +107,7 @@ def test(
     adjust: Annotated[str | None, typer.Option(help=" ".join(_ADJUSTMENTS.split()), metavar="WORD")] = None,
     trend: Annotated[
         str | None,
-        opt.word(
-            "With no --c, the terms", "c (a constant, the default)", "ct (a line)", "ctt (a quadratic)", "n (none)"
-        ),
+        opt.word("With no --c, the terms", *_TERMS),
     ] = None,
     lags: Annotated[
         str | None,
@@ -152,7 +149,8 @@ def test(
         )
         opt.refuse("a fixed number of --lags", criterion=lags not in (None, "auto") and criterion is not None)
         order, y = _lags(lags, "auto"), read()
-        found = whole.show_test(y, test, "c" if trend is None else trend, order, form, alpha=alpha, **given)
+        with noting_once(form):
+            found = whole.show_test(y, test, trend, order, form, alpha=alpha, **given)
         return write_picture(plot, lambda figures: figures.of_whole_test(y, found))
     opt.refuse("a sequential test", **dict.fromkeys(given, True))
     if c is None and se is None:
@@ -162,10 +160,11 @@ def test(
     level = c if se is None else (1 / rounded_parameter("--se", se, above=1e-100)) ** 2
     shared: Any = {"c": level, "alternative": alternative, "alpha": alpha, "sigma": sigma, "lags": _lags(lags, 0)}
     y = read()
-    if test == "chang-park":
-        result = bd.chang_park_test(y, adjust=_adjustment(adjust), **shared)
-    else:
-        result = bd.sequential_test(y, adjust=_adjustment(adjust), **shared | {"test": test or "t"})
+    with noting_once(form):
+        if test == "chang-park":
+            result = bd.chang_park_test(y, adjust=_adjustment(adjust), **shared)
+        else:
+            result = bd.sequential_test(y, adjust=_adjustment(adjust), **shared | {"test": test or "t"})
     show_result(result, form)
     return write_picture(plot, lambda figures: figures.of_test(y, result))
 
@@ -185,6 +184,9 @@ def monitor(
     lags: Annotated[
         str | None, typer.Option(metavar="NUMBER|auto", help="For correlated differences. By default 0.")
     ] = None,
+    adjust: Annotated[
+        str, opt.word("What it would return to", "mean (its own, which suits most series)", "first (its first value)")
+    ] = "first",
     replicates: Annotated[int, typer.Option(help="Simulated walks behind the limit.")] = 10_000,
     alpha: opt.Alpha = "0.05",
     seed: opt.Seed = 0,
@@ -201,12 +203,12 @@ def monitor(
                 f"the series has {len(y)} values, too few to watch; give the --horizon that it will run to"
             )
         note(f"Note: The horizon is the series' end, {horizon}. To keep watching as data arrive, set --horizon.")
-    settings: Any = {"kernel": kernel, "limit": limit, "lags": _lags(lags, 0)}
+    settings: Any = {"kernel": kernel, "limit": limit, "lags": _lags(lags, 0), "adjust": adjust}
     start = max(horizon // 5, min(horizon, 20 if settings["lags"] else 10)) if start is None else start
     chart = bd.ControlChart(
         horizon, start, bandwidth or horizon / 5, seed=seed, alpha=alpha, replicates=replicates, **settings
     )
-    with progress("Simulating the limits"):
+    with progress("Simulating the limits"), noting_once(form):
         result = chart.run(y)
     show_result(result, form, signal=result.signal)
     write_picture(plot, lambda figures: figures.of_chart(y, result))
@@ -222,30 +224,28 @@ def estimate(
     adjust: Annotated[
         str | None, opt.word("What it would return to", "first (its first value, the default)", "none (zero)", "mean")
     ] = None,
-    alpha: Annotated[str, opt.number("One less the level of the interval.")] = "0.05",
+    alpha: Annotated[str, opt.number("One less the confidence level of the interval.")] = "0.05",
     form: opt.Format = opt.Form.table,
 ) -> None:
     """Estimate the AR(1) coefficient of a series, with an interval that holds near a unit root."""
     words: Any = {"score": score, "errors": errors}
-    show_result(bd.m_estimate(read(), df=df, sigma=sigma, adjust=_adjustment(adjust), alpha=alpha, **words), form)
+    y = read()
+    with noting_once(form):
+        show_result(bd.m_estimate(y, df=df, sigma=sigma, adjust=_adjustment(adjust), alpha=alpha, **words), form)
 
 
 @takes_a_series
 def persistence(
     read: Callable[[], Any],
-    trend: Annotated[
-        str, opt.word("The terms", "c (a constant)", "ct (a line)", "ctt (a quadratic)", "n (none)")
-    ] = "c",
+    trend: Annotated[str | None, opt.word("The terms", *_TERMS)] = None,
     lags: Annotated[
         str | None, typer.Option(metavar="NUMBER|auto", help="For correlated differences. By default auto.")
     ] = None,
-    alpha: Annotated[str, opt.number("One less the level of the intervals.")] = "0.05",
+    alpha: Annotated[str, opt.number("One less the confidence level of the intervals.")] = "0.05",
     seed: opt.Seed = 0,
     form: opt.Format = opt.Form.table,
 ) -> None:
     """How long a shock lasts: a median-unbiased root and the half-life, each with its interval."""
-    terms: Any = trend
     order, y = _lags(lags, "auto"), read()
-    with progress("Drawing series"):
-        result = bd.persistence(y, terms, order, alpha=alpha, seed=seed)
-    show_result(result, form)
+    with progress("Drawing series"), noting_once(form):
+        whole.show_persistence(lambda terms: bd.persistence(y, terms, order, alpha=alpha, seed=seed), trend, form)

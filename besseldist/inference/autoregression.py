@@ -124,10 +124,12 @@ class Nested(NamedTuple):
         """The level's coefficient and its standard error."""
         return self.slopes[..., lags][()], np.sqrt(self.inverses[..., lags] * self.rss[..., lags] / self.dof[lags])
 
-    def best_lags(self, criterion: str) -> Any:
+    def best_lags(self, criterion: str, is_by_rows: bool = False) -> Any:
         rss, lags = self.rss, np.arange(self.rss.shape[-1])
         if criterion == "t-stat":  # the last lag that is significant at 10%
-            significant = -np.diff(rss) * self.dof[1:] / rss[..., 1:] >= 1.6448536269514722**2
+            significant = (
+                -np.diff(rss) * (self.rows if is_by_rows else self.dof[1:]) / rss[..., 1:] >= 1.6448536269514722**2
+            )
             return (lags[1:] * significant).max(axis=-1, initial=0)
         penalty = lags * (np.log(self.rows) if criterion == "bic" else 2.0)
         if criterion == "maic":  # Ng and Perron's (2001) modified criterion

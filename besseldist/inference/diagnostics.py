@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import errstate
 
 from ..hints import Array, Trend
-from ..notices import option
+from ..notices import either, option
 from . import symptoms
 from .autoregression import detrended
 from .cleaning import seasonal_pattern
@@ -23,17 +23,26 @@ _LEAST_REVERSAL = 0.15  # the size of the changes' autocorrelation, below which 
 # Twice the log-likelihood by which a stationary AR(1) series must beat the best walk, to be believed.
 _MARGIN_FOR_LEVEL, _MARGIN_FOR_LINE, _MARGIN_FOR_STEP = 3.0, 4.0, 9.0
 
-BY_BOOTSTRAP = "besseldist test --test adf --method bootstrap (in Python, dickey_fuller_test with method='bootstrap')"
-BY_MAIC = (
-    "besseldist test --test adf --criterion maic --method bootstrap "
-    "(in Python, dickey_fuller_test with criterion='maic' and method='bootstrap')"
-)
+
+def by_another(command: str, function: str, **options: str) -> str:
+    """The advice to run another procedure with these options."""
+    named = [option(name, value) for name, value in options.items()]
+    in_python = f"{function} with {' and '.join(named)}" if named else function
+    return either("'" + " ".join(["besseldist", command, *named]) + "'", in_python)
+
+
+def by_bootstrap() -> str:
+    return by_another("test", "dickey_fuller_test", method="bootstrap")
+
+
+def by_maic() -> str:
+    return by_another("test", "dickey_fuller_test", criterion="maic", method="bootstrap")
 
 
 class Remedies(NamedTuple):
     """What to name for each trouble, or None if the procedure is not open to it.
 
-    Outliers and seasons trouble every procedure, and are mended in the series. So is a jump in the level, unless the
+    Outliers and seasons trouble every procedure, and are mended in the series. So is a jump in the mean, unless the
     procedure `allows_jumps`.
     """
 
@@ -59,11 +68,11 @@ class Remedies(NamedTuple):
 def _break_notice(given: Observations, at: int, how: str) -> str:
     y = "y.sort_index()" if given.was_sorted else "y"
     if 2 * at < len(given.values):
-        part = f"--from {shlex.quote(given.label(at))} (in Python, {y}[{given.first + at}:])"
+        part = either(f"--from {shlex.quote(given.label(at))}", f"{y}[{given.first + at}:]")
     else:
-        part = f"--to {shlex.quote(given.label(at - 1))} (in Python, {y}[:{given.first + at}])"
+        part = either(f"--to {shlex.quote(given.label(at - 1))}", f"{y}[:{given.first + at}]")
     return (
-        f"The level {how} at {given.place(at)}. A break can pass for a unit root, or for a return to a mean. "
+        f"The mean {how} at {given.place(at)}. A break can be mistaken for a unit root, or for a return to a mean. "
         f"Use the longer part alone: {part}."
     )
 
@@ -71,10 +80,10 @@ def _break_notice(given: Observations, at: int, how: str) -> str:
 def _jump_notice(given: Observations, jump: symptoms.Jump) -> str:
     if not jump.is_outlier:
         return _break_notice(given, jump.at, f"jumps by {jump.size:.3g} standard deviations")
+    remedy = either(f"--outlier {shlex.quote(given.label(jump.at))}", f"remove_outlier(y, {given.first + jump.at})")
     return (
         f"The value at {given.place(jump.at)} is an outlier of {jump.size:.3g} standard deviations, and the way back "
-        f"from it passes for stationarity. Use --outlier {shlex.quote(given.label(jump.at))} "
-        f"(in Python, remove_outlier(y, {given.first + jump.at}))."
+        f"from it can be mistaken for stationarity. Use {remedy}."
     )
 
 
@@ -100,7 +109,7 @@ def _notices(given: Observations, lags: int, anchor: float, remedies: Remedies, 
         if lags < period - 1:
             yield (
                 f"The series has seasons of {period} values, which can mislead a test either way. "
-                f"Use --seasons {period} (in Python, remove_seasons(y, {period}))."
+                f"Use {either(f'--seasons {period}', f'remove_seasons(y, {period})')}."
             )
         fit = symptoms.Fit.of(y := y - seasonal_pattern(y, period))
     drifts = remedies.trend and symptoms.drifts(y, fit, _STOPPED_DRIFT_SCORE if stopped_here else _DRIFT_SCORE)
@@ -112,17 +121,17 @@ def _notices(given: Observations, lags: int, anchor: float, remedies: Remedies, 
         yield _break_notice(given, step, "seems to shift")
     elif remedies.lags and symptoms.is_correlated(y[:_MOST_VALUES], 2 if drifts else terms, lags):
         used = f"beyond the {lags} lag{'s' * (lags > 1)} used" if lags else "and no lags were used"
-        yield f"The differences are correlated {used}, so the stated level may be far off. Use {remedies.lags}."
+        yield f"The differences are correlated {used}, so the p-value may be far off. Use {remedies.lags}."
     if isinstance(found, float) and remedies.moving_average:
         yield (
             f"The series may be a walk whose differences have a strong negative moving-average part, near {found:g}. "
-            f"Such a walk passes for stationary. Use {remedies.moving_average}."
+            f"Such a walk can be mistaken for a stationary series. Use {remedies.moving_average}."
         )
     if remedies.variance and (change := symptoms.variance_change(fit)):
         at, factor = change
         yield (
             f"The errors' standard deviation {'rises' if factor > 1 else 'falls'} {max(factor, 1 / factor):.2g}-fold "
-            f"near {given.place(at)}, so the stated level may be far off. Use {remedies.variance}."
+            f"near {given.place(at)}, so the p-value may be far off. Use {remedies.variance}."
         )
     if drifts:
         yield (
@@ -131,7 +140,7 @@ def _notices(given: Observations, lags: int, anchor: float, remedies: Remedies, 
         )
     elif remedies.mean and symptoms.is_elsewhere(y, fit, anchor / unit):
         yield (
-            f"The alternative returns to {anchor:.6g}, but the series' own level is near {y.mean() * unit:.6g}, so "
+            f"The alternative returns to {anchor:.6g}, but the series' own mean is near {y.mean() * unit:.6g}, so "
             f"a test has little power and the estimate of beta is biased. Use {remedies.mean}."
         )
 

@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from ..display import Result, shown
 from ..hints import Adjustment, Array, Decision, Trend
-from ..notices import option
+from ..notices import either, option
 
 LEAST_PVALUE = 1e-300
 """A smaller p-value is given as this bound."""
@@ -24,6 +24,14 @@ TERMS = {
     "ct": "a constant and a linear trend",
     "ctt": "a constant and a quadratic trend",
 }
+ASSUMING = {
+    "n": "assuming a mean of 0 and no trend",
+    "c": "assuming a constant mean and no trend",
+    "ct": "allowing for a linear trend",
+    "ctt": "allowing for a quadratic trend",
+}
+ABOUT = {"c": " about a constant mean", "ct": " about a linear trend"}
+"""With other terms, a test of a unit root and the KPSS test differ in theirs."""
 _METHODS = {
     "limit": "those of the limit law",
     "exact": "exact for this length, if the errors are normal",
@@ -68,12 +76,17 @@ class Verdict(Result):
     nobs: int
     date: Any = None
     series: str | None = None
-    notes: tuple[str, ...] = field(default=(), compare=False)  # a batch sees more of the series than a stream does
+    notes: tuple[str, ...] = field(default=(), compare=False)  # a stream examines only its recent values
 
     @property
     def pvalue_is_bound(self) -> bool:
         """Whether the p-value is too small for float64, and `pvalue` only bounds it."""
         return self.pvalue is not None and self.pvalue <= LEAST_PVALUE
+
+    @property
+    def _shown_pvalue(self) -> float | str | None:
+        """The p-value as a table gives it."""
+        return f"< {LEAST_PVALUE:g}" if self.pvalue_is_bound else self.pvalue
 
     def title(self) -> str:
         return self.name + (f": {self.series}" if self.series else "")
@@ -87,7 +100,7 @@ class Verdict(Result):
             ["date", self.date],
             ["statistic", self.statistic if self._has_statistic() else None],
             ["critical values", self.critical_values or None],
-            ["p-value", f"< {LEAST_PVALUE:g}" if self.pvalue_is_bound else self.pvalue],
+            ["p-value", self._shown_pvalue],
         ]
         return [row for row in rows + self._details() if row[1] is not None]
 
@@ -105,7 +118,7 @@ class Verdict(Result):
 
     def remarks(self) -> list[str]:
         when = f"after {self.nobs:,} observations" + ("" if self.date is None else f" ({shown(self.date)})")
-        level = f"at the {100 * self.alpha:g}% level"
+        level = f"at the {100 * self.alpha:g}% significance level"
         instead = _ALTERNATIVES[self.alternative]
         verdict = {
             "reject": f"The unit root is rejected {level} {when}: the evidence is that {instead}.",
@@ -126,7 +139,7 @@ class SequentialResult(Verdict):
     statistics
         z and u. `statistic` is the one that the test uses or, if it uses both, the more extreme.
     confidence_interval
-        For beta, at the level 1 - alpha, of half-width z_(1 - alpha / 2) / sqrt(c). It needs the
+        For beta, at the confidence level 1 - alpha, of half-width z_(1 - alpha / 2) / sqrt(c). It needs the
         information to have reached c, and is None otherwise. The summary states the condition under which it covers.
     variance, variance_se
         The estimate of sigma^2, and its standard error.
@@ -177,14 +190,15 @@ class SequentialResult(Verdict):
                 return "so few cannot estimate the variance"
             return (
                 "the differences are so persistent that phi(1), the unit of the stopping time, is not yet known; "
-                "--test t (in Python, test='t') does not need it"
+                f"{option('test', 't')} does not need it"
             )
         more = f", and about {self.remaining:,} more observations are needed" if self.remaining else ""
         share = self.information / self.c
         return f"the information is {self.information:.6g}, which is {share:.1%} of c = {self.c:g}{more}"
 
     def remarks(self) -> list[str]:
-        ended = "If the series has ended, test it whole: dickey_fuller_test, or 'besseldist test' with no --c."
+        whole = either("'besseldist test' and no --c", "dickey_fuller_test")
+        ended = f"If the series has ended, test it whole, with {whole}."
         return super().remarks() + [ended] * (self.decision == "continue")
 
 
@@ -197,7 +211,7 @@ class FixedSampleResult(Verdict):
     nobs
         The rows of the regression.
     critical_values
-        By level, such as "5%".
+        By significance level, such as "5%".
     trend, lags
         The deterministic terms, and the lags used.
     beta_hat
@@ -215,26 +229,26 @@ class FixedSampleResult(Verdict):
     replicates: Array | None = field(default=None, repr=False, compare=False)
 
     def _null(self) -> str:
-        about = "a level" if self.trend == "c" else "a line"
-        return f"the series is stationary about {about}" if self.alternative == "unit root" else super()._null()
+        return f"the series is stationary{ABOUT[self.trend]}" if self.alternative == "unit root" else super()._null()
 
     def _details(self) -> list[list[Any]]:
         return [["deterministic terms", TERMS[self.trend]], ["lags", self.lags], ["estimate of beta", self.beta_hat]]
 
-    def remarks(self) -> list[str]:
-        evidence = f": the evidence is that {_ALTERNATIVES[self.alternative]}" * (self.decision == "reject")
-        return self._remarks(evidence)
-
-    def _beside_another(self) -> str:
-        """The summary without a claim about the series, for where another test has its say too."""
-        return self._in_words(self._remarks(""))
-
-    def _remarks(self, evidence: str) -> list[str]:
+    def _verdict(self) -> str:
         null = "Stationarity" if self.alternative == "unit root" else "The unit root"
-        verdict = f"{null} is {'not ' * (self.decision != 'reject')}rejected at the {100 * self.alpha:g}% level"
-        found = f"{verdict}{evidence}. The p-value and the critical values are {_METHODS[self.method]}."
+        level = f"at the {100 * self.alpha:g}% significance level, {ASSUMING[self.trend]}"
+        if self.decision != "reject":
+            return f"{null} is not rejected {level}."
+        return f"{null} is rejected {level}: the evidence is that {_ALTERNATIVES[self.alternative]}."
+
+    def _caveats(self) -> list[str]:
+        found = []
         if self.replicates is not None and (self.replicates > self.statistic).mean() in (0, 1):
-            found += f" The statistic lies beyond all of its {len(self.replicates):,} replicates."
+            found.append(f"The statistic lies beyond all of its {len(self.replicates):,} replicates.")
         if "Phillips" not in self.name and self.beta_hat is not None and 2 * self.lags > self.nobs:
-            found += f" So many lags leave the test little to go on: {option('max_lags')} limits their search."
-        return [found, *self.notes]
+            found.append("So many lags leave the test little to go on.")
+        return found
+
+    def remarks(self) -> list[str]:
+        source = f"The p-value and the critical values are {_METHODS[self.method]}."
+        return [" ".join([self._verdict(), source, *self._caveats()]), *self.notes]

@@ -115,5 +115,5 @@ def require_randomness(residual_sum: Any, change_sum: Any, rounding: float) -> N
     if not residual_sum > max(1e-10 * change_sum, rounding):
         raise ValueError(
             "the series has no random variation to speak of: it is constant, or follows an exact line or "
-            "rule, so an autoregression says nothing about it"
+            "rule, or grows so fast that its noise is lost, so an autoregression says nothing about it"
         )

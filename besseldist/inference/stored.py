@@ -2,7 +2,7 @@
 
 from typing import Any, ClassVar
 
-VERSION = 3
+VERSION = 4
 
 
 class Stored:

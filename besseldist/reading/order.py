@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..display import shown
 from ..hints import Array
-from .problems import KEEP_ORDER, ReadError, option
+from .problems import ReadError, both, keep_order, option
 from .times import CARRIED, DAY_OR_MONTH, DOTTED, SHORT_YEAR, Times
 
 Place = Callable[[Any], str]
@@ -52,7 +52,7 @@ def _one_reading(times: Times, place: Place, dayfirst: bool | None, notices: lis
     orders = {first: np.argsort(found, kind="stable") for first, found in whole.items()}
     if (differ := orders["day"] != orders["month"]).any():
         cause = f"the order depends on whether the day or the month is first, as in {place(orders['day'][differ][0])}"
-        raise ReadError(f"{cause}; say which with --dayfirst or --monthfirst (in Python, dayfirst=)")
+        raise ReadError(f"{cause}; say which with {both('--dayfirst or --monthfirst', 'dayfirst=')}")
     # The order is the same either way, so only the labels are at stake. Take the more even spacing.
     gaps = {first: np.diff(np.sort(found)).astype(float) for first, found in whole.items()}
     first = min(["month", "day"], key=lambda k: gaps[k].std() / max(gaps[k].mean(), 1) if gaps[k].size else 0)
@@ -122,11 +122,13 @@ def require_sure_order(index: Any, times: Times, place: Place, named: bool, form
     steps = np.sign(np.diff(keys))
     against = np.flatnonzero(steps == -np.sign(steps.sum() + 0.5)) + 1
     if doubt := _doubt(index, times, against, named, formatted):
-        raise ReadError(f"{place(against[0])} is out of order, and {doubt}if the file is oldest first use {KEEP_ORDER}")
+        raise ReadError(
+            f"{place(against[0])} is out of order, and {doubt}if the file is oldest first use {keep_order()}"
+        )
 
 
 def may_be_reversed(cause: str) -> ReadError:
-    advice = f"if that column is the time name it with {option('date_column')}, or keep the order with {KEEP_ORDER}"
+    advice = f"if that column is the time name it with {option('date_column')}, or keep the order with {keep_order()}"
     return ReadError(f"{cause}, so the file may be newest first; {advice}")
 
 

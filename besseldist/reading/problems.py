@@ -6,11 +6,23 @@ from collections.abc import Iterable
 from fnmatch import fnmatchcase
 from typing import Any
 
-from ..notices import option as option
+from ..notices import either, spellings
 
 MAX_MESSAGE = 480
 _GAP = "..."
-KEEP_ORDER = option("date_column", "none")
+
+
+def both(command: str, python: str) -> str:
+    """An error may be pasted to someone who uses the other, so in Python it has the command's spelling too."""
+    return either(command, f"{command} (in Python, {python})")
+
+
+def option(name: str, value: object = None) -> str:
+    return both(*spellings(name, value))
+
+
+def keep_order() -> str:
+    return option("date_column", "none")
 
 
 class ReadError(ValueError):

@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..hints import Array
 from .columns import Column
-from .problems import Ledger, ReadError, is_cut_from, listed, option, quoted
+from .problems import Ledger, ReadError, both, is_cut_from, listed, option, quoted
 from .times import Times
 
 BLOCK = "block"
@@ -80,11 +80,11 @@ def several_series(columns: Mapping[str, Column], times: Any) -> str | None:
     examples = [{name: keys[name][1][code] for name, code in row.items()} for _, row in series.head(_SHOWN).iterrows()]
     typed = [" ".join(f"--where {_shell(f'{name}={key}')}" for name, key in each.items()) for each in examples]
     shown = " or ".join(typed[: max(1, 200 // max(map(len, typed)))])
-    return f"the file holds {len(series):,} series; choose one, as with {shown} (in Python, where={examples[0]!r})"
+    return f"the file holds {len(series):,} series; choose one, as with {both(shown, f'where={examples[0]!r}')}"
 
 
 def stacked(count: int) -> ReadError:
-    advice = f'--where "{BLOCK}=1" or --where "{BLOCK}={count}" (in Python, where={{{BLOCK!r}: 1}})'
+    advice = both(f'--where "{BLOCK}=1" or --where "{BLOCK}={count}"', f"where={{{BLOCK!r}: 1}}")
     return ReadError(f"the file holds {count} tables, one below another; choose one, as with {advice}")
 
 

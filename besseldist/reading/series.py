@@ -7,12 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from .. import notices
 from ..display import shown
 from ..hints import Array
 from .cells import is_missing
 from .columns import Column
 from .order import require_sure_order, tell_of_holes, to_index
-from .problems import KEEP_ORDER, Ledger, ReadError, option, rows
+from .problems import Ledger, ReadError, keep_order, option, rows
 from .selection import of_frequency, several_series, stacked
 from .times import FLAGGED, SHORT_YEAR, Times
 from .values import decimal_mark, read_values, require_known_dashes
@@ -55,7 +56,7 @@ class Observations(NamedTuple):
 def require_dates(times: Times, stamps: Column, cells: Column, options: Options) -> None:
     """Only a row with no value may have no date."""
     if not options.keeps_order and times.unread.any() and (unread := times.unread & ~cells.each(is_missing)).any():
-        advice = f"give its form with {option('date_format')}, or if the file is oldest first use {KEEP_ORDER}"
+        advice = f"give its form with {option('date_format')}, or if the file is oldest first use {keep_order()}"
         raise ReadError(f"{stamps.place(unread.argmax())} is not a date; correct it, {advice}")
 
 
@@ -67,11 +68,12 @@ def _without_repeats(series: Any, found: Observations, places: Array, options: O
     if options.duplicates:
         count, kept = repeated.sum(), options.duplicates
         ledger.enter(count, f"Dropped {count} of the rows with a repeated date, keeping the {kept} of each.")
-        ledger.notices += [f"That may have spliced different series, since {panel}."] if panel else []
+        cause, advice = str(panel).partition(";")[0], f"choose one with {notices.option('where')}"
+        ledger.notices += [f"That may have spliced different series, since {cause}; {advice}."] if panel else []
         return ~repeated
     date = index[repeated][0]
     first, second = places[index == date][:2]
-    finer = f". If the rows are instead one series, oldest first, use {KEEP_ORDER}"
+    finer = f". If the rows are instead one series, oldest first, use {keep_order()}"
     if panel:  # rows that take turns within a year may be its seasons
         raise ReadError(panel + finer * (index.dtype.kind in "if" and index.is_monotonic_increasing))
     if found.tables[first] != found.tables[second]:
@@ -118,7 +120,7 @@ def series_of(found: Observations, options: Options, separator: str, ledger: Led
         raise ReadError(f"the file has no dates, so {option('frequency')} cannot pick rows")
     if times is not None:
         if options.keeps_order and options.duplicates:
-            raise ReadError(f"{option('duplicates')} needs the dates, which {KEEP_ORDER} sets aside")
+            raise ReadError(f"{option('duplicates')} needs the dates, which {keep_order()} sets aside")
         times = times if kept.all() else times.take(kept)
         wanted = of_frequency(times, found.tables[kept], options.frequency, ledger)
         kept[kept.copy()], times = wanted, times if wanted.all() else times.take(wanted)

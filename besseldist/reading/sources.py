@@ -10,6 +10,7 @@ import zipfile
 from pathlib import Path
 from typing import Any
 
+from ..notices import either, spellings
 from .problems import ReadError, listed, option
 
 MAX_BYTES = 500_000_000
@@ -146,7 +147,7 @@ def in_utf8(data: bytes, encoding: str | None, notices: list[str]) -> bytes:
         if known:
             raise ReadError(f"the file is not valid {known}; name its encoding with {option('encoding')}") from None
         text = _transcoded(data, "cp1252", "replace")
-        advice = f"If names look wrong, set {option('encoding')}."
+        advice = f"If names look wrong, set {either(*spellings('encoding'))}."
         notices.append(f"The file is not UTF-8 and was read as Windows-1252. {advice}")
     text = text.removeprefix(codecs.BOM_UTF8).rstrip(b"\0")
     if b"\0" in text:

@@ -13,14 +13,12 @@ from ...arguments import choice, rounded_parameter
 from ...display import Result
 from ...hints import Array, Scalar, Vector
 from ...notices import notify, option
-from ..diagnostics import Remedies, troubles
+from ..diagnostics import Remedies, by_another, troubles
 from ..series import observations, require_randomness, unit_of
 from .efficiency import mse_constants
 from .intervals import interval
 from .scores import Errors, Score, error_law, named_score, score_name
 
-_WITH_LAGS = "besseldist persistence (in Python, persistence), which allows for that"
-_WITH_TREND = "besseldist persistence --trend ct (in Python, persistence with trend='ct')"
 _SKEW_DOUBTED, _SKEW_SEEN = 2.0, 3.0  # standard errors of the score's mean
 _LEAST_NOBS = 5
 _FAR_FROM_UNITY = -1e4  # from here on L2' / L1' is 1 to four digits, and the optimal score is the likelihood's
@@ -31,7 +29,7 @@ class MEstimate(Result):
     """An M-estimate of beta, with delta_hat = nobs (beta_hat - 1).
 
     `standard_error` is the sandwich estimate. Near a unit root the estimate is not normal, so it measures
-    spread but gives no normal interval. `confidence_interval`, at the level 1 - `alpha`, allows for that.
+    spread but gives no normal interval. `confidence_interval`, at the confidence level 1 - `alpha`, allows for that.
     `scale` is the standard deviation used to scale the residuals. If the errors look `skewed` enough to bias the
     score, the interval is that of least squares.
     """
@@ -104,6 +102,12 @@ def _nearest_root(f: Callable[[float], float], start: float, step: float) -> flo
     return start
 
 
+def _moves(values: Array) -> int:
+    """The changes that differ from the usual one by more than rounding, for values in a unit near 1."""
+    changes = np.diff(values)
+    return int(np.count_nonzero(np.abs(changes - np.median(changes)) > 1e-14))
+
+
 def _steepness(psi: Callable[[Array], Array], z: Array) -> float:
     return abs(float(np.mean(psi(z + 0.1) - psi(z - 0.1)))) / 0.2
 
@@ -147,7 +151,7 @@ def m_estimate(
     adjust
         What the series would return to: 0 for "none", y[0] for "first", or for "mean" a mean of its own.
     alpha
-        One less the level of the interval, from 0.005 to 0.5.
+        One less the confidence level of the interval, from 0.005 to 0.5.
 
     Returns
     -------
@@ -178,6 +182,8 @@ def m_estimate(
     residuals = change - slope * x
     require_randomness(nobs * change.var() if size else 0.0, np.square(np.diff(values)).sum(), 0.0)
     require_randomness(residuals @ residuals, 0.0, nobs * 1e-28)
+    if (moves := _moves(values)) < min(_LEAST_NOBS, nobs / 2):
+        raise ValueError(f"the series moves too seldom for an estimate: all but {moves} of its changes are equal")
     scale = math.sqrt(residuals @ residuals / nobs)
     if sigma is not None:
         scale = rounded_parameter("sigma", sigma, above=0) / unit
@@ -204,9 +210,10 @@ def m_estimate(
         return error, min(abs(z @ psi(z)) / math.sqrt((z @ z) * (psi(z) @ psi(z))), 1.0)
 
     error, rho = spread_of(psi, slope)
-    remedies = Remedies(
-        _WITH_LAGS, _WITH_TREND, None if adjust == "mean" else option("adjust", "mean"), _WITH_LAGS, allows_jumps=True
-    )
+    with_lags = f"{by_another('persistence', 'persistence')}, which allows for that"
+    with_trend = by_another("persistence", "persistence", trend="ct")
+    with_mean = None if adjust == "mean" else option("adjust", "mean")
+    remedies = Remedies(with_lags, with_trend, with_mean, with_lags, allows_jumps=True)
     notices = troubles(given, 0, anchor * unit, remedies)
     # About a mean of its own the level sums to 0, so a score with a mean does no harm.
     skew = 0.0 if adjust == "mean" or name == "least-squares" else _skew_score(psi, residuals / scale)

@@ -50,9 +50,18 @@ def _differences(y: Array, terms: int) -> Array:
     return detrended(np.diff(y), max(terms - 1, 0))
 
 
-def under_unit_root(y: Array, terms: int, order: int, signs: Signs, statistic: Callable[[Array], Array]) -> Array:
-    """The statistic of walks from y[0], whose differences follow the autoregression of this order that fits y's."""
+def under_unit_root(
+    y: Array, terms: int, order: int, signs: Signs, statistic: Callable[[Array], Array], is_growing: bool = False
+) -> Array:
+    """The statistic of walks from y[0], whose differences follow the autoregression of this order that fits y's.
+
+    The differences of an explosive series explode too, and so would the walks. So if the series `is_growing`, by its
+    own estimate of beta, the part of each difference that the level explains is taken out first.
+    """
     changes = _differences(y, terms)
+    if is_growing:
+        level, changes = detrended(y[:-1], terms), detrended(np.diff(y), terms)
+        changes = changes - max(level @ changes / (level @ level), 0.0) * level
     coefficients = Sieve.of(changes, order).coefficients
     errors = np.convolve(changes, np.r_[1, -coefficients])[: len(changes)]
     found = []

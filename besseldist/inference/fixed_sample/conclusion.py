@@ -1,43 +1,59 @@
 """One verdict from a test of a unit root and the KPSS test, whose null hypotheses are opposite."""
 
-from ..results import FixedSampleResult
+from typing import NamedTuple
 
-_ABOUT = {"c": " about a level", "ct": " about a line"}  # with other terms, the two tests differ in theirs
+from ...notices import is_in_use, option
+from ..results import ABOUT, ASSUMING, FixedSampleResult
+
 _WRONG_SIDE = 0.995  # a p-value against stationarity
 
 
-def conclusion(unit_root: FixedSampleResult, kpss: FixedSampleResult | None) -> str:
-    """One sentence. `kpss` is None if that test could not be run."""
-    no_root, is_explosive = unit_root.decision == "reject", unit_root.statistic > 0
-    stationary = "stationary" + _ABOUT.get(unit_root.trend, "")
-    if no_root and (unit_root.alternative == "explosive" or (unit_root.alternative == "two-sided" and is_explosive)):
-        found = "the series grows faster than a unit root allows, so it is explosive"
-        if not is_explosive or (kpss and kpss.decision != "reject"):
-            found = "the unit root is rejected on the explosive side, but narrowly or without KPSS, so be wary of it"
-    elif unit_root.alternative == "stationary" and unit_root.pvalue and unit_root.pvalue > _WRONG_SIDE and is_explosive:
-        found = (
-            "the series is not stationary, and it seems to grow faster than a unit root allows, which "
-            "--alternative explosive would test, and --log or --trend ct may explain"
-        )
-    elif kpss is None:
-        found = (
-            f"by the one test that could be run, the series {f'is {stationary}' if no_root else 'may have a unit root'}"
-        )
-    elif unit_root.alternative == "explosive":
-        by_kpss = "is not" if kpss.decision == "reject" else "may be"
-        found = f"nothing shows that the series is explosive, and by KPSS it {by_kpss} stationary"
-    else:
-        found = {
+class Pair(NamedTuple):
+    """The two tests with the same deterministic terms. `kpss` is None if that test could not be run."""
+
+    unit_root: FixedSampleResult
+    kpss: FixedSampleResult | None
+
+    @property
+    def is_explosive(self) -> bool:
+        """Against stationarity, the statistic must lie far out on the other side."""
+        test = self.unit_root
+        if test.alternative == "stationary":
+            return test.statistic > 0 and (test.pvalue or 0) > _WRONG_SIDE
+        return test.decision == "reject" and test.statistic > 0
+
+    def finding(self) -> str:
+        test, kpss = self
+        no_root, stationary = test.decision == "reject", "stationary" + ABOUT.get(test.trend, "")
+        if self.is_explosive:
+            return "the series grows faster than a unit root allows, so it is explosive"
+        if no_root and (test.alternative == "explosive" or test.statistic > test.critical_values.get("10% upper", 0)):
+            return "the unit root is rejected on the explosive side, but with an estimate below 1, so be wary of it"
+        if kpss is None:
+            found = f"is {stationary}" if no_root else "may have a unit root"
+            return f"by the one test that could be run, the series {found}"
+        if test.alternative == "explosive":
+            by_kpss = "is not" if kpss.decision == "reject" else "may be"
+            return f"nothing shows that the series is explosive, and by KPSS it {by_kpss} stationary"
+        return {
             (True, False): f"both tests point to a series that is {stationary}",
             (False, True): "both tests point to a unit root, or to a root too near 1 to tell from it",
             (True, True): (
-                "the tests conflict, since a unit root and stationarity are both rejected, which a break in the level, "
+                "the tests conflict, since a unit root and stationarity are both rejected, which a break in the mean, "
                 "a trend, a slow return to the mean or a negative moving average can cause"
             ),
-            (False, False): (
-                "neither test rejects, so the data cannot tell a unit root from stationarity, as happens when a series "
-                "is short or its root is near 1"
-            ),
+            (False, False): "neither test rejects, so the data cannot tell a unit root from stationarity",
         }[no_root, kpss.decision == "reject"]
-    noted = "; read the notes above before you rely on it" * bool(unit_root.notes or (kpss and kpss.notes))
-    return f"Conclusion: at the {100 * unit_root.alpha:g}% level {found}{noted}."
+
+
+def conclusion(pair: Pair, with_trend: Pair | None = None) -> str:
+    """It names the deterministic terms that it assumed, and what a linear trend gave, if one was tried."""
+    test = pair.unit_root
+    found = f"Conclusion: {ASSUMING[test.trend]}, at the {100 * test.alpha:g}% significance level {pair.finding()}."
+    if with_trend and with_trend.finding() == pair.finding():
+        found += " A linear trend does not change that."
+    elif with_trend:
+        found += f" With a linear trend ({option('trend', 'ct')}), {with_trend.finding()}."
+    if pair.is_explosive and not is_in_use("--log"):
+        found += " If it grows by a percentage, test its logarithm (--log)."
+    return found

@@ -24,6 +24,7 @@ from .samples import MAX_LAGS, checked_fit, each_column, full_fit, prepared, sch
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+_VALUES_PER_LAG = 8  # which meets Schwert's rule at 100 values
 _LONGER_SIEVE = 3  # times Akaike's order. With MA(-0.8) differences and 100 values, the size is 10% at 1 and 8% at 2
 
 
@@ -44,6 +45,11 @@ def _most_lags(count: int, terms: int, gls: bool) -> int:
     return max(min(theirs, (count - terms - 3) // 2, MAX_LAGS), 0)
 
 
+def _usual_most_lags(count: int, is_capped: bool) -> int:
+    """Schwert's rule. A search of so many lags in a short series finds some by chance, and then has no power."""
+    return min(schwert_lags(count), count // _VALUES_PER_LAG) if is_capped and count < 100 else schwert_lags(count)
+
+
 class _Procedure(NamedTuple):
     """The lags are `most`, or with a `criterion` the best up to that. With GLS they are chosen by least squares."""
 
@@ -60,9 +66,13 @@ class _Procedure(NamedTuple):
     def tested(self, y: Array) -> Array:
         return _gls_detrended(y, self.terms) if self.gls else y
 
+    def _best_lags(self, fits: Nested) -> Any:
+        """For a lag's t-ratio, arch divides the squares by the rows, and statsmodels by the degrees of freedom."""
+        return fits.best_lags(self.criterion or "", is_by_rows=self.gls)
+
     def of_sample(self, y: Array) -> tuple[int, Nested]:
         """The lags and the fit, for a series less its polynomial."""
-        lags = int(checked_fit(y, self.fitted, self.most).best_lags(self.criterion)) if self.criterion else self.most
+        lags = int(self._best_lags(checked_fit(y, self.fitted, self.most))) if self.criterion else self.most
         return lags, full_fit(self.tested(y), self.fitted, lags)
 
     def sieve(self, y: Array, lags: int) -> int:
@@ -77,7 +87,7 @@ class _Procedure(NamedTuple):
         chosen, ratios = np.full(len(paths), self.most), np.empty(len(paths))
         if self.criterion:
             searched = detrended(paths, self.terms) if self.gls else paths
-            chosen = Nested.of_each(searched, self.fitted, self.most).best_lags(self.criterion)
+            chosen = self._best_lags(Nested.of_each(searched, self.fitted, self.most))
         paths = self.tested(paths)
         for lags in np.unique(chosen).tolist():
             ratios[chosen == lags] = np.divide(*Nested.of_each(paths[chosen == lags], self.fitted, lags).level(lags))
@@ -90,7 +100,7 @@ def _remedies(trend: Trend, automatic: bool, criterion: str, method: str) -> Rem
         option("criterion", "maic"): criterion != "maic",
         option("method", "bootstrap"): method != "bootstrap",
     }
-    mended = " with ".join(name for name, missing in wanted.items() if missing) or None
+    mended = " and ".join(name for name, missing in wanted.items() if missing) or None
     return Remedies.of_regression(trend, automatic, method)._replace(moving_average=mended)
 
 
@@ -141,7 +151,8 @@ def dickey_fuller_test(
     """The augmented Dickey-Fuller or DF-GLS test of a unit root, on the whole of a series.
 
     The statistic and the automatic lags are those of statsmodels' `adfuller`, and with `gls` those of arch's
-    `DFGLS`. `method` says where the p-value and the critical values come from.
+    `DFGLS`, but for the cap on `max_lags` in a short series. `method` says where the p-value and the critical values
+    come from.
 
     Parameters
     ----------
@@ -154,14 +165,15 @@ def dickey_fuller_test(
     gls
         Whether "c" or "ct" is removed by GLS, which gives more power if the series starts near its mean.
     max_lags
-        The most lags that "auto" tries. By default 12 (n / 100)^(1/4).
+        The most lags that "auto" tries. By default 12 (n / 100)^(1/4), and below 100 values at most n / 8, since more
+        leave no power. That cap is not applied with MAIC, or with `method="limit"`.
     criterion
         "aic", "bic", "t-stat" for the last lag that is significant at 10%, or Ng and Perron's "maic". That one
         keeps the size when the differences have a negative moving-average part, at some cost in power.
     alternative
         "stationary", "explosive" or "two-sided".
     alpha
-        The level of the decision.
+        The significance level.
     method
         "limit" for the limit law, `DickeyFuller`. "exact" for its law in this sample under normal errors, which
         needs `lags=0`. "bootstrap" for a sieve wild bootstrap of the whole procedure, which allows for the lag search
@@ -199,7 +211,8 @@ def dickey_fuller_test(
         given, values = prepared(series, terms)
         most = _most_lags(len(values), 0 if gls else terms, gls)
         if isinstance(order, str):
-            most = min(schwert_lags(len(values)), most) if max_lags is None else whole("max_lags", max_lags, 0, most)
+            usual = _usual_most_lags(len(values), is_capped=criterion != "maic" and method != "limit")
+            most = min(usual, most) if max_lags is None else whole("max_lags", max_lags, 0, most)
         elif order > most:
             raise ValueError(f"lags must be at most {most} for a series of {len(values)} values, not {order}")
         procedure = _Procedure(terms, gls, *((most, criterion) if isinstance(order, str) else (order, None)))
@@ -209,7 +222,8 @@ def dickey_fuller_test(
         slope, error = map(float, fits.level(chosen))
 
         def draw() -> Array:
-            return under_unit_root(values, terms, procedure.sieve(values, chosen), signs, procedure.of_replicates)
+            order = procedure.sieve(values, chosen)
+            return under_unit_root(values, terms, order, signs, procedure.of_replicates, slope > 0)
 
         found = judging.judged(used, slope / error, null, values, fits.rows, draw)
         remedies = _remedies(trend, order == "auto", criterion, used)

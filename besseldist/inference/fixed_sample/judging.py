@@ -67,11 +67,11 @@ def _starts_near_zero(y: Array) -> bool:
     return bool(abs(y[0]) <= _NEAR_ZERO * np.sqrt(np.mean(np.diff(y) ** 2)))
 
 
-def chosen_method(method: str, y: Array, trend: Trend, has_lags: bool) -> Any:
+def chosen_method(method: str, y: Array, trend: Trend, has_lags: bool, long: int = LONG) -> Any:
     """With no constant, the exact law is that of a start at 0. Uncompiled, it would take a quarter of an hour."""
     if method != "auto":
         return method
-    if len(y) >= LONG:
+    if len(y) >= long:
         return "limit"
     return "exact" if compiled and not has_lags and (trend != "n" or _starts_near_zero(y)) else "bootstrap"
 
@@ -134,9 +134,10 @@ def _by_replicates(value: float, null: Null, replicates: Array) -> Judgement:
     least, notices = len(null.sides) / total, []
     if least >= null.alpha:
         enough = min(round(10 / null.alpha), MAX_REPLICATES) - 1
+        more = f"{option('replicates', enough)}, or " * (enough >= total)
         notices.append(
-            f"With {total - 1:,} replicates no p-value is below {least:.3g}, so the test cannot reject at this level. "
-            f"Use {option('replicates', enough)}, or {option('lags', 0)} for the exact law."
+            f"With {total - 1:,} replicates no p-value is below {least:.3g}, so the test cannot reject at this "
+            f"significance level. Use {more}{option('method', 'limit')}."
         )
     return Judgement(min(len(null.sides) * min(tails) / total, 1.0), bounds, tuple(notices), (), replicates)
 

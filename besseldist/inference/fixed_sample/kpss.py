@@ -11,7 +11,7 @@ from ...hints import Array, Lags, Scalar, Vector
 from ...laws.kpss import KPSS
 from ...notices import option
 from ...process import trend_terms
-from ..diagnostics import BY_BOOTSTRAP, Remedies, troubles
+from ..diagnostics import Remedies, by_bootstrap, troubles
 from ..results import FixedSampleResult
 from ..series import lag_option
 from ..symptoms import persistent_root
@@ -31,6 +31,7 @@ if TYPE_CHECKING:
 
 # As the lags near n, the statistic nears lags / (2 n) whatever the series. Beyond these shares of n that decides it.
 _SOUND_SHARE = {"c": 0.5, "ct": 0.25}
+_RULE, _PERSISTENT = "KPSS's rule", "The series looks stationary but persistent"
 
 
 def _bandwidth(residuals: Array) -> int:
@@ -46,16 +47,15 @@ def _lags_for_root(root: float, count: int) -> int:
     return int(2 * 1.1447 * (count * (2 * root / (1 - root * root)) ** 2) ** (1 / 3))
 
 
-def _lags_and_notices(residuals: Array, trend: str, order: Lags, is_plain: bool) -> tuple[int, list[str]]:
-    """A series `is_plain` if it shows no other trouble."""
+def _lags_and_notices(residuals: Array, trend: str, order: Lags) -> tuple[int, list[str]]:
     count, notices = len(residuals), []
     lags = _bandwidth(residuals) if isinstance(order, str) else whole("lags", order, 0, count - 1)
     sound = int(_SOUND_SHARE[trend] * count)
     if lags > sound and isinstance(order, str):
         asked, lags = lags, min(int(4 * (count / 100) ** 0.25), sound)  # the paper's l4
         notices.append(
-            f"The rule asked for {asked} lags, so many that they and not the series would set the statistic. "
-            f"The test used {lags}; --test kpss {option('lags')} sets another number."
+            f"{_RULE} asked for {asked} lags, so many that they and not the series would set the statistic. "
+            f"The test used {lags}."
         )
     elif lags > sound:
         notices.append(
@@ -64,19 +64,33 @@ def _lags_and_notices(residuals: Array, trend: str, order: Lags, is_plain: bool)
         )
     elif order == "auto" and 2 * long_run_variance(residuals, lags) < long_run_variance(residuals, lags + 1):
         notices.append(
-            f"The rule asked for {lags} lags, which span a cycle of the series and so cancel its variance. "
+            f"{_RULE} asked for {lags} lags, which span a cycle of the series and so cancel its variance. "
             f"The test used {(lags := lags + 1)}."
         )
-    elif (
-        is_plain
-        and (root := persistent_root(residuals, trend_terms(trend)))
-        and 3 * lags < 2 * (enough := min(_lags_for_root(root, count), sound // 2))
-    ):
-        notices.append(
-            f"The series looks stationary but persistent, with a root near {root:.2f}. With only {lags} lags, KPSS "
-            f"takes such a series for a unit root too often. Use --test kpss {option('lags', enough)}."
-        )
     return lags, notices
+
+
+def _statistic(residuals: Array, lags: int) -> float:
+    partial = np.cumsum(residuals)
+    return float(partial @ partial / (len(residuals) ** 2 * long_run_variance(residuals, lags)))
+
+
+def _doubtful_rejection(residuals: Array, trend: str, lags: int, bound: float) -> list[str]:
+    """A notice, if a series that looks stationary is rejected with these lags, but not with those its root needs."""
+    if _statistic(residuals, lags) <= bound or not (root := persistent_root(residuals, trend_terms(trend))):
+        return []
+    enough = min(_lags_for_root(root, len(residuals)), int(_SOUND_SHARE[trend] * len(residuals)) // 2)
+    if enough <= lags or _statistic(residuals, enough) > bound:
+        return []
+    return [
+        f"{_PERSISTENT}, with a root near {root:.2f}. KPSS rejects it with {lags} lags, which are too few for such a "
+        f"root, and does not with {enough}. Use {option('lags', enough)}."
+    ]
+
+
+def is_about_lags(note: str) -> bool:
+    """Whether a note of this test is about its own automatic lags, and not about the series."""
+    return note.startswith((_RULE, _PERSISTENT))
 
 
 @overload
@@ -99,11 +113,11 @@ def kpss_test(y: Any, trend: Literal["c", "ct"] = "c", lags: Lags = "auto", *, a
     y
         The series, oldest first; or a DataFrame, to test each column.
     trend
-        "c" for stationarity about a level, or "ct" about a line.
+        "c" for stationarity about a constant mean, or "ct" about a linear trend.
     lags
         The lags in the long-run variance, or "auto" for the rule of Hobijn, Franses and Ooms.
     alpha
-        The level of the decision.
+        The significance level.
 
     Returns
     -------
@@ -121,15 +135,19 @@ def kpss_test(y: Any, trend: Literal["c", "ct"] = "c", lags: Lags = "auto", *, a
     level = rounded_parameter("alpha", alpha, at_least=1e-10, at_most=0.5)
     levels = sorted({*LEVELS, 0.025, level})
     critical_values = {f"{100 * p:g}%": float(bound) for p, bound in zip(levels, law.isf(levels), strict=True)}
-    remedies = Remedies(trend=option("trend", "ct") if trend == "c" else None, variance=f"another test, {BY_BOOTSTRAP}")
+    remedies = Remedies(
+        trend=option("trend", "ct") if trend == "c" else None, variance=f"another test, {by_bootstrap()}"
+    )
 
     def test(series: Any) -> FixedSampleResult:
         given, residuals = prepared(series, terms)
-        count, partial = len(residuals), np.cumsum(residuals)
+        count = len(residuals)
         checked_fit(residuals, terms, min(4, count // 10))
         found = troubles(given, 0, 0.0, remedies)
-        used, notices = _lags_and_notices(residuals, trend, order, not found)
-        statistic = float(partial @ partial / (count * count * long_run_variance(residuals, used)))
+        used, notices = _lags_and_notices(residuals, trend, order)
+        if not (found or notices):
+            notices = _doubtful_rejection(residuals, trend, used, critical_values[f"{100 * level:g}%"])
+        statistic = _statistic(residuals, used)
         return verdict(
             given,
             [*found, *notices],

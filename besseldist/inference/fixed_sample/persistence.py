@@ -8,6 +8,7 @@ their median.
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,14 +19,16 @@ from scipy.special import errstate, ndtri
 from ...arguments import rounded_parameter
 from ...display import Result
 from ...hints import Array, Lags, Scalar, Trend, Vector
-from ...notices import option
+from ...notices import either, is_in_use, option, quietly
 from ...process import trend_terms
-from ...seeds import Seed
+from ...seeds import Seed, entropy
 from ..autoregression import Nested, autoregressions, detrended
 from ..diagnostics import Remedies, troubles
-from ..results import TERMS
+from ..results import ASSUMING, TERMS, FixedSampleResult
 from ..series import lag_option
 from .bootstrap import Signs
+from .dickey_fuller import dickey_fuller_test
+from .half_life import half_lives
 from .samples import announce, checked_fit, full_fit, prepared, schwert_lags
 
 MAX_VALUES = 100_000
@@ -33,17 +36,13 @@ MAX_LAGS = 50
 _LEAST_VALUES = 15
 _MAX_WORK = 10**10  # products of a value and a lag, at each of some fifteen candidates
 _IN_TAIL = 50  # replicates beyond each end's quantile
+_DRAWS, _DRAWS_IN_TAIL = 1000, 10  # of the coefficients, for the half-life's interval
 _FIRST_GRID = (-1.5, 0.0, 1.5, 3.0)  # standard errors from least squares
 _SETTLED = 0.04  # of a standard error: the most that a quantile may bend between the candidates about a crossing
 _MOST_CANDIDATES = 40
 _PLAIN_PUSH = 2.5  # standard errors
 _EXPLOSIVE_GROWTH = 1e3  # of the fitted path. Beyond it the level and the lags can hardly be told apart
 _MOST_GROWTH = 1e5  # of a series' path, beyond which the replicates' normal equations lose their digits
-
-
-def half_life(beta: float) -> float:
-    """The h at which beta^h is a half."""
-    return math.inf if beta >= 1 else math.log(0.5) / math.log(beta) if beta > 0 else 0.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,13 +54,16 @@ class Persistence(Result):
     beta_hat
         The median-unbiased estimate of the root or, with lags, of the sum of the autoregressive coefficients.
     confidence_interval
-        For beta, at the level 1 - `alpha`.
+        For beta, at the confidence level 1 - `alpha`.
     least_squares
         The usual estimate, which is too low near 1.
     nobs, trend, lags
         The regression's rows, deterministic terms and lagged differences.
     half_life, half_life_interval
-        log(1/2) / log(beta), in observations: infinite from 1 on, and 0 for a beta that is not positive.
+        The time, in observations, after which the impulse response stays below one half. With no lags that is
+        log(1/2) / log(beta). It is infinite from a beta of 1 on, and 0 if a shock is at once reversed.
+    test_pvalue, test_lags
+        With automatic lags, those of `dickey_fuller_test`. Where it disagrees with the interval, the summary says why.
     """
 
     beta_hat: float
@@ -76,6 +78,8 @@ class Persistence(Result):
     date: Any = None
     series: str | None = None
     notes: tuple[str, ...] = ()
+    test_pvalue: float | None = None
+    test_lags: int | None = None
 
     def title(self) -> str:
         return "Persistence" + (f": {self.series}" if self.series else "")
@@ -95,17 +99,34 @@ class Persistence(Result):
         ]
         return [row for row in rows if row[1] is not None]
 
-    def remarks(self) -> list[str]:
+    def _verdict(self) -> str:
         shortest, longest = (_rounded(end, 3) for end in self.half_life_interval)
         if self.confidence_interval[0] >= 1:
-            found = "Shocks do not die out: the interval holds no beta below 1."
-        elif self.confidence_interval[1] >= 1:
-            found = f"Half of a shock remains for at least {shortest} observations, and it may never die out."
-        elif self.confidence_interval[1] > 0:
-            found = f"Shocks die out: half of one is gone after {shortest} to {longest} observations."
+            found = "shocks do not die out: the interval holds no beta below 1"
+        elif math.isinf(self.half_life_interval[1]):
+            found = f"a shock's half-life is at least {shortest} observations, and it may never die out"
+        elif self.half_life_interval[1] > 0:
+            found = f"shocks die out: the response to one stays below half after {shortest} to {longest} observations"
         else:
-            found = "Shocks do not persist: the interval holds no beta above 0."
-        return [found + " Beta is the sum of the autoregressive coefficients." * bool(self.lags), *self.notes]
+            found = "shocks do not persist: the interval holds no beta above 0"
+        return f"{ASSUMING[self.trend].capitalize()}, {found}."
+
+    def _beside_the_test(self) -> list[str]:
+        """Why the Dickey-Fuller test, at the same alpha, says otherwise of a unit root."""
+        if self.test_pvalue is None or (rejects := self.test_pvalue < self.alpha) == (self.confidence_interval[1] < 1):
+            return []
+        causes = [f"it is one-sided, where the interval leaves {50 * self.alpha:g}% on each side"] * rejects
+        if self.test_lags != self.lags:
+            causes.append(f"it chose {self.test_lags} lag{'s' * (self.test_lags != 1)}, where this has {self.lags}")
+        return [
+            f"The Dickey-Fuller test {'rejects' if rejects else 'does not reject'} a unit root here, with "
+            f"p = {self.test_pvalue:.2g}. The two differ because "
+            f"{', and '.join(causes) or 'each has its own approximation to the law of the statistic'}."
+        ]
+
+    def remarks(self) -> list[str]:
+        beta = " Beta is the sum of the autoregressive coefficients." * bool(self.lags)
+        return [self._verdict() + beta, *self._beside_the_test(), *self.notes]
 
 
 def _rounded(x: float, digits: int) -> str:
@@ -127,12 +148,39 @@ class _Grid:
         self._on_lags = np.linalg.lstsq(lagged, targets)[0]  # of the change and of the level
         self._errors = (targets - lagged @ self._on_lags) @ [1, -self.slope]
         self._errors *= math.sqrt(len(lagged) / (len(lagged) - terms - lags - 1))
+        influence = np.linalg.pinv(lagged) * self._errors
+        self._root = np.linalg.qr(influence.T, mode="r")  # of the lags' covariance at a given beta, by White's formula
         self.quantiles: dict[float, Array] = {}
 
-    def _coefficients(self, slope: float) -> Array:
-        """Of the levels' autoregression that fits best with this beta - 1."""
-        on_changes = self._on_lags @ [1, -slope]
+    def _coefficients(self, slope: float, noise: Array | None = None) -> Array:
+        """Of the levels' autoregression that fits best with this beta - 1, or lies at these normal scores from it."""
+        on_changes = self._on_lags @ [1, -slope] + (0 if noise is None else noise @ self._root)
         return np.r_[1 + slope, np.zeros(self._lags)] + np.r_[on_changes, 0] - np.r_[0, on_changes]
+
+    def half_lives(self, betas: list[float], seed: Seed) -> tuple[float, float, float]:
+        """The interval's lower end, the estimate and the upper end, from those of beta.
+
+        With lags the half-life depends on every coefficient. So the ends are its quantiles over draws of them all: beta
+        from the two half-normal laws that have those ends, and the rest from their normal law at that beta.
+        """
+        low, median, high = betas
+        if not self._lags:
+            return tuple(half_lives(np.array(betas)[:, None], len(self._y)).tolist())
+        tail = self._levels[2]
+        count = max(_DRAWS, round(_DRAWS_IN_TAIL / tail))
+        with errstate(all="ignore"):
+            scores = ndtri((np.arange(count) + 0.5) / count) / -ndtri(tail)
+        drawn = median + scores * np.where(scores < 0, median - low, high - median)
+        noises = np.random.default_rng(entropy(seed, 2)).standard_normal((count, self._lags))
+        rows = [self._coefficients(median - 1), *map(self._coefficients, drawn - 1, noises)]
+        estimate, *lives = half_lives(np.array(rows), len(self._y)).tolist()
+        lives.sort()
+        beyond = math.floor(tail * count)
+        return (
+            math.inf if low >= 1 else min(lives[beyond], estimate),
+            estimate,
+            math.inf if high >= 1 else max(lives[-1 - beyond], estimate),
+        )
 
     def _start(self, slope: float) -> Array:
         """The first values, as distances from the level that the series returns to, or flees.
@@ -194,6 +242,12 @@ def _chosen_lags(y: Array, terms: int) -> int:
     return 1 + int(checked_fit(y, terms, most).best_lags("aic"))
 
 
+def _usual_test(y: Array, trend: Trend, alpha: float) -> FixedSampleResult | None:
+    with suppress(ValueError), quietly():
+        return dickey_fuller_test(y, trend, alpha=alpha)
+    return None
+
+
 def persistence(
     y: Vector, trend: Trend = "c", lags: Lags = "auto", *, alpha: Scalar = 0.05, seed: Seed = 0
 ) -> Persistence:
@@ -211,7 +265,7 @@ def persistence(
         The number of lagged differences, up to 50, or "auto" for one more than Akaike's criterion chooses. With lags,
         beta is the sum of the autoregressive coefficients.
     alpha
-        One less the level of the intervals, from 0.005 to 0.5.
+        One less the confidence level of the intervals, from 0.005 to 0.5.
     seed
         Of the bootstrap. Another seed moves each end by about 2% of the interval's width.
 
@@ -240,7 +294,7 @@ def persistence(
     if grid.growth(grid.slope) > math.log(_EXPLOSIVE_GROWTH) and grid.slope > 0:
         raise ValueError(
             "the series is explosive: its fitted path grows a thousandfold, and persistence reaches only just past "
-            "a unit root; its logarithm may suit (--log)"
+            "a unit root" + f"; its logarithm may suit{either(' (--log)', '')}" * (not is_in_use("--log"))
         )
     for step in _FIRST_GRID:
         grid.add(grid.slope + step * grid.error)
@@ -251,11 +305,13 @@ def persistence(
     enough = min(schwert_lags(len(values)), most, MAX_LAGS)
     notices = troubles(given, used, 0.0, remedies._replace(moving_average=option("lags", enough) * (used < enough)))
     announce(given, notices)
+    shortest, estimate, longest = grid.half_lives([low, median, high], seed)
+    test = _usual_test(given.values, trend, level) if order == "auto" else None
     return Persistence(
         beta_hat=median,
         confidence_interval=(low, high),
-        half_life=half_life(median),
-        half_life_interval=(half_life(low), half_life(high)),
+        half_life=estimate,
+        half_life_interval=(shortest, longest),
         least_squares=1 + grid.slope,
         alpha=level,
         nobs=len(values) - 1 - used,
@@ -264,4 +320,6 @@ def persistence(
         date=None if given.dates is None else given.dates[-1],
         series=given.name,
         notes=tuple(notices),
+        test_pvalue=test.pvalue if test else None,
+        test_lags=test.lags if test else None,
     )

@@ -12,7 +12,7 @@ from ...hints import Array, Lags, Method, Scalar, Statistic, Trend, Vector
 from ...process import trend_terms
 from ...seeds import Seed
 from ..autoregression import detrended
-from ..diagnostics import BY_MAIC, Remedies, troubles
+from ..diagnostics import Remedies, by_maic, troubles
 from ..results import FixedSampleResult
 from ..series import lag_option
 from . import judging
@@ -22,6 +22,8 @@ from .samples import checked_fit, each_column, full_fit, long_run_variance, prep
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+_LONG = 20_000
+"""The fewest values that the default judges by the limit law, if there are lags. The correction converges slowly."""
 _FOURIER_COST = 60  # in lags: a replicate's long-run variance costs as much as a regression with so many
 
 
@@ -95,7 +97,8 @@ def phillips_perron_test(
     statistic
         "t" for Z_t, or "coefficient" for Z_alpha, the corrected n (beta_hat - 1).
     method, alpha, replicates, seed
-        As for `dickey_fuller_test`.
+        As for `dickey_fuller_test`, but with lags "auto" keeps to the bootstrap below 20,000 values. The limit law
+        rejects far too often if the differences are negatively correlated.
 
     Returns
     -------
@@ -115,12 +118,13 @@ def phillips_perron_test(
     null = judging.Null(statistic, trend, False, "stationary", level)
     judging.check_method(method, order != 0)
     signs = Signs(replicates, seed)
+    long = _LONG if order != 0 and level * (signs.replicates + 1) > 1 else judging.LONG
 
     def test(series: Any) -> FixedSampleResult:
         given, values = prepared(series, terms)
         rows = len(values) - 1
         chosen = min(schwert_lags(len(values)), rows - 1) if isinstance(order, str) else whole("lags", order, 0, rows)
-        if (used := judging.chosen_method(method, values, trend, order != 0)) == "bootstrap":
+        if (used := judging.chosen_method(method, values, trend, order != 0, long)) == "bootstrap":
             require_affordable(signs.replicates, len(values), _FOURIER_COST)
         full_fit(values, terms, 0)
         value, slope = map(float, _statistic(values, terms, chosen, statistic))
@@ -130,7 +134,7 @@ def phillips_perron_test(
             return under_unit_root(values, terms, sieve, signs, lambda z: _statistic(z, terms, chosen, statistic)[0])
 
         found = judging.judged(used, value, null, values, rows, draw)
-        remedies = Remedies.of_regression(trend, order != 0, used)._replace(moving_average=BY_MAIC)
+        remedies = Remedies.of_regression(trend, order != 0, used)._replace(moving_average=by_maic())
         return verdict(
             given,
             [*troubles(given, 0, 0.0, remedies), *found.notices],

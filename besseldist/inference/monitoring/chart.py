@@ -14,7 +14,7 @@ from ...arguments import choice, rounded_parameter, whole
 from ...hints import Array, Decision, Lags, Scalar, Vector
 from ...notices import notify, option
 from ...seeds import Seed, entropy
-from ..diagnostics import BY_BOOTSTRAP, BY_MAIC, Remedies, troubles
+from ..diagnostics import Remedies, by_another, by_bootstrap, by_maic, troubles
 from ..results import Verdict
 from ..series import Observations, lag_option, observations, require_randomness, unit_of
 from ..stopping.running import MAX_LAGS
@@ -35,7 +35,8 @@ class ChartResult(Verdict):
     """A `Verdict`, with the chart so far.
 
     `times` runs from the start of monitoring, and `statistics` and `limits` hold D_t and its limit at each.
-    `pvalue` is the share of simulated walks that ever fall as low as the series has.
+    `pvalue` is the least alpha at which the chart would have signalled by now: the share of simulated walks that ever
+    fall as low as D_t, at the time when that share was least.
     """
 
     horizon: int
@@ -44,6 +45,7 @@ class ChartResult(Verdict):
     limits: Array = field(repr=False, compare=False)
     dates: tuple[Any, ...] | None = field(default=None, repr=False)
     lags: Lags = 0
+    adjust: Literal["first", "mean"] = "first"
 
     @property
     def signal(self) -> int | None:
@@ -51,7 +53,7 @@ class ChartResult(Verdict):
         return self.nobs if self.decision == "reject" else None
 
     def _details(self) -> list[list[Any]]:
-        return [["horizon", self.horizon], ["lags", self.lags or None]]
+        return [["horizon", self.horizon], ["lags", self.lags or None], ["adjustment", self.adjust]]
 
     def _unfinished(self) -> str:
         return f"there is no signal so far, and the horizon is {self.horizon:,}"
@@ -60,7 +62,8 @@ class ChartResult(Verdict):
 class ControlChart(Stored):
     """Signal at the first t from `start` to `horizon` at which D_t falls below a control limit.
 
-    D_t = t sum_s K((t - s) / bandwidth) Y_(s-1) (Y_s - Y_(s-1)) / sum_s Y_(s-1)^2, with Y_t = y[t] - y[0].
+    D_t = t sum_s K((t - s) / bandwidth) Y_(s-1) (Y_s - Y_(s-1)) / sum_s Y_(s-1)^2, where Y_s - Y_(s-1) is the
+    change in y, and the level Y_(s-1) is y[s - 1] less what `adjust` says.
     A random walk gives a false signal before the horizon with probability `alpha`.
 
     Parameters
@@ -83,6 +86,9 @@ class ControlChart(Stored):
         By default 20, as in the paper, or a fiftieth of a horizon beyond 1000. With 0, never.
     lags
         For correlated differences: the order of an autoregression through which the bootstrap draws them, or "auto".
+    adjust
+        What a stationary series would return to. "mean" subtracts the mean so far, and is the one to use unless the
+        series starts at its mean. "first" subtracts y[0], as in the paper, and is blind if y[0] lies off the mean.
 
     Examples
     --------
@@ -92,7 +98,13 @@ class ControlChart(Stored):
     'reject'
     """
 
-    _since_version_1: ClassVar[dict[str, Any]] = {"lags": 0, "_notes": ()}
+    _since_version_1: ClassVar[dict[str, Any]] = {
+        "lags": 0,
+        "_notes": (),
+        "adjust": "first",
+        "_pvalue": 1.0,
+        "_renewed": 0,
+    }
 
     def __init__(
         self,
@@ -107,12 +119,14 @@ class ControlChart(Stored):
         replicates: int = 10_000,
         refresh: int | None = None,
         lags: Lags = 0,
+        adjust: Literal["first", "mean"] = "first",
     ) -> None:
         self.horizon = whole("horizon", horizon, 5, MAX_HORIZON)
         self.start = whole("start", start, 5, self.horizon)
         self.bandwidth = rounded_parameter("bandwidth", bandwidth, above=0)
         self.alpha = rounded_parameter("alpha", alpha, at_least=1e-5, at_most=0.5)
         self.limit = choice("limit", limit, ("differences", "residuals", "asymptotic"))
+        self.adjust: Any = choice("adjust", adjust, ("first", "mean"))
         self.lags = lag_option(lags, min(MAX_LAGS, (self.start - 5) // 3))
         if self.lags and limit == "asymptotic":
             raise ValueError("lags go with a bootstrap limit: the limit process has independent differences")
@@ -136,6 +150,7 @@ class ControlChart(Stored):
         self._values, self._seen = np.empty(self.horizon + 1), 0
         self._statistics, self._limits = np.empty(self.horizon + 1), np.empty(self.horizon + 1)
         self._minima = np.empty(0)
+        self._renewed, self._pvalue = 0, 1.0  # when the limit was last drawn, and the p-value until then
         self._dates: list[Any] = []
         self._series: str | None = None
         self._decision: Decision = "continue"
@@ -146,7 +161,8 @@ class ControlChart(Stored):
         rng = np.random.Generator(np.random.SFC64([*self._entropy, t]))
         pool = changes = np.diff(walk)
         if self.limit == "residuals" and walk[:-1].any():
-            pool = changes - walk[:-1] * (walk[:-1] @ changes) / (walk[:-1] @ walk[:-1])
+            level = walk[:-1] - walk[:-1].mean() * (self.adjust == "mean")
+            pool = changes - level * (level @ changes) / (level @ level)
         centred = pool - pool.mean()
         require_randomness(
             centred @ centred, changes @ changes, t * (1e-14 * np.abs(self._values[0]) / self._unit(t)) ** 2
@@ -160,9 +176,11 @@ class ControlChart(Stored):
             return sieve.coloured(steps.take(rng.integers(len(steps), size=shape, dtype=np.uint16), mode="clip"))
 
         if self.limit != "asymptotic":
-            return simulated_minima(draw, self._fine_weights, self.start, count)
+            return simulated_minima(draw, self._fine_weights, self.start, count, self.adjust)
         if self._asymptotic is None:
-            self._asymptotic = simulated_minima(draw, self._fine_weights, self.start * self._fineness, count)
+            self._asymptotic = simulated_minima(
+                draw, self._fine_weights, self.start * self._fineness, count, self.adjust
+            )
         return self._asymptotic
 
     def _unit(self, t: int) -> float:
@@ -185,18 +203,33 @@ class ControlChart(Stored):
             due = self.refresh and self.limit != "asymptotic" and (t - self.start) % self.refresh == 0
             if t == self.start or due:
                 fresh = self._simulate(walk, self.replicates if t == self.start else self.replicates // 10)
+                self._renewed, self._pvalue = t, self._least_share()
                 self._minima = np.r_[self._minima[len(fresh) :], fresh]
                 self._limits[t] = np.quantile(self._minima, self.alpha)
             else:
                 self._limits[t] = self._limits[t - 1]
             weights = self._fine_weights[:: self._fineness][:t][::-1]
-            self._statistics[t] = t * (weights @ (walk[:-1] * np.diff(walk))) / (walk[:-1] @ walk[:-1])
+            level = walk[:-1] - (walk[:-1].cumsum() / np.arange(1, t + 1) if self.adjust == "mean" else 0.0)
+            self._statistics[t] = t * (weights @ (level * np.diff(walk))) / (level @ level)
             if self._statistics[t] < self._limits[t]:
                 self._decision = "reject"
             elif t == self.horizon:
                 self._decision = "do not reject"
         self._seen += 1
         self._dates.append(date)
+
+    def _least_share(self) -> float:
+        """The p-value so far. Each D_t is judged by the walks that set its limit, by the inverse of their quantile."""
+        if not (recent := self._statistics[max(self._renewed, self.start) : self._seen]).size:
+            return self._pvalue
+        share = np.interp(recent.min(), np.sort(self._minima), np.linspace(0, 1, len(self._minima)))
+        return min(self._pvalue, max(float(share), 1 / (1 + self.replicates)))
+
+    def _final_pvalue(self) -> float:
+        """It is on the decision's side of alpha but for rounding, or in a chart stored before it kept its p-value."""
+        if self._decision == "reject":
+            return min(self._least_share(), math.nextafter(self.alpha, 0))
+        return max(self._least_share(), self.alpha)
 
     def _examine(self, given: Observations) -> None:
         remedy = (
@@ -206,11 +239,15 @@ class ControlChart(Stored):
         )
         remedies = Remedies(
             remedy,
-            "a test of the whole sample, besseldist test --trend ct (in Python, dickey_fuller_test with trend='ct')",
-            variance=f"a test of the whole sample, {BY_BOOTSTRAP}",
-            moving_average=f"a test of the whole sample, {BY_MAIC}",
+            f"a test of the whole sample, {by_another('test', 'dickey_fuller_test', trend='ct')}",
+            option("adjust", "mean") if self.adjust == "first" and self._decision != "reject" else None,
+            variance=f"a test of the whole sample, {by_bootstrap()}",
+            moving_average=f"a test of the whole sample, {by_maic()}",
         )
-        self._notes = tuple(troubles(given, 0 if isinstance(self.lags, str) else self.lags, 0.0, remedies))
+        is_early = self._seen <= self.horizon and self._decision == "reject"
+        self._notes = tuple(
+            troubles(given, 0 if isinstance(self.lags, str) else self.lags, given.values[0], remedies, is_early)
+        )
         for note in self._notes:
             notify(note)
 
@@ -237,7 +274,9 @@ class ControlChart(Stored):
         """
         count = whole("size", size, math.ceil(5 / self.alpha), MAX_STEPS // (2 * self.horizon))
         coefficient = rounded_parameter("beta", beta, above=-1, at_most=1 + 5 / self.horizon)
-        return signal_law(self._fine_weights[:: self._fineness], self.start, self.alpha, coefficient, count, seed)
+        return signal_law(
+            self._fine_weights[:: self._fineness], self.start, self.alpha, coefficient, count, seed, self.adjust
+        )
 
     def update(self, value: Scalar, date: Any = None) -> ChartResult:
         """Take one observation. After a decision, more are ignored.
@@ -295,7 +334,7 @@ class ControlChart(Stored):
         for value, date in zip(given.values, dates, strict=False):
             if chart._decision == "continue":
                 chart._observe(value, date)
-        chart._examine(given.head(self.horizon + 1))
+        chart._examine(given.head(chart._seen))
         self._asymptotic = chart._asymptotic  # it does not depend on the data
         return chart.result
 
@@ -311,7 +350,7 @@ class ControlChart(Stored):
             alpha=self.alpha,
             decision=self._decision,
             statistic=float(statistics[-1]) if statistics.size else 0.0,
-            pvalue=float((1 + np.sum(self._minima <= statistics.min())) / (1 + self.replicates)) if decided else None,
+            pvalue=self._final_pvalue() if decided else None,
             critical_values={"limit": float(limits[-1])} if limits.size else {},
             nobs=max(self._seen - 1, 0),
             date=self._dates[-1] if self._dates else None,
@@ -319,6 +358,7 @@ class ControlChart(Stored):
             notes=self._notes,
             horizon=self.horizon,
             lags=self.lags,
+            adjust=self.adjust,
             times=np.arange(self.start, self._seen),
             statistics=statistics,
             limits=limits,

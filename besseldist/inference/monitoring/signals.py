@@ -67,7 +67,9 @@ class SignalLaw(Result):
         return [f"From {self.size:,} simulated series with independent normal errors."]
 
 
-def signal_law(weights: Array, start: int, alpha: float, beta: float, size: int, seed: Seed) -> SignalLaw:
+def signal_law(
+    weights: Array, start: int, alpha: float, beta: float, size: int, seed: Seed, adjust: str = "first"
+) -> SignalLaw:
     from scipy.signal import lfilter
 
     rng = np.random.default_rng(entropy(seed, 2))
@@ -75,10 +77,10 @@ def signal_law(weights: Array, start: int, alpha: float, beta: float, size: int,
     def walk(shape: tuple[int, int]) -> Array:
         return rng.standard_normal(shape, dtype=np.float32)
 
-    limit = float(np.quantile(simulated_minima(walk, weights, start, size), alpha))
+    limit = float(np.quantile(simulated_minima(walk, weights, start, size, adjust), alpha))
     counts = np.zeros(len(weights) - start + 1)
     for block in simulated_charts(
-        lambda shape: lfilter([1, -1], [1, -beta], walk(shape), axis=0), weights, start, size
+        lambda shape: lfilter([1, -1], [1, -beta], walk(shape), axis=0), weights, start, size, adjust
     ):
         below = block < limit / weights.max()
         counts += np.bincount(below.argmax(axis=0)[below.any(axis=0)], minlength=len(counts))

@@ -30,16 +30,20 @@ def kernel_weights(kernel: Any, bandwidth: float, count: int) -> Array:
     return weights
 
 
-def simulated_minima(draw: Callable[[tuple[int, int]], Array], weights: Array, start: int, count: int) -> Array:
+def simulated_minima(
+    draw: Callable[[tuple[int, int]], Array], weights: Array, start: int, count: int, adjust: str = "first"
+) -> Array:
     """The least D_t of each walk."""
     return (
-        np.concatenate([np.zeros(0), *(block.min(axis=0) for block in simulated_charts(draw, weights, start, count))])
+        np.concatenate(
+            [np.zeros(0), *(block.min(axis=0) for block in simulated_charts(draw, weights, start, count, adjust))]
+        )
         * weights.max()
     )
 
 
 def simulated_charts(
-    draw: Callable[[tuple[int, int]], Array], weights: Array, start: int, count: int
+    draw: Callable[[tuple[int, int]], Array], weights: Array, start: int, count: int, adjust: str = "first"
 ) -> Iterator[Array]:
     """D_t over the largest weight, a row for each t from `start` on, for blocks of walks from 0 with steps draw(shape).
 
@@ -55,6 +59,8 @@ def simulated_charts(
     for first in range(0, count, stride):
         steps = draw((horizon, min(stride, count - first)))
         levels = _running_sum(steps[:-1].copy())  # Y_(s-1) for s = 2, ..., horizon
+        if adjust == "mean":
+            levels -= _running_sum(levels.copy()) / np.arange(2, horizon + 1, dtype=np.float32)[:, None]
         products = np.multiply(steps[1:], levels, out=steps[1:])
         if horizon <= _LONGEST_MATRIX:
             numerators = matrix @ products

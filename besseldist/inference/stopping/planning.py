@@ -90,9 +90,9 @@ class Design(Result):
         )
         level = ", which is 0" * (self.adjust == "none")
         found = [
-            f"At the {100 * self.alpha:g}% level against the {self.alternative} alternative, this c gives a power of "
-            f"{100 * self.power:.3g}%, and beta_hat a standard error of {self.se:.3g}. The figures come from {source}. "
-            "With lags, beta is the sum of the autoregressive coefficients.",
+            f"At the {100 * self.alpha:g}% significance level against the {self.alternative} alternative, this c gives "
+            f"a power of {100 * self.power:.3g}%, and beta_hat a standard error of {self.se:.3g}. The figures come "
+            f"from {source}. With lags, beta is the sum of the autoregressive coefficients.",
             f"They are for a series that starts {start}{level}, and that is tested by:",
             f"besseldist test FILE --c {self.c:.10g} --test {self.test} --adjust {self.adjust} --lags auto"
             + f" --alternative {self.alternative}" * (self.alternative != "stationary")
@@ -207,7 +207,7 @@ def design(
     Parameters
     ----------
     beta, power, alpha
-        The coefficient to be detected, the wanted chance of detecting it, and the level of the test.
+        The coefficient to be detected, the wanted chance of detecting it, and the significance level.
     test, adjust
         As for `sequential_test`.
     alternative

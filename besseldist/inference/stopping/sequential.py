@@ -212,7 +212,7 @@ def sequential_test(
     sigma
         The standard deviation of the errors. By default it is estimated as the sample grows.
     alpha
-        The level of the test.
+        The significance level.
     adjust
         What the alternative returns to: 0 for "none", y[0] for "first", a mean of its own for "mean", and a line of
         its own for "trend". "joint" takes only the first two, and "t" also takes Chang and Park's "trend-first".

@@ -6,7 +6,7 @@ from typing import Any, cast
 
 from ...hints import Adjustment
 from ...notices import notify, option
-from ..diagnostics import BY_BOOTSTRAP, BY_MAIC, Remedies, troubles
+from ..diagnostics import Remedies, by_bootstrap, by_maic, troubles
 from ..results import LEAST_PVALUE, SequentialResult
 from ..series import Observations
 from .regions import TREND_OF, region
@@ -74,8 +74,8 @@ class StoppedTest(Stream):
             None if self.lags == "auto" else option("lags", "auto"),
             None if self.adjust.startswith("trend") else option("adjust", "trend"),
             option("adjust", "mean") if self.adjust in ("none", "first") else None,
-            f"a test of the whole sample, {BY_BOOTSTRAP}",
-            f"a test of the whole sample, {BY_MAIC}",
+            f"a test of the whole sample, {by_bootstrap()}",
+            f"a test of the whole sample, {by_maic()}",
         )
         anchor = self._regression.first * self._regression.unit if self._regression and self.adjust == "first" else 0.0
         return tuple(troubles(given, self._fit.lags, anchor, remedies, stopped_here))
@@ -85,7 +85,7 @@ class StoppedTest(Stream):
         if self._stopped and min(fit.nobs, MIN_NOBS) * self._start**2 > fit.variance * self.c / 2:
             notices.append(
                 f"The start, {self._start / math.sqrt(fit.variance):.3g} standard deviations from 0, alone carries "
-                f"most of c. Unless 0 is the series' natural level, use {option('adjust', 'mean')}, or a larger c."
+                f"most of c. Unless 0 is the series' natural mean, use {option('adjust', 'mean')}, or a larger c."
             )
         for notice in notices:
             notify(notice)

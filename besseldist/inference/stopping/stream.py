@@ -146,11 +146,15 @@ class Stream(Stored, ABC):
         """
         if not self._stopped:
             earlier = self._kept
-            given = self._take_series(y).head(_EXAMINED)  # those after the stop say much of the series
+            given = self._used(self._take_series(y))
             if len(earlier):
                 given = Observations(np.r_[earlier, given.values], first=given.first - len(earlier))
-            self._result, self._troubles = None, self._find_troubles(given, False)
+            self._result, self._troubles = None, self._find_troubles(given, self._stopped)
         return self.result
+
+    def _used(self, given: Observations) -> Observations:
+        """The values to examine. Those after the stop played no part in the result."""
+        return given.head(min(self._seen - given.first, _EXAMINED))
 
     def _take_series(self, y: Any) -> Observations:
         given = observations(y, self._seen)
@@ -240,7 +244,7 @@ class Stream(Stored, ABC):
             raise ValueError("y is empty")
         if not self._stopped:  # a stop has already been checked
             self._require_randomness(given.values[:0])
-        self._troubles = self._find_troubles(given.head(_EXAMINED), False)
+        self._troubles = self._find_troubles(self._used(given), self._stopped)
         return self.result
 
     @property

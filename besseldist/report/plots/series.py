@@ -35,6 +35,11 @@ def _time_axis(dates: Any, positions: Any) -> tuple[Any, str]:
     return [date.to_timestamp() if hasattr(date, "to_timestamp") else date for date in dates], ""
 
 
+def _require(result: Any, kind: type, source: str) -> None:
+    if not isinstance(result, kind):
+        raise TypeError(f"result must be a {kind.__name__}, from {source}, not {type(result).__name__}")
+
+
 def _two_axes(axes: Sequence[Axes] | None, sharex: bool) -> Sequence[Axes]:
     return two_axes(axes, 2, sharex=sharex, figsize=(8, 6))
 
@@ -106,6 +111,7 @@ def stopping(y: Any, result: SequentialResult, axes: Sequence[Axes] | None = Non
     >>> y = bd.read_series(bd.example_path())
     >>> axes = bd.plots.stopping(y, bd.sequential_test(y, 500, adjust="mean", lags="auto"))
     """
+    _require(result, SequentialResult, "a sequential test")
     axes, given, n = _two_axes(axes, True), observations(y), result.nobs
     bounds = _bounds_on_n(result, given.values[0])
     count = max(_SHOWN * n, *(int(1.15 * bound) + 2 for bound in bounds.values()), 0)
@@ -153,6 +159,7 @@ def control_chart(result: ChartResult, ax: Axes | None = None) -> Axes:
     >>> y = bd.read_series(bd.example_path())
     >>> ax = bd.plots.control_chart(bd.ControlChart(150, 30, 30, seed=0, lags=1, replicates=1000).run(y))
     """
+    _require(result, ChartResult, "a control chart")
     ax = _chart(result, axes_or_new(ax))
     if len(result.times) == 1:  # one point gives the axis no scale
         (place,) = np.asarray(ax.lines[0].get_xydata())[:, 0]
@@ -199,6 +206,7 @@ def monitoring(y: Any, result: ChartResult, axes: Sequence[Axes] | None = None) 
     >>> y = bd.read_series(bd.example_path())
     >>> axes = bd.plots.monitoring(y, bd.ControlChart(150, 30, 30, seed=0, lags=1, replicates=1000).run(y))
     """
+    _require(result, ChartResult, "a control chart")
     axes, given, n = _two_axes(axes, True), observations(y), result.nobs
     values = given.values[: result.horizon + 1]
     time, _ = _time_axis(given.dates[: len(values)] if result.dates else None, np.arange(len(values)))
@@ -260,6 +268,7 @@ def verdict(y: Any, result: FixedSampleResult, axes: Sequence[Axes] | None = Non
     >>> y = bd.read_series(bd.example_path())
     >>> axes = bd.plots.verdict(y, bd.dickey_fuller_test(y))
     """
+    _require(result, FixedSampleResult, "dickey_fuller_test, phillips_perron_test or kpss_test")
     (above, below), given = (axes := _two_axes(axes, False)), observations(y)
     time, label = _time_axis(given.dates, np.arange(len(given.values)))
     above.plot(time, given.values, color=colour(0))
