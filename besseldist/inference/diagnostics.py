@@ -20,8 +20,8 @@ _MOST_VALUES = 5000  # more would find departures too small to matter
 _DRIFT_SCORE = 2.8
 _STOPPED_DRIFT_SCORE = 4.0  # a walk that reaches c early has drifted by chance
 _LEAST_REVERSAL = 0.15  # the size of the changes' autocorrelation, below which there is no strong moving average
-# Twice the log-likelihood by which a stationary AR(1) series must beat the best walk, to be believed.
-_MARGIN_FOR_LEVEL, _MARGIN_FOR_LINE, _MARGIN_FOR_STEP = 3.0, 4.0, 9.0
+# Twice the log-likelihood by which AR(1) noise about a line or a step must beat the best walk, to be believed.
+_MARGIN_FOR_LINE, _MARGIN_FOR_STEP = 4.0, 9.0
 
 
 def by_another(command: str, function: str, **options: str) -> str:
@@ -96,7 +96,7 @@ def _explanation(y: Array, fit: symptoms.Fit, terms: int) -> symptoms.Shape | fl
     margin = _MARGIN_FOR_LINE if shape and shape.at is None else _MARGIN_FOR_STEP
     if shape and symptoms.autoregression_deviance(shape.residuals) + margin < deviance:
         return shape
-    return None if symptoms.autoregression_deviance(plain) + _MARGIN_FOR_LEVEL < deviance else coefficient
+    return coefficient if deviance < symptoms.autoregression_deviance(plain) else None
 
 
 def _notices(given: Observations, lags: int, anchor: float, remedies: Remedies, stopped_here: bool) -> Iterator[str]:

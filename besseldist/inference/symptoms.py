@@ -22,6 +22,7 @@ _JUMP_LEVEL = 0.003  # of the largest error
 _OUTLIER_SHARE, _BREAK_SHARE = 0.05, 0.15  # of the errors' sum of squares. A lesser jump does a test little harm
 _JUMP_OVER_NEIGHBOURS = 3.5  # of their root mean square, or it may belong to a wilder stretch
 _NEIGHBOURS = 10
+_BREAK_OVER_OTHERS = 2.75  # of the next largest error. The heavy tails of t(3) give so lone a jump in 6% of series
 _VARIANCE_SCORE = 3.6  # the largest of the splits' scores is above this 0.5% of the time
 _LEAST_SCALE_RATIO = 1.4  # a lesser change of sigma moves a test's size by about a point
 PERIODS = (4, 5, 7, 12, 24, 52)
@@ -118,7 +119,8 @@ def jump(fit: Fit) -> Jump | None:
     at = max(undone, key=undone.__getitem__)
     if undone[at] > 0.5:
         return Jump(at, score, True)
-    return Jump(k + 1, score, False) if squares[k] > _BREAK_SHARE * total else None
+    is_break = squares[k] > max(_BREAK_SHARE * total, _BREAK_OVER_OTHERS**2 * rest.max())
+    return Jump(k + 1, score, False) if is_break else None
 
 
 def _best_split(x: Array, least: int) -> tuple[int, float]:
