@@ -1,4 +1,4 @@
-"""Pickles of each format version keep opening. Releases 1.0.0, 1.1.0 and 1.2.0 wrote versions 1 to 3."""
+"""Pickles of each format version keep opening. Releases 1.0.0 to 1.3.0 wrote versions 1 to 4."""
 
 import pickle
 import subprocess
@@ -104,9 +104,19 @@ def test_what_version_3_added_opens():
         stored["waiting"].extend(smooth[40:]),
     )
     assert (resumed.nobs, resumed.pvalue) == (whole.nobs, pytest.approx(whole.pvalue))
-    assert stored["bootstrap"].replicates == pytest.approx(bd.dickey_fuller_test(WALK[:60], replicates=99).replicates)
+    fresh = bd.dickey_fuller_test(WALK[:60], max_lags=11, replicates=99)
+    assert stored["bootstrap"].replicates == pytest.approx(fresh.replicates)
+    assert stored["persistence"].summary()
     assert stored["persistence"].confidence_interval == pytest.approx(bd.persistence(WALK[:60]).confidence_interval)
     assert opened(2)["whole"][0].method == "limit"
+
+
+def test_what_version_4_added_opens():
+    stored, whole = opened(4), bd.ControlChart(120, 20, 20, seed=1, replicates=200, adjust="mean").run(WALK)
+    *_, last = map(stored["chart"].update, WALK[70:])
+    assert (last.adjust, last.nobs, last.pvalue) == ("mean", whole.nobs, pytest.approx(whole.pvalue))
+    assert stored["persistence"].test_lags == bd.dickey_fuller_test(WALK[:60]).lags
+    assert stored["law"] == bd.U1("0.1", "1e-400")
 
 
 def test_a_later_format_is_refused_by_name():

@@ -89,7 +89,7 @@ def _show_both(y: Any, result: Any, trended: Any, form: opt.Form) -> None:
 
     pair, with_trend = _pair(y, result), trended and _pair(y, trended)
     found = conclusion(pair, with_trend)
-    with_trend = with_trend if with_trend and with_trend.finding() != pair.finding() else None
+    with_trend = with_trend if with_trend and not with_trend.agrees_with(pair) else None
     if form == opt.Form.table:
         print(paragraph(found), _BothTests(pair, with_trend).summary(), sep="\n\n")
         return

@@ -160,7 +160,7 @@ def test_the_other_laws_are_reached(run):
 
 def test_a_file_alone_gets_both_tests_of_the_whole_sample(run):
     printed = run("test --example").out
-    assert all(words in printed for words in ("Augmented Dickey-Fuller", "KPSS", "limit law", "sequential test"))
+    assert all(words in printed for words in ("Augmented Dickey-Fuller", "KPSS", "limit law", "--diff"))
     found = json.loads(run("test --example -f json").out)
     assert (found["trend"], found["kpss"]["alternative"]) == ("c", "unit root")
     assert "DF-GLS" in run("test --example --test gls --trend ct --lags 2").out

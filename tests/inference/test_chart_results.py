@@ -12,10 +12,10 @@ import besseldist as bd
 from besseldist.inference.monitoring.sieve import Sieve
 
 
-def charts(steps, start, bandwidth):
+def charts(steps, start, bandwidth, demeaned=False):
     """D_t from `start` on, with Epanechnikov's kernel, for each row of steps."""
     before, s = np.cumsum(steps, axis=-1) - steps, np.arange(1, steps.shape[-1] + 1)
-    t = s[start - 1 :]
+    before, t = before - demeaned * np.cumsum(before, axis=-1) / s, s[start - 1 :]
     weights = 0.75 * np.maximum(1 - ((t - s[:, None]) / bandwidth) ** 2, 0) * (s[:, None] <= t)
     return t * ((before * steps) @ weights) / np.cumsum(before**2, axis=-1)[..., start - 1 :]
 
@@ -61,6 +61,7 @@ def test_every_field_is_that_of_a_bootstrap_that_lists_every_walk(steps, decisio
         "limits": pytest.approx(np.full(nobs - 5, limit)),
         "dates": tuple(y.index[6 : nobs + 1]),
         "lags": 0,
+        "adjust": "first",
     }
 
 
@@ -121,13 +122,13 @@ def test_the_limit_moves_only_at_a_refresh(horizon, refresh, changes):
 def test_a_refresh_draws_a_tenth_of_the_walks_from_the_steps_seen_by_then():
     """The first six steps are 1 or -1, and the last is an outlier."""
     steps, rng = np.array([1, 1, -1, 1, 1, -1, 1, 1, 1, 1, -1, 500]), np.random.default_rng(0)
-    result = bd.ControlChart(12, 6, 4, seed=0, alpha=0.01, replicates=40_000, refresh=6).run(np.r_[0, steps.cumsum()])
+    result = bd.ControlChart(12, 6, 4, seed=0, alpha=0.5, replicates=40_000, refresh=6).run(np.r_[0, steps.cumsum()])
     old, new = (
-        np.mean(charts(rng.choice(pool - pool.mean(), (40_000, 12)), 6, 4).min(axis=1) <= result.statistics.min())
+        np.mean(charts(rng.choice(pool - pool.mean(), (40_000, 12)), 6, 4).min(axis=1) < result.limits[-1])
         for pool in (steps[:6], steps)
     )
     assert abs(old - new) > 0.1
-    assert result.pvalue == pytest.approx(0.9 * old + 0.1 * new, abs=0.01)
+    assert 0.9 * old + 0.1 * new == pytest.approx(0.5, abs=0.01)
 
 
 def test_a_series_far_from_0_is_charted_unless_its_changes_vary_by_rounding_alone():
@@ -214,3 +215,33 @@ def test_by_default_the_signal_law_is_that_of_a_random_walk_which_signals_with_c
 def test_a_chart_that_never_signals_has_no_mean_delay():
     law = bd.ControlChart(200, 200, 1, "flat").signal_law(1.025, 100, seed=1)
     assert (law.probability, law.mean_delay, law.cdf(500)) == (0, None, 0)
+
+
+def test_with_a_mean_the_statistic_and_the_limit_are_those_of_a_plain_chart_on_recursively_demeaned_levels():
+    y, options = series(1, 40, seed=4), {"seed": 0, "alpha": 0.1, "replicates": 20_000, "refresh": 0}
+    result = bd.ControlChart(40, 20, 10, adjust="mean", **options).run(y + 100)
+    assert result.statistics == pytest.approx(charts(np.diff(y), 20, 10, demeaned=True)[: len(result.times)])
+    steps = np.random.default_rng(0).choice(np.diff(y[:21]) - np.diff(y[:21]).mean(), (20_000, 40))
+    assert np.mean(charts(steps, 20, 10, demeaned=True).min(axis=1) < result.limits[0]) == pytest.approx(0.1, abs=0.01)
+
+
+def test_with_a_mean_the_chart_sees_a_series_that_starts_off_its_mean_and_without_one_it_says_that_it_is_blind():
+    y = np.r_[2, np.random.default_rng(0).standard_normal(100)]
+    assert bd.ControlChart(100, 20, 20, seed=0, replicates=400, adjust="mean").run(y).decision == "reject"
+    with pytest.warns(bd.DataNotice, match="adjust='mean'"):
+        assert bd.ControlChart(100, 20, 20, seed=0, replicates=400).run(y).decision == "do not reject"
+
+
+def test_the_p_value_agrees_with_the_decision_though_the_limit_drifts():
+    for seed in range(60):
+        y = np.cumsum(np.diff(series(0.97, 100, seed)) * np.geomspace(1, 5, 100))
+        result = bd.ControlChart(99, 20, 20, seed=seed, alpha=0.3, replicates=40, refresh=1).run(y)
+        assert (result.pvalue < 0.3) == (result.statistics < result.limits).any() == (result.decision == "reject")
+
+
+def test_the_p_value_is_the_least_alpha_that_would_have_signalled():
+    def run(alpha):
+        return bd.ControlChart(100, 20, 20, seed=1, alpha=alpha, replicates=200, refresh=2).run(series(0.97, 100, 3))
+
+    pvalue = run(0.03).pvalue
+    assert [run(pvalue + step).decision for step in (-1e-4, 1e-4)] == ["do not reject", "reject"]

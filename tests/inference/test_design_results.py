@@ -173,7 +173,7 @@ def test_the_summary_gives_the_sizes_the_start_and_the_command_that_runs_the_tes
     assert (words[:3], float(found.pop("--c"))) == (["besseldist", "test", "FILE"], pytest.approx(plan.c, rel=1e-9))
     assert found == {"--test": "t", "--adjust": "none", "--lags": "auto"} | flags
     assert f"starts {start}" in series
-    assert f"the {options.get('alpha', 0.05):.0%} level" in figures
+    assert f"the {options.get('alpha', 0.05):.0%} significance level" in figures
     assert "power of 80%" in figures
     assert "from the limit laws" in figures
     assert plan.table()[0] == ["sample size", "mean", "5%", "25%", "50%", "75%", "95%"]

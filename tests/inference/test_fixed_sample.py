@@ -111,5 +111,5 @@ def test_kpss_takes_few_lags_where_its_rule_runs_away_and_says_so(trend):
     for y in runaways:
         result = bd.kpss_test(y, trend)
         assert (result.decision, result.statistic) == ("do not reject", pytest.approx(kpss(y, trend, 4)[0]))
-        assert f"The rule asked for {kpss(y, trend)[2]} lags" in result.notes[-1]
+        assert f"KPSS's rule asked for {kpss(y, trend)[2]} lags" in result.notes[-1]
     assert "the verdict means little" in bd.kpss_test(y, trend, 199).notes[-1]

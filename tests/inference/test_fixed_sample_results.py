@@ -259,7 +259,7 @@ def test_the_rule_of_kpss_is_followed_up_to_half_of_the_values():
     for seed in range(75, 90):
         y = series(0, 20, seed, memory=-0.7)
         result, lags = bd.kpss_test(y), kpss(y)[2]
-        doubted = any(f"The rule asked for {lags} lags" in note for note in result.notes)
+        doubted = any(f"KPSS's rule asked for {lags} lags" in note for note in result.notes)
         assert (result.lags, doubted) == ((2, True) if lags > 10 else (lags, False))
         seen.add(lags)
     assert seen >= {10, 11, 19}

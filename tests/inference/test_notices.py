@@ -13,12 +13,13 @@ import besseldist as bd
 from besseldist.inference import diagnostics
 from besseldist.inference.diagnostics import Remedies
 from besseldist.inference.series import Observations
+from besseldist.notices import in_command
 
 NOISE = np.random.default_rng(0).standard_normal(200)
 SERIES = {
     "correlated": np.r_[0, signal.lfilter([1], [1, -0.6], NOISE - NOISE.mean()).cumsum()],
     "drifts": np.r_[0, (NOISE + 1).cumsum()],
-    "own level": np.r_[5, 10 + signal.lfilter([1], [1, -0.5], NOISE)] * 4,
+    "own mean": np.r_[5, 10 + signal.lfilter([1], [1, -0.5], NOISE)] * 4,
 }
 
 
@@ -44,8 +45,8 @@ PROCEDURES = {
     "first": (lambda y: bd.chang_park_test(y, 1e9, "first", 1), None, "adjust trend", "adjust mean"),
     "mean": (lambda y: bd.SequentialTest(1e9, adjust="mean").extend(y), "lags auto", "adjust trend", None),
     "trend": (lambda y: bd.chang_park_test(y, 1e9, "trend", "auto"), None, None, None),
-    "chart": (lambda y: chart().run(y), "lags auto", "trend ct", None),
-    "streamed chart": (lambda y: streamed(chart(lags="auto"), y), None, "trend ct", None),
+    "chart": (lambda y: chart().run(y), "lags auto", "trend ct", "adjust mean"),
+    "streamed chart": (lambda y: streamed(chart(lags="auto", adjust="mean"), y), None, "trend ct", None),
     "estimate": (lambda y: bd.m_estimate(y, "ls"), "besseldist persistence", "trend ct", "adjust mean"),
     "estimate of mean": (lambda y: bd.m_estimate(y, "ls", adjust="mean"), "besseldist persistence", "trend ct", None),
     "phillips-perron": (lambda y: bd.phillips_perron_test(y, "n", 0), "lags auto", "trend ct", "trend c"),
@@ -60,19 +61,26 @@ def test_a_procedure_warns_of_each_trouble_that_it_is_open_to_and_names_the_reme
         with warnings.catch_warnings(record=True, action="always") as caught:
             notes = run(y).notes
         assert [str(notice.message) for notice in caught] == list(notes)
-        named = [re.search(r"(\w+ \w+) \(in Python", note)[1] for note in notes if trouble in note]
+        assert not any("--" in note for note in notes)
+        with in_command([]):
+            notes = run(y).notes
+        assert not any("=" in note for note in notes)
+        named = [
+            re.search(r"Use .*?(--\w+ \w+|besseldist persistence(?='))", note)[1] for note in notes if trouble in note
+        ]
+        named = [remedy.removeprefix("--") for remedy in named]
         assert named == ([remedy] if remedy else [])
 
 
 @pytest.mark.parametrize(("adjust", "anchor"), [("none", 0), ("first", 20)])
-def test_a_notice_gives_the_level_that_was_assumed_and_the_one_that_was_seen(adjust, anchor):
-    y = SERIES["own level"]
+def test_a_notice_gives_the_mean_that_was_assumed_and_the_one_that_was_seen(adjust, anchor):
+    y = SERIES["own mean"]
     for result in bd.sequential_test(y, 1e9, adjust=adjust), bd.m_estimate(y, "ls", adjust=adjust):
-        assert f"returns to {anchor}, but the series' own level is near {y.mean():.6g}," in result.notes[-1]
+        assert f"returns to {anchor}, but the series' own mean is near {y.mean():.6g}," in result.notes[-1]
 
 
 def test_a_dickey_fuller_test_without_a_constant_says_that_it_assumes_a_level_of_0():
-    assert "returns to 0, but" in bd.dickey_fuller_test(SERIES["own level"], "n").notes[-1]
+    assert "returns to 0, but" in bd.dickey_fuller_test(SERIES["own mean"], "n").notes[-1]
 
 
 def test_a_notice_names_its_series_and_counts_the_lags():
@@ -148,7 +156,7 @@ def test_the_start_is_noticed_when_ten_such_values_would_carry_half_of_c():
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        ({}, r"no lags were used.*'auto'\)\.$"),
+        ({}, r"no lags were used.*'auto'\.$"),
         ({"limit": "asymptotic"}, r"no lags were used.* and a bootstrap limit\.$"),
         ({"lags": 2}, "beyond the 2 lags used"),
     ],

@@ -66,7 +66,7 @@ def test_half_of_a_shock_is_left_after_the_half_life():
     lives, betas = [found.half_life, *found.half_life_interval], [found.beta_hat, *found.confidence_interval]
     assert np.power(betas, lives) == pytest.approx(0.5)
     assert (found.nobs, found.date, found.series) == (119, y.index[-1], "<gap>")
-    assert "Shocks die out" in found.summary()
+    assert "shocks die out" in found.summary()
     assert "<gap>" not in found._repr_html_()
 
 

@@ -47,13 +47,13 @@ def test_a_stream_agrees_with_a_batch(test, adjust, lags):
 
 def test_each_trouble_gets_a_notice_that_names_its_option():
     gdp, (correlated,) = np.log(macrodata.load().data.realgdp), walks(1, 500, -0.5)
-    for y, adjust, option in (
-        (gdp, "first", "--adjust trend"),
-        (correlated, "first", "--lags auto"),
-        (nile.load().data.volume, "none", "--adjust mean"),
+    for y, c, adjust, option in (
+        (gdp, 2500, "first", "adjust='trend'"),
+        (correlated, 2500, "first", "lags='auto'"),
+        (nile.load().data.volume, 1e4, "none", "adjust='mean'"),
     ):
         with pytest.warns(bd.DataNotice, match=option):
-            result = bd.sequential_test(y, 2500, alternative="two-sided", adjust=adjust)
+            result = bd.sequential_test(y, c, alternative="two-sided", adjust=adjust)
         assert option in " ".join(result.summary().split())
 
 

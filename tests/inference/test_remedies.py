@@ -16,7 +16,7 @@ from besseldist.cli import main
 T = np.arange(240)
 AWKWARD = {
     "is an outlier": lambda e: e.cumsum() + 12 * (T == 70),
-    "level jumps": lambda e: e.cumsum() + 15 * (T >= 6),
+    "mean jumps": lambda e: e.cumsum() + 15 * (T >= 6),
     "seasons of 12": lambda e: e.cumsum() + np.resize([3, -1, 0, 2, -2, 0, 1, -3, 0, 2, -1, -1], 240),
     "standard deviation falls": lambda e: (e * np.where(T < 60, 3, 1)).cumsum(),
     "negative moving-average": lambda e: signal.lfilter([1, -0.7], [1], e).cumsum(),
@@ -26,13 +26,10 @@ ERRORS = np.random.default_rng(5).standard_normal((100, 240))
 
 def followed(note, y):
     """The series and the keywords, after what the note says to do in Python."""
-    options = {}
-    for code in re.findall(r"\(in Python, (.*?)\)(?:\.$| with )", note):
-        if "=" in code:
-            options |= dict(re.findall(r"(\w+)='(\w+)'", code))
-        else:
-            y = eval(code, {"y": y, "remove_outlier": bd.remove_outlier, "remove_seasons": bd.remove_seasons})
-    return y, options
+    code = note.partition(" Use ")[2].removeprefix("the longer part alone: ").removesuffix(".")
+    if "=" in code:
+        return y, dict(re.findall(r"(\w+)='(\w+)'", code))
+    return eval(code, {"y": y, "remove_outlier": bd.remove_outlier, "remove_seasons": bd.remove_seasons}), {}
 
 
 @pytest.mark.parametrize("words", AWKWARD)
@@ -50,7 +47,7 @@ def test_a_notice_fires_on_most_such_walks_and_its_remedy_restores_the_size(word
 
 @pytest.mark.parametrize("words", AWKWARD)
 @pytest.mark.parametrize(
-    "command", ["test --c 2500", "test --test pp", "monitor --replicates 200", "persistence", "estimate"]
+    "command", ["test --c 1e9", "test --test pp --method limit", "monitor --replicates 200", "persistence", "estimate"]
 )
 @pytest.mark.parametrize("dated", [False, True])
 def test_the_command_that_a_notice_prints_runs_and_silences_it(capsys, words, command, dated):
@@ -61,26 +58,24 @@ def test_the_command_that_a_notice_prints_runs_and_silences_it(capsys, words, co
         assert main([*shlex.split(line), "a.csv", "--format", "json"]) == 0
         return [note for note in json.loads(capsys.readouterr().out)["notes"] if words in note]
 
-    immune = {"persistence": ["standard deviation falls"], "estimate": ["level jumps", "negative moving-average"]}
+    immune = {"persistence": ["standard deviation falls"], "estimate": ["mean jumps", "negative moving-average"]}
     found = notes(command)
     assert len(found) == (words not in immune.get(command, []))
     for note in found:
-        other, flags = re.search(r"(?:besseldist (\w+) ?)?((?:--[^(]*)?)\(in Python", note).groups()
-        assert not notes(f"{other or command} {flags}")
+        other, flags = (re.search(r"'besseldist (\w+)(.*)'", note) or re.search(r"()(--.*)\.$", note)).groups()
+        assert not notes(f"{other or command} {flags.replace(' and ', ' ')}")
 
 
 def test_kpss_is_told_of_a_line_and_of_a_persistent_root():
     lines = 0.05 * T[:100] + signal.lfilter([1], [1, -0.5], ERRORS[:, :100])
-    assert sum("--trend ct" in " ".join(bd.kpss_test(y).notes) for y in lines) >= 80
+    assert sum("trend='ct'" in " ".join(bd.kpss_test(y).notes) for y in lines) >= 80
     slow, before, after = signal.lfilter([1], [1, -0.9], np.random.default_rng(0).standard_normal((150, 800))), 0, 0
     for y in slow[:, 100:]:
         before += (first := bd.kpss_test(y)).decision == "reject"
-        if "persistent" not in first.notes[-1]:  # another notice came first
+        if "persistent" not in " ".join(first.notes):
             after += first.decision == "reject"
             continue
-        second = bd.kpss_test(
-            y, lags=int(re.search(r"stationary but persistent.*--test kpss.*lags=(\d+)", first.notes[-1])[1])
-        )
+        second = bd.kpss_test(y, lags=int(re.search(r"stationary but persistent.*lags=(\d+)", first.notes[-1])[1]))
         after += second.decision == "reject"
         assert not any("persistent" in note for note in second.notes)
     assert after < 12 < 20 < before
@@ -93,7 +88,7 @@ def test_kpss_does_not_let_its_lags_cancel_a_cycle():
 
 
 def test_a_break_in_a_series_that_is_newest_first_is_cut_at_the_right_end():
-    y = pd.Series(AWKWARD["level jumps"](ERRORS[0]), pd.period_range("1990-01", periods=240, freq="M"))
+    y = pd.Series(AWKWARD["mean jumps"](ERRORS[0]), pd.period_range("1990-01", periods=240, freq="M"))
     pd.testing.assert_series_equal(followed(bd.dickey_fuller_test(y[::-1]).notes[0], y[::-1])[0], y[6:])
 
 
@@ -105,8 +100,8 @@ def test_the_nile_has_a_conflict_and_a_break_and_is_stationary_after_it(capsys):
         texts.append(" ".join(capsys.readouterr().out.split()))
     assert "--from 1899" in texts[0]  # as Cobb (1978) found
     assert "the evidence is" not in texts[0]
-    assert re.search(r"besseldist persistence.* Conclusion: [^.]*the tests conflict[^.]*break[^.]*\.$", texts[0])
-    assert texts[1].endswith("both tests point to a series that is stationary about a level.")
+    assert re.search(r"^Conclusion: [^.]*the tests conflict[^.]*break.*besseldist persistence", texts[0])
+    assert "both tests point to a series that is stationary about a constant mean." in texts[1]
 
 
 @pytest.mark.parametrize(
@@ -115,7 +110,7 @@ def test_the_nile_has_a_conflict_and_a_break_and_is_stationary_after_it(capsys):
         (ERRORS[4].cumsum(), [], "both tests point to a unit root"),
         (signal.lfilter([1], [1, -0.8], ERRORS[2, :30]), [], "neither test rejects"),
         (signal.lfilter([1], [1, -1.03], ERRORS[3]), ["--alternative", "two-sided"], "so it is explosive"),
-        (signal.lfilter([1], [1, -1.03], ERRORS[3]), [], "seems to grow faster"),
+        (signal.lfilter([1], [1, -1.03], ERRORS[3]), [], "so it is explosive"),
         (ERRORS[3].cumsum(), ["--alternative", "explosive"], "nothing shows that the series is explosive"),
     ],
 )

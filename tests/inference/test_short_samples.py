@@ -26,9 +26,10 @@ def ratios(paths):
 
 
 @pytest.mark.parametrize("test", TESTS)
-def test_the_default_is_the_limit_law_from_200_values_and_below_that_the_exact_law_where_it_applies(test):
+def test_the_default_is_the_limit_law_in_a_long_series_and_otherwise_the_exact_law_where_it_applies(test):
     y = WALKS[0]
-    found = [test(y), test(y, lags=0), test(y[:199]), test(y[:60], lags=1), test(y[:60], lags=0)]
+    long = np.resize(np.diff(WALKS).ravel(), 20_000).cumsum() if test is bd.phillips_perron_test else y
+    found = [test(long), test(y, lags=0), test(y[:199]), test(y[:60], lags=1), test(y[:60], lags=0)]
     assert [result.method for result in found] == ["limit", "limit", "bootstrap", "bootstrap", "exact"]
     assert [test(start + y[:60] - y[0], "n", 0).method for start in (0, 10)] == ["exact", "bootstrap"]
     assert "starts far off" in test(10 + y[:60] - y[0], "n", 0, method="exact").notes[-1]

@@ -75,7 +75,7 @@ def test_an_undecided_result_shows_its_progress_in_place_of_a_statistic():
 
 
 def test_a_chart_and_a_fixed_sample_result_label_their_figures():
-    assert dict(CHART.table()) == ROWS | {"horizon": 1500, "lags": 3}
+    assert dict(CHART.table()) == ROWS | {"horizon": 1500, "lags": 3, "adjustment": "first"}
     assert "horizon is 1,500" in dataclasses.replace(CHART, **WAITING).remarks()[0]
     details = {"deterministic terms": "a constant and a linear trend", "lags": 0, "estimate of beta": 0.9}
     assert dict(FIXED.table()) == ROWS | details
@@ -85,20 +85,21 @@ def test_a_chart_and_a_fixed_sample_result_label_their_figures():
 def test_the_words_agree_with_the_decision(result):
     (rejected, *notes), kept = result.remarks(), dataclasses.replace(result, decision="do not reject").remarks()[0]
     assert notes == ["A note."]
-    assert rejected.startswith("The unit root is rejected at the 10% level")
-    assert kept.startswith("The unit root is not rejected at the 10% level")
+    assert rejected.startswith("The unit root is rejected at the 10% significance level")
+    assert kept.startswith("The unit root is not rejected at the 10% significance level")
     assert [f"the evidence is that {STATIONARY}." in words for words in (rejected, kept)] == [True, False]
     assert ("after 1,200 observations (1999Q4)" in kept) == (result is not FIXED)
 
 
-@pytest.mark.parametrize(("trend", "about"), [("c", "a level"), ("ct", "a line")])
+@pytest.mark.parametrize(("trend", "about"), [("c", "a constant mean"), ("ct", "a linear trend")])
 def test_kpss_states_its_hypotheses_the_other_way_round(trend, about):
     result = dataclasses.replace(FIXED, alternative="unit root", trend=trend)
     rows = dict(result.table())
     assert (rows["null hypothesis"], rows["alternative"]) == (f"the series is stationary about {about}", UNIT_ROOT)
-    assert result.remarks()[0].startswith(
-        f"Stationarity is rejected at the 10% level: the evidence is that {UNIT_ROOT}"
-    )
+    verdict, evidence = result.remarks()[0].split(": ")
+    assert verdict.startswith("Stationarity is rejected at the 10% significance level")
+    assert about in verdict
+    assert evidence.startswith(f"the evidence is that {UNIT_ROOT}")
 
 
 @pytest.mark.parametrize(

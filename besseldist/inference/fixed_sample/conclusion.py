@@ -22,9 +22,15 @@ class Pair(NamedTuple):
             return test.statistic > 0 and (test.pvalue or 0) > _WRONG_SIDE
         return test.decision == "reject" and test.statistic > 0
 
+    def agrees_with(self, other: "Pair") -> bool:
+        return self._finding("stationary") == other._finding("stationary")
+
     def finding(self) -> str:
+        return self._finding("stationary" + ABOUT.get(self.unit_root.trend, ""))
+
+    def _finding(self, stationary: str) -> str:
         test, kpss = self
-        no_root, stationary = test.decision == "reject", "stationary" + ABOUT.get(test.trend, "")
+        no_root = test.decision == "reject"
         if self.is_explosive:
             return "the series grows faster than a unit root allows, so it is explosive"
         if no_root and (test.alternative == "explosive" or test.statistic > test.critical_values.get("10% upper", 0)):
@@ -50,7 +56,7 @@ def conclusion(pair: Pair, with_trend: Pair | None = None) -> str:
     """It names the deterministic terms that it assumed, and what a linear trend gave, if one was tried."""
     test = pair.unit_root
     found = f"Conclusion: {ASSUMING[test.trend]}, at the {100 * test.alpha:g}% significance level {pair.finding()}."
-    if with_trend and with_trend.finding() == pair.finding():
+    if with_trend and with_trend.agrees_with(pair):
         found += " A linear trend does not change that."
     elif with_trend:
         found += f" With a linear trend ({option('trend', 'ct')}), {with_trend.finding()}."
