@@ -55,8 +55,8 @@ def under_unit_root(
 ) -> Array:
     """The statistic of walks from y[0], whose differences follow the autoregression of this order that fits y's.
 
-    The differences of an explosive series explode too, and so would the walks. So if the series `is_growing`, by its
-    own estimate of beta, the part of each difference that the level explains is taken out first.
+    The differences of an explosive series explode too, and so would the walks. So if the series `is_growing`, the
+    part of each difference that the level explains is taken out first.
     """
     changes = _differences(y, terms)
     if is_growing:

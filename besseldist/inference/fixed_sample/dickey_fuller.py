@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 _VALUES_PER_LAG = 8  # which meets Schwert's rule at 100 values
+_GROWING = 0.01  # the upper tail of the limit law, in which a series is taken to have explosive differences
 _LONGER_SIEVE = 3  # times Akaike's order. With MA(-0.8) differences and 100 values, the size is 10% at 1 and 8% at 2
 
 
@@ -223,7 +224,8 @@ def dickey_fuller_test(
 
         def draw() -> Array:
             order = procedure.sieve(values, chosen)
-            return under_unit_root(values, terms, order, signs, procedure.of_replicates, slope > 0)
+            is_growing = slope > 0 and judging.limit_law("t", trend, gls).sf(min(slope / error, 10.0)) < _GROWING
+            return under_unit_root(values, terms, order, signs, procedure.of_replicates, is_growing)
 
         found = judging.judged(used, slope / error, null, values, fits.rows, draw)
         remedies = _remedies(trend, order == "auto", criterion, used)

@@ -19,17 +19,19 @@ def _responses(coefficients: Array, steps: int) -> Array:
     return path[order - 1 :]
 
 
-def _last_crossing(response: Array) -> float:
-    """Between two times, and past the last, the response is taken to fall geometrically, as that of AR(1) does."""
-    quarter = len(response) // 4
-    earlier, later = response[-2 * quarter : -quarter].max(), (last := response[-quarter:]).max()
-    if not np.isfinite(response).all() or later >= max(earlier, 1e-200):
-        return math.inf
-    if later >= 0.5:
-        peak = len(response) - quarter + int(last.argmax())
-        return peak + quarter * math.log(2 * later) / math.log(earlier / later)
-    t = int(np.flatnonzero(response >= 0.5)[-1])
-    return t + (math.log(2 * response[t]) / math.log(response[t] / response[t + 1]) if response[t + 1] > 0 else 0.0)
+def _last_crossings(responses: Array) -> Array:
+    """Between two times, and past the last, a response is taken to fall geometrically, as that of AR(1) does."""
+    steps, columns = len(responses), np.arange(responses.shape[1])
+    t = np.minimum(steps - 1 - (responses[::-1] >= 0.5).argmax(axis=0), steps - 2)
+    above, below = responses[t, columns], responses[t + 1, columns]
+    within = t + np.where(below > 0, np.log(2 * above) / np.log(above / below), 0.0)
+
+    quarter = steps // 4
+    earlier, later = responses[-2 * quarter : -quarter].max(axis=0), responses[-quarter:].max(axis=0)
+    peak = steps - quarter + responses[-quarter:].argmax(axis=0)
+    beyond = peak + quarter * np.log(2 * later) / np.log(earlier / later)
+    dies_out = np.isfinite(responses[-1]) & (later < np.maximum(earlier, 1e-200))
+    return np.where(dies_out, np.where(later >= 0.5, beyond, within), math.inf)
 
 
 def half_lives(coefficients: Array, nobs: int) -> Array:
@@ -42,5 +44,5 @@ def half_lives(coefficients: Array, nobs: int) -> Array:
     is_open = (betas < 1) & ((betas > 0) | (coefficients[:, 0] > 0))
     with np.errstate(all="ignore"):
         responses = _responses(coefficients[is_open], min(max(nobs, _LEAST_STEPS), _MOST_STEPS))
-        found[is_open] = [_last_crossing(response) for response in np.ascontiguousarray(responses.T)]
+        found[is_open] = _last_crossings(responses)
     return found

@@ -152,10 +152,14 @@ class _Grid:
         self._root = np.linalg.qr(influence.T, mode="r")  # of the lags' covariance at a given beta, by White's formula
         self.quantiles: dict[float, Array] = {}
 
-    def _coefficients(self, slope: float, noise: Array | None = None) -> Array:
-        """Of the levels' autoregression that fits best with this beta - 1, or lies at these normal scores from it."""
-        on_changes = self._on_lags @ [1, -slope] + (0 if noise is None else noise @ self._root)
-        return np.r_[1 + slope, np.zeros(self._lags)] + np.r_[on_changes, 0] - np.r_[0, on_changes]
+    def _coefficients(self, slope: Array | float, noise: Array | None = None) -> Array:
+        """Of the levels' autoregression that fits best with this beta - 1, or lies at these normal scores from it.
+
+        Several slopes give a row each.
+        """
+        slopes = np.asarray(slope)[..., None]
+        on_changes = self._on_lags[:, 0] - slopes * self._on_lags[:, 1] + (0 if noise is None else noise @ self._root)
+        return np.diff(on_changes, prepend=-1 - slopes, append=0.0)
 
     def half_lives(self, betas: list[float], seed: Seed) -> tuple[float, float, float]:
         """The interval's lower end, the estimate and the upper end, from those of beta.
@@ -172,8 +176,8 @@ class _Grid:
             scores = ndtri((np.arange(count) + 0.5) / count) / -ndtri(tail)
         drawn = median + scores * np.where(scores < 0, median - low, high - median)
         noises = np.random.default_rng(entropy(seed, 2)).standard_normal((count, self._lags))
-        rows = [self._coefficients(median - 1), *map(self._coefficients, drawn - 1, noises)]
-        estimate, *lives = half_lives(np.array(rows), len(self._y)).tolist()
+        rows = np.vstack([self._coefficients(median - 1), self._coefficients(drawn - 1, noises)])
+        estimate, *lives = half_lives(rows, len(self._y)).tolist()
         lives.sort()
         beyond = math.floor(tail * count)
         return (
