@@ -13,7 +13,7 @@ for t in -2, -3, -4, -5, -6, -8:
     print(f"| t = {t}, with a constant | {exact:.3e} | {' | '.join(ratios)} |")
 for x in 0.2, 0.5, 1, 2:
     exact, clipped = bd.KPSS().sf(x), np.interp(x, [0.347, 0.463, 0.574, 0.739], [0.1, 0.05, 0.025, 0.01])
-    print(f"| KPSS = {x}, about a level | {exact:.3e} | {clipped / exact:.3g} | {kpss_crit(x, 'c')[0] / exact:.3g} |")
+    print(f"| KPSS = {x}, about a mean | {exact:.3e} | {clipped / exact:.3g} | {kpss_crit(x, 'c')[0] / exact:.3g} |")
 
 print("\n| t-ratio | exact p-value | t | limit law | statsmodels' p-value | MacKinnon's critical value |")
 print("|---|--:|--:|--:|--:|--:|")

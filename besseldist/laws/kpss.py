@@ -16,7 +16,7 @@ from .sizes import finite_class, sample_sizes
 
 @with_own_examples('KPSS("c")', 0.4)
 class KPSS(ContinuousLaw[float, Mpf]):
-    r"""The law of the KPSS statistic for a series that is stationary about a level or a line.
+    r"""The law of the KPSS statistic for a series that is stationary about a mean or a line.
 
     .. math:: \int_0^1 V^2,
 
