@@ -55,14 +55,14 @@ class _BothTests(Result):
             return [*found, test.lags, test.nobs, test.beta_hat]
 
         labels = ["", "null hypothesis", "decision", "statistic", "critical value", "p-value", "p-value from", "lags"]
-        columns = [[*labels, "observations", "estimate of beta"], *map(column, filter(None, self.pair))]
+        columns = [[*labels, "observations", "estimate of beta"], *map(column, filter(None, self.pair.tests))]
         rows = [list(row) for row in zip(*columns, strict=True)]
         if self.with_trend:
-            rows.append(["p-value with a trend", *(test and test._shown_pvalue for test in self.with_trend)])
+            rows.append(["p-value with a trend", *(test and test._shown_pvalue for test in self.with_trend.tests)])
         return [row[: len(columns)] for row in rows]
 
     def remarks(self) -> list[str]:
-        test, kpss = self.pair
+        test, kpss = self.pair.tests
         notes = [*test._caveats(), *test.notes, *(kpss.notes if kpss else ())]
         further = "For how long a shock lasts, run 'besseldist persistence'."
         if test.decision != "reject" and not (self.pair.is_explosive or is_in_use("--diff")):
@@ -79,9 +79,9 @@ def _pair(y: Any, test: Any) -> Any:
         with quietly():
             kpss = bd.kpss_test(y, "ct" if test.trend.startswith("ct") else "c", alpha=test.alpha)
     except ValueError as problem:
-        return Pair(replace(test, notes=(*test.notes, f"There is no KPSS test: {problem}.")), None)
+        return Pair(replace(test, notes=(*test.notes, f"There is no KPSS test: {problem}.")), None, y.to_numpy())
     own = [note.replace("--lags", "--test kpss --lags") for note in kpss.notes if is_about_lags(note)]
-    return Pair(test, replace(kpss, notes=tuple(own)))
+    return Pair(test, replace(kpss, notes=tuple(own)), y.to_numpy())
 
 
 def _show_both(y: Any, result: Any, trended: Any, form: opt.Form) -> None:
@@ -101,15 +101,16 @@ def _show_both(y: Any, result: Any, trended: Any, form: opt.Form) -> None:
     show_result(pair.unit_root, form, kpss=kpss, conclusion=found, with_trend=with_trend and fields(with_trend))
 
 
-def _show_beside(result: Any, trended: Any, words: Callable[[Any], str] | None, form: opt.Form) -> None:
+def _show_beside(result: Any, trended: Any, words: Callable[[Any], str] | None, form: opt.Form, *remarks: str) -> None:
     """A result, and after it that with a trend, if `words` are given because the two differ."""
     after = [f"With a linear trend (--trend ct) the result differs. {words(trended)}"] if words else []
     after = after or ["A linear trend does not change that."] * bool(trended)
-    show_result(result, form, *map(paragraph, after), with_trend=fields_of(trended) if words else None)
+    show_result(result, form, *map(paragraph, [*after, *remarks]), with_trend=fields_of(trended) if words else None)
 
 
 def show_test(y: Any, test: str | None, trend: str | None, lags: Any, form: opt.Form, **options: Any) -> Any:
     """Print it, and return the result. With no test named, KPSS stands beside Dickey and Fuller's."""
+    from ..inference.fixed_sample.conclusion import explosion
 
     def run(terms: Any) -> Any:
         if test in ("kpss", "pp"):
@@ -123,7 +124,8 @@ def show_test(y: Any, test: str | None, trend: str | None, lags: Any, form: opt.
     if test is None:
         _show_both(y, result, trended, form)
     else:
-        _show_beside(result, trended, words if trended and trended.decision != result.decision else None, form)
+        differs = trended and trended.decision != result.decision
+        _show_beside(result, trended, words if differs else None, form, *explosion(y.to_numpy()))
     return result
 
 

@@ -34,6 +34,7 @@ _MOVING_AVERAGES = -np.array([0.0, 0.15, 0.3, 0.4, 0.5, 0.6, 0.7, 0.76, 0.82, 0.
 _STRONG = -0.4  # a moving-average coefficient
 _LEAST_MOVING_GAIN = 7.5  # twice the log-likelihood over a random walk's
 _LEAST_WANDERING = 2.0  # the same, over that of white noise
+_EXPLOSION = 100.0  # the root to the power n. A drift or a second unit root gives far less
 _PERSISTENT = 0.6  # a root, above which KPSS's own lags are too few
 
 
@@ -247,3 +248,11 @@ def persistent_root(y: Array, terms: int) -> float | None:
         if root > _PERSISTENT and ratio < _bound(_ABOUT_A_LEVEL if terms == 1 else _ABOUT_A_LINE, len(y))
         else None
     )
+
+
+def explosive_root(y: Array) -> float | None:
+    """The root of an AR(1) fit, of either sign, if it explodes. It must do so without the last value too."""
+    y = y / np.abs(y).max()
+    with np.errstate(all="ignore"):
+        roots = [(level := detrended(x[:-1], 1)) @ x[1:] / (level @ level) for x in (y, y[:-1])]
+        return float(roots[0]) if np.all(len(y) * np.log(np.abs(roots)) > math.log(_EXPLOSION)) else None

@@ -4,6 +4,7 @@ import bisect
 import math
 from abc import abstractmethod
 from collections.abc import Callable
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -29,6 +30,8 @@ _MARGINS = np.array([-0.3, 0.3])  # of the logits that a fit is made to reach, f
 _SAMPLE, _EAGERNESS = 2000, 40.0  # points that say where to fit, and their worth: one is enough for a piece
 MOST_SINGULAR = 5  # coordinates. With more, the density is bounded and has a slope
 _ALL_THE_MASS = np.array([-30.0, 30.0])  # logits, beyond which the entropy gains nothing
+_THE_BULK = np.array([-10.0, 10.0])  # logits
+_BULK_RTOL, _TAIL_RTOL = 3e-10, 1e-7  # of the density within and beyond them, which is all that the entropy needs
 _EXPECT_RTOL = 1e-9
 MOST_SINGULAR_POINTS = 6  # for which the density is fitted between them
 _DISTINCT = 1e-10  # of their size and the spread, by which two singular points must differ
@@ -133,11 +136,13 @@ class RatioLaw(ContinuousLaw[Value, Exact]):
         return on_logits.expect(composed, low, high, np.array(marks), conditional, rtol)
 
     def _as_density(self, origin: float) -> Density:
-        def rough(x: Array) -> Array:
-            found, failures = dispatch.attempt(type(self)._density, self._model, x, LOG, expectation.ROUGH)
-            return self._log_density(x) if failures else found
-
+        rough = partial(self._loose_log_density, rtol=expectation.ROUGH)
         return super()._as_density(origin)._replace(rough_log_density=rough)
+
+    def _loose_log_density(self, x: Array, rtol: float) -> Array:
+        """Far out, the last digits of a density may need balls, which take a thousand times as long."""
+        found, failures = dispatch.attempt(type(self)._density, self._model, x, LOG, rtol)
+        return self._log_density(x) if failures else found
 
     def _forms(self) -> tuple[Array, Array] | None:
         """The matrices of the numerator and the denominator, if the law has two that are small."""
@@ -213,7 +218,17 @@ class RatioLaw(ContinuousLaw[Value, Exact]):
         if self._coordinates <= MOST_SINGULAR:
             return super()._entropy(None)
         low, high = np.where(np.array(self._support) == 0, 0.0, self._rough_quantiles(_ALL_THE_MASS)).tolist()
-        return entropy(self._as_density(0.0), low, high)
+        first, last = ends = self._rough_quantiles(_THE_BULK)
+        needs_balls = dispatch.attempt(type(self)._density, self._model, ends, LOG, self._rtol)[1]
+        in_bulk = partial(self._loose_log_density, rtol=_BULK_RTOL) if needs_balls else self._log_density
+
+        def log_density(x: Array) -> Array:
+            found, is_far = np.empty(x.shape), (x < first) | (x > last)
+            found[~is_far] = in_bulk(x[~is_far])
+            found[is_far] = self._loose_log_density(x[is_far], _TAIL_RTOL)
+            return found
+
+        return entropy(self._as_density(0.0)._replace(log_density=log_density), low, high)
 
     def _rounded(self, found: float, rtol: float, floor: float, dps: int | None) -> Any:
         """A float64 as `dps` asks for it, if its error of `rtol` times the larger of its size and `floor` allows."""

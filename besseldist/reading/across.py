@@ -181,6 +181,14 @@ def periods_across(table: Table, rows: Array, header: Header, options: Options, 
     return found._replace(name=name or "value", beside=beside)
 
 
+def _holds_times(x: Array) -> bool:
+    """Whether every other number counts, as a year or a counter does; or the first is a year, and far from the rest."""
+    with np.errstate(all="ignore"):
+        counts = [len(part) > 2 and {*np.diff(part)} in ({1}, {-1}) for part in (x[::2], x[1::2])]
+        is_year = x[0] in range(1600, 2101) and not np.any(np.abs(np.log(x[1:] / x[0])) < 0.5)
+    return sum(counts) == 1 or is_year
+
+
 def one_line(table: Table, rows: Array, options: Options, ledger: Ledger) -> Observations | None:
     """A series that lies on the only line of numbers, perhaps after its name. Under a header, that is one row."""
     is_asked = options.column is not None or options.where or options.date_format or options.date_column is not None
@@ -196,9 +204,13 @@ def one_line(table: Table, rows: Array, options: Options, ledger: Ledger) -> Obs
         return None
     while first and kinds[first - 1] == NOTHING and cells[first - 1]:  # the first values are missing
         first -= 1
+    values, name = table.across(range(first, len(cells)), widest), " ".join(filter(None, cells[:first]))
+    if options.decimal == table.separator:
+        raise ReadError(f"{option('decimal')} gives the mark that parts the line's numbers; use {option('separator')}")
+    if _holds_times(values.numbers()):
+        raise ReadError("the only line of numbers seems to hold years or a counter too; give each a line or a column")
     ledger.enter_margins(len(others))
     ledger.turn(1, len(cells) - first)
-    values, name = table.across(range(first, len(cells)), widest), " ".join(filter(None, cells[:first]))
     return Observations(values, name or None, np.zeros(len(values), np.int8), dict, lambda: values)
 
 

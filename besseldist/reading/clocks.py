@@ -146,6 +146,12 @@ class ClockSearch:
         numeric = [k for k in sheet.numeric if k not in taken] if sheet.numeric[1:] or sheet.dated else []
         self.text = sorted({*range(sheet.width)} - {*sheet.numeric, *taken})[:50]
         self.once = frozenset(k for k in range(min(sheet.width - 2, _LEADING)) if k not in taken and self._is_once(k))
+        self._examine(numeric)
+        if self.once and not self.parts.keys() & _PREFIXES:  # nothing divides the year, so its blanks are just blank
+            self.once = frozenset()
+            self._examine(numeric)
+
+    def _examine(self, numeric: list[int]) -> None:
         self.values = {k: (found := self.cells(k).numbers())[~np.isnan(found)] for k in numeric[:50]}
         self.kinds = {k: kind for k in self.values if (kind := numeric_kind(self.cells(k), self.names[k]))}
         self.parts = self._find_parts()

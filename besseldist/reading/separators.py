@@ -4,6 +4,7 @@ import csv
 import re
 import statistics
 from collections import Counter
+from itertools import pairwise
 
 from .cells import is_number, shape_of, tidy
 from .dates import is_date
@@ -16,6 +17,7 @@ _PIECES, _PIECE = 16, 16_000  # of a long file, in which its typical line is sou
 _COMMA_HEADER = re.compile(r",0|(?!\s*\d)[^,\t;|]*(,(?![\d ])[^,\t;|]*)+")  # pandas writes the first
 _QUOTED_LINE = re.compile(rb'(?m)^"((?:[^"\n]++|"")*+)"[;,\t ]*$')
 _LONG_PIECE = 1 << 20
+_TITLES = 60  # lines, at most, about a series that lies on one line
 _LONGEST = 1000  # characters of a line that count
 
 
@@ -89,14 +91,29 @@ def _found(data: bytes, decimal: str | None) -> str:
     return _as_one_or_two(lines, sample, best, decimal) if best in (",", " ") and stray[UNUSED] == 0 else best
 
 
+def _is_counted(lines: list[str]) -> bool:
+    """Whether lines such as 1990,50 lie under two names and count up or down, so that each is two numbers."""
+    firsts = [int(found[1]) for line in lines[1:] if (found := re.match(r"(\d{1,9}),", line))]
+    steps = Counter(later - earlier for earlier, later in pairwise(firsts))
+    has_names = "," in lines[0] and _COMMA_HEADER.fullmatch(lines[0])
+    return bool(has_names) and any(step and count > 0.8 * steps.total() for step, count in steps.items())
+
+
+def _without_list_commas(data: bytes) -> bytes:
+    """In a lone line such as 1,5, 2,5, 3,1 only a comma and a space part the numbers."""
+    if data.count(b"\n") > _TITLES or len(listing := [x for x in data.split(b"\n") if re.search(rb"\d,", x)]) != 1:
+        return data
+    has_both = re.search(rb"\d,\d", listing[0]) and len(re.findall(rb"\d, ", listing[0])) > 1
+    return data.replace(listing[0], re.sub(rb", +", b"\t", listing[0])) if has_both else data
+
+
 def _without_line_quotes(data: bytes) -> bytes:
     """A spreadsheet that took each line for one cell saves it in one pair of quotes. A quoted number stays as it is."""
     lines = [line for line in COMMENT.sub(b"", data[: 4 * _PIECE]).split(b"\n") if line.strip()]
     inner = [found[1].decode(errors="ignore") for line in lines if (found := _QUOTED_LINE.fullmatch(line))]
     if len(inner) < max(0.9 * len(lines) - 3, len(lines) / 2, 1):
         return data
-    has_names = "," in inner[0] and _COMMA_HEADER.fullmatch(inner[0])
-    if not has_names and 2 * sum(is_number(tidy(line)) for line in inner) > len(inner) - 2:
+    if 2 * sum(is_number(tidy(line)) for line in inner) > len(inner) - 2 and not _is_counted(inner):
         return data
     pieces, begin = [], 0
     while begin < len(data):
@@ -112,6 +129,7 @@ def separator_of(data: bytes, given: str | None, decimal: str | None) -> tuple[b
         given, data = given or hint[1].decode(errors="replace"), data[hint.end() :]
     if _NAMED.get(given or ",") != UNUSED and given != UNUSED:
         data = _without_line_quotes(data)
+    data = _without_list_commas(data) if given is None else data
     separator = _found(data, decimal) if given is None else _NAMED.get(given, given)
     if (len(separator) > 1 and separator != "  ") or separator in '"\n\r':
         raise ReadError(f"separator must be one character, 'tab', 'space' or 'none', not {quoted(separator)}")

@@ -76,6 +76,8 @@ def require_known_dashes(
     """A dash that the user has not `named` may mean 0, if the file has another mark for a missing value."""
     if not (dashes := cells.each(DASHES.__contains__)).any() or not (dashes := dashes & ~cells.is_among(named)).any():
         return
+    if not dashes[np.isnan(values).argmin() :].any():  # a change has no first value
+        return
     low, high = np.nanmin(values), np.nanmax(values)
     if max(low, -high) > _REMOTE * (high - low):  # the series keeps too far from 0
         return

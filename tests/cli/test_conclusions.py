@@ -94,3 +94,20 @@ def test_the_differences_are_tested_under_their_later_dates(printed):
     y, found = bd.read_series(bd.example_path()), parsed(printed("test --diff --log -f json"))
     assert found["statistic"] == pytest.approx(adfuller(np.diff(np.log(y)))[0])
     assert found["date"] == str(y.index[-1])
+
+
+@pytest.mark.parametrize("flags", ["", "--test adf", "--test gls", "--test pp", "--test kpss"])
+@pytest.mark.parametrize("beta", [1.1, -1.1])
+def test_every_test_says_that_a_series_explodes_and_asks_for_no_logarithm_of_a_negative_one(printed, flags, beta):
+    text = flowing(printed(f"test {flags}", ar(beta, 100, 10)))
+    assert ("is explosive" in text, "--log" in text) == (True, False)
+
+
+@pytest.mark.parametrize("y", [ar(1, 250, 5) + 0.3 * np.arange(1, 251), ar(1, 250, 1).cumsum()], ids=["drift", "I(2)"])
+def test_a_drift_or_a_second_unit_root_is_not_called_an_explosion(printed, y):
+    text = flowing(printed("test", y))
+    assert ("is explosive" in text, "a drift or a second unit root" in text, "add --diff" in text) == (
+        False,
+        True,
+        True,
+    )

@@ -32,6 +32,14 @@ def test_the_half_life_is_where_the_response_last_crosses_one_half():
     assert dip == pytest.approx(4 + math.log(0.51688125 / 0.5) / math.log(0.51688125 / 0.4558528125))
 
 
+def test_a_response_that_alternates_counts_its_returns_above_one_half():
+    """0.9^6 is 0.53 and 0.9^8 is 0.43."""
+    rows = np.array([[-0.5, 0], [-0.9, 0], [0, -0.9], [-1, 0], [-1.1, 0]])
+    assert half_lives(rows, 100).tolist() == [0, 6, 12, math.inf, math.inf]
+    found = bd.persistence(ar(-0.9, 500, 1))
+    assert 0 < found.half_life_interval[0] <= 6 <= found.half_life_interval[1] < 20
+
+
 @pytest.mark.parametrize("beta", [0.1, 0.5, 0.9, 0.9999, 1 - 1e-7])
 def test_lags_that_add_nothing_leave_the_half_life_of_ar_1(beta):
     assert half_lives(np.array([[beta, 0, 0]]), 100) == pytest.approx(math.log(0.5) / math.log(beta), rel=1e-6)

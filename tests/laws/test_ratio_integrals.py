@@ -62,6 +62,16 @@ def test_entropy_and_expectations_are_those_of_the_classical_law(name, eigenprob
     assert law.expect(lambda x: x > middle + 0.1) == pytest.approx(1 - peer.cdf(middle + 0.1), rel=1e-9)
 
 
+@pytest.mark.slow
+def test_the_entropy_of_a_unit_root_estimator_needs_no_balls_and_is_that_of_its_density(monkeypatch):
+    walk, n = np.tril(np.ones((40, 40))), 40
+    law = QuadraticRatio(np.eye(n, k=1), np.diag(np.r_[np.ones(n - 1), 0]), cov=walk @ walk.T)
+    x = np.linspace(0, 1.2, 301)
+    expected = -np.sum((density := law.pdf(x)) * np.log(density)) * 0.004  # it leaves out a mass of 1e-6
+    monkeypatch.setattr("besseldist.numerics.engine.dispatch._in_balls", None)
+    assert law.entropy() == pytest.approx(expected, abs=2e-5)
+
+
 def test_ranges_singular_functions_and_divergence(eigenproblems):
     cauchy, beta = QuadraticRatio(*CAUCHY), QuadraticRatio(np.diag([1, 0, 0]), np.eye(3))
     mean = math.log((1 + 1e12) / 5) / 2 / (math.atan(0.5) - math.atan(1e-6))

@@ -260,3 +260,38 @@ def test_a_binary_file_is_not_asked_for_its_encoding(opening, name):
 def test_the_example_is_read_without_a_word():
     with warnings.catch_warnings(action="error"):
         assert len(bd.read_series(bd.example_path())) == 203
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "values"),
+    [
+        ("1,5, 2,5, 3,1, 4,7, 2,2", {}, [1.5, 2.5, 3.1, 4.7, 2.2]),
+        ("1,234, 1,250, 1,301, 1,022", {"decimal": "."}, [1234, 1250, 1301, 1022]),
+        ("2001, 1990, 2040, 1875", {}, [2001, 1990, 2040, 1875]),
+        ('"Price,EUR"\n"50,4"\n"50,0"\n"51,9"\n"52,2"', {}, [50.4, 50, 51.9, 52.2]),
+        ('"Sales,total"\n"5,040.00"\n"5,000.00"\n"6,190.00"', {}, [5040, 5000, 6190]),
+        ('"Year,Count"\n"1990,54"\n"1991,50"\n"1992,59"', {}, [54, 50, 59]),
+        ("Year,Growth,W\n1990,-,3\n1991,-0.4,n/a\n1992,1.9,5", {"column": "Growth"}, [-0.4, 1.9]),
+        (
+            "Event year,n,V\n2015,1,5.4\n" + "".join(f",{k},5.5\n" for k in range(2, 30)),
+            {"column": "V"},
+            [5.4] + [5.5] * 28,
+        ),
+    ],
+)
+def test_a_file_that_only_resembles_a_saved_kind_is_read_as_it_is(text, options, values):
+    assert bd.read_series(io.StringIO(text), **options).tolist() == values
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("2001 5.1 2002 5.3 2003 4.9 2004 5.5", {}),
+        ("2020,50.4,50.0,51.9,52.2", {}),
+        ("1,234, 1,250, 1,301, 1,022", {}),
+        ("1,5,2,5,3,1,7,7", {"decimal": ","}),
+    ],
+)
+def test_one_line_that_may_be_more_than_a_series_is_refused(text, options):
+    with pytest.raises(bd.ReadError, match=r"years|decimal"):
+        bd.read_series(io.StringIO(text), **options)

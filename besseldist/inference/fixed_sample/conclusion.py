@@ -2,8 +2,10 @@
 
 from typing import NamedTuple
 
+from ...hints import Array
 from ...notices import is_in_use, option
 from ..results import ABOUT, ASSUMING, FixedSampleResult
+from ..symptoms import explosive_root
 
 _WRONG_SIDE = 0.995  # a p-value against stationarity
 
@@ -13,9 +15,20 @@ class Pair(NamedTuple):
 
     unit_root: FixedSampleResult
     kpss: FixedSampleResult | None
+    values: Array
+
+    @property
+    def tests(self) -> tuple[FixedSampleResult, FixedSampleResult | None]:
+        return self.unit_root, self.kpss
 
     @property
     def is_explosive(self) -> bool:
+        """A test does not see an explosion that alternates in sign, and can mistake a drift for one that does not."""
+        root = explosive_root(self.values)
+        return root is not None and (root < 0 or self._grows)
+
+    @property
+    def _grows(self) -> bool:
         """Against stationarity, the statistic must lie far out on the other side."""
         test = self.unit_root
         if test.alternative == "stationary":
@@ -29,10 +42,12 @@ class Pair(NamedTuple):
         return self._finding("stationary" + ABOUT.get(self.unit_root.trend, ""))
 
     def _finding(self, stationary: str) -> str:
-        test, kpss = self
+        test, kpss = self.tests
         no_root = test.decision == "reject"
         if self.is_explosive:
             return "the series grows faster than a unit root allows, so it is explosive"
+        if self._grows:
+            return "the series grows fast enough to be mildly explosive, but a drift or a second unit root can do that"
         if no_root and (test.alternative == "explosive" or test.statistic > test.critical_values.get("10% upper", 0)):
             return "the unit root is rejected on the explosive side, but with an estimate below 1, so be wary of it"
         if kpss is None:
@@ -60,6 +75,15 @@ def conclusion(pair: Pair, with_trend: Pair | None = None) -> str:
         found += " A linear trend does not change that."
     elif with_trend:
         found += f" With a linear trend ({option('trend', 'ct')}), {with_trend.finding()}."
-    if pair.is_explosive and not is_in_use("--log"):
-        found += " If it grows by a percentage, test its logarithm (--log)."
-    return found
+    return found + _by_logarithm(pair.values) * pair.is_explosive
+
+
+def explosion(y: Array) -> list[str]:
+    """What to say beside a single test, whose hypotheses may both be wrong."""
+    if (root := explosive_root(y)) is None:
+        return []
+    return [f"The series is explosive, with a root near {root:.3g}.{_by_logarithm(y)}"]
+
+
+def _by_logarithm(y: Array) -> str:
+    return " If it grows by a percentage, test its logarithm (--log)." * bool(y.min() > 0 and not is_in_use("--log"))

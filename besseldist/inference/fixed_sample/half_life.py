@@ -37,11 +37,9 @@ def _last_crossings(responses: Array) -> Array:
 def half_lives(coefficients: Array, nobs: int) -> Array:
     """For each row of an autoregression's coefficients, fitted to so many values.
 
-    It is infinite if they sum to 1 or more. It is 0 if a shock is reversed at once, and they sum to 0 or less.
+    It is infinite if they sum to 1 or more, or the response does not die out.
     """
-    betas = coefficients.sum(axis=1)
-    found = np.where(betas >= 1, math.inf, 0.0)
-    is_open = (betas < 1) & ((betas > 0) | (coefficients[:, 0] > 0))
+    found, is_open = np.full(len(coefficients), math.inf), coefficients.sum(axis=1) < 1
     with np.errstate(all="ignore"):
         responses = _responses(coefficients[is_open], min(max(nobs, _LEAST_STEPS), _MOST_STEPS))
         found[is_open] = _last_crossings(responses)

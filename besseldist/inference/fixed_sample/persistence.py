@@ -60,8 +60,8 @@ class Persistence(Result):
     nobs, trend, lags
         The regression's rows, deterministic terms and lagged differences.
     half_life, half_life_interval
-        The time, in observations, after which the impulse response stays below one half. With no lags that is
-        log(1/2) / log(beta). It is infinite from a beta of 1 on, and 0 if a shock is at once reversed.
+        The time, in observations, after which the impulse response stays below one half. With no lags it is
+        log(1/2) / log(beta), or 0 for a negative beta. It is infinite from a beta of 1 on.
     test_pvalue, test_lags
         With automatic lags, those of `dickey_fuller_test`. Where it disagrees with the interval, the summary says why.
     """
@@ -108,7 +108,7 @@ class Persistence(Result):
         elif self.half_life_interval[1] > 0:
             found = f"shocks die out: the response to one stays below half after {shortest} to {longest} observations"
         else:
-            found = "shocks do not persist: the interval holds no beta above 0"
+            found = "shocks do not persist: the response to one is at once reversed"
         return f"{ASSUMING[self.trend].capitalize()}, {found}."
 
     def _beside_the_test(self) -> list[str]:
@@ -169,7 +169,7 @@ class _Grid:
         """
         low, median, high = betas
         if not self._lags:
-            return tuple(half_lives(np.array(betas)[:, None], len(self._y)).tolist())
+            return tuple(half_lives(np.maximum(betas, 0)[:, None], len(self._y)).tolist())
         tail = self._levels[2]
         count = max(_DRAWS, round(_DRAWS_IN_TAIL / tail))
         with errstate(all="ignore"):
@@ -298,7 +298,9 @@ def persistence(
     if grid.growth(grid.slope) > math.log(_EXPLOSIVE_GROWTH) and grid.slope > 0:
         raise ValueError(
             "the series is explosive: its fitted path grows a thousandfold, and persistence reaches only just past "
-            "a unit root" + f"; its logarithm may suit{either(' (--log)', '')}" * (not is_in_use("--log"))
+            "a unit root"
+            + f"; its logarithm may suit{either(' (--log)', '')}"
+            * bool(given.values.min() > 0 and not is_in_use("--log"))
         )
     for step in _FIRST_GRID:
         grid.add(grid.slope + step * grid.error)
