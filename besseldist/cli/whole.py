@@ -110,7 +110,7 @@ def _show_beside(result: Any, trended: Any, words: Callable[[Any], str] | None, 
 
 def show_test(y: Any, test: str | None, trend: str | None, lags: Any, form: opt.Form, **options: Any) -> Any:
     """Print it, and return the result. With no test named, KPSS stands beside Dickey and Fuller's."""
-    from ..inference.fixed_sample.conclusion import explosion
+    from ..inference.fixed_sample.conclusion import beside_one_test
 
     def run(terms: Any) -> Any:
         if test in ("kpss", "pp"):
@@ -125,7 +125,7 @@ def show_test(y: Any, test: str | None, trend: str | None, lags: Any, form: opt.
         _show_both(y, result, trended, form)
     else:
         differs = trended and trended.decision != result.decision
-        _show_beside(result, trended, words if differs else None, form, *explosion(y.to_numpy()))
+        _show_beside(result, trended, words if differs else None, form, *beside_one_test(y.to_numpy()))
     return result
 
 

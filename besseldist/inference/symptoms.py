@@ -35,6 +35,7 @@ _STRONG = -0.4  # a moving-average coefficient
 _LEAST_MOVING_GAIN = 7.5  # twice the log-likelihood over a random walk's
 _LEAST_WANDERING = 2.0  # the same, over that of white noise
 _EXPLOSION = 100.0  # the root to the power n. A drift or a second unit root gives far less
+_LEAST_ANGLE, _WIDER = 0.2, 5.0  # of a root that oscillates, and of its last changes over its first
 _PERSISTENT = 0.6  # a root, above which KPSS's own lags are too few
 
 
@@ -250,9 +251,26 @@ def persistent_root(y: Array, terms: int) -> float | None:
     )
 
 
-def explosive_root(y: Array) -> float | None:
-    """The root of an AR(1) fit, of either sign, if it explodes. It must do so without the last value too."""
-    y = y / np.abs(y).max()
-    with np.errstate(all="ignore"):
-        roots = [(level := detrended(x[:-1], 1)) @ x[1:] / (level @ level) for x in (y, y[:-1])]
-        return float(roots[0]) if np.all(len(y) * np.log(np.abs(roots)) > math.log(_EXPLOSION)) else None
+class Explosion(NamedTuple):
+    modulus: float
+    oscillates: bool
+
+
+def _roots(y: Array, order: int) -> Array:
+    """Of an autoregression with a constant."""
+    rows = detrended(np.array([y[order - k : len(y) - k] for k in range(order + 1)]), 1)
+    return np.roots(np.r_[1, -np.linalg.lstsq(rows[1:].T, rows[0])[0]])
+
+
+def explosion(y: Array) -> Explosion | None:
+    """A root of an AR(2) fit that swings ever wider, as the changes then must; or that of an AR(1) fit, if it explodes.
+
+    The second must do so without the last value too, which may be an outlier.
+    """
+    y, n = y / np.abs(y).max(), len(y)
+    least, sizes = _EXPLOSION ** (1 / n), np.abs(np.diff(y))
+    swinging = max((abs(root) for root in _roots(y, 2) if abs(np.angle(root)) > _LEAST_ANGLE), default=0.0)
+    if swinging > least and np.median(sizes[-max(n // 10, 5) :]) > _WIDER * np.median(sizes[: n // 2]):
+        return Explosion(float(swinging), True)
+    root, earlier = (float(_roots(x, 1)[0]) for x in (y, y[:-1]))
+    return Explosion(root, False) if min(root, earlier) > least else None

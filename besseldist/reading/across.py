@@ -2,6 +2,7 @@
 
 import re
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
@@ -182,11 +183,24 @@ def periods_across(table: Table, rows: Array, header: Header, options: Options, 
 
 
 def _holds_times(x: Array) -> bool:
-    """Whether every other number counts, as a year or a counter does; or the first is a year, and far from the rest."""
-    with np.errstate(all="ignore"):
-        counts = [len(part) > 2 and {*np.diff(part)} in ({1}, {-1}) for part in (x[::2], x[1::2])]
-        is_year = x[0] in range(1600, 2101) and not np.any(np.abs(np.log(x[1:] / x[0])) < 0.5)
-    return sum(counts) == 1 or is_year
+    """Whether every other number counts; or the whole parts count the years; or some are years, far from the rest."""
+
+    def counts(part: Array) -> bool:
+        return len(part) > 2 and {*np.diff(part)} in ({1}, {-1})
+
+    x = x[np.isfinite(x)]
+    is_near = (x >= 1600) & (x <= 2100)
+    if counts(x[::2]) != counts(x[1::2]) or (is_near.all() and counts(np.floor(x))):
+        return True
+    steps, rest = np.diff(x[is_near]), x[~is_near]
+    are_years = np.any(x[is_near] % 1 == 0) and (np.all(steps >= 0) or np.all(steps <= 0))
+    return bool(are_years and len(rest) and not np.any((rest > 1200) & (rest < 3000)))
+
+
+def _has_thousands(cells: list[str]) -> bool:
+    """Whether neighbours such as 1 and 234.5 may be the parts of one number."""
+    ends = [b for a, b in pairwise(cells) if re.fullmatch(r"[-+]?\d\d?", a) and re.fullmatch(r"\d{3}([.,]\d+)?", b)]
+    return 3 * len(ends) > len(cells) or any(end.startswith("0") for end in ends)
 
 
 def one_line(table: Table, rows: Array, options: Options, ledger: Ledger) -> Observations | None:
@@ -207,6 +221,8 @@ def one_line(table: Table, rows: Array, options: Options, ledger: Ledger) -> Obs
     values, name = table.across(range(first, len(cells)), widest), " ".join(filter(None, cells[:first]))
     if options.decimal == table.separator:
         raise ReadError(f"{option('decimal')} gives the mark that parts the line's numbers; use {option('separator')}")
+    if table.separator in (",", " ") and _has_thousands(cells[first:]):
+        raise ReadError("the separator of the only line of numbers may mark thousands too; give each number a line")
     if _holds_times(values.numbers()):
         raise ReadError("the only line of numbers seems to hold years or a counter too; give each a line or a column")
     ledger.enter_margins(len(others))

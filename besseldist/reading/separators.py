@@ -92,11 +92,12 @@ def _found(data: bytes, decimal: str | None) -> str:
 
 
 def _is_counted(lines: list[str]) -> bool:
-    """Whether lines such as 1990,50 lie under two names and count up or down, so that each is two numbers."""
-    firsts = [int(found[1]) for line in lines[1:] if (found := re.match(r"(\d{1,9}),", line))]
+    """Whether lines such as 1990,50 count up or down, so that each is two numbers. A few must be years under names."""
+    firsts = [int(found[1]) for line in lines if (found := re.match(r"(\d{1,9}),", line))]
     steps = Counter(later - earlier for earlier, later in pairwise(firsts))
     has_names = "," in lines[0] and _COMMA_HEADER.fullmatch(lines[0])
-    return bool(has_names) and any(step and count > 0.8 * steps.total() for step, count in steps.items())
+    is_enough = len(firsts) >= 10 or (has_names and all(1600 <= first <= 2100 for first in firsts))
+    return bool(is_enough) and any(step and count > 0.8 * steps.total() for step, count in steps.items())
 
 
 def _without_list_commas(data: bytes) -> bytes:
@@ -107,13 +108,13 @@ def _without_list_commas(data: bytes) -> bytes:
     return data.replace(listing[0], re.sub(rb", +", b"\t", listing[0])) if has_both else data
 
 
-def _without_line_quotes(data: bytes) -> bytes:
+def _without_line_quotes(data: bytes, decimal: str | None) -> bytes:
     """A spreadsheet that took each line for one cell saves it in one pair of quotes. A quoted number stays as it is."""
     lines = [line for line in COMMENT.sub(b"", data[: 4 * _PIECE]).split(b"\n") if line.strip()]
     inner = [found[1].decode(errors="ignore") for line in lines if (found := _QUOTED_LINE.fullmatch(line))]
     if len(inner) < max(0.9 * len(lines) - 3, len(lines) / 2, 1):
         return data
-    if 2 * sum(is_number(tidy(line)) for line in inner) > len(inner) - 2 and not _is_counted(inner):
+    if 2 * sum(is_number(tidy(line)) for line in inner) > len(inner) - 2 and (decimal == "," or not _is_counted(inner)):
         return data
     pieces, begin = [], 0
     while begin < len(data):
@@ -128,7 +129,7 @@ def separator_of(data: bytes, given: str | None, decimal: str | None) -> tuple[b
     if hint := re.match(rb'(?i)"?sep=(.)"?(?=\n)', data):
         given, data = given or hint[1].decode(errors="replace"), data[hint.end() :]
     if _NAMED.get(given or ",") != UNUSED and given != UNUSED:
-        data = _without_line_quotes(data)
+        data = _without_line_quotes(data, decimal)
     data = _without_list_commas(data) if given is None else data
     separator = _found(data, decimal) if given is None else _NAMED.get(given, given)
     if (len(separator) > 1 and separator != "  ") or separator in '"\n\r':

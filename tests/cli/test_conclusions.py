@@ -14,7 +14,7 @@ from besseldist.cli import main
 
 
 def ar(beta, n, seed):
-    return lfilter([1], [1, -beta], np.random.default_rng(seed).standard_normal(n))
+    return lfilter([1], np.r_[1, -np.atleast_1d(beta)], np.random.default_rng(seed).standard_normal(n))
 
 
 @pytest.fixture
@@ -97,7 +97,7 @@ def test_the_differences_are_tested_under_their_later_dates(printed):
 
 
 @pytest.mark.parametrize("flags", ["", "--test adf", "--test gls", "--test pp", "--test kpss"])
-@pytest.mark.parametrize("beta", [1.1, -1.1])
+@pytest.mark.parametrize("beta", [1.1, -1.1, (1.8, -1.1), (0, 1.21)])
 def test_every_test_says_that_a_series_explodes_and_asks_for_no_logarithm_of_a_negative_one(printed, flags, beta):
     text = flowing(printed(f"test {flags}", ar(beta, 100, 10)))
     assert ("is explosive" in text, "--log" in text) == (True, False)

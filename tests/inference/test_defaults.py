@@ -36,6 +36,7 @@ def test_a_response_that_alternates_counts_its_returns_above_one_half():
     """0.9^6 is 0.53 and 0.9^8 is 0.43."""
     rows = np.array([[-0.5, 0], [-0.9, 0], [0, -0.9], [-1, 0], [-1.1, 0]])
     assert half_lives(rows, 100).tolist() == [0, 6, 12, math.inf, math.inf]
+    assert bd.persistence(ar(-1.02, 300, 1), lags=0).half_life == math.inf
     found = bd.persistence(ar(-0.9, 500, 1))
     assert 0 < found.half_life_interval[0] <= 6 <= found.half_life_interval[1] < 20
 

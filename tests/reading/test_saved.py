@@ -269,6 +269,7 @@ def test_the_example_is_read_without_a_word():
         ("1,234, 1,250, 1,301, 1,022", {"decimal": "."}, [1234, 1250, 1301, 1022]),
         ("2001, 1990, 2040, 1875", {}, [2001, 1990, 2040, 1875]),
         ('"Price,EUR"\n"50,4"\n"50,0"\n"51,9"\n"52,2"', {}, [50.4, 50, 51.9, 52.2]),
+        ('"Preis,EUR"\n"1,5"\n"2,7"\n"3,1"\n"4,9"', {}, [1.5, 2.7, 3.1, 4.9]),
         ('"Sales,total"\n"5,040.00"\n"5,000.00"\n"6,190.00"', {}, [5040, 5000, 6190]),
         ('"Year,Count"\n"1990,54"\n"1991,50"\n"1992,59"', {}, [54, 50, 59]),
         ("Year,Growth,W\n1990,-,3\n1991,-0.4,n/a\n1992,1.9,5", {"column": "Growth"}, [-0.4, 1.9]),
@@ -288,10 +289,16 @@ def test_a_file_that_only_resembles_a_saved_kind_is_read_as_it_is(text, options,
     [
         ("2001 5.1 2002 5.3 2003 4.9 2004 5.5", {}),
         ("2020,50.4,50.0,51.9,52.2", {}),
+        ("1990 1.1 2.2 3.3 4.4 1991 5.5 6.6 7.7 8.8", {}),
+        ("1990,3.1,1995,3.4,2000,3.3,2005,3.9", {}),
+        ("1990.25 3.1 1990.5 3.4 1990.75 3.3 1991 3.9", {}),
+        ("1990,131 1991,139 1992,197 1993,150", {"decimal": ","}),
+        ("1 234,5 1 345,6 1 456,7 1 567,8", {"decimal": ","}),
+        ("998.5,1,002.6,1,010.7,999.8", {}),
         ("1,234, 1,250, 1,301, 1,022", {}),
         ("1,5,2,5,3,1,7,7", {"decimal": ","}),
     ],
 )
 def test_one_line_that_may_be_more_than_a_series_is_refused(text, options):
-    with pytest.raises(bd.ReadError, match=r"years|decimal"):
+    with pytest.raises(bd.ReadError, match=r"years|decimal|thousands"):
         bd.read_series(io.StringIO(text), **options)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from ...hints import Array
 from ...notices import is_in_use, option
 from ..results import ABOUT, ASSUMING, FixedSampleResult
-from ..symptoms import explosive_root
+from ..symptoms import explosion
 
 _WRONG_SIDE = 0.995  # a p-value against stationarity
 
@@ -23,9 +23,9 @@ class Pair(NamedTuple):
 
     @property
     def is_explosive(self) -> bool:
-        """A test does not see an explosion that alternates in sign, and can mistake a drift for one that does not."""
-        root = explosive_root(self.values)
-        return root is not None and (root < 0 or self._grows)
+        """A test does not see an explosion that oscillates, and can mistake a drift for one that does not."""
+        found = explosion(self.values)
+        return found is not None and (found.oscillates or self._grows)
 
     @property
     def _grows(self) -> bool:
@@ -78,11 +78,14 @@ def conclusion(pair: Pair, with_trend: Pair | None = None) -> str:
     return found + _by_logarithm(pair.values) * pair.is_explosive
 
 
-def explosion(y: Array) -> list[str]:
-    """What to say beside a single test, whose hypotheses may both be wrong."""
-    if (root := explosive_root(y)) is None:
+def beside_one_test(y: Array) -> list[str]:
+    """What to say of an explosion, for which a single test may have no hypothesis."""
+    if (found := explosion(y)) is None:
         return []
-    return [f"The series is explosive, with a root near {root:.3g}.{_by_logarithm(y)}"]
+    return [
+        f"A plain fit shows that the series is explosive, with a root of modulus {found.modulus:.3g}. That overrules "
+        f"any verdict of stationarity or of a unit root.{_by_logarithm(y)}"
+    ]
 
 
 def _by_logarithm(y: Array) -> str:

@@ -61,7 +61,7 @@ class Persistence(Result):
         The regression's rows, deterministic terms and lagged differences.
     half_life, half_life_interval
         The time, in observations, after which the impulse response stays below one half. With no lags it is
-        log(1/2) / log(beta), or 0 for a negative beta. It is infinite from a beta of 1 on.
+        log(1/2) / log(beta), or 0 for a beta between -1 and 0. It is infinite if the response never dies out.
     test_pvalue, test_lags
         With automatic lags, those of `dickey_fuller_test`. Where it disagrees with the interval, the summary says why.
     """
@@ -103,6 +103,8 @@ class Persistence(Result):
         shortest, longest = (_rounded(end, 3) for end in self.half_life_interval)
         if self.confidence_interval[0] >= 1:
             found = "shocks do not die out: the interval holds no beta below 1"
+        elif math.isinf(self.half_life_interval[0]):
+            found = "shocks do not die out: the response to one keeps swinging"
         elif math.isinf(self.half_life_interval[1]):
             found = f"a shock's half-life is at least {shortest} observations, and it may never die out"
         elif self.half_life_interval[1] > 0:
@@ -169,7 +171,9 @@ class _Grid:
         """
         low, median, high = betas
         if not self._lags:
-            return tuple(half_lives(np.maximum(betas, 0)[:, None], len(self._y)).tolist())
+            roots = np.array([0.0 if -1 < beta < 0 else beta for beta in betas])
+            lives = half_lives(roots[:, None], len(self._y)).tolist()
+            return min(lives), lives[1], max(lives)
         tail = self._levels[2]
         count = max(_DRAWS, round(_DRAWS_IN_TAIL / tail))
         with errstate(all="ignore"):
