@@ -94,11 +94,11 @@ def _show_both(y: Any, result: Any, trended: Any, form: opt.Form) -> None:
         print(paragraph(found), _BothTests(pair, with_trend).summary(), sep="\n\n")
         return
 
-    def fields(each: Any) -> dict[str, Any]:
-        return fields_of(each.unit_root) | {"kpss": each.kpss and fields_of(each.kpss)}
+    def kpss(each: Any) -> Any:
+        return each.kpss and fields_of(each.kpss)
 
-    kpss = fields(pair)["kpss"]
-    show_result(pair.unit_root, form, kpss=kpss, conclusion=found, with_trend=with_trend and fields(with_trend))
+    other = with_trend and fields_of(with_trend.unit_root) | {"kpss": kpss(with_trend)}
+    show_result(pair.unit_root, form, kpss=kpss(pair), conclusion=found, with_trend=other)
 
 
 def _show_beside(result: Any, trended: Any, words: Callable[[Any], str] | None, form: opt.Form, *remarks: str) -> None:

@@ -30,12 +30,17 @@ class Tab(NamedTuple):
     state: str
     has_cells: bool
 
+    @property
+    def is_offered(self) -> bool:
+        """Whether it may be read without being named."""
+        return self.has_cells and self.state != "veryHidden"
+
 
 class Book(Protocol):
     tabs: list[Tab]
 
     def first_rows(self, most: int) -> dict[str, Rows]:
-        """Those of each sheet of cells that is not very hidden."""
+        """Those of each sheet that is offered."""
 
     def rows(self, name: str) -> Rows: ...
 
@@ -61,7 +66,7 @@ class OpenpyxlBook:
         self.tabs = [Tab(each.name, each.state, each.name in worksheets) for each in reader.parser.sheets]
 
     def first_rows(self, most: int) -> dict[str, Rows]:
-        names = [tab.name for tab in self.tabs if tab.has_cells and tab.state != "veryHidden"]
+        names = [tab.name for tab in self.tabs if tab.is_offered]
         return {name: islice(_filled(self._book[name]), most) for name in names}
 
     def rows(self, name: str) -> Rows:
@@ -106,7 +111,7 @@ class CalamineBook:
         return map(json.loads, io.BytesIO(done.stdout))
 
     def first_rows(self, most: int) -> dict[str, Rows]:
-        found: dict[str, Any] = {tab.name: [] for tab in self.tabs if tab.has_cells and tab.state != "veryHidden"}
+        found: dict[str, Any] = {tab.name: [] for tab in self.tabs if tab.is_offered}
         for place, number, cells in islice(self._run(most), 1, None):
             found[self.tabs[place].name].append((number, cells))
         return found

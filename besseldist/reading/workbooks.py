@@ -33,7 +33,7 @@ def _text(cell: Any) -> str:
 def _chosen(book: Book, sheet: str | int | None) -> str:
     """A position counts the tabs that a spreadsheet shows. A very hidden sheet is read only by its name."""
     sheets = [tab.name for tab in book.tabs if tab.has_cells]
-    offered = [tab.name for tab in book.tabs if tab.has_cells and tab.state != "veryHidden"]
+    offered = [tab.name for tab in book.tabs if tab.is_offered]
     if sheet is None and len(offered) > 1:
         glances = book.first_rows(_GLANCE).items()
         counts = {name: sum(any(is_number(_text(cell)) for cell in row) for _, row in rows) for name, rows in glances}

@@ -1,6 +1,7 @@
 """One verdict from a test of a unit root and the KPSS test, whose null hypotheses are opposite."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
 
 from ...hints import Array
 from ...notices import is_in_use, option
@@ -10,7 +11,8 @@ from ..symptoms import explosion
 _WRONG_SIDE = 0.995  # a p-value against stationarity
 
 
-class Pair(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Pair:
     """The two tests with the same deterministic terms. `kpss` is None if that test could not be run."""
 
     unit_root: FixedSampleResult
@@ -21,7 +23,7 @@ class Pair(NamedTuple):
     def tests(self) -> tuple[FixedSampleResult, FixedSampleResult | None]:
         return self.unit_root, self.kpss
 
-    @property
+    @cached_property
     def is_explosive(self) -> bool:
         """A test does not see an explosion that oscillates, and can mistake a drift for one that does not."""
         found = explosion(self.values)
